@@ -20,10 +20,8 @@ def reading(bench: Bench) -> None:
     for path in paths + [path for path in bench.files if path.suffix.lower() == ".inp"]:
         network, ours = pori.read_network(path), bench.best(partial(pori.read_network, path))
         with warnings.catch_warnings(action="ignore"):
-            model, theirs = (
-                WaterNetworkModel(str(path)),
-                bench.best(partial(WaterNetworkModel, str(path))),
-            )
+            model = WaterNetworkModel(str(path))
+            theirs = bench.best(partial(WaterNetworkModel, str(path)))
         sizes = len(network.vertices), len(network.ends)
         bench.agree(f"WNTR on {path.name}", sizes == (model.num_nodes, model.num_links))
         rows.append(
@@ -35,11 +33,9 @@ def reading(bench: Bench) -> None:
 
 
 def ranking(bench: Bench) -> None:
-    own, count, rows = (
-        networks.water("Net3" if bench.quick else "ky4"),
-        64 if bench.quick else 2048,
-        [],
-    )
+    own = networks.water("Net3" if bench.quick else "ky4")
+    count = 64 if bench.quick else 2048
+    rows = []
     rank = pori.planning.rank_links
     cases: list[tuple[Network, str, Callable[[], object], Callable[[], object], int]]
     cases = [

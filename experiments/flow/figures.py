@@ -30,10 +30,8 @@ def disruption(name: str, trial: Trial) -> Figure:
     centre = trial.epicentres[np.argmin(np.hypot(*(trial.epicentres - 0.5).T))]
     figure = new_figure(11, 5.6)
     for k, (reading, areas) in enumerate(AREAS.items(), 1):
-        axes, damage = (
-            figure.add_subplot(1, 2, k),
-            DAMAGE[circles_hit(trial.network, centre, radii(reading))],
-        )
+        axes = figure.add_subplot(1, 2, k)
+        damage = DAMAGE[circles_hit(trial.network, centre, radii(reading))]
         _draw(
             axes,
             trial,

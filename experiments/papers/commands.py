@@ -62,10 +62,8 @@ class Options:
         if not budget >= 0:
             raise InputError(f"--budget must be 0 or more seconds, not {budget}")
         make_engine(self.engine, 1)
-        seed, repeats = (
-            whole_number(self.seed, "--seed", 0),
-            whole_number(self.repeats, "--repeats", 1),
-        )
+        seed = whole_number(self.seed, "--seed", 0)
+        repeats = whole_number(self.repeats, "--repeats", 1)
         return Settings(
             seed, repeats, math.inf if self.no_budget else budget, self.full, self.engine
         )

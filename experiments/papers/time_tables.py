@@ -66,10 +66,8 @@ def tables_2024(selection: Selection, times: Times, sizes: Sequence[int]) -> dic
                 shown = None if decrease is None else Figure(f"{decrease:.2f}%")
                 rows.append([*_leading(selection, name, PUBLISHED), *zdd, *bfs, shown])
             for pair in pairs + alone:
-                label, sides = (
-                    " vs ".join(filter(None, pair)),
-                    [_cells(times, name, m, size) for m in pair],
-                )
+                label = " vs ".join(filter(None, pair))
+                sides = [_cells(times, name, m, size) for m in pair]
                 row, shown = _leading(selection, name, label), None
                 blank = [None] * len(failures_of(name))
                 for side in sides:

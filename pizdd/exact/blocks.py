@@ -48,11 +48,9 @@ def _depth_first(
     """Hopcroft and Tarjan's low points, without recursion."""
     n = len(start) - 1
     rank, low, order = np.full(n, -1, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
-    parent, tree_link, arcs_done = (
-        np.zeros(n, np.int64),
-        np.zeros(n, np.int64),
-        np.zeros(n, np.int64),
-    )
+    parent = np.zeros(n, np.int64)
+    tree_link = np.zeros(n, np.int64)
+    arcs_done = np.zeros(n, np.int64)
     vertex, found = ROOT, 1
     rank[ROOT] = 0
     while True:

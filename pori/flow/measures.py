@@ -95,10 +95,8 @@ def importance(
         chosen = np.array(np.triu_indices(n, 1), dtype=np.int64)
     arcs, count = arcs_of(n, network.ends), chosen.shape[1]
     work, sums, total = work_for(arcs, values), np.zeros((4, m)), 0.0
-    step, report = (
-        max(1, _LINKS_PER_CALL // m // (100 if sampled else 1)),
-        part_of(progress, 0, 2 - sampled),
-    )
+    step = max(1, _LINKS_PER_CALL // m // (100 if sampled else 1))
+    report = part_of(progress, 0, 2 - sampled)
     for done in range(0, count, step):
         total += _add_pairs(arcs, work, chosen[:, done : done + step].T.copy(), sampled, sums)
         report(min(done + step, count), count)

@@ -70,10 +70,8 @@ def report_page(findings: Findings) -> str:
         sections.append(_section("Links to harden", table, "link", picks, len(picks)))
         views.append(_view("After hardening", plan.isolation_after, picks, []))
     if sites := findings.siting:
-        picks, table = (
-            [network.index(x.vertex) for x in sites.steps],
-            tables.plan_table(network, "", sites),
-        )
+        picks = [network.index(x.vertex) for x in sites.steps]
+        table = tables.plan_table(network, "", sites)
         sections.append(_section("New sources", table, "vertex", picks, len(picks)))
         views.append(_view("With new sources", sites.isolation_after, [], picks))
     failure, drawing = network.require_scenario(), drawing_of(network)

@@ -77,10 +77,8 @@ def read_file(path: Path, options: Reading) -> Network | StoredInstances:
     elif _XML.search(text, 0, 10_000):
         kind, draft = "GraphML", read_graphml(text, name, options.chosen, notes)
     elif _JSON.search(text, 0, 10_000):
-        kind, draft = (
-            "GeoJSON",
-            read_geojson(text, name, options.chosen, options.snap, options.length_unit, notes),
-        )
+        kind = "GeoJSON"
+        draft = read_geojson(text, name, options.chosen, options.snap, options.length_unit, notes)
     elif not options.columns and is_instance_text(text):
         return parse_instances(text, name)
     else:

@@ -52,10 +52,8 @@ class Table:
         """The rows from `first_row` on, by header. A header repeated further down is skipped."""
         repeat = list(headers) if max(map(len, headers)) > 1 else None
         kept = [k for k in range(first_row, len(self.rows)) if self.rows[k] != repeat]
-        rows, numbers = (
-            [self.rows[k] for k in kept],
-            array("q", (self.row_numbers[k] for k in kept)),
-        )
+        rows = [self.rows[k] for k in kept]
+        numbers = array("q", (self.row_numbers[k] for k in kept))
 
         def where(row: int) -> str:
             return f"{self.name}, row {numbers[row]}"
