@@ -13,7 +13,7 @@ from pori.output.tables import Table
 from pori.plots.canvas import save
 from pori_shared.errors import InputError
 from pori_shared.files import write_text
-from pori_shared.threads import available_cores
+from pori_shared.sampling.threads import available_cores
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

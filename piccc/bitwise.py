@@ -12,11 +12,11 @@ import numpy as np
 from piccc.core_search import Core, Scratch, lay_out, new_scratch, search
 from piccc.elimination import eliminate
 from pori_shared.arrays import Flags, Indices, Ints, Words
-from pori_shared.blocks import ROW_BYTES, empty_rows, last_block_mask
-from pori_shared.jit import inline, kernel
-from pori_shared.lanes import count_bits, load, splat, store
+from pori_shared.kernels.blocks import ROW_BYTES, empty_rows, last_block_mask
+from pori_shared.kernels.jit import inline, kernel
+from pori_shared.kernels.lanes import count_bits, load, splat, store
 from pori_shared.network import Network
-from pori_shared.solver import Solver, Tick
+from pori_shared.sampling.solver import Solver, Tick
 
 
 class BitwiseBfs(Solver):

@@ -14,9 +14,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from pori_shared.arrays import Indices, Unsigned, Words
-from pori_shared.blocks import empty_rows
-from pori_shared.jit import inline, kernel
-from pori_shared.lanes import any_bit, load, store
+from pori_shared.kernels.blocks import empty_rows
+from pori_shared.kernels.jit import inline, kernel
+from pori_shared.kernels.lanes import any_bit, load, store
 from pori_shared.topology import adjacency
 
 _ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)

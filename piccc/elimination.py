@@ -20,7 +20,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Flags, Indices, Ints
-from pori_shared.jit import inline, kernel
+from pori_shared.kernels.jit import inline, kernel
 
 # Removing a vertex takes about degree squared over 2 steps. Going past the cautious degree pays
 # where it dissolves the core; on a large mesh it only adds shortcuts to wade through.

@@ -3,7 +3,7 @@
 from collections import deque
 
 from pori_shared.network import Network
-from pori_shared.solver import InstanceSolver
+from pori_shared.sampling.solver import InstanceSolver
 
 
 class PaperBfs(InstanceSolver):

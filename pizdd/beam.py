@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Ints, Words
-from pori_shared.jit import inline, kernel
+from pori_shared.kernels.jit import inline, kernel
 from pori_shared.topology import Adjacency
 
 _BUCKETS = 1024

@@ -7,10 +7,10 @@ import numpy as np
 
 from pori.methods import OPTIONS_OF, SAMPLING_METHODS, check_method, isolation
 from pori_shared.errors import InputError, LimitError
-from pori_shared.instances import StoredInstances
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
+from pori_shared.sampling.instances import StoredInstances
 
 # What each method can visit in about two seconds: nodes built, diagrams intersected or links.
 _WORK = {"zdd-paper": 800_000, "zdd": 200_000_000, "bfs-paper": 20_000_000}

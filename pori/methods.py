@@ -8,17 +8,17 @@ from typing import Any
 
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError
-from pori_shared.instances import (
+from pori_shared.network import Network
+from pori_shared.progress import Progress, silent
+from pori_shared.results import Result
+from pori_shared.sampling.instances import (
     DEFAULT_INSTANCES,
     MOST_INSTANCES,
     Instances,
     RandomInstances,
     StoredInstances,
 )
-from pori_shared.network import Network
-from pori_shared.progress import Progress, silent
-from pori_shared.results import Result
-from pori_shared.solver import SolverFactory
+from pori_shared.sampling.solver import SolverFactory
 
 _SOLVERS = {
     "zdd-paper": ("pizdd.methods.paper", "PaperZdd"),
@@ -172,15 +172,15 @@ def _sampled(
         if not tolerance:
             instances = instances or _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
 
-    from pori_shared.runner import Counter, run
-    from pori_shared.threads import ThreadCounter
+    from pori_shared.sampling.runner import Counter, run
+    from pori_shared.sampling.threads import ThreadCounter
 
     module, name = _SOLVERS[method]
     own = {option: value for option, value in given.items() if option not in _SAMPLING_OPTIONS}
     make_solver: SolverFactory = partial(getattr(import_module(module), name), **own)
     counter: Counter
     if "executor" in given:
-        from pori_shared.remote import ExecutorCounter
+        from pori_shared.sampling.remote import ExecutorCounter
 
         counter = ExecutorCounter(
             make_solver, network, source, given.get("workers"), given["executor"]

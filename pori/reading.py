@@ -10,8 +10,8 @@ from pori_shared.errors import InputError
 from pori_shared.files import PathLike, atomic_path
 from pori_shared.formats.instance_file import instance_lines
 from pori_shared.formats.read import Reading, read_bundled, read_file
-from pori_shared.instances import RandomInstances, StoredInstances
 from pori_shared.network import Network, PerLink
+from pori_shared.sampling.instances import RandomInstances, StoredInstances
 
 
 def read_network(

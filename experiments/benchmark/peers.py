@@ -7,11 +7,11 @@ from time import perf_counter
 import numpy as np
 
 from pori_shared.arrays import Flags, Ints, Words
-from pori_shared.blocks import BLOCK, empty_rows, unpack
-from pori_shared.instances import RandomInstances, batch_buffer, batches
-from pori_shared.jit import kernel
-from pori_shared.lanes import count_bits, load, splat
+from pori_shared.kernels.blocks import BLOCK, empty_rows, unpack
+from pori_shared.kernels.jit import kernel
+from pori_shared.kernels.lanes import count_bits, load, splat
 from pori_shared.network import Network
+from pori_shared.sampling.instances import RandomInstances, batch_buffer, batches
 
 Peer = Callable[[Network, Flags, Ints], Flags]
 """From the surviving links and the sources to the isolated vertices."""

@@ -10,7 +10,7 @@ from pori.cli.console import note, progress_bar
 from pori.cli.groups import Text, split_list, text_option
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
-from pori_shared.threads import available_cores
+from pori_shared.sampling.threads import available_cores
 
 
 def flow(

@@ -13,7 +13,7 @@ import numpy as np
 
 from pizdd.exact.blocks import ROOT
 from pori_shared.arrays import Flags, Floats, Indices, Ints
-from pori_shared.jit import inline, kernel
+from pori_shared.kernels.jit import inline, kernel
 from pori_shared.topology import adjacency
 
 FAILS, WORKS = 0, 1

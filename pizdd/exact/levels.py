@@ -17,7 +17,7 @@ import numpy as np
 
 from pizdd.exact.contraction import BOTH, FAILS, WORKS
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.jit import inline, kernel
+from pori_shared.kernels.jit import inline, kernel
 
 MOST_SLOTS = 15
 """The vertices that a state can hold at once: the frontier and those just entering it."""

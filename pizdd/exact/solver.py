@@ -13,7 +13,7 @@ from pizdd.exact.passes import plan_levels, run_passes
 from pizdd.ordering import components_of_edges, frontier_widths, narrow_order, width_in_words
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import LimitError
-from pori_shared.jit import working_clock
+from pori_shared.kernels.jit import working_clock
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result, Timing

@@ -15,11 +15,11 @@ from pizdd.diagram import BOTTOM, FIRST_NODE, TOP, NodeTable
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search import NODE_LIMIT
 from pori_shared.arrays import Indices, Ints, Words
-from pori_shared.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
-from pori_shared.jit import kernel
-from pori_shared.lanes import count_bits, load, splat, store
+from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
+from pori_shared.kernels.jit import kernel
+from pori_shared.kernels.lanes import count_bits, load, splat, store
 from pori_shared.network import Network
-from pori_shared.solver import Solver, Tick
+from pori_shared.sampling.solver import Solver, Tick
 
 _ROWS_PER_CALL = 1 << 24  # a fraction of a second, so that Ctrl-C is heard
 

@@ -4,7 +4,7 @@ from pizdd.engines import Zdd, make_engine
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search import NODE_LIMIT
 from pori_shared.network import Network
-from pori_shared.solver import InstanceSolver
+from pori_shared.sampling.solver import InstanceSolver
 
 
 class CachedZdd(InstanceSolver):

@@ -6,7 +6,7 @@ from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search import NODE_LIMIT, grow, reduced
 from pizdd.specs.paths import PathSpec
 from pori_shared.network import Network
-from pori_shared.solver import InstanceSolver
+from pori_shared.sampling.solver import InstanceSolver
 
 
 class PaperZdd(InstanceSolver):

@@ -12,8 +12,8 @@ from pori.cli.groups import Text, split_list, text_option
 from pori_shared.errors import InputError
 
 if TYPE_CHECKING:
-    from pori_shared.instances import StoredInstances
     from pori_shared.network import Network
+    from pori_shared.sampling.instances import StoredInstances
 
 NetworkArgument = Annotated[
     str, Argument(metavar="NETWORK", help="A file, or a name that `pori networks` lists.")

@@ -22,7 +22,7 @@ def sample(
     from pori.reading import write_instances
     from pori_shared.checks import whole_number
     from pori_shared.formats.instance_file import instance_lines
-    from pori_shared.instances import RandomInstances
+    from pori_shared.sampling.instances import RandomInstances
 
     count = whole_number(count_of(instances, "--instances"), "the number of instances", 1)
     graph = inputs.scenario_network(network, seed)

@@ -24,7 +24,7 @@ from pori.flow.flows import capacities
 from pori_shared.arrays import Floats, Ints
 from pori_shared.checks import chosen_seed, whole_number
 from pori_shared.errors import LimitError
-from pori_shared.jit import kernel
+from pori_shared.kernels.jit import kernel
 from pori_shared.network import Network, PerLink
 from pori_shared.progress import Progress, part_of, silent
 

@@ -17,15 +17,15 @@ from pizdd.exact.solver import ExactSolver
 from pori.methods import check_method, checked_options
 from pori.planning.bridge_tree import Sums, decided_demand
 from pori_shared.arrays import Floats
-from pori_shared.blocks import BLOCK, blocks_for, empty_rows
 from pori_shared.checks import chosen_seed
 from pori_shared.errors import LimitError
-from pori_shared.instances import RandomInstances, batch_buffer
+from pori_shared.kernels.blocks import BLOCK, blocks_for, empty_rows
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Z_95
-from pori_shared.tally import Tally
-from pori_shared.threads import available_cores
+from pori_shared.sampling.instances import RandomInstances, batch_buffer
+from pori_shared.sampling.tally import Tally
+from pori_shared.sampling.threads import available_cores
 from pori_shared.topology import adjacency
 
 PLANNING_METHODS = ("auto", "exact", "bfs")

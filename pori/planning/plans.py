@@ -9,7 +9,7 @@ import numpy as np
 
 from pori.planning.evaluators import Evaluator, Exact
 from pori_shared.arrays import Floats
-from pori_shared.blocks import BLOCK, blocks_for
+from pori_shared.kernels.blocks import BLOCK, blocks_for
 
 _FIRST_FRESH_BLOCK = 1 << 50  # past every block that choosing can have seen
 _BATCHES, _T_95 = 40, 2.0227  # Student's t for 39 degrees of freedom

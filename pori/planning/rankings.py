@@ -9,7 +9,7 @@ import numpy as np
 from pori.planning.bridge_tree import decided_demand
 from pori.planning.evaluators import Approach, Estimate, Evaluator, expected_isolated, with_feeders
 from pori_shared.arrays import Flags
-from pori_shared.blocks import WORDS
+from pori_shared.kernels.blocks import WORDS
 from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, silent
 from pori_shared.topology import adjacency, component_labels

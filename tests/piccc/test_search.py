@@ -6,9 +6,9 @@ from hypothesis import given
 from experiments.benchmark.networks import grid
 from piccc.bitwise import BitwiseBfs
 from piccc.paper import PaperBfs
-from pori_shared.blocks import blocks_for, each_instance, empty_rows
-from pori_shared.instances import RandomInstances
+from pori_shared.kernels.blocks import blocks_for, each_instance, empty_rows
 from pori_shared.network import Network
+from pori_shared.sampling.instances import RandomInstances
 from tests.support import cut_off, multigraphs
 
 

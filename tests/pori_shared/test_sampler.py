@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 
 import pori
-from pori_shared import bernoulli
-from pori_shared.blocks import BLOCK, empty_rows, unpack
-from pori_shared.instances import RandomInstances
+from pori_shared.kernels.blocks import BLOCK, empty_rows, unpack
 from pori_shared.network import Network
+from pori_shared.sampling import bernoulli
+from pori_shared.sampling.instances import RandomInstances
 from tests.support import random_network
 
 MASK = 2**64 - 1

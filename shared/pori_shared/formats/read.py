@@ -23,8 +23,8 @@ from pori_shared.formats.side_tables import read_side_table
 from pori_shared.formats.table import Table
 from pori_shared.formats.text import decode, read_bytes
 from pori_shared.formats.workbook import ZIP_MAGIC, choose_sheet, read_workbook
-from pori_shared.instances import StoredInstances
 from pori_shared.network import Network, PerLink
+from pori_shared.sampling.instances import StoredInstances
 
 _XML = re.compile(r"\A\s*<(\?xml|!|html|svg|osm|kml|gexf)|^\s*<graphml", re.MULTILINE)
 _JSON = re.compile(r"""\A\s*(\{\s*(["'}/]|\Z)|\[\s*[\[{\]])|"type"\s*:\s*"Feature""")

@@ -5,12 +5,12 @@ import threading
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 
 from pori_shared.arrays import Words
-from pori_shared.blocks import BLOCK, ROW_BYTES, blocks_for
-from pori_shared.instances import Instances, batch_buffer
-from pori_shared.jit import working_clock
+from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for
+from pori_shared.kernels.jit import working_clock
 from pori_shared.network import Network
-from pori_shared.solver import SolverFactory, Tick
-from pori_shared.tally import Tally, warm_up
+from pori_shared.sampling.instances import Instances, batch_buffer
+from pori_shared.sampling.solver import SolverFactory, Tick
+from pori_shared.sampling.tally import Tally, warm_up
 
 _DEFAULT_THREADS_BYTES = 1_200_000_000  # by default, fewer threads rather than more memory
 _THREAD_WORTHY_ROWS = 1 << 15  # less work than this is done before a thread has started

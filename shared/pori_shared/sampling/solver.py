@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import ClassVar
 
 from pori_shared.arrays import Ints, Words
-from pori_shared.blocks import each_instance
+from pori_shared.kernels.blocks import each_instance
 from pori_shared.network import Network
 
 Tick = Callable[[int], object]

@@ -13,9 +13,9 @@ work, and two scenarios run with one seed share their random numbers.
 import numpy as np
 
 from pori_shared.arrays import Floats, Words
-from pori_shared.blocks import WORDS
-from pori_shared.jit import inline, kernel
-from pori_shared.lanes import Lanes, any_bit, below, splat, store, word_numbers
+from pori_shared.kernels.blocks import WORDS
+from pori_shared.kernels.jit import inline, kernel
+from pori_shared.kernels.lanes import Lanes, any_bit, below, splat, store, word_numbers
 
 _GAMMA = np.uint64(0x9E3779B97F4A7C15)
 _MULTIPLIER_1 = np.uint64(0xBF58476D1CE4E5B9)

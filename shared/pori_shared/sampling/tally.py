@@ -9,10 +9,10 @@ from time import perf_counter
 import numpy as np
 
 from pori_shared.arrays import Ints, Words
-from pori_shared.blocks import empty_rows
-from pori_shared.instances import Instances, RandomInstances, batches
+from pori_shared.kernels.blocks import empty_rows
 from pori_shared.network import Network
-from pori_shared.solver import Solver, SolverFactory, Tick
+from pori_shared.sampling.instances import Instances, RandomInstances, batches
+from pori_shared.sampling.solver import Solver, SolverFactory, Tick
 
 
 @dataclass

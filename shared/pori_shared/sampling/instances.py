@@ -10,8 +10,8 @@ from typing import Protocol
 import numpy as np
 
 from pori_shared.arrays import Floats, Words
-from pori_shared.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
 from pori_shared.checks import chosen_seed
+from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
 from pori_shared.network import Network
 
 DEFAULT_INSTANCES = 100_000
@@ -44,7 +44,7 @@ class RandomInstances:
         return cls(network.require_scenario(), chosen)
 
     def fill(self, first_block: int, alive: Words) -> None:
-        from pori_shared.bernoulli import draw_blocks
+        from pori_shared.sampling.bernoulli import draw_blocks
 
         digest = hashlib.blake2b(b"%d" % self.seed, digest_size=8).digest()
         failure = self.failure.view()

@@ -7,12 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from pori_shared.arrays import Ints
-from pori_shared.blocks import BLOCK, blocks_for
+from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.results import Z_95, Result, Timing, wilson_interval
-from pori_shared.solver import Tick
-from pori_shared.tally import Tally
+from pori_shared.sampling.solver import Tick
+from pori_shared.sampling.tally import Tally
 
 
 class Counter(Protocol):

@@ -12,13 +12,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from pori_shared.blocks import BLOCK, blocks_for
 from pori_shared.errors import ClusterError
-from pori_shared.instances import Instances, StoredInstances, batch_buffer
+from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
-from pori_shared.solver import SolverFactory, Tick
-from pori_shared.tally import Tally, warm_up
-from pori_shared.threads import available_cores
+from pori_shared.sampling.instances import Instances, StoredInstances, batch_buffer
+from pori_shared.sampling.solver import SolverFactory, Tick
+from pori_shared.sampling.tally import Tally, warm_up
+from pori_shared.sampling.threads import available_cores
 
 _TASK_SECONDS = 0.25  # long beside a round trip, short beside a lost worker or Ctrl-C
 _worker = threading.local()

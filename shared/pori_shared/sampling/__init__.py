@@ -1,0 +1,1 @@
+"""The Monte Carlo run that every sampling method shares: instances in, counts out."""
