@@ -10,11 +10,11 @@ from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 
 if TYPE_CHECKING:
     from pori.comparison import compare
+    from pori.io.instance_file import read_instances
+    from pori.io.reading import read_network, write_instances
     from pori.methods import METHODS, isolation
     from pori.output.files import write_result
     from pori.plots.result import plot
-    from pori.reading import read_network, write_instances
-    from pori_shared.formats.instance_file import read_instances
     from pori_shared.network import Network
     from pori_shared.results import Result
 
@@ -49,9 +49,9 @@ _HOMES = {
     "compare": "pori.comparison",
     "isolation": "pori.methods",
     "plot": "pori.plots.result",
-    "read_instances": "pori_shared.formats.instance_file",
-    "read_network": "pori.reading",
-    "write_instances": "pori.reading",
+    "read_instances": "pori.io.instance_file",
+    "read_network": "pori.io.reading",
+    "write_instances": "pori.io.reading",
     "write_result": "pori.output.files",
 }
 

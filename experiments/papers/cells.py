@@ -14,7 +14,7 @@ import pori_shared
 from experiments.results import machine
 from pizdd.engines import available_engines
 from pori.cli.console import note
-from pori_shared.files import write_text
+from pori.io.files import write_text
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.results import Timing

@@ -44,7 +44,7 @@ class FragilityOptions:
     def probabilities(self, network: "Network", factor: float = 1.0) -> "Floats":
         """By the model, with its intensity multiplied by the factor."""
         from pori.hazard import fragility
-        from pori.link_values import link_numbers
+        from pori.io.link_values import link_numbers
 
         given = getattr(self, self.intensity)
         if self.fragility == "lognormal":

@@ -28,7 +28,7 @@ def importance(
     wfcr and impact. CSV and JSON keep the file's order of links unless --by is given.
     """
     from pori.flow import measures
-    from pori.link_names import link_labels
+    from pori.io.link_names import link_labels
     from pori.output.summary import network_document, network_title
 
     form = out.checked_format()

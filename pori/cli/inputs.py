@@ -37,8 +37,8 @@ class FileOptions:
 
     def read(self, name: str, **scenario: Any) -> "Network | StoredInstances":
         """Read the file and print its notes."""
-        from pori.reading import read_any
-        from pori_shared.formats.read import Reading
+        from pori.io.formats import Reading
+        from pori.io.reading import read_any
         from pori_shared.network import Network
 
         own = {field.name: getattr(self, field.name) for field in fields(FileOptions)}
@@ -47,7 +47,7 @@ class FileOptions:
         return found
 
     def network(self, name: str, **scenario: Any) -> "Network":
-        from pori.reading import only_network
+        from pori.io.reading import only_network
 
         return only_network(self.read(name, **scenario))
 
@@ -84,7 +84,7 @@ class Inputs(FileOptions, FragilityOptions, _FailureOptions):
     """Everything about a network with its sources and its probabilities."""
 
     def problem(self, name: str, seed: int | None) -> "Network | StoredInstances":
-        from pori.reading import only_network
+        from pori.io.reading import only_network
         from pori_shared.checks import chosen_seed
 
         self.check()
@@ -97,6 +97,6 @@ class Inputs(FileOptions, FragilityOptions, _FailureOptions):
         return self.applied(only_network(found)) if self.fragility else found
 
     def scenario_network(self, name: str, seed: int | None) -> "Network":
-        from pori.reading import only_network
+        from pori.io.reading import only_network
 
         return only_network(self.problem(name, seed))

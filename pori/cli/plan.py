@@ -172,7 +172,7 @@ def repair(
 def _names(given: str, kind: str) -> list[Any]:
     """The items of a list, or the rows of the file that it names."""
     if len(given) < 250 and Path(given).is_file():
-        from pori_shared.formats.name_lists import read_names
+        from pori.io.tables.name_lists import read_names
 
         return read_names(Path(given), kind)
     if Path(given).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):

@@ -19,9 +19,9 @@ def sample(
 
     This is the combined file of the 2022 paper's Algorithm 1, of 1,000 instances by default.
     """
-    from pori.reading import write_instances
+    from pori.io.instance_file import instance_lines
+    from pori.io.reading import write_instances
     from pori_shared.checks import whole_number
-    from pori_shared.formats.instance_file import instance_lines
     from pori_shared.sampling.instances import RandomInstances
 
     count = whole_number(count_of(instances, "--instances"), "the number of instances", 1)

@@ -80,7 +80,7 @@ def sweep(
 
 
 def _levels(text: str) -> list[float]:
-    from pori_shared.formats.cells import number
+    from pori.io.tables.cells import number
 
     try:
         if span := re.fullmatch(r"(.+?)\.\.(.+?)(?::(.+))?", text):

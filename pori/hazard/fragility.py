@@ -8,7 +8,7 @@ import re
 
 import numpy as np
 
-from pori.link_values import is_number, link_column, link_flags, link_numbers
+from pori.io.link_values import is_number, link_column, link_flags, link_numbers
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink

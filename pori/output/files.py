@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from pori.io.files import PathLike, write_text
 from pori.output.summary import for_reading, result_document, vertex_table
 from pori.output.tables import TABLE_FORMATS, check_format, to_json
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike, write_text
 from pori_shared.results import Result
 
 RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", "geojson")

@@ -7,10 +7,10 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from pori.io.files import PathLike, atomic_path
 from pori.output.summary import link_table, vertex_table
 from pori.output.tables import Table, printable
 from pori_shared.errors import LimitError
-from pori_shared.files import PathLike, atomic_path
 from pori_shared.results import Result
 
 _MOST_ROWS = 1_048_575

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.link_names import LinkName, find_links
-from pori.link_values import link_numbers
+from pori.io.link_names import LinkName, find_links
+from pori.io.link_values import link_numbers
 from pori.planning.evaluators import Approach, Evaluator
 from pori.planning.link_search import ROUNDING, LinkSearch
 from pori.planning.plans import Plan, measured_plan

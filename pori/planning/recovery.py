@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.link_names import LinkName, find_links
-from pori.link_values import link_numbers
+from pori.io.link_names import LinkName, find_links
+from pori.io.link_values import link_numbers
 from pori_shared.network import Network, PerLink, Vertex
 from pori_shared.progress import Progress, silent
 from pori_shared.topology import component_labels, supplied

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pori.link_names import link_labels
+from pori.io.link_names import link_labels
 from pori.output.summary import method_line
 from pori.output.tables import Table, shown
 from pori.planning.plans import Plan

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
+from pori.io.files import PathLike
 from pori.plots.canvas import literal, new_figure, save
-from pori_shared.files import PathLike
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

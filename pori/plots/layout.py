@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from pori.io.gis.geography import flattened
 from pori_shared.arrays import Floats, Ints
-from pori_shared.geography import flattened
 from pori_shared.network import Network
 from pori_shared.topology import adjacency, component_labels
 

@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING
 
+from pori.io.files import PathLike
 from pori.output.summary import method_line, network_name
 from pori.plots.canvas import literal, save
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike
 from pori_shared.results import Result
 
 if TYPE_CHECKING:

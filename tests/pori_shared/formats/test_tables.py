@@ -6,7 +6,8 @@ import openpyxl
 import pytest
 
 from pori import InputError, LimitError, read_network
-from pori_shared.formats import delimited, text, workbook
+from pori.io import text
+from pori.io.tables import delimited, workbook
 
 CLEAN = "u,v,failure\nJosé,007,0.05\n007,7,0.5\n7,José,0.125\n"
 LINKS = (("José", "007"), ("007", "7"), ("7", "José"))

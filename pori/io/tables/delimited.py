@@ -5,10 +5,10 @@ import re
 import sys
 from itertools import islice
 
+from pori.io.tables.cells import looks_numeric
+from pori.io.tables.headers import find_ends
+from pori.io.tables.table import HEADER_SEARCH_ROWS, SPREADSHEET_ERROR, Table
 from pori_shared.errors import InputError, LimitError
-from pori_shared.formats.cells import looks_numeric
-from pori_shared.formats.headers import find_ends
-from pori_shared.formats.table import HEADER_SEARCH_ROWS, SPREADSHEET_ERROR, Table
 from pori_shared.words import counted
 
 MOST_ROWS = 5_000_000

@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Mapping
 from itertools import product
 
+from pori.io.draft import Draft
+from pori.io.failure import failure_column, probabilities_of
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, looks_numeric
+from pori.io.tables.link_table import link_header, read_link_table, take_settings
+from pori.io.tables.table import Table, identifiers
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.cells import Column, looks_numeric
-from pori_shared.formats.draft import Draft
-from pori_shared.formats.failure import failure_column, probabilities_of
-from pori_shared.formats.link_table import link_header, read_link_table, take_settings
-from pori_shared.formats.table import Table, identifiers
 from pori_shared.words import listed
 
 

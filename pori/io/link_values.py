@@ -4,11 +4,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from pori.io.tables.cells import Column, as_cell, number
+from pori.io.tables.headers import find_named
 from pori_shared.arrays import Flags, Floats
 from pori_shared.checks import float_column
 from pori_shared.errors import InputError
-from pori_shared.formats.cells import Column, as_cell, number
-from pori_shared.formats.headers import find_named
 from pori_shared.network import Network, PerLink
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
+from pori.io.tables.headers import is_percent
 from pori_shared.errors import InputError
-from pori_shared.formats.headers import is_percent
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
 _ANY_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d([\d.,' \u202f\u2019]*)([eE][+-]?\d+)?\s*%?")

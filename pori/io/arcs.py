@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable
 
-from pori_shared.formats.draft import Draft
+from pori.io.draft import Draft
 
 Alike = Callable[[int, int], bool]
 """Whether two opposite arcs are the same street."""

@@ -6,9 +6,9 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, as_cell
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.cells import Column, as_cell
 from pori_shared.network import Network, Point
 
 Line = Sequence[Point] | None

@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from pori.io.draft import Draft
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, is_percentage, looks_numeric, number
 from pori_shared.checks import float_column, whole_number
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.cells import Column, is_percentage, looks_numeric, number
-from pori_shared.formats.draft import Draft
 from pori_shared.network import PerLink
 from pori_shared.words import counted
 

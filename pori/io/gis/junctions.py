@@ -6,11 +6,11 @@ from itertools import chain
 
 import numpy as np
 
+from pori.io.draft import Draft
+from pori.io.gis.geography import flattened, in_metres
+from pori.io.tables import headers
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.draft import Draft
-from pori_shared.geography import flattened, in_metres
 from pori_shared.network import Point
 from pori_shared.topology import component_labels
 from pori_shared.words import counted

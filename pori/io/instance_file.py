@@ -15,9 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
+from pori.io.files import PathLike
+from pori.io.text import MOST_BYTES, decode, read_bytes
 from pori_shared.errors import InputError, LimitError
-from pori_shared.files import PathLike
-from pori_shared.formats.text import MOST_BYTES, decode, read_bytes
 from pori_shared.kernels.blocks import BLOCK, WORDS, blocks_for, empty_rows, unpack
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, StoredInstances

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
+from pori.io.arcs import any_pair, merge_opposite_arcs
+from pori.io.draft import Draft
+from pori.io.instance_file import natural_order
+from pori.io.tables.headers import length_unit
 from pori_shared.errors import InputError
-from pori_shared.formats.arcs import any_pair, merge_opposite_arcs
-from pori_shared.formats.draft import Draft
-from pori_shared.formats.headers import length_unit
-from pori_shared.formats.instance_file import natural_order
 
 SIGNATURE = re.compile(
     r"^\s*<(NUMBER OF (NODES|LINKS)|FIRST THRU NODE|END OF METADATA)>", re.I | re.M

@@ -4,11 +4,11 @@ import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from pori.io.draft import Draft
+from pori.io.tables import headers
+from pori.io.tables.cells import looks_numeric, number
+from pori.io.tables.table import Table, identifiers
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.cells import looks_numeric, number
-from pori_shared.formats.draft import Draft
-from pori_shared.formats.table import Table, identifiers
 
 Columns = Mapping[str, str] | Sequence[str] | None
 """The user's word on the columns: a header for each role, or every column's name in order."""

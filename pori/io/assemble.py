@@ -8,14 +8,14 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from pori.io.draft import Draft
+from pori.io.gis.junctions import distance_in_words, nearest_vertices
+from pori.io.instance_file import natural_order
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, as_cell, number
+from pori.io.tables.table import DATE_PREFIX
+from pori.io.text import clean
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.cells import Column, as_cell, number
-from pori_shared.formats.draft import Draft
-from pori_shared.formats.instance_file import natural_order
-from pori_shared.formats.junctions import distance_in_words, nearest_vertices
-from pori_shared.formats.table import DATE_PREFIX
-from pori_shared.formats.text import clean
 from pori_shared.network import Network, PerLink
 from pori_shared.topology import supplied
 from pori_shared.words import listed

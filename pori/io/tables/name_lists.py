@@ -2,11 +2,11 @@
 
 from pathlib import Path
 
+from pori.io.tables import headers
+from pori.io.tables.link_table import link_header, read_link_table
+from pori.io.tables.side_tables import read_side_table
+from pori.io.tables.table import identifiers
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.link_table import link_header, read_link_table
-from pori_shared.formats.side_tables import read_side_table
-from pori_shared.formats.table import identifiers
 
 
 def read_names(path: Path, kind: str) -> list[str | tuple[str, ...]]:

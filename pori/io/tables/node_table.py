@@ -3,11 +3,11 @@
 import math
 from collections.abc import Mapping
 
+from pori.io.draft import Draft
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, looks_numeric
+from pori.io.tables.table import Table, identifiers
 from pori_shared.errors import InputError
-from pori_shared.formats import headers
-from pori_shared.formats.cells import Column, looks_numeric
-from pori_shared.formats.draft import Draft
-from pori_shared.formats.table import Table, identifiers
 from pori_shared.words import listed
 
 

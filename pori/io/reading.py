@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import paper_networks
+from pori.io.files import PathLike, atomic_path
+from pori.io.formats import Reading, read_bundled, read_file
+from pori.io.instance_file import instance_lines
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike, atomic_path
-from pori_shared.formats.instance_file import instance_lines
-from pori_shared.formats.read import Reading, read_bundled, read_file
 from pori_shared.network import Network, PerLink
 from pori_shared.sampling.instances import RandomInstances, StoredInstances
 

@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
+from pori.io.draft import Draft
+from pori.io.tables.cells import number
 from pori_shared.errors import InputError
-from pori_shared.formats.cells import number
-from pori_shared.formats.draft import Draft
 from pori_shared.network import Point
 from pori_shared.words import counted
 

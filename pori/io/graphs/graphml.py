@@ -10,11 +10,11 @@ from collections import Counter
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, ParseError
 
+from pori.io.arcs import merge_opposite_arcs, same_street
+from pori.io.draft import Draft, Line, columns_of, oriented
+from pori.io.tables.node_table import find_node_columns, take_node_columns
+from pori.io.text import clean
 from pori_shared.errors import InputError, LimitError
-from pori_shared.formats.arcs import merge_opposite_arcs, same_street
-from pori_shared.formats.draft import Draft, Line, columns_of, oriented
-from pori_shared.formats.node_table import find_node_columns, take_node_columns
-from pori_shared.formats.text import clean
 from pori_shared.words import listed
 
 MOST_DEPTH = 200

@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from pori_shared.formats import headers
-from pori_shared.formats.delimited import read_delimited
-from pori_shared.formats.link_table import link_header
-from pori_shared.formats.node_table import node_header
-from pori_shared.formats.table import Table
-from pori_shared.formats.text import decode, read_bytes
-from pori_shared.formats.workbook import ZIP_MAGIC, choose_sheet, read_workbook
+from pori.io.tables import headers
+from pori.io.tables.delimited import read_delimited
+from pori.io.tables.link_table import link_header
+from pori.io.tables.node_table import node_header
+from pori.io.tables.table import Table
+from pori.io.tables.workbook import ZIP_MAGIC, choose_sheet, read_workbook
+from pori.io.text import decode, read_bytes
 
 
 def read_side_table(path: Path, kind: str, encoding: str | None, notes: list[str]) -> Table:

@@ -8,10 +8,10 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from pori.io.tables.cells import as_cell
+from pori.io.tables.table import DATE_PREFIX, Table
+from pori.io.text import MOST_BYTES, clean
 from pori_shared.errors import InputError, LimitError, PoriError
-from pori_shared.formats.cells import as_cell
-from pori_shared.formats.table import DATE_PREFIX, Table
-from pori_shared.formats.text import MOST_BYTES, clean
 
 MOST_CELLS = 20_000_000
 ZIP_MAGIC = b"PK\x03\x04"

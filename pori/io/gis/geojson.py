@@ -9,22 +9,22 @@ from typing import Any
 
 import numpy as np
 
-from pori_shared.errors import InputError, LimitError
-from pori_shared.formats import headers
-from pori_shared.formats.arcs import merge_opposite_arcs, same_street
-from pori_shared.formats.cells import as_cell
-from pori_shared.formats.draft import Draft, columns_of
-from pori_shared.formats.junctions import (
+from pori.io.arcs import merge_opposite_arcs, same_street
+from pori.io.draft import Draft, columns_of
+from pori.io.gis.geography import in_metres, line_length
+from pori.io.gis.junctions import (
     as_drawn,
     distance_in_words,
     join_line_ends,
     nearest_vertices,
 )
-from pori_shared.formats.link_table import named_ends
-from pori_shared.formats.node_table import find_node_columns, take_node_columns
-from pori_shared.formats.table import identifiers
-from pori_shared.formats.text import clean
-from pori_shared.geography import in_metres, line_length
+from pori.io.tables import headers
+from pori.io.tables.cells import as_cell
+from pori.io.tables.link_table import named_ends
+from pori.io.tables.node_table import find_node_columns, take_node_columns
+from pori.io.tables.table import identifiers
+from pori.io.text import clean
+from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Point
 from pori_shared.words import counted
 

@@ -5,24 +5,26 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from pori.io.arcs import merge_opposite_arcs, same_street
+from pori.io.assemble import assemble, with_opposite_rows_noted
+from pori.io.draft import Draft
+from pori.io.failure import link_failure
+from pori.io.files import PathLike
+from pori.io.gis.geojson import read_geojson
+from pori.io.graphs import tntp
+from pori.io.graphs.graphml import read_graphml
+from pori.io.instance_file import is_instance_text, parse_instances
+from pori.io.tables import headers
+from pori.io.tables.delimited import read_delimited
+from pori.io.tables.link_table import Columns, link_header, read_link_table
+from pori.io.tables.node_table import apply_node_table, node_header
+from pori.io.tables.scenario import apply_scenario
+from pori.io.tables.side_tables import read_side_table
+from pori.io.tables.table import Table
+from pori.io.tables.workbook import ZIP_MAGIC, choose_sheet, read_workbook
+from pori.io.text import decode, read_bytes
+from pori.io.water import epanet
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike
-from pori_shared.formats import epanet, headers, tntp
-from pori_shared.formats.arcs import merge_opposite_arcs, same_street
-from pori_shared.formats.assemble import assemble, with_opposite_rows_noted
-from pori_shared.formats.delimited import read_delimited
-from pori_shared.formats.draft import Draft
-from pori_shared.formats.failure import link_failure
-from pori_shared.formats.geojson import read_geojson
-from pori_shared.formats.graphml import read_graphml
-from pori_shared.formats.instance_file import is_instance_text, parse_instances
-from pori_shared.formats.link_table import Columns, link_header, read_link_table
-from pori_shared.formats.node_table import apply_node_table, node_header
-from pori_shared.formats.scenario import apply_scenario
-from pori_shared.formats.side_tables import read_side_table
-from pori_shared.formats.table import Table
-from pori_shared.formats.text import decode, read_bytes
-from pori_shared.formats.workbook import ZIP_MAGIC, choose_sheet, read_workbook
 from pori_shared.network import Network, PerLink
 from pori_shared.sampling.instances import StoredInstances
 

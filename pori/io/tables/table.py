@@ -6,8 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import chain, filterfalse
 
+from pori.io.tables.cells import Column, as_cell, decimal_mark, looks_numeric
 from pori_shared.errors import InputError
-from pori_shared.formats.cells import Column, as_cell, decimal_mark, looks_numeric
 
 HEADER_SEARCH_ROWS = 50
 DATE_PREFIX = "\0date "

@@ -1,0 +1,1 @@
+"""Files and other libraries' objects, in and out. Each reader fills a `Draft`."""
