@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 
 if TYPE_CHECKING:
-    from pori.comparison import compare
     from pori.io.instance_file import read_instances
     from pori.io.reading import read_network, write_instances
-    from pori.methods import METHODS, isolation
     from pori.output.files import write_result
     from pori.plots.result import plot
+    from pori.solving.comparison import compare
+    from pori.solving.methods import METHODS, isolation
     from pori_shared.network import Network
     from pori_shared.results import Result
 
@@ -43,11 +43,11 @@ __all__ = [
 ]
 
 _HOMES = {
-    "METHODS": "pori.methods",
+    "METHODS": "pori.solving.methods",
     "Network": "pori_shared.network",
     "Result": "pori_shared.results",
-    "compare": "pori.comparison",
-    "isolation": "pori.methods",
+    "compare": "pori.solving.comparison",
+    "isolation": "pori.solving.methods",
     "plot": "pori.plots.result",
     "read_instances": "pori.io.instance_file",
     "read_network": "pori.io.reading",

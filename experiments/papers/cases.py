@@ -5,7 +5,7 @@ from pathlib import Path
 
 import paper_networks
 import pori
-from pori.methods import SAMPLING_METHODS, check_method
+from pori.solving.methods import SAMPLING_METHODS, check_method
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 

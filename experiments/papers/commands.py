@@ -16,7 +16,7 @@ from pizdd.engines import make_engine
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.solving import count_of
-from pori.methods import SAMPLING_METHODS
+from pori.solving.methods import SAMPLING_METHODS
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 

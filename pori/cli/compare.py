@@ -29,8 +29,8 @@ def compare(
     Exits with 1 if their counts differ. By default there are as many instances as the slowest
     method can do in a few seconds.
     """
-    from pori import comparison
     from pori.output.summary import network_document, network_title
+    from pori.solving import comparison
 
     form = out.checked_format()
     problem = inputs.problem(network, seed)

@@ -82,7 +82,7 @@ class Solving(DiagramOptions, _MethodOptions):
         if self.scheduler is None:
             yield options
             return
-        from pori.cluster import dask_executor
+        from pori.solving.cluster import dask_executor
 
         with dask_executor(self.scheduler) as (executor, threads):
             yield options | {"executor": executor, "workers": self.workers or threads}

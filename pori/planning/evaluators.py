@@ -14,8 +14,8 @@ import numpy as np
 
 from piccc.bitwise import BitwiseBfs
 from pizdd.exact.solver import ExactSolver
-from pori.methods import check_method, checked_options
 from pori.planning.bridge_tree import Sums, decided_demand
+from pori.solving.methods import check_method, checked_options
 from pori_shared.arrays import Floats
 from pori_shared.checks import chosen_seed
 from pori_shared.errors import LimitError

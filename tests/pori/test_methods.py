@@ -14,8 +14,9 @@ import pori
 from experiments.benchmark.networks import grid
 from experiments.papers.cases import APPENDIX_OF, failures_of
 from pizdd.engines import available_engines
-from pori import ClusterError, InputError, LimitError, cluster
-from pori.methods import SAMPLING_METHODS
+from pori import ClusterError, InputError, LimitError
+from pori.solving import cluster
+from pori.solving.methods import SAMPLING_METHODS
 from tests.support import multigraphs, random_network
 
 HANOI = paper_networks.load("hanoi")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pori.methods import OPTIONS_OF, SAMPLING_METHODS, check_method, isolation
+from pori.solving.methods import OPTIONS_OF, SAMPLING_METHODS, check_method, isolation
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of, silent

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from pori.methods import isolation
+from pori.solving.methods import isolation
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
 from pori_shared.progress import Progress, part_of, silent
