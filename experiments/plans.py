@@ -15,7 +15,7 @@ from experiments.benchmark.networks import water
 from experiments.results import Folder, Out
 from pori.cli.console import progress_bar
 from pori.cli.groups import split_list, text_option
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.checks import whole_number
 from pori_shared.network import Network
 from pori_shared.topology import supplied

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from pori.io.files import write_text
-from pori.output.tables import Table
-from pori.plots.canvas import save
+from pori.views.plots.canvas import save
+from pori.views.tables import Table
 from pori_shared.errors import InputError
 from pori_shared.sampling.threads import available_cores
 

@@ -14,12 +14,12 @@ from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.inputs import FileOptions
 from pori.cli.solving import Count, count_of
-from pori.output.summary import network_name, network_title
-from pori.output.tables import Figure, Table
-from pori.plots.canvas import literal, new_figure
-from pori.plots.layout import drawing_of
-from pori.plots.maps import draw_vertex_values
 from pori.solving.methods import AUTO_SECONDS
+from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.layout import drawing_of
+from pori.views.plots.maps import draw_vertex_values
+from pori.views.summary import network_name, network_title
+from pori.views.tables import Figure, Table
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
 from pori_shared.results import Result

@@ -11,10 +11,10 @@ from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 if TYPE_CHECKING:
     from pori.io.instance_file import read_instances
     from pori.io.reading import read_network, write_instances
-    from pori.output.files import write_result
-    from pori.plots.result import plot
     from pori.solving.comparison import compare
     from pori.solving.methods import METHODS, isolation
+    from pori.views.plots.result import plot
+    from pori.views.result_files import write_result
     from pori_shared.network import Network
     from pori_shared.results import Result
 
@@ -48,11 +48,11 @@ _HOMES = {
     "Result": "pori_shared.results",
     "compare": "pori.solving.comparison",
     "isolation": "pori.solving.methods",
-    "plot": "pori.plots.result",
+    "plot": "pori.views.plots.result",
     "read_instances": "pori.io.instance_file",
     "read_network": "pori.io.reading",
     "write_instances": "pori.io.reading",
-    "write_result": "pori.output.files",
+    "write_result": "pori.views.result_files",
 }
 
 if not TYPE_CHECKING:

@@ -8,7 +8,7 @@ import pori
 from experiments.benchmark import networks
 from experiments.benchmark.harness import Bench, figure, times
 from experiments.benchmark.plain_bfs import PlainBfs
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.network import Network
 
 

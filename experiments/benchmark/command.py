@@ -13,7 +13,7 @@ from experiments.benchmark.harness import Bench
 from experiments.results import Folder, Out, machine, settings_table
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.errors import InputError
 
 # Each part's module and function, and the packages that it measures against.

@@ -9,7 +9,7 @@ import pori
 from experiments.benchmark import networks
 from experiments.benchmark.harness import Bench, figure, in_fresh_process, timed
 from pori.cli.console import progress_bar
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
 

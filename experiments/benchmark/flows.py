@@ -13,7 +13,7 @@ import pori
 from experiments.benchmark.harness import Bench, figure, timed, times
 from experiments.flow.study import SIZES, run_trial
 from pori.flow.disruption import geometric_network
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.network import Network
 
 

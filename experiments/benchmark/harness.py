@@ -13,7 +13,7 @@ from typing import Any
 
 import pori
 from experiments.results import Folder
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.network import Network
 from pori_shared.results import Result
 

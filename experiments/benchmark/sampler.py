@@ -12,8 +12,8 @@ from experiments.benchmark.plain_bfs import PlainBfs
 from experiments.papers.cases import APPENDIX_OF, BENCHMARKS
 from experiments.papers.verdict import fisher_p_values
 from pori.cli.console import progress_bar
-from pori.output.summary import network_name
-from pori.output.tables import Figure, Table
+from pori.views.summary import network_name
+from pori.views.tables import Figure, Table
 from pori_shared.arrays import Ints
 from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network

@@ -9,7 +9,7 @@ import numpy as np
 import paper_networks
 from experiments.benchmark import networks
 from experiments.benchmark.harness import Bench, figure, in_fresh_process, sampled, times
-from pori.output.tables import Table
+from pori.views.tables import Table
 
 _ZDD_INSTANCES = {"zdd-paper": 10, "zdd": 10_000, "zdd-batch": 10_000_000, "bfs-paper": 100_000}
 

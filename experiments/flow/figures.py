@@ -7,10 +7,10 @@ from matplotlib.patches import Circle, Rectangle
 
 from experiments.flow.study import POLICIES, Trial, Trials
 from pori.flow.disruption import AREAS, DAMAGE, STEPS, circles_hit, radii
-from pori.plots.canvas import new_figure
-from pori.plots.curves import draw_curves
-from pori.plots.layout import drawing_of
-from pori.plots.maps import HEAT, draw_links
+from pori.views.plots.canvas import new_figure
+from pori.views.plots.curves import draw_curves
+from pori.views.plots.layout import drawing_of
+from pori.views.plots.maps import HEAT, draw_links
 
 
 def networks(trials: Trials) -> Figure:

@@ -9,7 +9,7 @@ from experiments.flow.study import POLICIES, Trial, Trials
 from paper_networks.published import published_flow_taus, published_vulnerability
 from pori.flow import MEASURES
 from pori.flow.disruption import AREAS
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.arrays import Floats
 
 _OURS = (

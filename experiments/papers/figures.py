@@ -9,11 +9,11 @@ from matplotlib.figure import Figure
 
 from experiments.papers.cases import failures_of
 from experiments.papers.times import Times
-from pori.output.summary import network_name
-from pori.plots.canvas import literal, new_figure
-from pori.plots.layout import drawing_of
-from pori.plots.maps import draw_vertex_values
 from pori.solving.methods import SAMPLING_METHODS
+from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.layout import drawing_of
+from pori.views.plots.maps import draw_vertex_values
+from pori.views.summary import network_name
 from pori_shared.arrays import Floats
 from pori_shared.results import Result
 

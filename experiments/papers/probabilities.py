@@ -10,7 +10,7 @@ from experiments.papers.cells import Cell, Cells
 from experiments.papers.verdict import Sample, verdict
 from experiments.results import Folder
 from pori.cli.console import progress_bar
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.progress import part_of
 from pori_shared.results import Result
 

@@ -9,7 +9,7 @@ from experiments.papers.cases import BENCHMARKS, FAILURES, Selection, failures_o
 from experiments.papers.cells import Cell
 from experiments.papers.times import PROJECTED, PUBLISHED, Case, Times, seconds
 from paper_networks.published import Times2022, Times2024
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 
 PAIRS = (("zdd-paper", "bfs-paper"), ("zdd", "bfs"), ("zdd-batch", "bfs"))
 _LEADING = ["G", "status", "|E|", "|V|", "ran"]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from experiments.papers.cases import Selection, failures_of
 from experiments.papers.cells import Cell, Cells
 from pori.cli.console import progress_bar
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.progress import part_of
 
 PROJECTED = "~ marks a projection from a measured rate. Times are seconds, on one thread."

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.stats import hypergeom
 
 import paper_networks
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.arrays import Floats, Ints
 
 ALPHA = 0.01

@@ -5,7 +5,7 @@ from typing import Annotated
 from typer import Argument
 
 from pori.cli.outputs import Output
-from pori.output.tables import Table
+from pori.views.tables import Table
 
 
 def networks(
@@ -15,7 +15,7 @@ def networks(
     """List the bundled networks, and how far each can be trusted."""
     import paper_networks
     from paper_networks.catalogue import CAVEATS
-    from pori.output.summary import link_table, network_title
+    from pori.views.summary import link_table, network_title
 
     if name is not None:
         network = paper_networks.load(name)

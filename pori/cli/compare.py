@@ -10,7 +10,7 @@ from pori.cli.groups import Text, split_list, text_option
 from pori.cli.inputs import Inputs, NetworkArgument
 from pori.cli.outputs import Output
 from pori.cli.solving import Count, DiagramOptions, Seed, count_of
-from pori.output.tables import Figure, Table
+from pori.views.tables import Figure, Table
 from pori_shared.words import counted
 
 
@@ -29,8 +29,8 @@ def compare(
     Exits with 1 if their counts differ. By default there are as many instances as the slowest
     method can do in a few seconds.
     """
-    from pori.output.summary import network_document, network_title
     from pori.solving import comparison
+    from pori.views.summary import network_document, network_title
 
     form = out.checked_format()
     problem = inputs.problem(network, seed)

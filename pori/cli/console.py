@@ -10,7 +10,7 @@ from typing import Any
 
 import typer
 
-from pori.output.tables import printable
+from pori.views.tables import printable
 from pori_shared.errors import PoriError
 from pori_shared.progress import Progress
 

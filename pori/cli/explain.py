@@ -23,8 +23,8 @@ def explain(
     With --output lesson.html this writes a page that works offline; without it, it prints a
     table for each level.
     """
-    from pori.output.summary import network_title
     from pori.teaching.trace import figure_1, trace_search, trace_tables
+    from pori.views.summary import network_title
 
     if output is not None:
         check_page(output)
@@ -34,6 +34,6 @@ def explain(
         tables = "\n".join(table.render("table") for table in trace_tables(trace))
         Output().write(f"{network_title(graph)}\n\n{tables}")
     else:
-        from pori.teaching.lesson import lesson_page
+        from pori.views.pages.lesson import lesson_page
 
         Output(output=output).write(lesson_page(trace))

@@ -7,7 +7,7 @@ from pori.cli.groups import Text, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import count_of
-from pori.output.tables import Table, shown
+from pori.views.tables import Table, shown
 from pori_shared.errors import InputError
 from pori_shared.words import counted
 
@@ -29,7 +29,7 @@ def importance(
     """
     from pori.flow import measures
     from pori.io.link_names import link_labels
-    from pori.output.summary import network_document, network_title
+    from pori.views.summary import network_document, network_title
 
     form = out.checked_format()
     check_plot(plot)
@@ -61,8 +61,8 @@ def importance(
         table, document={"network": network_document(graph), **document, "links": table.records()}
     )
     if plot:
-        from pori.plots.canvas import save
-        from pori.plots.importance import importance_figure
+        from pori.views.plots.canvas import save
+        from pori.views.plots.importance import importance_figure
 
         save(importance_figure(graph, values), plot)
         note(f"wrote {plot}")

@@ -11,7 +11,7 @@ from typer import Option
 from pori.cli.console import note
 from pori.cli.groups import Text, text_option
 from pori.io.files import check_writable, write_text
-from pori.output.tables import TABLE_FORMATS, Table, to_json
+from pori.views.tables import TABLE_FORMATS, Table, to_json
 from pori_shared.errors import InputError
 
 PlotFile = Annotated[Path | None, text_option("FILE", "Draw to a .png, .svg or .pdf file.")]
@@ -23,7 +23,7 @@ _TERMINAL_ROWS, _SHORTENED_ROWS = 50, 25
 
 def check_plot(path: Path | None) -> None:
     if path is not None:
-        from pori.plots.canvas import check_picture
+        from pori.views.plots.canvas import check_picture
 
         check_picture(path)
 
@@ -43,7 +43,7 @@ class Output:
 
     def checked_format(self, choices: Sequence[str] = TABLE_FORMATS) -> str:
         """Call this first, so that a wrong name costs no work."""
-        from pori.output.files import choose_format
+        from pori.views.result_files import choose_format
 
         if self.output is not None:
             check_writable(self.output)

@@ -14,7 +14,7 @@ from pori.cli.inputs import FileOptions, NetworkArgument
 from pori.cli.outputs import Output
 from pori.cli.solving import NodeLimit, Seed, count_of
 from pori.io.files import check_writable
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.words import counted
 
 if TYPE_CHECKING:
@@ -52,8 +52,8 @@ def paths(
 ) -> None:
     """Count, list and draw the paths between two vertices."""
     from pizdd.search import NODE_LIMIT
-    from pori.output.summary import network_document, network_title
     from pori.teaching import path_summary
+    from pori.views.summary import network_document, network_title
     from pori_shared.checks import whole_number
 
     form = out.checked_format()

@@ -9,7 +9,7 @@ from pori.cli.groups import Text, command, split_list, text_option
 from pori.cli.inputs import FileOptions, Inputs, NetworkArgument, SourceOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Count, Seed, Workers, count_of
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +46,8 @@ def critical(
     by: Annotated[str, text_option("KEY", "Sort links by loss (default) or gain.")] = "loss",
 ) -> None:
     """Rank the links, the vertices and the sources."""
-    from pori.planning import rankings, tables
+    from pori.planning import rankings
+    from pori.views import plan_tables as tables
 
     form = out.checked_format()
     if only not in (None, *_KINDS) or by not in ("loss", "gain"):
@@ -80,7 +81,8 @@ def reinforce(
     ] = None,
 ) -> None:
     """Choose the links to harden."""
-    from pori.planning import hardening, tables
+    from pori.planning import hardening
+    from pori.views import plan_tables as tables
 
     out.checked_format()
     graph = inputs.scenario_network(network, planning.seed)
@@ -107,7 +109,8 @@ def sources(
     candidates: Annotated[Text, text_option("A,B", "Vertices, or a file of them.")] = None,
 ) -> None:
     """Choose where to add sources."""
-    from pori.planning import siting, tables
+    from pori.planning import siting
+    from pori.views import plan_tables as tables
 
     out.checked_format()
     graph = inputs.scenario_network(network, planning.seed)
@@ -140,8 +143,9 @@ def repair(
 
     The order is a heuristic that restores demand early. --plot draws the recovery curve.
     """
-    from pori.output.summary import network_name
-    from pori.planning import recovery, tables
+    from pori.planning import recovery
+    from pori.views import plan_tables as tables
+    from pori.views.summary import network_name
 
     out.checked_format()
     check_plot(plot)
@@ -154,7 +158,7 @@ def repair(
     document |= {"steps": tables.records(graph, order.steps), "notes": [recovery.HEURISTIC]}
     _show(out, graph, tables.recovery_tables(graph, order), document)
     if plot:
-        from pori.plots.curves import save_curves
+        from pori.views.plots.curves import save_curves
 
         total = float(graph.weights.sum()) or 1.0
         left = [order.before, *(step.isolated for step in order.steps)]
@@ -183,7 +187,7 @@ def _names(given: str, kind: str) -> list[Any]:
 
 
 def _show(out: Output, network: "Network", tables: list[Table], document: dict[str, Any]) -> None:
-    from pori.output.summary import network_document, network_title
+    from pori.views.summary import network_document, network_title
 
     tables[0].title = f"{network_title(network)}\n{tables[0].title}"
     out.show(*tables, document={"network": network_document(network)} | document)

@@ -33,8 +33,8 @@ def report(
     """Write an offline page for a planner, with a map and plans."""
     from pori import planning as plan
     from pori.planning.evaluators import PLANNING_METHODS
-    from pori.planning.report import Findings, check_size, report_page
     from pori.solving.methods import check_method, isolation
+    from pori.views.pages.report import Findings, check_size, report_page
 
     check_page(output)
     check_method(planning.method, PLANNING_METHODS)

@@ -23,9 +23,10 @@ def run(
     NETWORK is a table, a workbook, an EPANET, TNTP, GraphML or GeoJSON file, or a file of
     instances. Besides the formats below, the result can be xlsx, graphml or geojson.
     """
-    from pori.output import files, gis, summary
-    from pori.plots import result as pictures
     from pori.solving.methods import isolation
+    from pori.views import gis, summary
+    from pori.views import result_files as files
+    from pori.views.plots import result as pictures
     from pori_shared.network import Network
 
     form = out.checked_format(files.RESULT_FORMATS)

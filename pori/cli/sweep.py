@@ -10,7 +10,7 @@ from pori.cli.groups import split_list, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument, SourceOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Solving
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.errors import InputError
 
 _RANGE_STEPS, _MOST_LEVELS = 10, 1000
@@ -32,7 +32,7 @@ def sweep(
     Without it they are failure probabilities.
     """
     from pori import hazard
-    from pori.output.summary import method_line, network_document, network_name, network_title
+    from pori.views.summary import method_line, network_document, network_name, network_title
 
     out.checked_format()
     check_plot(plot)
@@ -68,7 +68,7 @@ def sweep(
     about = {"network": network_document(graph), "level": meaning, "levels": table.records()}
     out.show(table, document=document | about)
     if plot:
-        from pori.plots.curves import save_curves
+        from pori.views.plots.curves import save_curves
 
         curves = {"worst vertex": [result.worst(1)[0][1] for result in results.values()]}
         curves["mean"] = [result.mean for result in results.values()]

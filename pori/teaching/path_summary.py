@@ -12,7 +12,7 @@ from pizdd.orders import ORDERS, link_order
 from pizdd.search import grow, reduced
 from pizdd.specs.paths import PathSpec
 from pizdd.toolkit import frontier_of
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of

@@ -15,7 +15,7 @@ from pizdd.search import Arc, Grown, NodeLimitError, grow, reduce
 from pizdd.spec import Verdict
 from pizdd.specs.paths import PathSpec, PathState
 from pizdd.toolkit import frontier_of
-from pori.output.tables import Table
+from pori.views.tables import Table
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 

@@ -13,7 +13,7 @@ import pytest
 
 import pori
 from piccc.paper import PaperBfs
-from pori.output.tables import Table
+from pori.views.tables import Table
 from tests.support import EXAMPLES, FILES, ROOT
 
 AWKWARD = "u,v\n=1+1,<b>&\n<b>&,a|b_$x^2$\\\n"

@@ -5,8 +5,8 @@ import pytest
 
 import pizdd
 from experiments.benchmark.networks import grid
-from pori.teaching.lesson import lesson_page
 from pori.teaching.trace import trace_search
+from pori.views.pages.lesson import lesson_page
 from tests.support import random_network
 
 

@@ -3,8 +3,8 @@
 from typing import TYPE_CHECKING
 
 from pori.io.files import PathLike
-from pori.output.summary import method_line, network_name
-from pori.plots.canvas import literal, save
+from pori.views.plots.canvas import literal, save
+from pori.views.summary import method_line, network_name
 from pori_shared.errors import InputError
 from pori_shared.results import Result
 
@@ -31,7 +31,7 @@ def plot(result: Result, path: PathLike | None = None, style: str = "auto") -> "
     network = result.network
     small = network.coordinates is None and len(network.vertices) <= _LAYERED_VERTICES
     if style == "layers" or (style == "auto" and small):
-        from pori.plots.layers import layered_figure
+        from pori.views.plots.layers import layered_figure
 
         figure = layered_figure(result)
     else:
@@ -44,8 +44,8 @@ def plot(result: Result, path: PathLike | None = None, style: str = "auto") -> "
 
 
 def _map_figure(result: Result) -> "Figure":
-    from pori.plots.layout import drawing_of
-    from pori.plots.maps import colour_scale, draw_vertex_values, figure_for
+    from pori.views.plots.layout import drawing_of
+    from pori.views.plots.maps import colour_scale, draw_vertex_values, figure_for
 
     drawing = drawing_of(result.network)
     figure, axes = figure_for(drawing)

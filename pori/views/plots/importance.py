@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from matplotlib.figure import Figure
 
-from pori.output.summary import network_name
-from pori.plots.canvas import literal, new_figure
-from pori.plots.layout import drawing_of
-from pori.plots.maps import draw_link_values
+from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.layout import drawing_of
+from pori.views.plots.maps import draw_link_values
+from pori.views.summary import network_name
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
 

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from pori.output.tables import Table, shown
+from pori.views.tables import Table, shown
 from pori_shared.network import Network
 from pori_shared.results import Result
 from pori_shared.words import counted

@@ -5,7 +5,7 @@ from importlib import resources
 
 import numpy as np
 
-from pori.output.tables import shown
+from pori.views.tables import shown
 from pori_shared.arrays import Floats
 
 Points = list[list[float]]
@@ -16,10 +16,10 @@ def render_page(name: str, scripts: Sequence[str], data: object, **values: objec
     from jinja2 import Environment, PackageLoader, StrictUndefined
 
     def asset(file: str) -> str:
-        return (resources.files(__name__) / "assets" / file).read_text(encoding="utf-8")
+        return (resources.files("pori.views.pages") / "assets" / file).read_text(encoding="utf-8")
 
     environment = Environment(
-        loader=PackageLoader(__name__, "assets"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("pori.views.pages", "assets"), autoescape=True, undefined=StrictUndefined
     )
     environment.filters["shown"] = shown
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

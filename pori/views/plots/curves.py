@@ -5,7 +5,7 @@ from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from pori.io.files import PathLike
-from pori.plots.canvas import literal, new_figure, save
+from pori.views.plots.canvas import literal, new_figure, save
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from pori.io.files import PathLike, atomic_path, check_writable
-from pori.output.tables import printable
+from pori.views.tables import printable
 from pori_shared.errors import InputError
 
 if TYPE_CHECKING:

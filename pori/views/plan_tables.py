@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 from pori.io.link_names import link_labels
-from pori.output.summary import method_line
-from pori.output.tables import Table, shown
 from pori.planning.plans import Plan
 from pori.planning.rankings import Ranking
 from pori.planning.recovery import HEURISTIC, Recovery
+from pori.views.summary import method_line
+from pori.views.tables import Table, shown
 from pori_shared.network import Network
 
 _MEANINGS = {

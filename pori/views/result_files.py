@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pori.io.files import PathLike, write_text
-from pori.output.summary import for_reading, result_document, vertex_table
-from pori.output.tables import TABLE_FORMATS, check_format, to_json
+from pori.views.summary import for_reading, result_document, vertex_table
+from pori.views.tables import TABLE_FORMATS, check_format, to_json
 from pori_shared.errors import InputError
 from pori_shared.results import Result
 
@@ -29,7 +29,7 @@ def result_text(result: Result, form: str) -> str:
     if form == "json":
         return to_json(result_document(result))
     if form in ("graphml", "geojson"):
-        from pori.output import gis
+        from pori.views import gis
 
         return gis.graphml_text(result) if form == "graphml" else gis.geojson_text(result)
     table = vertex_table(result)
@@ -40,7 +40,7 @@ def write_result(result: Result, path: PathLike, format: str | None = None) -> N
     """Write CSV, JSON, xlsx, GraphML, GeoJSON, Markdown, LaTeX or text, by default by suffix."""
     form = choose_format(format, path, RESULT_FORMATS)
     if form == "xlsx":
-        from pori.output.workbook import write_workbook
+        from pori.views.workbook import write_workbook
 
         write_workbook(result, path)
     else:

@@ -12,8 +12,8 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from pori.plots.canvas import literal, new_figure
-from pori.plots.layout import bowed, hops, straight_lines
+from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.layout import bowed, hops, straight_lines
 from pori_shared.arrays import Floats, Ints
 from pori_shared.network import Network
 from pori_shared.results import Result

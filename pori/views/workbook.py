@@ -8,8 +8,8 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from pori.io.files import PathLike, atomic_path
-from pori.output.summary import link_table, vertex_table
-from pori.output.tables import Table, printable
+from pori.views.summary import link_table, vertex_table
+from pori.views.tables import Table, printable
 from pori_shared.errors import LimitError
 from pori_shared.results import Result
 

@@ -1,9 +1,9 @@
 """The step-through page. It replays a trace; the search itself is never run in the browser."""
 
-from pori.output.summary import network_name
-from pori.pages import page_points, render_page
-from pori.plots.layout import drawing_of
 from pori.teaching.trace import Trace
+from pori.views.pages.template import page_points, render_page
+from pori.views.plots.layout import drawing_of
+from pori.views.summary import network_name
 
 
 def lesson_page(trace: Trace) -> str:

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pori.output.summary import link_table, result_header, vertex_table
-from pori.output.tables import printable
+from pori.views.summary import link_table, result_header, vertex_table
+from pori.views.tables import printable
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network

@@ -8,16 +8,16 @@ import numpy as np
 from matplotlib.colors import LogNorm, to_hex
 
 import pori
-from pori.output.summary import for_reading, method_line, network_name, network_title, vertex_table
-from pori.output.tables import Table, shown
-from pori.pages import page_points, render_page
-from pori.planning import tables
 from pori.planning.hardening import Hardening
 from pori.planning.plans import Plan
 from pori.planning.rankings import LinkRank, Ranking, SourceRank, VertexRank
 from pori.planning.siting import NewSource
-from pori.plots.layout import drawing_of
-from pori.plots.maps import HEAT, colour_scale
+from pori.views import plan_tables as tables
+from pori.views.pages.template import page_points, render_page
+from pori.views.plots.layout import drawing_of
+from pori.views.plots.maps import HEAT, colour_scale
+from pori.views.summary import for_reading, method_line, network_name, network_title, vertex_table
+from pori.views.tables import Table, shown
 from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
 from pori_shared.network import Network

@@ -9,8 +9,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from pori.plots.canvas import literal, new_figure
-from pori.plots.layout import Drawing
+from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.layout import Drawing
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
 

@@ -1,0 +1,1 @@
+"""What people look at: tables, plots, maps, the report and the lesson."""
