@@ -5,8 +5,8 @@ through `pori.isolation`.
 """
 
 from pizdd.family import Family
-from pizdd.frontier import Frontier, Step
-from pizdd.spec import Accept, Reject, Spec, renumbered
+from pizdd.search.frontier import Frontier, Step
+from pizdd.search.spec import Accept, Reject, Spec, renumbered
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.paths import PathSpec
 from pizdd.specs.trees import SpanningTreeSpec

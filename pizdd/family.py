@@ -7,9 +7,9 @@ import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator, Set
 from functools import cached_property
 
-from pizdd import drawing
-from pizdd.diagram import BOTTOM, TOP, Diagram, NodeTable
-from pizdd.frontier import Frontier
+from pizdd.diagrams import drawing
+from pizdd.diagrams.nodes import BOTTOM, TOP, Diagram, NodeTable
+from pizdd.search.frontier import Frontier
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 

@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from pizdd.diagram import NodeTable
+from pizdd.diagrams.nodes import NodeTable
 from pizdd.family import Family
-from pizdd.frontier import Edge, Frontier, Vertex, edge_labels
-from pizdd.ordering import frontier_widths
-from pizdd.orders import link_order
-from pizdd.search import NODE_LIMIT, grow, reduced
-from pizdd.spec import Spec
+from pizdd.order.by_name import link_order
+from pizdd.order.narrow import frontier_widths
+from pizdd.search.frontier import Edge, Frontier, Vertex, edge_labels
+from pizdd.search.plain import NODE_LIMIT, grow, reduced
+from pizdd.search.spec import Spec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.paths import PathSpec
 from pizdd.specs.trees import SpanningTreeSpec

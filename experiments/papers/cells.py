@@ -12,7 +12,7 @@ import pizdd
 import pori
 import pori_shared
 from experiments.results import machine
-from pizdd.engines import available_engines
+from pizdd.engines.protocol import available_engines
 from pori.cli.console import note
 from pori.io.files import write_text
 from pori_shared.network import Network

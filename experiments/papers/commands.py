@@ -12,7 +12,7 @@ from experiments.papers import figures, probabilities, time_tables, times
 from experiments.papers.cases import SIZES_2022, SIZES_2024, Selection, load_networks
 from experiments.papers.cells import Cells, Settings
 from experiments.results import Folder, Out, settings_table
-from pizdd.engines import make_engine
+from pizdd.engines.protocol import make_engine
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.solving import count_of

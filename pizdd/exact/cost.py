@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pizdd.exact.blocks import ROOT
-from pizdd.ordering import frontier_widths
+from pizdd.order.narrow import frontier_widths
 from pori_shared.arrays import Floats, Indices, Ints
 
 DEFAULT_MEMORY = 4 * 10**9

@@ -13,8 +13,8 @@ Only sums and products occur, so a tiny value keeps its relative precision.
 
 from collections import defaultdict
 
-from pizdd.frontier import Frontier, Step, Vertex
-from pizdd.spec import renumbered
+from pizdd.search.frontier import Frontier, Step, Vertex
+from pizdd.search.spec import renumbered
 from pori_shared.network import Network
 
 State = tuple[int, ...]

@@ -10,7 +10,7 @@ from pizdd.exact.blocks import ROOT, combine_outward, gather_inward, split_into_
 from pizdd.exact.contraction import BOTH, FAILS, WORKS
 from pizdd.exact.levels import MOST_SLOTS
 from pizdd.exact.passes import plan_levels, run_passes
-from pizdd.ordering import components_of_edges, frontier_widths, narrow_order, width_in_words
+from pizdd.order.narrow import components_of_edges, frontier_widths, narrow_order, width_in_words
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import LimitError
 from pori_shared.kernels.jit import working_clock

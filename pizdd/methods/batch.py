@@ -11,9 +11,9 @@ one 512-bit row per node.
 
 import numpy as np
 
-from pizdd.diagram import BOTTOM, FIRST_NODE, TOP, NodeTable
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, NodeTable
 from pizdd.methods.path_diagrams import PathDiagrams
-from pizdd.search import NODE_LIMIT
+from pizdd.search.plain import NODE_LIMIT
 from pori_shared.arrays import Indices, Ints, Words
 from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
 from pori_shared.kernels.jit import kernel

@@ -1,8 +1,8 @@
 """Method `zdd`: the paper's intersections, with each path diagram built once."""
 
-from pizdd.engines import Zdd, make_engine
+from pizdd.engines.protocol import Zdd, make_engine
 from pizdd.methods.path_diagrams import PathDiagrams
-from pizdd.search import NODE_LIMIT
+from pizdd.search.plain import NODE_LIMIT
 from pori_shared.network import Network
 from pori_shared.sampling.solver import InstanceSolver
 

@@ -1,9 +1,9 @@
 """Method `zdd-paper`: Algorithm 2 (PIZDD) of Tan et al. 2022, with its line numbers."""
 
-from pizdd.engines import Zdd, make_engine
-from pizdd.frontier import Vertex
+from pizdd.engines.protocol import Zdd, make_engine
 from pizdd.methods.path_diagrams import PathDiagrams
-from pizdd.search import NODE_LIMIT, grow, reduced
+from pizdd.search.frontier import Vertex
+from pizdd.search.plain import NODE_LIMIT, grow, reduced
 from pizdd.specs.paths import PathSpec
 from pori_shared.network import Network
 from pori_shared.sampling.solver import InstanceSolver

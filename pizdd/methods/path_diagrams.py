@@ -3,11 +3,11 @@
 import logging
 from collections.abc import Iterator
 
-from pizdd.diagram import Diagram
-from pizdd.frontier import Frontier
-from pizdd.ordering import WIDEST, frontier_widths, width_in_words
-from pizdd.orders import link_order
-from pizdd.search import Grown, NodeLimitError, grow, reduced
+from pizdd.diagrams.nodes import Diagram
+from pizdd.order.by_name import link_order
+from pizdd.order.narrow import WIDEST, frontier_widths, width_in_words
+from pizdd.search.frontier import Frontier
+from pizdd.search.plain import Grown, NodeLimitError, grow, reduced
 from pizdd.specs.paths import PathSpec
 from pori_shared.network import Network
 

@@ -3,7 +3,7 @@
 A state says, for each frontier vertex in order, whether a taken edge covers it.
 """
 
-from pizdd.spec import Reject, Spec, Verdict
+from pizdd.search.spec import Reject, Spec, Verdict
 
 Covered = tuple[bool, ...]
 

@@ -6,8 +6,8 @@ says which vertices the taken edges join: equal numbers, or 0 for a vertex with 
 
 from collections.abc import Collection, Mapping
 
-from pizdd.frontier import Frontier, Vertex
-from pizdd.spec import Accept, Reject, Spec, Verdict, renumbered
+from pizdd.search.frontier import Frontier, Vertex
+from pizdd.search.spec import Accept, Reject, Spec, Verdict, renumbered
 from pori_shared.errors import InputError
 
 PathState = tuple[tuple[int, ...], tuple[int, ...]]

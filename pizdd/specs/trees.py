@@ -3,7 +3,7 @@
 A state is `comp`: frontier vertices have equal numbers if the taken edges join them.
 """
 
-from pizdd.spec import Reject, Spec, Verdict, renumbered
+from pizdd.search.spec import Reject, Spec, Verdict, renumbered
 
 Comp = tuple[int, ...]
 

@@ -51,7 +51,7 @@ def paths(
     node_limit: NodeLimit = None,
 ) -> None:
     """Count, list and draw the paths between two vertices."""
-    from pizdd.search import NODE_LIMIT
+    from pizdd.search.plain import NODE_LIMIT
     from pori.teaching import path_summary
     from pori.views.summary import network_document, network_title
     from pori_shared.checks import whole_number

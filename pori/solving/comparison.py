@@ -92,7 +92,7 @@ def compare(
 
 def _diagram_nodes(network: Network, order: str | None, node_limit: int | None) -> int:
     from pizdd.methods.path_diagrams import PathDiagrams
-    from pizdd.search import NODE_LIMIT
+    from pizdd.search.plain import NODE_LIMIT
 
     # Three methods will each build these again, so the default here is what takes seconds.
     return PathDiagrams(network, order or "auto", node_limit or NODE_LIMIT // 10).nodes()

@@ -6,10 +6,10 @@ from time import perf_counter
 from typing import NamedTuple
 
 from pizdd.family import EdgeSet, Family
-from pizdd.frontier import Frontier, Vertex
-from pizdd.ordering import frontier_widths
-from pizdd.orders import ORDERS, link_order
-from pizdd.search import grow, reduced
+from pizdd.order.by_name import ORDERS, link_order
+from pizdd.order.narrow import frontier_widths
+from pizdd.search.frontier import Frontier, Vertex
+from pizdd.search.plain import grow, reduced
 from pizdd.specs.paths import PathSpec
 from pizdd.toolkit import frontier_of
 from pori.views.tables import Table

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from itertools import accumulate
 from typing import NamedTuple, cast
 
-from pizdd.diagram import BOTTOM, FIRST_NODE, TERMINAL_NAMES, TOP, NodeTable
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINAL_NAMES, TOP, NodeTable
 from pizdd.family import Family
-from pizdd.frontier import Frontier, Vertex
-from pizdd.search import Arc, Grown, NodeLimitError, grow, reduce
-from pizdd.spec import Verdict
+from pizdd.search.frontier import Frontier, Vertex
+from pizdd.search.plain import Arc, Grown, NodeLimitError, grow, reduce
+from pizdd.search.spec import Verdict
 from pizdd.specs.paths import PathSpec, PathState
 from pizdd.toolkit import frontier_of
 from pori.views.tables import Table

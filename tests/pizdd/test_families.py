@@ -11,10 +11,10 @@ from scipy.stats import chisquare
 
 import pizdd
 from experiments.benchmark.networks import grid
-from pizdd.diagram import BOTTOM, TOP
-from pizdd.engines import available_engines, make_engine
-from pizdd.orders import ORDERS
-from pizdd.search import grow, reduced
+from pizdd.diagrams.nodes import BOTTOM, TOP
+from pizdd.engines.protocol import available_engines, make_engine
+from pizdd.order.by_name import ORDERS
+from pizdd.search.plain import grow, reduced
 from pori import InputError, LimitError
 from tests.support import FIGURE_1
 

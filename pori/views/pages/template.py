@@ -19,7 +19,9 @@ def render_page(name: str, scripts: Sequence[str], data: object, **values: objec
         return (resources.files("pori.views.pages") / "assets" / file).read_text(encoding="utf-8")
 
     environment = Environment(
-        loader=PackageLoader("pori.views.pages", "assets"), autoescape=True, undefined=StrictUndefined
+        loader=PackageLoader("pori.views.pages", "assets"),
+        autoescape=True,
+        undefined=StrictUndefined,
     )
     environment.filters["shown"] = shown
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}

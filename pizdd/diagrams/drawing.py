@@ -5,8 +5,8 @@ import re
 from collections import defaultdict
 from statistics import fmean
 
-from pizdd.diagram import BOTTOM, TERMINAL_NAMES, TOP, Diagram
-from pizdd.frontier import Frontier
+from pizdd.diagrams.nodes import BOTTOM, TERMINAL_NAMES, TOP, Diagram
+from pizdd.search.frontier import Frontier
 from pori_shared.errors import LimitError
 
 MOST_NODES = 2_000

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from typing import Any, Protocol
 
-from pizdd.diagram import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
 from pori_shared.errors import InputError
 
 Zdd = Any

@@ -7,8 +7,8 @@ terminals at every level, so a level's own nodes count from 2.
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
-from pizdd.diagram import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
-from pizdd.spec import Accept, Spec, Verdict
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
+from pizdd.search.spec import Accept, Spec, Verdict
 from pori_shared.errors import LimitError
 from pori_shared.progress import Progress, silent
 

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from typing import Generic, TypeVar
 
-from pizdd.frontier import Frontier
+from pizdd.search.frontier import Frontier
 
 State = TypeVar("State", bound=Hashable)
 

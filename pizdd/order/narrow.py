@@ -57,7 +57,7 @@ def narrow_order(ends: Indices, cost: Cost, patience: float, hub: int = -1) -> I
     pairs = np.sort(local[inner.all(axis=1)], axis=1).astype(np.int64)
     graph = adjacency(n, np.column_stack(np.divmod(np.unique(pairs @ (n, 1)), n)).astype(np.int32))
 
-    from pizdd.beam import closing_order
+    from pizdd.order.beam_search import closing_order
 
     random = np.random.default_rng(0)
     promising = [int(np.argmin(np.diff(graph.start))), int(local[0].min())]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pizdd.ordering import components_of_edges, frontier_widths, narrow_order
+from pizdd.order.narrow import components_of_edges, frontier_widths, narrow_order
 from pori_shared.arrays import Indices, Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network

@@ -1,0 +1,1 @@
+"""Reduced diagrams, and their drawings."""

@@ -1,0 +1,1 @@
+"""Frontier-based search: from a root state and a child function to a reduced diagram."""
