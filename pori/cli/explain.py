@@ -23,8 +23,9 @@ def explain(
     With --output lesson.html this writes a page that works offline; without it, it prints a
     table for each level.
     """
-    from pori.teaching.trace import figure_1, trace_search, trace_tables
+    from pori.teaching.trace import figure_1, trace_search
     from pori.views.summary import network_title
+    from pori.views.teaching_tables import trace_tables
 
     if output is not None:
         check_page(output)

@@ -54,6 +54,7 @@ def paths(
     from pizdd.search.plain import NODE_LIMIT
     from pori.teaching import path_summary
     from pori.views.summary import network_document, network_title
+    from pori.views.teaching_tables import level_table, order_table
     from pori_shared.checks import whole_number
 
     form = out.checked_format()
@@ -74,14 +75,15 @@ def paths(
         f"{nodes:,} nodes before reduction, {family.size:,} after",
         f"frontier width {family.frontier.width} in the order {order}",
     ]
-    tables = {"levels": path_summary.level_table(diagram)}
+    tables = {"levels": level_table(diagram)}
     document: dict[str, Any] = {"network": network_document(graph), "from": s, "to": t}
     document |= {"paths": family.count(), "nodes": nodes, "reduced_nodes": family.size}
     document |= {"order": order, "width": family.frontier.width}
     if orders:
         with progress_bar("trying orders") as progress:
             most = limit or _ORDERS_NODE_LIMIT
-            tables = {"orders": path_summary.order_table(graph, s, t, most, progress)} | tables
+            costs = path_summary.order_costs(graph, s, t, most, progress)
+        tables = {"orders": order_table(costs, most)} | tables
     document |= {key: table.records() for key, table in tables.items()}
     chosen = {"listed": list(islice(family, listed))} if listed else {}
     if sample and family:
@@ -89,7 +91,8 @@ def paths(
         chosen["sampled"] = family.sample(sample, seed)
         summary.append(f"sampled with seed {seed}")
     for key, members in chosen.items():
-        routes = document[key] = [path_summary.walk(family.frontier, m, s) for m in members]
+        walks = (path_summary.walk(family.frontier, member, s) for member in members)
+        routes = document[key] = [list(map(str, walk)) for walk in walks]
         rows = [[k, len(route) - 1, " - ".join(route)] for k, route in enumerate(routes, 1)]
         tables = {key: Table(["path", "links", "vertices"], rows, f"Paths {key}")} | tables
     drawings = {path: draw() for path, draw in ((dot, family.to_dot), (svg, family.to_svg)) if path}

@@ -12,7 +12,6 @@ from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.plain import grow, reduced
 from pizdd.specs.paths import PathSpec
 from pizdd.toolkit import frontier_of
-from pori.views.tables import Table
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of
@@ -25,6 +24,16 @@ class PathDiagram(NamedTuple):
     seconds: float
 
 
+class OrderCost(NamedTuple):
+    """All but the width is None if the diagram would pass the node limit."""
+
+    order: str
+    width: int
+    nodes: int | None = None
+    reduced: int | None = None
+    seconds: float | None = None
+
+
 def path_diagram(
     network: Network, s: Vertex, t: Vertex, order: str, node_limit: int, progress: Progress
 ) -> PathDiagram:
@@ -35,34 +44,25 @@ def path_diagram(
     return PathDiagram(Family(reduced(grown), frontier), sizes, perf_counter() - started)
 
 
-def level_table(diagram: PathDiagram) -> Table:
-    frontier = diagram.family.frontier
-    levels = zip(frontier.edges, frontier.widths, diagram.level_sizes, strict=True)
-    rows = [[k, str(u), str(v), width, size] for k, ((u, v), width, size) in enumerate(levels, 1)]
-    notes = ["width: the frontier after the edge; nodes: before reduction"]
-    return Table(["level", "u", "v", "width", "nodes"], rows, notes=notes)
-
-
-def order_table(
+def order_costs(
     network: Network, s: Vertex, t: Vertex, node_limit: int, progress: Progress
-) -> Table:
+) -> list[OrderCost]:
     """The same family under each edge order."""
-    rows: list[list[object]] = []
+    costs = []
     for k, order in enumerate(ORDERS):
         try:
             built = path_diagram(
                 network, s, t, order, node_limit, part_of(progress, k, len(ORDERS))
             )
             nodes, family = sum(built.level_sizes), built.family
-            rows.append([order, family.frontier.width, nodes, family.size, built.seconds])
+            costs.append(OrderCost(order, family.frontier.width, nodes, family.size, built.seconds))
         except LimitError:
             width = int(frontier_widths(network.ends[link_order(network, order)]).max(initial=0))
-            rows.append([order, width, None, None, None])
-    notes = [f"a blank row would pass {node_limit:,} nodes"] if any(None in r for r in rows) else []
-    return Table(["order", "width", "nodes", "reduced", "seconds"], rows, "Edge orders", notes)
+            costs.append(OrderCost(order, width))
+    return costs
 
 
-def walk(frontier: Frontier, edges: EdgeSet, start: Vertex) -> list[str]:
+def walk(frontier: Frontier, edges: EdgeSet, start: Vertex) -> list[Vertex]:
     """A path's vertices in order."""
     neighbours: dict[Hashable, set[Hashable]] = defaultdict(set)
     for u, v in (frontier.edges[frontier.level(edge)] for edge in edges):
@@ -71,4 +71,4 @@ def walk(frontier: Frontier, edges: EdgeSet, start: Vertex) -> list[str]:
     route = [start]
     while onward := neighbours[route[-1]] - set(route[-2:-1]):
         route.append(onward.pop())
-    return [str(vertex) for vertex in route]
+    return route

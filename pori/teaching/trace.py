@@ -15,7 +15,6 @@ from pizdd.search.plain import Arc, Grown, NodeLimitError, grow, reduce
 from pizdd.search.spec import Verdict
 from pizdd.specs.paths import PathSpec, PathState
 from pizdd.toolkit import frontier_of
-from pori.views.tables import Table
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 
@@ -130,30 +129,3 @@ def _record_reduction(trace: Trace, grown: Grown, before: list[int]) -> None:
                     f"e{level + 1}; its parents go straight to its 0-child, {other}"
                 )
             trace.removals.append(Removal(node, survivor[number], words))
-
-
-def trace_tables(trace: Trace) -> list[Table]:
-    """A table of arcs for each level, and one for the reduction."""
-    tables = []
-    for level, step in enumerate(trace.frontier.steps):
-        rows = []
-        for arc in trace.arcs:
-            if (node := trace.nodes[arc.parent]).level == level:
-                deg, comp = (
-                    " ".join(f"{v}:{x}" for v, x in zip(step.before, values, strict=True))
-                    for values in (node.deg, [c or "-" for c in node.comp])
-                )
-                start = ["", "", ""] if arc.take else [trace.name(arc.parent), deg, comp]
-                what = arc.kind if arc.kind == "new" else f"{arc.kind}: {arc.words}"
-                rows.append([*start, "take" if arc.take else "skip", trace.name(arc.child), what])
-        u, v = trace.frontier.edges[level]
-        after = ", ".join(str(step.working[i]) for i in step.staying)
-        title = (
-            f"Level {level + 1}: edge e{level + 1} = {u} - {v}; then the frontier is {{{after}}}"
-        )
-        tables.append(Table(["node", "deg", "comp", "arc", "to", "why"], rows, title))
-    rows = [[trace.name(x.node), trace.name(x.becomes), x.words] for x in trace.removals]
-    left = len(trace.nodes) - len(trace.removals)
-    total = f"{trace.paths:,} paths from {trace.s} to {trace.t}"
-    total += f": {len(trace.nodes)} nodes, reduced to {left}"
-    return [*tables, Table(["node", "becomes", "why"], rows, "Reduction, bottom-up", [total])]
