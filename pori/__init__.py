@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
+from pori_shared.extensions import provide
 
 if TYPE_CHECKING:
     from pori.io.instance_file import read_instances
@@ -54,6 +55,16 @@ _HOMES = {
     "write_instances": "pori.io.reading",
     "write_result": "pori.views.result_files",
 }
+
+provide(
+    networkx_arguments="pori.io.graphs.networkx_graph",
+    network_from_pandas="pori.io.frames",
+    network_from_wntr="pori.io.water.wntr_model",
+    result_to_pandas="pori.io.frames",
+    result_to_geopandas="pori.io.frames",
+    result_html="pori.views.summary",
+    sweep="pori.solving.sweeps",
+)
 
 if not TYPE_CHECKING:
 

@@ -15,11 +15,12 @@ def networks(
     """List the bundled networks, and how far each can be trusted."""
     import paper_networks
     from paper_networks.catalogue import CAVEATS
-    from pori.views.summary import link_table, network_title
+    from pori.io.records import link_columns
+    from pori.views.summary import network_title
 
     if name is not None:
         network = paper_networks.load(name)
-        table = link_table(network)
+        table = Table.of(link_columns(network))
         table.title = network_title(network)
         table.notes = [f"sources: {' '.join(map(str, network.sources))}", *network.notes]
         out.show(table)

@@ -14,7 +14,8 @@ from pori_shared.errors import InputError
 
 Text = str | None
 
-_READ = ("network", "scenario", "nodes", "failed", "candidates")
+_READ: tuple[str, ...] = ("network", "scenario", "nodes", "failed", "candidates", "valves")
+_READ += ("shakemap", "uncertainty", "fields", "sites")
 _WRITTEN = ("output", "plot", "dot", "svg")
 
 

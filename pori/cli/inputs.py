@@ -31,13 +31,17 @@ class FileOptions:
     sheet: Annotated[Text, text_option("NAME", "The workbook's sheet of links.")] = None
     encoding: Annotated[Text, text_option("NAME", "For text that is not Unicode.")] = None
     length_unit: Annotated[Text, text_option("UNIT", "m, km, ft or mi, if not stated.")] = None
-    snap: Annotated[float, text_option("DISTANCE", "Join GeoJSON line ends this close.")] = 0.0
+    snap: Annotated[float, text_option("DISTANCE", "Join line ends this close.")] = 0.0
     directed: Annotated[bool, Option("--directed", help="Opposite rows are one link.")] = False
-    drop_closed: Annotated[bool, Option("--drop-closed", help="Drop closed EPANET links.")] = False
+    drop_closed: Annotated[bool, Option("--drop-closed", help="Drop closed links.")] = False
+    layer: Annotated[Text, text_option("NAME", "The GIS file's layer of lines.")] = None
+    crs: Annotated[Text, text_option("CODE", "Such as EPSG:25832, if not stated.")] = None
+    split: Annotated[bool, Option("--split", help="Join lines at shared inner points.")] = False
+    one_way: Annotated[bool, Option("--one-way", help="Honour the links' directions.")] = False
 
     def read(self, name: str, **scenario: Any) -> "Network | StoredInstances":
         """Read the file and print its notes."""
-        from pori.io.formats import Reading
+        from pori.io.options import Reading
         from pori.io.reading import read_any
         from pori_shared.network import Network
 
@@ -62,13 +66,21 @@ class FileOptions:
 @dataclass(frozen=True)
 class SourceOptions:
     sources: Annotated[
-        Text, text_option("A,B", "Source ids, or @X:Y for the vertex nearest a point.")
+        Text, text_option("A,B", "Ids, @X:Y for the nearest vertex, reservoirs or tanks.")
     ] = None
     scenario: Annotated[Path | None, text_option("FILE", "Sources and values per link.")] = None
+    inbound: Annotated[
+        bool, Option("--inbound", help="Ask whether a vertex can reach a source.")
+    ] = False
+    vertex_failure: Annotated[Text, text_option("P|COLUMN", "Vertices fail too.")] = None
+    valves: Annotated[
+        Path | None, text_option("FILE", "Table of link, node: a break isolates its segment.")
+    ] = None
 
     def reading(self) -> dict[str, Any]:
         sources = None if self.sources is None else split_list(self.sources)
-        return {"sources": sources, "scenario": self.scenario}
+        own = {field.name: getattr(self, field.name) for field in fields(SourceOptions)}
+        return own | {"sources": sources}
 
 
 @dataclass(frozen=True)

@@ -23,9 +23,10 @@ def run(
     NETWORK is a table, a workbook, an EPANET, TNTP, GraphML or GeoJSON file, or a file of
     instances. Besides the formats below, the result can be xlsx, graphml or geojson.
     """
+    from pori.io.gis import writers
     from pori.solving.methods import isolation
-    from pori.views import gis, summary
     from pori.views import result_files as files
+    from pori.views import summary
     from pori.views.plots import result as pictures
     from pori_shared.network import Network
 
@@ -36,7 +37,7 @@ def run(
     pictures.check_style(style)
     problem = inputs.problem(network, solving.seed)
     if form == "geojson":
-        gis.require_coordinates(problem if isinstance(problem, Network) else problem.network)
+        writers.require_coordinates(problem if isinstance(problem, Network) else problem.network)
     with solving.options() as options, progress_bar("solving") as progress:
         result = isolation(problem, progress=progress, **options)
     note(*result.notes)

@@ -1,65 +1,31 @@
 """Reading a network from any supported file, which its content identifies."""
 
 import re
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from pathlib import Path
 
-from pori.io.arcs import merge_opposite_arcs, same_street
-from pori.io.assemble import assemble, with_opposite_rows_noted
 from pori.io.draft import Draft
-from pori.io.failure import link_failure
-from pori.io.files import PathLike
+from pori.io.finish import finish
 from pori.io.gis.geojson import read_geojson
 from pori.io.graphs import tntp
 from pori.io.graphs.graphml import read_graphml
 from pori.io.instance_file import is_instance_text, parse_instances
+from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.delimited import read_delimited
-from pori.io.tables.link_table import Columns, link_header, read_link_table
+from pori.io.tables.link_table import link_header, read_link_table
 from pori.io.tables.node_table import apply_node_table, node_header
-from pori.io.tables.scenario import apply_scenario
 from pori.io.tables.side_tables import read_side_table
 from pori.io.tables.table import Table
 from pori.io.tables.workbook import ZIP_MAGIC, choose_sheet, read_workbook
 from pori.io.text import decode, read_bytes
 from pori.io.water import epanet
 from pori_shared.errors import InputError
-from pori_shared.network import Network, PerLink
+from pori_shared.network import Network
 from pori_shared.sampling.instances import StoredInstances
 
 _XML = re.compile(r"\A\s*<(\?xml|!|html|svg|osm|kml|gexf)|^\s*<graphml", re.MULTILINE)
 _JSON = re.compile(r"""\A\s*(\{\s*(["'}/]|\Z)|\[\s*[\[{\]])|"type"\s*:\s*"Feature""")
 _NODE_SHEETS = ("nodes", "vertices", "junctions")
-_FORMAT_OPTIONS = {
-    "sheet": ("workbook",),
-    "snap": ("GeoJSON",),
-    "drop_closed": ("EPANET",),
-    "directed": ("table", "workbook"),
-}
-
-
-@dataclass(frozen=True)
-class Reading:
-    """The options of `pori.read_network`, which documents them."""
-
-    sources: Iterable[object] | None = None
-    failure: str | PerLink | None = None
-    draw_seed: int | None = None
-    scenario: PathLike | None = None
-    nodes: PathLike | None = None
-    columns: Columns = None
-    sheet: str | None = None
-    encoding: str | None = None
-    length_unit: str | None = None
-    snap: float = 0.0
-    directed: bool = False
-    drop_closed: bool = False
-
-    @property
-    def chosen(self) -> Mapping[str, str]:
-        """The header that the user named for each role."""
-        return self.columns if isinstance(self.columns, Mapping) else {}
 
 
 def read_file(path: Path, options: Reading) -> Network | StoredInstances:
@@ -67,7 +33,7 @@ def read_file(path: Path, options: Reading) -> Network | StoredInstances:
     _check(options)
     data, name, notes = read_bytes(path), path.name, list[str]()
     if data.startswith(ZIP_MAGIC):
-        return _finish(_read_sheets(read_workbook(data, name), name, options), "workbook", options)
+        return finish(_read_sheets(read_workbook(data, name), name, options), "workbook", options)
     text = decode(data, name, options.encoding, notes)
     if epanet.SIGNATURE.search(text):
         kind, draft = "EPANET", epanet.read_epanet(text, name, options.drop_closed, notes)
@@ -86,13 +52,13 @@ def read_file(path: Path, options: Reading) -> Network | StoredInstances:
     else:
         kind = "table"
         draft = read_link_table(read_delimited(text, name, notes), name, options.columns, notes)
-    return _finish(draft, kind, options)
+    return finish(draft, kind, options)
 
 
 def read_bundled(network: Network, options: Reading) -> Network:
     """Apply the options to a network that came with the package."""
     _check(options)
-    return _finish(Draft.of(network), "bundled", options)
+    return finish(Draft.of(network), "bundled", options)
 
 
 def _check(options: Reading) -> None:
@@ -126,29 +92,3 @@ def _read_sheets(sheets: dict[str, Table], name: str, options: Reading) -> Draft
         else:
             apply_node_table(draft, nodes, options.chosen, extend=True)
     return draft
-
-
-def _finish(draft: Draft, kind: str, options: Reading) -> Network:
-    for option, kinds in _FORMAT_OPTIONS.items():
-        if getattr(options, option) and kind not in kinds:
-            flag = option.replace("_", "-")
-            raise InputError(f"--{flag} is only for {kinds[0]} files; leave it out")
-    if options.directed:
-        merge_opposite_arcs(draft, range(len(draft.links)), same_street(draft), directed=True)
-    if options.nodes and kind != "TNTP":
-        table = read_side_table(Path(options.nodes), "nodes", options.encoding, draft.notes)
-        apply_node_table(draft, table, options.chosen, extend=True)
-    draft.take_roles(options.chosen)
-    if options.columns and not options.chosen and "reliability" in draft.columns:
-        draft.roles["reliability"] = "reliability"
-    listed = {}
-    if options.scenario:
-        table = read_side_table(Path(options.scenario), "links", options.encoding, draft.notes)
-        listed = apply_scenario(draft, table, options.chosen)
-    for role in (options.chosen.keys() & headers.LINK_ROLES[2:]) - draft.claimed:
-        draft.roles[role] = draft.named(options.chosen[role]).header
-    probabilities = link_failure(draft, options.failure, options.draw_seed, listed)
-    sources = [options.sources] if isinstance(options.sources, str | int) else options.sources
-    network = assemble(draft, sources, probabilities, options.length_unit)
-    undirected = kind in _FORMAT_OPTIONS["directed"] and not options.directed
-    return with_opposite_rows_noted(network) if undirected else network

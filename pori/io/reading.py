@@ -6,11 +6,12 @@ from pathlib import Path
 
 import paper_networks
 from pori.io.files import PathLike, atomic_path
-from pori.io.formats import Reading, read_bundled, read_file
+from pori.io.formats import read_bundled, read_file
 from pori.io.instance_file import instance_lines
+from pori.io.options import Reading
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
-from pori_shared.network import Network, PerLink
+from pori_shared.network import Network, PerLink, PerVertex, Valve
 from pori_shared.sampling.instances import RandomInstances, StoredInstances
 
 
@@ -29,8 +30,15 @@ def read_network(
     snap: float = 0.0,
     directed: bool = False,
     drop_closed: bool = False,
+    layer: str | None = None,
+    crs: str | None = None,
+    split: bool = False,
+    one_way: bool = False,
+    inbound: bool = False,
+    vertex_failure: str | PerVertex | None = None,
+    valves: PathLike | Iterable[Valve] | None = None,
 ) -> Network:
-    """Read a table, workbook, EPANET, TNTP, GraphML or GeoJSON file, or a bundled network.
+    """Read a table, an EPANET model, a GIS layer, an OSM extract, a graph or a bundled network.
 
     Look at the network's `notes` for what was assumed, merged or dropped.
 
@@ -45,9 +53,16 @@ def read_network(
         sheet: the workbook's sheet of links.
         encoding: for text that is not Unicode.
         length_unit: "m", "km", "ft" or "mi", where the file does not say.
-        snap: join GeoJSON line ends within this distance: metres for degrees, else map units.
+        snap: join line ends within this distance: metres for degrees, else map units.
         directed: the table lists arcs, and two opposite ones are one link.
-        drop_closed: leave out EPANET links that are closed.
+        drop_closed: leave out links whose status is closed.
+        layer: the GIS file's layer of lines.
+        crs: the coordinate system, such as "EPSG:25832", where the file does not say.
+        split: join lines where they share an inner point, unless one is a bridge or a tunnel.
+        one_way: honour the directions that the file gives.
+        inbound: ask whether each vertex can reach a source, and not the reverse.
+        vertex_failure: a probability, a column of the vertices, or probabilities by vertex.
+        valves: a table of `link,node`, or such pairs. A failure then isolates its whole segment.
     """
     options = Reading(
         sources=sources,
@@ -62,6 +77,13 @@ def read_network(
         snap=snap,
         directed=directed,
         drop_closed=drop_closed,
+        layer=layer,
+        crs=crs,
+        split=split,
+        one_way=one_way,
+        inbound=inbound,
+        vertex_failure=vertex_failure,
+        valves=valves,
     )
     return only_network(read_any(path, options))
 

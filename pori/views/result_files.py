@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from pori.io.files import PathLike, write_text
-from pori.views.summary import for_reading, result_document, vertex_table
-from pori.views.tables import TABLE_FORMATS, check_format, to_json
+from pori.io.records import link_columns, result_document
+from pori.views.summary import for_reading, vertex_table
+from pori.views.tables import TABLE_FORMATS, Table, check_format, to_json
 from pori_shared.errors import InputError
 from pori_shared.results import Result
 
@@ -29,9 +30,9 @@ def result_text(result: Result, form: str) -> str:
     if form == "json":
         return to_json(result_document(result))
     if form in ("graphml", "geojson"):
-        from pori.views import gis
+        from pori.io.gis import writers
 
-        return gis.graphml_text(result) if form == "graphml" else gis.geojson_text(result)
+        return writers.graphml_text(result) if form == "graphml" else writers.geojson_text(result)
     table = vertex_table(result)
     return (table if form == "csv" else for_reading(table, result)).render(form)
 
@@ -40,8 +41,12 @@ def write_result(result: Result, path: PathLike, format: str | None = None) -> N
     """Write CSV, JSON, xlsx, GraphML, GeoJSON, Markdown, LaTeX or text, by default by suffix."""
     form = choose_format(format, path, RESULT_FORMATS)
     if form == "xlsx":
-        from pori.views.workbook import write_workbook
+        from pori.io.tables.workbook_writer import write_workbook
 
-        write_workbook(result, path)
+        vertices = vertex_table(result)
+        lines = [vertices.title, *vertices.notes, *result.network.notes, *result.notes]
+        sheets = {"vertices": vertices, "links": Table.of(link_columns(result.network))}
+        sheets["summary"] = Table.of({"summary": lines})
+        write_workbook({title: (t.headers, t.rows) for title, t in sheets.items()}, path)
     else:
         write_text(path, result_text(result, form))

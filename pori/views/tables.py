@@ -1,21 +1,22 @@
 """One table, in any format, with users' text kept as text."""
 
 import csv
+import html
 import io
 import json
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from pori_shared.errors import InputError
+from pori_shared.words import printable as printable
 
 TABLE_FORMATS = ("table", "csv", "json", "markdown", "latex")
 
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {char: f"{{{char}}}" for char in "[]*"}
 _LATEX |= {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "±": r"$\pm$", "†": r"\dag{}"}
-_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 _MARKDOWN = re.compile(r"[\\`*|<>\[\]&~$]|(?<![^\W_])_|_(?![^\W_])")
 _FORMULA = re.compile(r"(?![+-]\d+(\.\d+)?$)\s*[=+\-@]")
 
@@ -34,6 +35,10 @@ class Table:
     rows: Sequence[Sequence[object]]
     title: str = ""
     notes: list[str] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, columns: Mapping[str, Sequence[object]]) -> "Table":
+        return cls(list(columns), list(zip(*columns.values(), strict=True)))
 
     def records(self) -> list[dict[str, Any]]:
         return [dict(zip(self.headers, row, strict=True)) for row in self.rows]
@@ -67,6 +72,15 @@ class Table:
         title, notes = (gap.join(map(escape, lines)) for lines in (titles, self.notes))
         parts = title, self._grid(style, escape) if self.rows else "", notes
         return "\n\n".join(part for part in parts if part) + "\n"
+
+    def html(self, most_rows: int = 20) -> str:
+        """The first rows, for a notebook."""
+        first = replace(self, rows=self.rows[:most_rows])
+        rest = [f"... and {len(self.rows) - most_rows:,} more rows"] * (len(self.rows) > most_rows)
+        title, notes = (
+            "<br>".join(map(html_text, lines)) for lines in ([self.title], rest + self.notes)
+        )
+        return f"<p><b>{title}</b></p>{first._grid('unsafehtml', html_text)}<p>{notes}</p>"
 
     def _grid(self, style: str, escape: Callable[[str], str]) -> str:
         from tabulate import tabulate
@@ -122,13 +136,13 @@ def shown(cell: object, scale: float = 0.0) -> str:
     return str(cell)
 
 
-def printable(text: str) -> str:
-    """Without the characters that a terminal would obey or XML would refuse."""
-    return _CONTROL.sub(lambda match: " " if match[0].isspace() else "\ufffd", text)
-
-
 def markdown_text(text: str) -> str:
     return _MARKDOWN.sub(lambda match: f"\\{match[0]}", printable(text))
+
+
+def html_text(text: str) -> str:
+    # A notebook would typeset what stands between two dollar signs of one element.
+    return html.escape(printable(text)).replace("$", "<span>$</span>")
 
 
 def latex_text(text: str) -> str:

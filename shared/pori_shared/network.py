@@ -1,4 +1,4 @@
-"""The network: an immutable undirected multigraph, validated once, where it is made."""
+"""The network: an immutable multigraph, validated once, where it is made."""
 
 from __future__ import annotations
 
@@ -7,27 +7,37 @@ import difflib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn, cast
 
 import numpy as np
 
+from pori_shared import columns
 from pori_shared.arrays import Flags, Floats, Indices, frozen
 from pori_shared.checks import float_column
+from pori_shared.columns import Column, NumberedLinks
 from pori_shared.errors import InputError
+from pori_shared.extensions import provided
+from pori_shared.lines import Lines
+from pori_shared.lines import Point as Point
+from pori_shared.shaking import Shaking
 from pori_shared.words import counted
 
 if TYPE_CHECKING:
     import networkx as nx
+    import pandas as pd
 
 Vertex = Hashable
 Link = tuple[Vertex, Vertex]
-Point = tuple[float, float]
 PerLink = float | Iterable[float | None]
 """One number for every link, or a number for each link in order."""
+PerVertex = float | Mapping[Any, float] | Iterable[float]
+"""One number for every vertex, numbers by vertex (0 for the rest), or one for each in order."""
+Valve = tuple[int | str, Vertex]
+"""A link, by position or id, and the end at which the valve sits."""
 
 
 class Network:
-    """Vertices, links that fail independently, and the sources that supply the rest.
+    """Vertices, links that fail, and the sources that supply the rest.
 
     Links are numbered by position, and parallel links stay separate. Self-loops are dropped with
     a note. Sources and failure probabilities may come later, through `with_sources` and
@@ -50,6 +60,12 @@ class Network:
         name: what to call the network in messages and titles.
         status: for a bundled network, how far it can be trusted.
         notes: what the user should know about how the input was read.
+        one_way: True where a link passes only from its first vertex to its second. With -1 it
+            passes only the other way, and is stored turned round.
+        inbound: ask whether each vertex can reach a source, and not the reverse.
+        vertex_failure: the probability that a vertex fails: it is isolated, and passes nothing on.
+        valves: with these, a failure isolates its whole segment, up to the nearest valves.
+        vertex_attributes: further columns per vertex, in the order of `vertices`.
     """
 
     vertices: tuple[Vertex, ...]
@@ -61,7 +77,7 @@ class Network:
     length: Floats | None
     length_unit: str | None
     capacity: Floats | None
-    geometry: tuple[tuple[Point, ...] | None, ...] | None
+    lines: Lines | None
     coordinates: Floats | None
     """Shape (vertices, 2), NaN where unknown."""
     demand: Floats | None
@@ -69,12 +85,22 @@ class Network:
     name: str
     status: str | None
     notes: tuple[str, ...]
-    _attributes: dict[str, tuple[Any, ...]]
+    one_way: Flags | None = None
+    """None if every link passes both ways."""
+    inbound: bool = False
+    vertex_failure: Floats | None = None
+    valves: Indices | None = None
+    """Shape (valves, 2): each valve's link and vertex, as positions."""
+    shaking: Shaking | None = None
+    """If failures are correlated, what draws them. The probabilities here are then their means."""
+    link_columns: dict[str, Column]
+    """`attributes` as they were given, which for a large file is as arrays."""
+    _vertex_columns: dict[str, Column]
     _positions: dict[Vertex, int]
 
     def __init__(
         self,
-        links: Iterable[Link],
+        links: Iterable[Link] | NumberedLinks,
         *,
         sources: Iterable[Vertex] = (),
         failure: PerLink | None = None,
@@ -84,35 +110,50 @@ class Network:
         length_unit: str | None = None,
         capacity: PerLink | None = None,
         attributes: Mapping[str, Iterable[Any]] | None = None,
-        geometry: Iterable[Sequence[Point] | None] | None = None,
-        coordinates: Mapping[Any, Point] | None = None,
+        geometry: Iterable[Sequence[Point] | None] | Lines | None = None,
+        coordinates: Mapping[Any, Point] | Floats | None = None,
         demand: Mapping[Any, float] | None = None,
         crs: str | None = None,
         name: str = "network",
         status: str | None = None,
         notes: Iterable[str] = (),
+        one_way: PerLink | None = None,
+        inbound: bool = False,
+        vertex_failure: PerVertex | None = None,
+        valves: Iterable[Valve] | None = None,
+        vertex_attributes: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
-        positions, ends = _number_vertices(vertices, links)
+        positions, ends = columns.number_vertices(vertices, links)
         if not positions:
             raise InputError(f"{name} is empty: it needs at least one link or vertex")
         if length_unit not in (None, "m", "km", "ft", "mi"):
             raise InputError(f"the length unit must be m, km, ft or mi, not {length_unit!r}")
         self._set(vertices=tuple(positions), _positions=positions, ends=ends, name=name)
         self._set(crs=crs, status=status, notes=tuple(notes), length_unit=length_unit)
+        n, m, link = len(positions), len(ends), self._link
         self._set(link_ids=None)  # the checks below name links, by id once that is checked
         if link_ids is not None:
-            self._set(link_ids=self._one_per_link(map(str, link_ids), "link_ids"))
-        lines = None if geometry is None else map(_as_line, geometry)
+            self._set(link_ids=columns.sized(map(str, link_ids), m, "link_ids"))
+        lines = geometry if geometry is None or isinstance(geometry, Lines) else Lines.of(geometry)
+        if lines is not None and len(lines) != m:
+            raise InputError(f"geometry has {len(lines)} values for {m} links")
         self._set(
             sources=self._checked_sources(sources),
             failure=None if failure is None else self._checked_failure(failure),
-            length=None if length is None else self._link_numbers(length, "length"),
-            capacity=None if capacity is None else self._link_numbers(capacity, "capacity"),
-            geometry=None if lines is None else self._one_per_link(lines, "geometry"),
-            _attributes={k: self._one_per_link(v, k) for k, v in (attributes or {}).items()},
-            coordinates=self._checked_coordinates(coordinates) if coordinates else None,
-            demand=None if demand is None else self._checked_demand(demand),
+            length=None if length is None else float_column(length, m, "length", link),
+            capacity=None if capacity is None else float_column(capacity, m, "capacity", link),
+            lines=lines,
+            link_columns={k: columns.sized(v, m, k) for k, v in (attributes or {}).items()},
+            _vertex_columns={
+                k: columns.sized(v, n, k, "vertices") for k, v in (vertex_attributes or {}).items()
+            },
+            coordinates=columns.points(coordinates, n, self.index, name),
+            demand=None if demand is None else columns.demands(demand, n, self.index, name),
+            vertex_failure=self._checked_vertex_failure(vertex_failure),
+            valves=self._checked_valves(valves),
+            inbound=bool(inbound),
         )
+        self._set(**self._oriented(one_way))
         self._drop_self_loops()
 
     @classmethod
@@ -122,19 +163,33 @@ class Network:
         *,
         sources: Iterable[Vertex] | None = None,
         failure: str | PerLink | None = None,
+        **options: Any,
     ) -> Network:
         """Convert any networkx graph. `failure` is a number or the name of an edge attribute.
 
         By default the edge attribute `failure` and the node attribute `source` are used. In a
-        directed graph two opposite arcs become one link.
+        directed graph two opposite arcs become one link; with `one_way=True`, a lone arc passes
+        one way. `inbound`, `vertex_failure` and `valves` are as for `pori.read_network`.
         """
-        from pori_shared.networkx_io import from_networkx
+        return cls(**provided("networkx_arguments")(graph, sources, failure, **options))
 
-        return cls(**from_networkx(graph, sources, failure))
+    @classmethod
+    def from_pandas(
+        cls, links: pd.DataFrame, nodes: pd.DataFrame | None = None, **options: Any
+    ) -> Network:
+        """Read a DataFrame or GeoDataFrame as a file, with the options of `pori.read_network`."""
+        network: Network = provided("network_from_pandas")(links, nodes, **options)
+        return network
+
+    @classmethod
+    def from_wntr(cls, model: Any, **options: Any) -> Network:
+        """Read a `WaterNetworkModel` as its file, with the options of `pori.read_network`."""
+        network: Network = provided("network_from_wntr")(model, **options)
+        return network
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
         """Return a multigraph that `from_networkx` reads back, keyed by link position."""
-        from pori_shared.networkx_io import to_networkx
+        from pori_shared.multigraph import to_networkx
 
         return to_networkx(self)
 
@@ -143,8 +198,30 @@ class Network:
         return self._changed(sources=self._checked_sources(sources))
 
     def with_failure(self, failure: PerLink) -> Network:
-        """Return the same network with these failure probabilities."""
-        return self._changed(failure=self._checked_failure(failure))
+        """Return the same network with these independent failure probabilities."""
+        return self._changed(failure=self._checked_failure(failure), shaking=None)
+
+    def with_vertex_failure(self, failure: PerVertex | None) -> Network:
+        """Return the same network with vertices that fail, independently, or with none."""
+        if self.shaking is not None:
+            raise InputError(f"{self.name} is already shaken; say how vertices fail before that")
+        return self._changed(vertex_failure=self._checked_vertex_failure(failure))
+
+    def with_shaking(self, shaking: Shaking) -> Network:
+        """Return the same network with its failures drawn by this. See `pori.hazard`."""
+        return self._changed(shaking=shaking)
+
+    def with_one_way(self, one_way: PerLink | None) -> Network:
+        """Return the same network with these links one-way: True, False or -1 for each."""
+        return self._changed(**self._oriented(one_way))
+
+    def with_inbound(self, inbound: bool = True) -> Network:
+        """Return the same network, asking whether each vertex can reach a source."""
+        return self._changed(inbound=bool(inbound))
+
+    def with_valves(self, valves: Iterable[Valve] | None) -> Network:
+        """Return the same network with these valves, or without segments."""
+        return self._changed(valves=self._checked_valves(valves))
 
     def with_notes(self, *notes: str) -> Network:
         """Return the same network with these notes added."""
@@ -159,6 +236,20 @@ class Network:
     def attributes(self) -> Mapping[str, tuple[Any, ...]]:
         """Further columns per link, by name."""
         return MappingProxyType(self._attributes)
+
+    @property
+    def vertex_attributes(self) -> Mapping[str, tuple[Any, ...]]:
+        """Further columns per vertex, by name."""
+        return MappingProxyType(columns.as_tuples(self._vertex_columns))
+
+    @cached_property
+    def geometry(self) -> tuple[tuple[Point, ...] | None, ...] | None:
+        """Each link's line from its first vertex to its second, or None if it is straight."""
+        return None if self.lines is None else self.lines.as_tuples()
+
+    @cached_property
+    def _attributes(self) -> dict[str, tuple[Any, ...]]:
+        return columns.as_tuples(self.link_columns)
 
     @property
     def is_source(self) -> Flags:
@@ -200,10 +291,10 @@ class Network:
         if self.failure is None:
             if not len(self.ends):
                 return np.zeros(0)
-            columns = ", ".join(list(self._attributes)[:12])
+            headers = ", ".join(list(self.link_columns)[:12])
             raise InputError(
                 f"{self.name} has no failure probabilities; give them, as in --failure 0.05"
-                + (f", or name their column (it has {columns})" if columns else "")
+                + (f", or name their column (it has {headers})" if headers else "")
             )
         return self.failure
 
@@ -230,6 +321,9 @@ class Network:
 
     def _changed(self, **fields: Any) -> Network:
         other = copy.copy(self)
+        if "ends" in fields:
+            for cached in ("links", "geometry"):
+                other.__dict__.pop(cached, None)
         other._set(**fields)
         return other
 
@@ -242,14 +336,8 @@ class Network:
             hint = "its vertices include " + ", ".join(map(repr, self.vertices[:5]))
         raise InputError(f"{role} {vertex!r} is not a vertex of {self.name}; {hint}") from None
 
-    def _one_per_link(self, values: Iterable[Any], what: str) -> tuple[Any, ...]:
-        column = tuple(values)
-        if len(column) != len(self.ends):
-            raise InputError(f"{what} has {len(column)} values for {len(self.ends)} links")
-        return column
-
-    def _link_numbers(self, values: PerLink, what: str) -> Floats:
-        return float_column(values, len(self.ends), what, lambda i: f"link {self.link_name(i)}")
+    def _link(self, link: int) -> str:
+        return f"link {self.link_name(link)}"
 
     def _checked_sources(self, sources: Iterable[Vertex]) -> tuple[Vertex, ...]:
         if isinstance(sources, str) or not isinstance(sources, Iterable):
@@ -257,69 +345,46 @@ class Network:
         return tuple(dict.fromkeys(self.vertices[self.index(s, "source")] for s in sources))
 
     def _checked_failure(self, failure: PerLink) -> Floats:
-        column = self._link_numbers(failure, "failure probability")
-        for link in np.flatnonzero(~((column >= 0) & (column <= 1)))[:1]:
-            where = f"link {self.link_name(int(link))}: " if isinstance(failure, Iterable) else ""
-            raise InputError(
-                f"{self.name}: {where}the failure probability is {column[link]}; "
-                "it must be a number from 0 to 1"
-            )
-        return column
+        return columns.probabilities(failure, len(self.ends), self._link, self.name)
 
-    def _checked_coordinates(self, coordinates: Mapping[Vertex, Point]) -> Floats:
-        points = np.full((len(self.vertices), 2), np.nan)
-        rows = [self.index(vertex) for vertex in coordinates]
-        try:
-            points[rows] = np.array(list(coordinates.values()), dtype=np.float64).reshape(-1, 2)
-        except (TypeError, ValueError):
-            raise InputError(f"{self.name}: coordinates must be pairs of numbers") from None
-        points[~np.isfinite(points).all(axis=1)] = np.nan
-        return points
+    def _checked_vertex_failure(self, failure: PerVertex | None) -> Floats | None:
+        if hasattr(failure, "items"):  # a pandas Series too
+            given = {self.index(vertex): p for vertex, p in cast(Any, failure).items()}
+            failure = [given.get(row, 0.0) for row in range(len(self.vertices))]
+        if failure is None:
+            return None
+        names = self.vertices
+        return columns.probabilities(failure, len(names), lambda v: f"vertex {names[v]}", self.name)
 
-    def _checked_demand(self, demand: Mapping[Vertex, float]) -> Floats:
-        names = list(demand)
-        given = float_column(demand.values(), len(names), "demand", lambda i: f"vertex {names[i]}")
-        for row in np.flatnonzero(~(np.isfinite(given) & (given >= 0)))[:1]:
-            raise InputError(
-                f"{self.name}: vertex {names[row]} has demand {given[row]}; it must be 0 or more"
-            )
-        column = np.zeros(len(self.vertices))
-        column[[self.index(vertex) for vertex in names]] = given
-        return column
+    def _checked_valves(self, valves: Iterable[Valve] | None) -> Indices | None:
+        if valves is None:
+            return None
+        return columns.valve_places(valves, self.ends, self.link_ids, self.index, self._link)
+
+    def _oriented(self, one_way: PerLink | None) -> dict[str, Any]:
+        if one_way is None:
+            return {"one_way": None}
+        direction = columns.directions(one_way, len(self.ends), self._link)
+        back = direction < 0
+        return {
+            "one_way": direction != 0 if direction.any() else None,
+            "ends": np.where(back[:, None], self.ends[:, ::-1], self.ends),
+            "lines": self.lines and self.lines.turned(back),
+        }
 
     def _drop_self_loops(self) -> None:
-        kept = np.flatnonzero(self.ends[:, 0] != self.ends[:, 1])
-        loops = len(self.ends) - len(kept)
-        if not loops:
+        joins = self.ends[:, 0] != self.ends[:, 1]
+        if joins.all():
             return
-
-        def keep(column: Any) -> Any:
-            if isinstance(column, tuple):
-                return tuple(column[link] for link in kept.tolist())
-            return None if column is None else column[kept]
-
-        per_link = ("ends", "failure", "link_ids", "length", "capacity", "geometry")
-        self._set(**{name: keep(getattr(self, name)) for name in per_link})
-        self._set(_attributes={name: keep(column) for name, column in self._attributes.items()})
+        kept, loops = np.flatnonzero(joins), int((~joins).sum())
+        for name in ("ends", "failure", "link_ids", "length", "capacity", "one_way"):
+            if (column := getattr(self, name)) is not None:
+                self._set(**{name: columns.selected(column, kept)})
+        if self.valves is not None:
+            links, vertices = self.valves[joins[self.valves[:, 0]]].T
+            self._set(valves=np.column_stack((kept.searchsorted(links), vertices)).astype(np.int32))
         self._set(
-            notes=(*self.notes, f"dropped {counted(loops, 'self-loop')}: a loop joins nothing")
+            lines=self.lines and self.lines.selected(kept),
+            link_columns={k: columns.selected(v, kept) for k, v in self.link_columns.items()},
+            notes=(*self.notes, f"dropped {counted(loops, 'self-loop')}: a loop joins nothing"),
         )
-
-
-def _number_vertices(
-    vertices: Iterable[Vertex], links: Iterable[Link]
-) -> tuple[dict[Vertex, int], Indices]:
-    positions = {vertex: position for position, vertex in enumerate(dict.fromkeys(vertices))}
-    ends: list[int] = []
-    for link in links:
-        try:
-            u, v = () if isinstance(link, str) else link
-            ends.append(positions.setdefault(u, len(positions)))
-            ends.append(positions.setdefault(v, len(positions)))
-        except (TypeError, ValueError):
-            raise InputError(f"a link must be a pair of hashable vertices, not {link!r}") from None
-    return positions, np.array(ends, dtype=np.int32).reshape(-1, 2)
-
-
-def _as_line(points: Sequence[Point] | None) -> tuple[Point, ...] | None:
-    return None if points is None else tuple((point[0], point[1]) for point in points)

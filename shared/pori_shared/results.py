@@ -4,11 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from pori_shared.arrays import Floats, Ints, frozen
+from pori_shared.extensions import provided
 from pori_shared.network import Network, Vertex
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 Z_95 = 1.959963984540054
 """The standard normal quantile for a two-sided 95% interval."""
@@ -116,6 +121,18 @@ class Result(Mapping[Vertex, float]):
         """Vertices and their isolation, highest first."""
         rows = np.argsort(-self.isolation, kind="stable")[:count]
         return [(self.network.vertices[row], float(self.isolation[row])) for row in rows]
+
+    def to_pandas(self) -> pd.DataFrame:
+        """A row for each vertex, indexed by vertex, with a column `isolation`."""
+        frame: pd.DataFrame = provided("result_to_pandas")(self)
+        return frame
+
+    def to_geopandas(self) -> Any:
+        """`to_pandas` as a GeoDataFrame of points, in the network's coordinate system."""
+        return provided("result_to_geopandas")(self)
+
+    def _repr_html_(self) -> str:
+        return str(provided("result_html")(self))
 
     def _row(self, vertex: Vertex) -> int:
         if vertex not in self.network:

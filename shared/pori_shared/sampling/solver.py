@@ -25,6 +25,13 @@ class Solver(ABC):
     def count(self, alive: Words, instances: int, counts: Ints, tick: Tick) -> None:
         """Add to each vertex's count the instances of the batch in which it is isolated."""
 
+    def mark(self, alive: Words, instances: int, isolated: Words, tick: Tick) -> None:
+        """Set `isolated[block, vertex, word]`, laid out like `alive`, where a vertex is isolated.
+
+        The bits past the last instance are 0.
+        """
+        raise NotImplementedError
+
 
 class InstanceSolver(Solver):
     """A solver that, like the papers', takes one instance at a time."""

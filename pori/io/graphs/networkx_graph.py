@@ -1,24 +1,21 @@
-"""Conversion between networkx graphs and networks."""
+"""Reading a live networkx graph."""
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 
 from pori_shared.errors import InputError
-
-if TYPE_CHECKING:
-    from pori_shared.network import Network, PerLink
+from pori_shared.network import PerLink
 
 _Edge = tuple[Hashable, Hashable, dict[str, Any]]
 _OWN_COLUMNS = {"failure", "length", "capacity", "id", "geometry"}
 
 
-def from_networkx(
+def networkx_arguments(
     graph: nx.Graph[Any], sources: Iterable[Hashable] | None, failure: str | PerLink | None
 ) -> dict[str, Any]:
     """Return the arguments of the `Network` that the graph describes."""
@@ -60,33 +57,6 @@ def from_networkx(
         "status": graph.graph.get("status"),
         "notes": notes,
     }
-
-
-def to_networkx(network: Network) -> nx.MultiGraph[Any]:
-    """Return the network as a multigraph whose edge keys are the link positions."""
-    graph: nx.MultiGraph[Any] = nx.MultiGraph(name=network.name)
-    for key in ("crs", "status", "length_unit"):
-        if getattr(network, key):
-            graph.graph[key] = getattr(network, key)
-    is_source = network.is_source.tolist()
-    for row, vertex in enumerate(network.vertices):
-        data: dict[str, Any] = {"source": is_source[row]}
-        if network.demand is not None:
-            data["demand"] = float(network.demand[row])
-        if network.coordinates is not None and not math.isnan(network.coordinates[row, 0]):
-            data["x"], data["y"] = network.coordinates[row].tolist()
-        graph.add_node(vertex, **data)
-    columns: dict[str, Any] = dict(network.attributes)
-    if network.link_ids is not None:
-        columns["id"] = network.link_ids
-    for key in ("failure", "length", "capacity"):
-        if (numbers := getattr(network, key)) is not None:
-            columns[key] = [None if math.isnan(x) else x for x in numbers.tolist()]
-    for link, (u, v) in enumerate(network.links):
-        graph.add_edge(u, v, key=link)
-        known = {key: values[link] for key, values in columns.items() if values[link] is not None}
-        graph.edges[u, v, link].update(known)
-    return graph
 
 
 def _point(data: dict[str, Any]) -> Any:

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from pori.views.summary import link_table, result_header, vertex_table
-from pori.views.tables import printable
+from pori.io.records import link_columns, records, result_header, vertex_columns
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.results import Result
+from pori_shared.words import printable
 
 
 def graphml_text(result: Result) -> str:
@@ -23,11 +23,11 @@ def graphml_text(result: Result) -> str:
     graph: nx.MultiGraph[str] = nx.MultiGraph(
         **_known(about | {"method": result.method, "seed": result.seed})
     )
-    for row, record in enumerate(vertex_table(result, worst_first=False).records()):
+    for row, record in enumerate(records(vertex_columns(result))):
         if network.coordinates is not None and not np.isnan(network.coordinates[row, 0]):
             record["x"], record["y"] = network.coordinates[row].tolist()
         graph.add_node(printable(record.pop("vertex")), **record)
-    for link, record in enumerate(link_table(network).records()):
+    for link, record in enumerate(records(link_columns(network))):
         u, v = printable(record.pop("u")), printable(record.pop("v"))
         record["link_id"] = record.pop("id", None)  # an edge's own id must be unique
         graph.add_edge(u, v, key=f"e{link}", **_known(record))
@@ -46,12 +46,12 @@ def geojson_text(result: Result) -> str:
     """Points for the vertices, then lines for the links, in the input's coordinate system."""
     network = result.network
     places = [None if np.isnan(x) else [x, y] for x, y in require_coordinates(network).tolist()]
-    vertices = vertex_table(result, worst_first=False).records()
+    vertices = records(vertex_columns(result))
     features = [_feature("Point", at, record) for at, record in zip(places, vertices, strict=True)]
     lines = network.geometry or [None] * len(network.ends)
-    records = link_table(network).records()
+    links = records(link_columns(network))
     for link, (u, v) in enumerate(network.ends.tolist()):
-        line, record = lines[link], records[link]
+        line, record = lines[link], links[link]
         straight = [places[u], places[v]] if places[u] and places[v] else None
         others = {key: cells[link] for key, cells in network.attributes.items()}
         extra = {

@@ -1,5 +1,6 @@
-"""A result as an Excel workbook."""
+"""Writing an Excel workbook, with users' text kept as text."""
 
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from openpyxl import Workbook
@@ -8,32 +9,30 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from pori.io.files import PathLike, atomic_path
-from pori.views.summary import link_table, vertex_table
-from pori.views.tables import Table, printable
 from pori_shared.errors import LimitError
-from pori_shared.results import Result
+from pori_shared.words import printable
 
 _MOST_ROWS = 1_048_575
 
 
-def write_workbook(result: Result, path: PathLike) -> None:
-    """Three sheets: the vertices worst first, the links, and how the values were found."""
-    vertices, links = vertex_table(result), link_table(result.network)
-    if max(len(vertices.rows), len(links.rows)) > _MOST_ROWS:
+Rows = Sequence[Sequence[object]]
+
+
+def write_workbook(sheets: Mapping[str, tuple[Sequence[str], Rows]], path: PathLike) -> None:
+    """Each sheet, by title, is its headers and its rows. A lone column is made wide, for prose."""
+    if max(len(rows) for _, rows in sheets.values()) > _MOST_ROWS:
         raise LimitError(f"a sheet holds at most {_MOST_ROWS:,} rows; write CSV instead")
-    lines = [vertices.title, *vertices.notes, *result.network.notes, *result.notes]
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         book = Workbook(write_only=True)
-        _add_sheet(book, "vertices", vertices, 16)
-        _add_sheet(book, "links", links, 16)
-        _add_sheet(book, "summary", Table(["summary"], [[line] for line in lines]), 120)
+        for title, (headers, rows) in sheets.items():
+            _add_sheet(book, title, headers, rows, 120 if len(headers) == 1 else 16)
         book.save(file)
 
 
-def _add_sheet(book: Workbook, title: str, table: Table, width: int) -> None:
+def _add_sheet(book: Workbook, title: str, names: Sequence[str], rows: Rows, width: int) -> None:
     sheet = book.create_sheet(title)
     sheet.freeze_panes = "A2"
-    for column in range(1, len(table.headers) + 1):
+    for column in range(1, len(names) + 1):
         sheet.column_dimensions[get_column_letter(column)].width = width
 
     def text_cell(text: str) -> Any:
@@ -41,9 +40,9 @@ def _add_sheet(book: Workbook, title: str, table: Table, width: int) -> None:
         cell.data_type, cell.number_format = "s", "@"  # or `=1+1` would be a formula
         return cell
 
-    headers = [text_cell(header) for header in table.headers]
+    headers = [text_cell(header) for header in names]
     for cell in headers:
         cell.font = Font(bold=True)
     sheet.append(headers)
-    for row in table.rows:
+    for row in rows:
         sheet.append([text_cell(value) if isinstance(value, str) else value for value in row])
