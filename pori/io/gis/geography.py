@@ -1,34 +1,188 @@
-"""Distances on a map, whether its coordinates are degrees or lengths."""
+"""Coordinate systems and distances on the ground, by pyproj.
 
+Points are arrays of shape (n, 2), east first, whatever axis order their system declares. A system
+is any text that PROJ knows: `EPSG:25832`, a URN or URI, WKT, or a PROJ string.
+"""
+
+from __future__ import annotations
+
+import math
 import re
+import warnings
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pori_shared.arrays import Floats
+from pori_shared.errors import InputError
+from pori_shared.lines import Lines
 
-_METRES_PER_DEGREE = 111_195.0  # on the mean sphere
-_DEGREES = re.compile(r"CRS:?84|EPSG:+(4\d{3}|6318|6668|784[34])$|^GEOG|proj=longlat", re.I)
-_UTM = re.compile(r"EPSG:+32[67]\d\d$", re.I)
+if TYPE_CHECKING:
+    from pyproj import CRS, Transformer
+
+LON_LAT = "EPSG:4326"
+_LONGEST_CHORD = 2_000.0  # metres; up to here a chord is its arc to 5 parts in a billion
+
+
+@lru_cache(maxsize=32)
+def system(crs: str | None) -> CRS | None:
+    """The horizontal system that the text names, or None if it names none."""
+    if not crs:
+        return None
+    import pyproj
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # `+init=epsg:4326` is old, but clear
+            found = pyproj.CRS.from_user_input(crs.strip())
+    except pyproj.exceptions.CRSError:
+        return None
+    is_name = not re.search(r"[:=\[{]|^\s*\d+\s*$", crs)
+    if is_name and _letters(crs) != _letters(found.name):  # PROJ takes `foo` for Amersfoort
+        return None
+    found = found.sub_crs_list[0] if found.is_compound else found
+    usable = found.is_geographic or found.is_projected or found.is_engineering
+    return found if usable and not found.name.lower().startswith("undefined") else None
+
+
+def is_on_earth(crs: str | None) -> bool:
+    """Whether points of this system have a longitude and a latitude."""
+    found = system(crs)
+    return found is not None and not found.is_engineering
 
 
 def in_degrees(points: Floats, crs: str | None) -> bool:
-    """Whether these are longitudes and latitudes. A few codes from 4000 are projections."""
-    return bool(crs and _DEGREES.search(crs) and not (np.abs(points) > (360, 90)).any())
+    """Whether the system is geographic, and these points could be its angles."""
+    found = system(crs)
+    if found is None or not found.is_geographic:
+        return False
+    return not (np.abs(points) * _degrees_per_unit(found) > (360, 90)).any()
 
 
-def in_metres(points: Floats, crs: str | None) -> bool:
-    """Whether distances between the `flattened` points are known to be metres."""
-    return in_degrees(points, crs) or bool(crs and _UTM.search(crs))
+def to_lon_lat(points: Floats, crs: str | None) -> Floats:
+    """Longitude and latitude on WGS 84. NaN stays NaN; InputError says what else is amiss."""
+    points = np.asarray(points, dtype=np.float64).reshape(-1, 2)
+    placed = _moved(points, _on_earth(crs), LON_LAT)
+    lost = np.isfinite(points).all(axis=1) & ~(np.abs(placed) <= (360, 90)).all(axis=1)
+    for x, y in points[lost][:1]:
+        raise InputError(
+            f"the point {x:.10g}:{y:.10g} is nowhere on Earth in {system_name(crs)}; name the "
+            "right system with --crs"
+        )
+    return placed
+
+
+def from_lon_lat(points: Floats, crs: str | None) -> Floats:
+    """The inverse of `to_lon_lat`. A point that the system cannot show becomes NaN."""
+    return _moved(np.asarray(points, dtype=np.float64).reshape(-1, 2), LON_LAT, _on_earth(crs))
+
+
+def reprojected(points: Floats, crs: str | None, target: str | None) -> Floats:
+    """The points in the target system, or as they are if either system is unknown."""
+    return _moved(points, crs, target) if is_on_earth(crs) and is_on_earth(target) else points
+
+
+def system_name(crs: str | None) -> str:
+    """Short enough for a message."""
+    found = system(crs)
+    return found.name if found is not None and len(crs or "") > 40 else f"{crs}"[:60]
+
+
+def in_space(points: Floats, crs: str | None) -> Floats:
+    """Points between which short straight distances are metres on the ground.
+
+    They are measured from the centre of the Earth, so longitudes 180 and -180 are one place.
+    Without a system they stay as they are, and distances are map units.
+    """
+    found = system(crs)
+    if found is None or found.is_engineering:
+        return points if found is None else points * found.axis_info[0].unit_conversion_factor
+    return _geocentric(_own_degrees(points, found), found)
+
+
+def line_lengths(lines: Lines, crs: str | None) -> Floats:
+    """Each line's length: metres on the ground, or map units if there is no system."""
+    step = np.diff(in_space(lines.points, crs), axis=0)
+    steps = np.append(np.sqrt(np.einsum("ij,ij->i", step, step)), 0.0)
+    steps[lines.start[1:] - 1] = 0.0  # from the end of one line to the start of the next
+    found, long = system(crs), np.flatnonzero(steps > _LONGEST_CHORD)
+    if found is not None and len(long) and (ellipsoid := found.get_geod()):
+        first, second = (_own_degrees(lines.points[rows], found) for rows in (long, long + 1))
+        steps[long] = ellipsoid.inv(*first.T.tolist(), *second.T.tolist())[2]
+    owner = np.repeat(np.arange(len(lines)), np.diff(lines.start))
+    return np.bincount(owner, steps[: len(owner)], len(lines)).astype(np.float64)
 
 
 def flattened(points: Floats, crs: str | None) -> Floats:
-    """Points between which straight distances hold: degrees become metres, true over a city."""
-    if not in_degrees(points, crs):
+    """Points for drawing: degrees become metres, true over a city, also across longitude 180."""
+    if not len(points) or not in_degrees(points, crs):
         return points
-    shrink = np.cos(np.radians(np.nanmean(points[:, 1])))
-    return np.asarray(points * (shrink * _METRES_PER_DEGREE, _METRES_PER_DEGREE))
+    lon, lat = points.T
+    if np.nanmax(lon % 360) - np.nanmin(lon % 360) < np.nanmax(lon) - np.nanmin(lon) - 1:
+        lon = lon % 360
+    metres = math.radians(6_371_009)  # in a degree of the mean sphere
+    return np.column_stack((metres * np.cos(np.radians(np.nanmean(lat))) * lon, metres * lat))
 
 
-def line_length(line: Floats, crs: str | None) -> float:
-    """In metres for degrees, and otherwise in the coordinates' own unit."""
-    return float(np.hypot(*np.diff(flattened(line, crs), axis=0).T).sum())
+def _letters(name: str) -> str:
+    return re.sub(r"\W", "", name).lower()
+
+
+def _on_earth(crs: str | None) -> str | None:
+    if not is_on_earth(crs):
+        named = f"the system {system_name(crs)!r}, which is not on Earth" if crs else "no system"
+        raise InputError(
+            f"the network's coordinates have {named}; name one, as in --crs EPSG:4326 for "
+            "longitude and latitude"
+        )
+    return crs
+
+
+def _degrees_per_unit(geographic: CRS) -> float:
+    return round(math.degrees(geographic.axis_info[0].unit_conversion_factor), 12)
+
+
+@lru_cache(maxsize=32)
+def _transformer(source: CRS, target: CRS) -> Transformer:
+    import pyproj
+
+    try:
+        return pyproj.Transformer.from_crs(source, target, always_xy=True)
+    except pyproj.exceptions.ProjError:
+        raise InputError(f"PROJ knows no way from {source.name} to {target.name}") from None
+
+
+def _moved(points: Floats, crs: str | None, target: str | None) -> Floats:
+    return _transformed(points, system(crs), system(target))
+
+
+def _transformed(points: Floats, source: CRS | None, target: CRS | None) -> Floats:
+    if source is None or target is None or source.equals(target, ignore_axis_order=True):
+        return points
+    # pyproj takes an array of one number for that number, which numpy no longer allows.
+    x, y = points.T.tolist() if len(points) == 1 else points.T
+    moved = np.column_stack(_transformer(source, target).transform(x, y))
+    moved[~np.isfinite(moved).all(axis=1)] = np.nan
+    return moved
+
+
+def _own_degrees(points: Floats, found: CRS) -> Floats:
+    """Longitude and latitude on the system's own ellipsoid, which needs no change of datum."""
+    angles = found if found.is_geographic else found.geodetic_crs
+    assert angles is not None
+    return _transformed(points, found, angles) * _degrees_per_unit(angles)
+
+
+def _geocentric(degrees: Floats, found: CRS) -> Floats:
+    """PROJ's `cart`, in numpy because that is several times quicker."""
+    ellipsoid = found.get_geod()
+    assert ellipsoid is not None
+    lon, lat = np.radians(degrees.T)
+    sine = np.sin(lat)
+    radius = ellipsoid.a / np.sqrt(1 - ellipsoid.es * sine**2)
+    across, up = radius * np.cos(lat), radius * (1 - ellipsoid.es) * sine
+    return np.column_stack((across * np.cos(lon), across * np.sin(lon), up))
+
+
+def in_metres(points: Floats, crs: str | None) -> bool:
+    return in_degrees(points, crs)

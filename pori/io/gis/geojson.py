@@ -11,7 +11,7 @@ import numpy as np
 
 from pori.io.arcs import merge_opposite_arcs, same_street
 from pori.io.draft import Draft, columns_of
-from pori.io.gis.geography import in_metres, line_length
+from pori.io.gis.geography import line_lengths, system
 from pori.io.gis.junctions import (
     as_drawn,
     distance_in_words,
@@ -25,6 +25,7 @@ from pori.io.tables.node_table import find_node_columns, take_node_columns
 from pori.io.tables.table import identifiers
 from pori.io.text import clean
 from pori_shared.errors import InputError, LimitError
+from pori_shared.lines import Lines
 from pori_shared.network import Point
 from pori_shared.words import counted
 
@@ -147,7 +148,7 @@ def _set_lengths(
         draft.notes.append("each part of a multi-line is a link of its own, and fails on its own")
     if stated and not extra_parts:
         return
-    lengths = np.array([line_length(np.array(line), draft.crs) for line in lines])
+    lengths = line_lengths(Lines.of(lines), draft.crs)
     if stated:
         whole, parts = np.bincount(features, lengths)[features], np.bincount(features)[features]
         share = np.where(whole > 0, lengths / np.where(whole > 0, whole, 1), 1 / parts)
@@ -156,7 +157,7 @@ def _set_lengths(
     else:
         measured = [{"length": length} for length in lengths.tolist()]
         draft.columns |= columns_of(measured, f"{draft.name}, feature", features)
-        draft.length_unit = "m" if in_metres(np.array(lines[0]), draft.crs) else None
+        draft.length_unit = "m" if system(draft.crs) else None
 
 
 def _take_points(

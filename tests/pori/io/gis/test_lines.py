@@ -1,0 +1,70 @@
+import json
+
+import pytest
+
+from pori import InputError, LimitError, read_network
+from tests.support import FILES
+
+
+def test_geojson_lines_join_where_their_ends_meet():
+    network = read_network(FILES / "lines.geojson")
+    assert network.links == (("1", "2"), ("2", "3"), ("3", "4"), ("5", "6"))
+    assert (network.sources, network.length.tolist()) == (("1",), pytest.approx([99.732] * 4, 1e-5))
+    assert any("nearly meet" in note and "--snap 0.53" in note for note in network.notes)
+    assert read_network(FILES / "lines.geojson", snap=0.53).links[-1] == ("4", "5")
+
+
+def collection(*lines, **properties):
+    shapes = [{"type": "LineString", "coordinates": line} for line in lines]
+    features = [{"type": "Feature", "properties": properties, "geometry": x} for x in shapes]
+    return json.dumps({"type": "FeatureCollection", "features": features})
+
+
+def test_a_street_drawn_both_ways_is_one_link_but_twin_pipes_are_two(write):
+    there, back = [[0, 60], [0.01, 60]], [[0.01, 60], [0, 60]]
+    network = read_network(write(collection(there, back)))
+    assert (network.length.tolist(), network.length_unit) == ([pytest.approx(558, abs=0.01)], "m")
+    assert len(read_network(write(collection(there, back, diameter=0.2))).links) == 2
+
+
+@pytest.mark.parametrize("other", [[[500, 0], [500, 400]], [[900, -40], [900, 0], [900, 40]]])
+def test_a_t_or_a_crossing_that_is_not_split_gets_a_warning(write, other):
+    network = read_network(write(collection([[0, 0], [900, 0], [1000, 0]], other)))
+    assert any("partway along" in note for note in network.notes)
+
+
+def test_points_name_their_vertices_and_lines_may_run_against_their_fields(write):
+    document = json.loads(collection([[500, 0], [600, 0]], [[600, 0], [700, 0]]))
+    point = {"type": "Point", "coordinates": [700, 0]}
+    document["features"].append(
+        {"type": "Feature", "properties": {"id": 1, "source": "survey"}, "geometry": point}
+    )
+    assert read_network(write(json.dumps(document))).links == (("v1", "v2"), ("v2", "1"))
+    document["features"][0]["properties"] = {"from": "B", "to": "A"}
+    document["features"][1]["properties"] = {"from": "B", "to": "C"}
+    assert read_network(write(json.dumps(document))).links == (("A", "B"), ("B", "C"))
+
+
+def test_other_systems_in_degrees_snap_in_metres(write):
+    document = json.loads(collection([[121, 14], [121.001, 14]], [[121.001005, 14], [121.002, 14]]))
+    document["crs"] = {"properties": {"name": "urn:ogc:def:crs:EPSG::4683"}}
+    assert read_network(write(json.dumps(document)), snap=1).links == (("1", "2"), ("2", "3"))
+
+
+@pytest.mark.parametrize(
+    ("content", "error", "words"),
+    [
+        ('<!DOCTYPE g [<!ENTITY a "aa">]><graphml>&a;</graphml>', LimitError, "entities"),
+        ("<graphml>" + "<graph>" * 500, LimitError, "nested"),
+        ("<graphml><graph>", InputError, "not well-formed"),
+        ('<graphml><graph><edge source="a" target="b"/></graph></graphml>', InputError, "no node"),
+        ("[" * 100_000, LimitError, "nested"),
+        ('// a remark\n{"type": "FeatureCollection"}', InputError, "not valid JSON"),
+        (collection([[0, 0]]), InputError, "feature 1"),
+        (collection(), InputError, "no lines"),
+    ],
+    ids=range(8),
+)
+def test_markup_that_is_refused(write, content, error, words):
+    with pytest.raises(error, match=words):
+        read_network(write(content))
