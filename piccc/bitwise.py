@@ -18,6 +18,8 @@ from pori_shared.kernels.lanes import count_bits, load, splat, store
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 
+_NO_COUNTS, _NO_MARKS = np.zeros(0, dtype=np.int64), empty_rows(0, 0)
+
 
 class BitwiseBfs(Solver):
     """The tuned search."""
@@ -26,22 +28,31 @@ class BitwiseBfs(Solver):
 
     def __init__(self, network: Network) -> None:
         self._is_source = network.is_source
-        plan = eliminate(len(network.vertices), network.ends)
+        plan = eliminate(len(network.vertices), network.ends, network.one_way)
         self._before, self._after, self._row_count = plan.before, plan.after, plan.rows
-        self._core = lay_out(plan.core_ends, plan.core_rows, len(network.vertices))
+        self._core = lay_out(plan.core_arcs, plan.core_rows, len(network.vertices))
         self._thread = threading.local()
         self.thread_bytes = ROW_BYTES * (
-            plan.rows + len(self._core.vertex_row) + len(plan.core_rows)
+            plan.rows + len(self._core.vertex_row) + len(self._core.edge_row)
         )
 
     def count(self, alive: Words, instances: int, counts: Ints, tick: Tick) -> None:
+        self._solve(alive, instances, counts, _NO_MARKS)
+        tick(instances)
+
+    def mark(self, alive: Words, instances: int, isolated: Words, tick: Tick) -> None:
+        self._solve(alive, instances, _NO_COUNTS, isolated)
+        tick(instances)
+
+    def _solve(self, alive: Words, instances: int, counts: Ints, isolated: Words) -> None:
         if not hasattr(self._thread, "memory"):
             self._thread.memory = empty_rows(self._row_count), new_scratch(self._core)
         rows, scratch = self._thread.memory
         steps = self._before, self._after
         mask = last_block_mask(instances)
-        _count_isolated(alive, mask, self._is_source, steps, self._core, rows, scratch, counts)
-        tick(instances)
+        _solve_blocks(
+            alive, mask, self._is_source, steps, self._core, rows, scratch, counts, isolated
+        )
 
 
 @inline
@@ -63,7 +74,7 @@ def _run_steps(steps: Indices, rows: Words) -> None:
 
 
 @kernel
-def _count_isolated(
+def _solve_blocks(
     alive: Words,
     last_mask: Words,
     is_source: Flags,
@@ -72,7 +83,9 @@ def _count_isolated(
     rows: Words,
     scratch: Scratch,
     counts: Ints,
+    isolated: Words,
 ) -> None:
+    """Add to `counts` and fill `isolated`. Either may be empty."""
     before, after = steps
     for block in range(len(alive)):
         _load_block(alive, block, is_source, rows)
@@ -83,3 +96,5 @@ def _count_isolated(
         wanted = load(last_mask, 0) if block == len(alive) - 1 else splat(-1)
         for vertex in range(len(counts)):
             counts[vertex] += count_bits(wanted & ~load(rows, vertex))
+        for vertex in range(isolated.shape[1]):
+            store(isolated, block * len(is_source) + vertex, wanted & ~load(rows, vertex))

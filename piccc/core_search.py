@@ -38,7 +38,7 @@ class Scratch(NamedTuple):
     dirty: Words
 
 
-def lay_out(ends: Indices, edge_rows: Indices, vertex_count: int) -> Core:
+def lay_out(ends: Indices, arc_rows: Indices, vertex_count: int) -> Core:
     """Number the core's vertices breadth-first, unless their given order is about as local."""
     start, neighbour, _ = adjacency(vertex_count, ends)
 
@@ -54,8 +54,11 @@ def lay_out(ends: Indices, edge_rows: Indices, vertex_count: int) -> Core:
     given = np.sort(searched)
     order = given if span(given) < 1.5 * span(searched) else searched
     local = renumbered(order)
-    by_first_end = np.argsort(np.minimum(local[:, 0], local[:, 1]), kind="stable")
-    arrays = (order, edge_rows[by_first_end], *adjacency(len(order), local[by_first_end]))
+    by_tail = np.argsort(local[:, 0], kind="stable")
+    rows, first_use, edge = np.unique(arc_rows[by_tail], return_index=True, return_inverse=True)
+    by_use = np.argsort(first_use)
+    first_arc = np.searchsorted(local[by_tail, 0], np.arange(len(order) + 1))
+    arrays = (order, rows[by_use], first_arc, local[by_tail, 1], np.argsort(by_use)[edge])
     return Core(*(array.astype(np.uint32) for array in arrays))
 
 

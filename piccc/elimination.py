@@ -2,15 +2,18 @@
 
 Removing vertex v keeps everyone else's connectivity if, for its neighbours a and b,
 
-    reach[a] |= alive[a, v] & reach[v]        alive[a, b] |= alive[a, v] & alive[v, b]
+    reach[a] |= reach[v] & alive[v, a]        alive[a, b] |= alive[a, v] & alive[v, b]
 
-and once the others are known, reach[v] |= alive[v, a] & reach[a]. Trees are the case of one
+and once the others are known, reach[v] |= reach[a] & alive[a, v]. Trees are the case of one
 neighbour and chains of two. Every such step is `row[t] |= row[x] & row[y]`, so the steps form a
 program without branches over one array of rows:
 
     rows 0 .. n-1      reach, by vertex
     rows n .. n+m-1    alive, by link
     later rows         alive, for the shortcuts that removals add
+
+alive[a, b] says whether a passes to b. An edge's two directions share one row until a one-way link
+sets them apart, and a direction that never passes has no row, so it costs no step.
 
 Water networks and the papers' networks vanish entirely. What is left of others is the core.
 """
@@ -30,6 +33,8 @@ _HUB_DEGREE = 64  # two hubs' lists are never scanned for a shared link: that wo
 _STEPS_PER_LINK = 48
 _SHORTCUTS_PER_LINK = 6
 _END = -1
+_CLOSED = -1
+_EDGES, _ROWS, _BEFORE, _AFTER = range(4)
 
 
 class Elimination(NamedTuple):
@@ -38,9 +43,10 @@ class Elimination(NamedTuple):
     after: Indices
     """Steps to run afterwards."""
     rows: int
-    core_ends: Indices
+    core_arcs: Indices
     core_rows: Indices
-    """The links and shortcuts that remain, and the row of each."""
+    """The (tail, head) of each direction that remains, and its row."""
+    core_edges: int
 
 
 class _Graph(NamedTuple):
@@ -49,53 +55,76 @@ class _Graph(NamedTuple):
     first: Indices
     following: Indices
     head: Indices
+    row: Indices
     dead: Flags
     degree: Indices
+    used: Ints
+    """How many edges, rows, steps before and steps after there are so far."""
 
 
-def eliminate(vertex_count: int, ends: Indices) -> Elimination:
+def eliminate(vertex_count: int, ends: Indices, one_way: Flags | None = None) -> Elimination:
     """Plan the removals, lowest degrees first, in time and memory linear in the network."""
-    cautious = _eliminate_up_to(_CAUTIOUS_DEGREE, vertex_count, ends)
-    left = len(cautious.core_rows)
+    cautious = _eliminate_up_to(_CAUTIOUS_DEGREE, vertex_count, ends, one_way)
+    left = cautious.core_edges
     if left == 0 or left > max(len(ends) // 2, _SMALL_CORE):
         return cautious
     if left <= _SMALL_CORE:
-        whole = _eliminate_up_to(_DISSOLVING_DEGREE, vertex_count, ends)
-        if not len(whole.core_rows):
+        whole = _eliminate_up_to(_DISSOLVING_DEGREE, vertex_count, ends, one_way)
+        if not whole.core_edges:
             return whole
-    bold = _eliminate_up_to(_BOLD_DEGREE, vertex_count, ends)
-    return bold if len(bold.core_rows) < left else cautious
+    bold = _eliminate_up_to(_BOLD_DEGREE, vertex_count, ends, one_way)
+    return bold if bold.core_edges < left else cautious
 
 
-def _eliminate_up_to(most: int, vertex_count: int, ends: Indices) -> Elimination:
+def _eliminate_up_to(
+    most: int, vertex_count: int, ends: Indices, one_way: Flags | None
+) -> Elimination:
     links = len(ends)
     room = (1 + _SHORTCUTS_PER_LINK) * links + most**2
     graph = _Graph(
         first=np.full(vertex_count, _END, dtype=np.int32),
         following=np.empty(2 * room, dtype=np.int32),
         head=np.empty(2 * room, dtype=np.int32),
+        row=np.empty(2 * room, dtype=np.int32),
         dead=np.zeros(room, dtype=np.bool_),
         degree=np.zeros(vertex_count, dtype=np.int32),
+        used=np.array([0, vertex_count + links, 0, 0], dtype=np.int64),
     )
-    before = np.empty((_STEPS_PER_LINK * links + most**2, 3), dtype=np.int32)
+    link_rows = graph.row[: 2 * links].reshape(-1, 2)
+    link_rows[:] = np.arange(vertex_count, vertex_count + links, dtype=np.int32)[:, None]
+    if one_way is not None:
+        link_rows[one_way, 1] = _CLOSED
+    before = np.empty((_STEPS_PER_LINK * links + 2 * most**2, 3), dtype=np.int32)
     after = np.empty((room, 3), dtype=np.int32)
-    edges, steps_before, steps_after = _plan(graph, np.array(ends), most, before, after)
-    core = np.flatnonzero(~graph.dead[:edges]).astype(np.int32)
+    _plan(graph, np.array(ends), most, before, after)
+    edges, rows, steps_before, steps_after = graph.used.tolist()
+    left = ~graph.dead[:edges]
+    arcs = np.flatnonzero(left.repeat(2) & (graph.row[: 2 * edges] != _CLOSED))
     return Elimination(
         before[:steps_before],
         after[:steps_after][::-1].copy(),
-        vertex_count + edges,
-        graph.head.reshape(-1, 2)[core],
-        vertex_count + core,
+        rows,
+        np.column_stack((graph.head[arcs ^ 1], graph.head[arcs])),
+        graph.row[arcs],
+        int(left.sum()),
     )
 
 
 @inline
-def _add_edge(graph: _Graph, edge: int, u: int, v: int) -> None:
+def _take(graph: _Graph, counter: int) -> int:
+    graph.used[counter] += 1
+    return graph.used[counter] - 1  # type: ignore[no-any-return]
+
+
+@inline
+def _add_edge(graph: _Graph, u: int, v: int) -> int:
+    """Returns the arc from u to v."""
+    edge = _take(graph, _EDGES)
     for arc, tail, head in ((2 * edge, u, v), (2 * edge + 1, v, u)):
         graph.head[arc], graph.following[arc] = head, graph.first[tail]
         graph.first[tail] = arc
         graph.degree[tail] += 1
+    return 2 * edge
 
 
 @inline
@@ -106,9 +135,30 @@ def _kill_edge(graph: _Graph, edge: int) -> None:
 
 
 @inline
-def _emit(steps: Indices, used: int, target: int, x: int, y: int) -> int:
-    steps[used, 0], steps[used, 1], steps[used, 2] = target, x, y
-    return used + 1
+def _emit(steps: Indices, place: int, target: int, x: int, y: int) -> None:
+    steps[place, 0], steps[place, 1], steps[place, 2] = target, x, y
+
+
+@kernel
+def _add_route(row: Indices, used: Ints, before: Indices, arc: int, first: int, last: int) -> None:
+    """Let the arc's edge pass, in each direction, wherever the arcs `first` and `last` both do."""
+    shared = row[arc] == row[arc ^ 1]
+    two_way = shared and row[first] == row[first ^ 1] and row[last] == row[last ^ 1]
+    if shared and not two_way and row[arc] != _CLOSED:
+        _emit(before, used[_BEFORE], used[_ROWS], row[arc], row[arc])
+        row[arc] = used[_ROWS]
+        used[_BEFORE] += 1
+        used[_ROWS] += 1
+    for back in range(1 if two_way else 2):
+        x, y = row[first ^ back], row[last ^ back]
+        if x != _CLOSED and y != _CLOSED:
+            if row[arc ^ back] == _CLOSED:
+                row[arc ^ back] = used[_ROWS]
+                used[_ROWS] += 1
+            _emit(before, used[_BEFORE], row[arc ^ back], x, y)
+            used[_BEFORE] += 1
+    if two_way:
+        row[arc ^ 1] = row[arc]
 
 
 @kernel
@@ -128,18 +178,17 @@ def _live_arcs(graph: _Graph, vertex: int, arcs: Ints) -> int:
 
 
 @inline
-def _merge_parallel_links(graph: _Graph, arcs: Ints, before: Indices) -> int:
-    n, used = len(graph.first), 0
+def _merge_parallel_links(graph: _Graph, arcs: Ints, before: Indices) -> None:
+    n = len(graph.first)
     arc_to = np.full(n, _END, dtype=np.int64)
     for vertex in range(n):
         for k in range(_live_arcs(graph, vertex, arcs)):
             arc, twin = arcs[k], arc_to[graph.head[arcs[k]]]
             if twin != _END and graph.head[twin ^ 1] == vertex:
-                used = _emit(before, used, n + (twin >> 1), n + (arc >> 1), n + (arc >> 1))
+                _add_route(graph.row, graph.used, before, twin, arc, arc)
                 _kill_edge(graph, arc >> 1)
             else:
                 arc_to[graph.head[arc]] = arc
-    return used
 
 
 @inline
@@ -154,57 +203,50 @@ def _hub_last(graph: _Graph, star: Ints, size: int) -> bool:
 
 
 @inline
-def _join_neighbours(
-    graph: _Graph, star: Ints, size: int, arcs: Ints, edges: int, before: Indices, used: int
-) -> tuple[int, int]:
-    """Emit the step for each pair of neighbours, adding a shortcut where they share no edge."""
-    n = len(graph.first)
+def _join_neighbours(graph: _Graph, star: Ints, size: int, arcs: Ints, before: Indices) -> None:
+    """Emit the steps for each pair of neighbours, adding a shortcut where they share no edge."""
     for i in range(size - 1):
         a = graph.head[star[i]]
         found = _live_arcs(graph, a, arcs)
         for j in range(i + 1, size):
-            b, edge = graph.head[star[j]], edges
+            b, arc = graph.head[star[j]], _END
             for k in range(found):
                 if graph.head[arcs[k]] == b:
-                    edge = arcs[k] >> 1
-            if edge == edges:
-                _add_edge(graph, edge, a, b)
-                edges += 1
-            used = _emit(before, used, n + edge, n + (star[i] >> 1), n + (star[j] >> 1))
-    return edges, used
+                    arc = arcs[k]
+            if arc == _END:
+                arc = _add_edge(graph, a, b)
+                graph.row[arc] = graph.row[arc ^ 1] = _CLOSED
+            _add_route(graph.row, graph.used, before, arc, star[i] ^ 1, star[j])
 
 
 @kernel
-def _plan(
-    graph: _Graph, ends: Indices, most: int, before: Indices, after: Indices
-) -> tuple[int, int, int]:
-    n, edges = len(graph.first), len(ends)
-    for link in range(edges):
-        _add_edge(graph, link, ends[link, 0], ends[link, 1])
-    arcs, star = np.empty(edges + _HUB_DEGREE + most, np.int64), np.empty(most, np.int64)
-    used_before, used_after = _merge_parallel_links(graph, arcs, before), 0
+def _plan(graph: _Graph, ends: Indices, most: int, before: Indices, after: Indices) -> None:
+    for link in range(len(ends)):
+        _add_edge(graph, ends[link, 0], ends[link, 1])
+    arcs, star = np.empty(len(ends) + _HUB_DEGREE + most, np.int64), np.empty(most, np.int64)
+    _merge_parallel_links(graph, arcs, before)
     stack = np.empty(len(after) + 1, np.int64)
+    last_edge, last_step = len(graph.dead) - most**2, len(before) - 2 * most**2
     for limit in range(1, most + 1):
-        for start in range(n):
+        for start in range(len(graph.first)):
             stack[0], waiting = start, 1
             while waiting:
                 waiting -= 1
                 vertex = stack[waiting]
                 if not 0 < graph.degree[vertex] <= limit:
                     continue
-                if edges + most**2 > len(graph.dead) or used_before + most**2 > len(before):
-                    return edges, used_before, used_after
+                if graph.used[_EDGES] > last_edge or graph.used[_BEFORE] > last_step:
+                    return
                 size = _live_arcs(graph, vertex, star)
                 if not _hub_last(graph, star, size):
                     continue
                 for k in range(size):
-                    neighbour, row = graph.head[star[k]], n + (star[k] >> 1)
-                    _kill_edge(graph, star[k] >> 1)
-                    used_before = _emit(before, used_before, neighbour, row, vertex)
-                    used_after = _emit(after, used_after, vertex, row, neighbour)
+                    arc, neighbour = star[k], graph.head[star[k]]
+                    _kill_edge(graph, arc >> 1)
+                    if graph.row[arc] != _CLOSED:
+                        _emit(before, _take(graph, _BEFORE), neighbour, graph.row[arc], vertex)
+                    if graph.row[arc ^ 1] != _CLOSED:
+                        _emit(after, _take(graph, _AFTER), vertex, graph.row[arc ^ 1], neighbour)
                     stack[waiting] = neighbour
                     waiting += 1
-                edges, used_before = _join_neighbours(
-                    graph, star, size, arcs, edges, before, used_before
-                )
-    return edges, used_before, used_after
+                _join_neighbours(graph, star, size, arcs, before)
