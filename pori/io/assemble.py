@@ -1,6 +1,5 @@
 """From a draft to a network, with the warnings that only the whole can give."""
 
-import math
 import re
 import unicodedata
 from collections import Counter
@@ -11,10 +10,13 @@ import numpy as np
 from pori.io.draft import Draft
 from pori.io.gis.junctions import distance_in_words, nearest_vertices
 from pori.io.instance_file import natural_order
+from pori.io.packed import positions
 from pori.io.tables import headers
-from pori.io.tables.cells import Column, as_cell, number
+from pori.io.tables.cells import Column, Values, as_cell, number
 from pori.io.tables.table import DATE_PREFIX
 from pori.io.text import clean
+from pori_shared.arrays import Floats
+from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
 from pori_shared.topology import supplied
@@ -32,22 +34,20 @@ def assemble(
         raise InputError(f"{draft.name} gives its lengths in {stated}; leave --length-unit out")
     known = draft.all_vertices()
     _warn_of_lookalikes(known, draft)
+    vertices = list(known) if draft.vertices else natural_order(list(known))
     network = Network(
-        draft.links,
-        vertices=draft.vertices or natural_order(list(known)),
+        NumberedLinks(positions(draft.links.names, vertices)[draft.links.ends]),
+        vertices=vertices,
         sources=[_source(draft, known, s) for s in (draft.sources if sources is None else sources)],
         failure=failure,
         link_ids=ids.cells if ids else None,
         length=length.known_numbers(draft.notes) if length else None,
         length_unit=unit or stated,
         capacity=_capacities(capacity, draft.notes) if capacity else None,
-        attributes={
-            header: [cell.removeprefix(DATE_PREFIX) for cell in column.cells]
-            for header, column in draft.columns.items()
-            if header not in used
-        },
+        attributes={h: _as_read(column) for h, column in draft.columns.items() if h not in used},
+        vertex_attributes={h: _as_read(c) for h, c in draft.vertex_columns(vertices).items()},
         geometry=draft.geometry,
-        coordinates=draft.coordinates,
+        coordinates=draft.coordinates.at(vertices) if draft.coordinates else None,
         demand=draft.demand,
         crs=draft.crs,
         name=draft.name,
@@ -55,7 +55,7 @@ def assemble(
         notes=draft.notes,
     )
     if network.sources and (rows := np.flatnonzero(~supplied(network)).tolist()):
-        names = listed([str(network.vertices[row]) for row in rows])
+        names = listed([vertices[row] for row in rows])
         return network.with_notes(f"cut off from every source before anything fails: {names}")
     return network
 
@@ -90,18 +90,27 @@ def _source(draft: Draft, known: dict[str, None], given: object) -> str:
     return draft.aliases.get(name, whole if whole in known else name)
 
 
-def _capacities(column: Column, notes: list[str]) -> list[float]:
+def _capacities(column: Column, notes: list[str]) -> Floats:
     values = column.known_numbers(notes)
-    rows = list(column.opposite)
-    others = Column(column.header, list(column.opposite.values()), lambda k: column.where(rows[k]))
-    for row, other in zip(rows, others.known_numbers(notes), strict=True):
-        values[row] = other if math.isnan(other) else min(values[row], other)
-    if rows:
-        notes.append(f"links whose capacity differs by direction ({len(rows):,}) take the smaller")
+    if column.twin is None or not (rows := list(column.opposite)):
+        return values
+    others = column.twin.selected(np.array(rows)).known_numbers(notes)
+    values[rows] = np.minimum(values[rows], others)
+    notes.append(f"links whose capacity differs by direction ({len(rows):,}) take the smaller")
     return values
 
 
+def _as_read(column: Column) -> Values:
+    if isinstance(column.values, list) and DATE_PREFIX in "".join(column.values):
+        return [cell.removeprefix(DATE_PREFIX) for cell in column.values]
+    return column.values
+
+
 def _warn_of_lookalikes(known: dict[str, None], draft: Draft) -> None:
+    text = "\n" + "\n".join(known)
+    if re.fullmatch(r"[0-9\n]*", text) and not re.search(r"\n0[0-9]", text):
+        return  # plain numbers, as in most large files
+
     def bare(name: str) -> str:
         if name.isascii() and name.isalnum():
             return name.lower().lstrip("0")

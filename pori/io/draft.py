@@ -3,61 +3,116 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
+
+from pori.io.packed import Links, Places, positions
 from pori.io.tables import headers
-from pori.io.tables.cells import Column, as_cell
+from pori.io.tables.cells import Column, Values, as_cell
+from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
+from pori_shared.lines import Lines
 from pori_shared.network import Network, Point
 
 Line = Sequence[Point] | None
 
 
-@dataclass
 class Draft:
-    name: str
-    notes: list[str]
-    links: list[tuple[str, str]] = field(default_factory=list)
-    columns: dict[str, Column] = field(default_factory=dict)
-    """By header, with a cell for each link."""
-    roles: dict[str, str] = field(default_factory=dict)
-    """The header for each role that the format or the user has fixed."""
-    geometry: list[Line] | None = None
-    vertices: list[str] = field(default_factory=list)
-    aliases: dict[str, str] = field(default_factory=dict)
-    """Other names by which the user may give a source."""
-    sources: list[str] = field(default_factory=list)
-    default_failure: str | None = None
-    ignore_own_failure: bool = False
-    claimed: set[str] = field(default_factory=set)
-    """The roles that the user named and a side table has filled."""
-    coordinates: dict[str, Point] = field(default_factory=dict)
-    demand: dict[str, float] | None = None
-    length_unit: str | None = None
-    crs: str | None = None
-    status: str | None = None
+    """What a reader fills and `finish` completes.
+
+    `links`, `geometry` and `coordinates` take plain pairs, lists and dicts, or, from a large file,
+    the arrays in which they are kept.
+    """
+
+    def __init__(self, name: str, notes: list[str]) -> None:
+        self.name, self.notes = name, notes
+        self._links = Links.of(())
+        self._geometry: Lines | None = None
+        self._coordinates = Places.of({})
+        self.columns: dict[str, Column] = {}
+        """By header, with a cell for each link."""
+        self.roles: dict[str, str] = {}
+        """The header for each role that the format or the user has fixed."""
+        self.direction: Ints | None = None
+        """What the format says of each link: 1 one-way, -1 one-way in reverse, 0 both ways."""
+        self.paired: Flags | None = None
+        """The links that were made of two opposite arcs."""
+        self.vertices: list[str] = []
+        """The vertices that the file lists, in its order. The links may end at others."""
+        self._vertex_columns: dict[str, tuple[list[str], Column]] = {}
+        self.aliases: dict[str, str] = {}
+        """Other names by which the user may give a source."""
+        self.sources: list[str] = []
+        self.default_failure: str | None = None
+        self.ignore_own_failure = False
+        self.claimed: set[str] = set()
+        """The roles that the user named and a side table has filled."""
+        self.demand: dict[str, float] | None = None
+        self.length_unit: str | None = None
+        self.crs: str | None = None
+        self.status: str | None = None
 
     @classmethod
     def of(cls, network: Network) -> Draft:
         """Reopen a bundled network, so that it takes the same options as a file."""
-        draft = cls(network.name, list(network.notes), status=network.status)
-        draft.links = [(str(u), str(v)) for u, v in network.links]
+        draft = cls(network.name, list(network.notes))
+        draft.status = network.status
         draft.vertices = [str(vertex) for vertex in network.vertices]
+        draft.links = Links(draft.vertices, network.ends.astype(np.int64))
         draft.sources = [str(source) for source in network.sources]
-        draft.set_columns(
-            [{"failure": p} for p in network.require_scenario().tolist()], unit="link"
+        draft.columns = array_columns(
+            {"failure": network.require_scenario()}, f"{draft.name}, link"
         )
         if network.coordinates is not None:
-            points = zip(draft.vertices, network.coordinates.tolist(), strict=True)
-            draft.coordinates = {vertex: (x, y) for vertex, (x, y) in points}
+            draft.coordinates = Places(draft.vertices, network.coordinates)
         return draft
+
+    @property
+    def links(self) -> Links:
+        return self._links
+
+    @links.setter
+    def links(self, links: Links | Iterable[tuple[str, str]]) -> None:
+        self._links = links if isinstance(links, Links) else Links.of(links)
+
+    @property
+    def geometry(self) -> Lines | None:
+        return self._geometry
+
+    @geometry.setter
+    def geometry(self, lines: Lines | Iterable[Line] | None) -> None:
+        self._geometry = lines if lines is None or isinstance(lines, Lines) else Lines.of(lines)
+
+    @property
+    def coordinates(self) -> Places:
+        return self._coordinates
+
+    @coordinates.setter
+    def coordinates(self, points: Mapping[str, Point]) -> None:
+        self._coordinates = points if isinstance(points, Places) else Places.of(points)
 
     def set_columns(
         self, records: Sequence[Mapping[str, object]], unit: str, numbers: Sequence[int] = ()
     ) -> None:
         """Take each link's fields. Errors will name a link as `unit` and its number."""
         self.columns = columns_of(records, f"{self.name}, {unit}", numbers)
+
+    def add_vertex_columns(self, names: list[str], columns: Mapping[str, Column]) -> None:
+        """Keep columns that have a cell for each of these vertices."""
+        self._vertex_columns |= {header: (names, column) for header, column in columns.items()}
+
+    def vertex_columns(self, vertices: list[str]) -> dict[str, Column]:
+        """By header, with a cell for each of these vertices: empty if it had no row."""
+        rows: dict[int, Ints] = {}  # columns of one table share their names
+        found = {}
+        for header, (names, column) in self._vertex_columns.items():
+            if id(names) not in rows:
+                rows[id(names)] = positions(vertices, names)
+            found[header] = column.selected(
+                rows[id(names)], lambda row: f"{self.name}, vertex {vertices[row]}"
+            )
+        return found
 
     def column(self, role: str) -> Column | None:
         """The column that plays a role."""
@@ -80,41 +135,43 @@ class Draft:
         return self.columns[header]
 
     def all_vertices(self) -> dict[str, None]:
-        return dict.fromkeys([*self.vertices, *(end for link in self.links for end in link)])
+        """The listed vertices, then the other ends of links in order of first appearance."""
+        others = [] if self.links.names == self.vertices else self.links.linked_names()
+        return dict.fromkeys(self.vertices + others)
 
-    def keep_links(self, kept: list[int]) -> None:
+    def keep_links(self, kept: Sequence[int] | Ints) -> None:
         """Drop all other links."""
-        self.links = [self.links[k] for k in kept]
-        if self.geometry is not None:
-            self.geometry = [self.geometry[k] for k in kept]
-        self.columns = {header: _selected(column, kept) for header, column in self.columns.items()}
+        rows = np.asarray(kept, dtype=np.int64)
+        self.links = Links(self.links.names, self.links.ends[rows])
+        self.geometry = None if self.geometry is None else self.geometry.selected(rows)
+        self.direction = None if self.direction is None else self.direction[rows]
+        self.paired = None if self.paired is None else self.paired[rows]
+        self.columns = {header: column.selected(rows) for header, column in self.columns.items()}
 
 
 def columns_of(
     records: Sequence[Mapping[str, object]], place: str, numbers: Sequence[int] = ()
 ) -> dict[str, Column]:
     """Turn records with named fields into columns."""
-
-    def where(row: int) -> str:
-        return f"{place} {numbers[row] if numbers else row + 1}"
-
     keys = dict.fromkeys(key for record in records for key in record)
     if len(keys) * len(records) > 10**8:
         raise InputError(f"{place}s have {len(keys):,} different fields; export fewer")
-    return {
-        key: Column(key, [as_cell(record.get(key)) for record in records], where, ".")
-        for key in keys
-    }
+    cells = {key: [as_cell(record.get(key)) for record in records] for key in keys}
+    return array_columns(cells, place, numbers)
+
+
+def array_columns(
+    fields: Mapping[str, Values], place: str, numbers: Sequence[int] | Ints = ()
+) -> dict[str, Column]:
+    """Columns of typed arrays or of text. Errors will name a row as `place` and its number."""
+
+    def where(row: int) -> str:
+        return f"{place} {numbers[row] if len(numbers) else row + 1}"
+
+    return {key: Column(key, values, where, ".") for key, values in fields.items()}
 
 
 def oriented(line: Sequence[Point], start: Point | None) -> Sequence[Point]:
     """The line, turned round if it ends nearer to `start` than it begins."""
     backward = start is not None and math.dist(line[-1], start) < math.dist(line[0], start)
     return line[::-1] if backward else line
-
-
-def _selected(column: Column, kept: list[int]) -> Column:
-    other = column.opposite
-    opposite = {new: other[old] for new, old in enumerate(kept) if old in other} if other else {}
-    cells = [column.cells[k] for k in kept]
-    return Column(column.header, cells, lambda k: column.where(kept[k]), column.mark, opposite)

@@ -7,6 +7,7 @@ import numpy as np
 from pori.io.draft import Draft
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, is_percentage, looks_numeric, number
+from pori_shared.arrays import Floats
 from pori_shared.checks import float_column, whole_number
 from pori_shared.errors import InputError
 from pori_shared.network import PerLink
@@ -46,9 +47,9 @@ def failure_column(draft: Draft) -> Column | None:
     return column
 
 
-def probabilities_of(draft: Draft, column: Column) -> list[float]:
+def probabilities_of(draft: Draft, column: Column) -> Floats:
     values = column.probabilities()
-    return [1 - x for x in values] if column.header == draft.roles.get("reliability") else values
+    return 1 - values if column.header == draft.roles.get("reliability") else values
 
 
 def link_failure(
@@ -62,10 +63,10 @@ def link_failure(
             listed = {}
         elif headers.has_role(failure, "failure"):
             failure = None
-    rest = [link for link in range(len(draft.links)) if link not in listed]
-    if listed and not rest and failure is not None:
+    rest = np.delete(np.arange(len(draft.links)), list(listed))
+    if listed and not len(rest) and failure is not None:
         raise InputError("the scenario gives every link's probability; leave --failure out")
-    general = _general(draft, failure, draw_seed) if rest else 0.0
+    general = _general(draft, failure, draw_seed) if len(rest) else 0.0
     if not listed:
         return general
     if general is None:
@@ -73,7 +74,7 @@ def link_failure(
             f"the scenario has no row for {counted(len(rest), 'link')}, such as "
             f"{' - '.join(draft.links[rest[0]])}; add them, or give the rest a --failure"
         )
-    if rest:
+    if len(rest):
         draft.notes.append(f"the scenario sets {len(listed):,} of the {len(draft.links):,} links")
     values = float_column(general, len(draft.links), "failure probability", str).copy()
     values[list(listed)] = list(listed.values())

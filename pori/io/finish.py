@@ -41,6 +41,8 @@ def finish(draft: Draft, kind: str, options: Reading) -> Network:
         listed = apply_scenario(draft, table, options.chosen)
     for role in (options.chosen.keys() & headers.LINK_ROLES[2:]) - draft.claimed:
         draft.roles[role] = draft.named(options.chosen[role]).header
+    if draft.direction is not None and (arcs := int((draft.direction != 0).sum())):
+        draft.notes.append(f"one-way arcs ({arcs:,}) count as passable both ways")
     probabilities = link_failure(draft, options.failure, options.draw_seed, listed)
     sources = [options.sources] if isinstance(options.sources, str | int) else options.sources
     network = assemble(draft, sources, probabilities, options.length_unit)

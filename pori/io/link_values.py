@@ -32,7 +32,7 @@ def link_numbers(
     return values
 
 
-def _filled(network: Network, header: str, optional: Flags | None) -> list[float]:
+def _filled(network: Network, header: str, optional: Flags | None) -> Floats:
     column = link_column(network, header)
     for link in () if optional is None else np.flatnonzero(optional):
         column.cells[link] = column.cells[link] or "0"

@@ -1,16 +1,29 @@
 """Numbers, probabilities and flags as people type them."""
 
+from __future__ import annotations
+
 import math
 import re
 import unicodedata
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import compress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from pori.io.tables.headers import is_percent
+from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 
+Values = list[str] | NDArray[Any]
+"""Text cells, or a typed array in which None, NaN and NaT are empty."""
+
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+_ONLY_PLAIN = re.compile(r"[0-9.eE+-]*")
 _ANY_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d([\d.,' \u202f\u2019]*)([eE][+-]?\d+)?\s*%?")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u202f\u2019](?=\d{3}(?!\d))")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -66,18 +79,52 @@ def number(cell: str, mark: str | None = None, percent: bool = False) -> float:
     return value
 
 
-@dataclass
+@dataclass(eq=False)
 class Column:
-    """Cells as text, which are read as numbers only when asked, so unused ones do no harm."""
+    """Cells that become numbers or text only when asked, so unused ones cost and harm nothing."""
 
     header: str
-    cells: list[str]
+    values: Values
     where: Callable[[int], str]
     """Names the file and row of a cell."""
     mark: str | None = None
     """The decimal mark of the rest of the table."""
-    opposite: dict[int, str] = field(default_factory=dict)
-    """Where two opposite arcs became one link and differ here, the second arc's cell."""
+    twin: Column | None = None
+    """The same column, but with the second arc's cell where two opposite ones became one link."""
+    _text: list[str] | None = field(default=None, init=False, repr=False)
+
+    @property
+    def cells(self) -> list[str]:
+        """The values as text."""
+        if isinstance(self.values, list):
+            return self.values
+        if self._text is None:
+            self._text = _as_cells(self.values)
+        return self._text
+
+    @cells.setter
+    def cells(self, cells: list[str]) -> None:
+        self.values = cells
+
+    @property
+    def opposite(self) -> dict[int, str]:
+        """The second arc's cell, by link, where it differs from the first's."""
+        pairs = zip(self.cells, self.twin.cells, strict=True) if self.twin else ()
+        return {row: other for row, (cell, other) in enumerate(pairs) if cell != other}
+
+    def selected(self, rows: Ints, absent: Callable[[int], str] | None = None) -> Column:
+        """These rows. Row -1 gives an empty cell, whose place `absent` names."""
+        values: Values
+        if isinstance(self.values, np.ndarray) and rows.min(initial=0) >= 0:
+            values = self.values[rows]
+        else:
+            values = np.array([*self.cells, ""], dtype=object)[rows].tolist()
+        own = self.where
+
+        def where(row: int) -> str:
+            return absent(row) if absent and rows[row] < 0 else own(int(rows[row]))
+
+        return Column(self.header, values, where, self.mark, self.twin and self.twin.selected(rows))
 
     def reader(self) -> Callable[[int], float]:
         """A function from a position to its number, whose errors name the row."""
@@ -96,32 +143,49 @@ class Column:
 
         return read
 
-    def numbers(self) -> list[float]:
+    def numbers(self) -> Floats:
         """Every cell's number."""
-        return list(map(self.reader(), range(len(self.cells))))
-
-    def known_numbers(self, notes: list[str]) -> list[float]:
-        """NaN for a cell that is empty or, with a note, unreadable."""
-        read, values, faults = self.reader(), [], []
-        for row, cell in enumerate(self.cells):
-            try:
-                values.append(read(row) if cell else math.nan)
-            except InputError as fault:
-                values.append(math.nan)
-                faults.append(str(fault))
-        if faults:
-            notes.append(f"{faults[0]}. Cells left unknown for such reasons: {len(faults):,}")
+        values = self._readable()
+        for row in np.flatnonzero(np.isnan(values))[:1].tolist():
+            self.reader()(row)  # says what is wrong with it
         return values
 
-    def probabilities(self) -> list[float]:
+    def known_numbers(self, notes: list[str]) -> Floats:
+        """NaN for a cell that is empty or, with a note, unreadable."""
+        values = self._readable()
+        unknown = np.flatnonzero(np.isnan(values))
+        if faults := list(compress(unknown.tolist(), self.selected(unknown).cells)):
+            try:
+                self.reader()(faults[0])
+            except InputError as fault:
+                notes.append(f"{fault}. Cells left unknown for such reasons: {len(faults):,}")
+        return values
+
+    def _readable(self) -> Floats:
+        """The numbers, with NaN for every cell that holds none."""
+        percent = is_percent(self.header)
+        if isinstance(self.values, np.ndarray) and self.values.dtype.kind in "fiu" and not percent:
+            return np.where(np.isfinite(self.values), self.values, np.nan).astype(np.float64)
+        cells = self.cells
+        if self.mark != "," and not percent and _ONLY_PLAIN.fullmatch("".join(cells)):
+            with suppress(ValueError):
+                values = np.fromiter(map(float, cells), np.float64, len(cells))
+                return np.where(np.isfinite(values), values, np.nan)
+        known = dict.fromkeys(cells, math.nan)
+        mark = decimal_mark(known) or self.mark
+        for cell in known:
+            with suppress(ValueError):
+                known[cell] = number(cell, mark, percent)
+        return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
+
+    def probabilities(self) -> Floats:
         """Every cell's number, which must lie from 0 to 1."""
         values = self.numbers()
-        for row, value in enumerate(values):
-            if not 0 <= value <= 1:
-                raise InputError(
-                    f"{self.where(row)}: the probability in column {self.header!r} is "
-                    f"{self.cells[row]}; it must be from 0 to 1, or a percentage such as 5%"
-                )
+        for row in np.flatnonzero((values < 0) | (values > 1))[:1].tolist():
+            raise InputError(
+                f"{self.where(row)}: the probability in column {self.header!r} is "
+                f"{self.cells[row]}; it must be from 0 to 1, or a percentage such as 5%"
+            )
         if 1 in values and "1" in self.cells and any(map(is_percentage, self.cells)):
             where = self.where(self.cells.index("1"))
             raise InputError(f"{where}: among percentages, 1 may be 1% or 100%; write which")
@@ -151,3 +215,11 @@ def as_cell(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e16:
         return str(int(value))
     return "" if value is None else str(value).strip()
+
+
+def _as_cells(values: NDArray[Any]) -> list[str]:
+    if values.dtype.kind in "iu":
+        return list(map(str, values.tolist()))
+    if values.dtype.kind in "mM":
+        return ["" if cell == "NaT" else cell for cell in values.astype(str).tolist()]
+    return ["" if type(x) is float and math.isnan(x) else as_cell(x) for x in values.tolist()]

@@ -1,9 +1,11 @@
 """A table of the vertices: coordinates, demand and sources."""
 
-import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from pori.io.draft import Draft
+from pori.io.packed import Places
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, looks_numeric
 from pori.io.tables.table import Table, identifiers
@@ -24,7 +26,8 @@ def apply_node_table(draft: Draft, table: Table, chosen: Mapping[str, str], exte
             "or name them, as in --columns vertex=Junction,demand=Households"
         )
     found = find_node_columns(columns, chosen, table.name)
-    [ids], known = identifiers(found.pop("vertex")), draft.all_vertices()
+    key = found.pop("vertex")
+    [ids], known = identifiers(key), draft.all_vertices()
     where = next(iter(columns.values())).where
     seen: set[str] = set()
     for row, vertex in enumerate(ids):
@@ -44,6 +47,8 @@ def apply_node_table(draft: Draft, table: Table, chosen: Mapping[str, str], exte
     elif not extend:
         ids = [vertex if vertex in known else "" for vertex in ids]
     take_node_columns(draft, ids, found)
+    used = [key, *found.values()]
+    draft.add_vertex_columns(ids, {h: c for h, c in columns.items() if c not in used})
     if "demand" in found and (missing := [vertex for vertex in known if vertex not in seen]):
         draft.notes.append(f"{table.name} gives no demand for {listed(missing)}")
 
@@ -69,9 +74,8 @@ def take_node_columns(draft: Draft, ids: list[str], found: Mapping[str, Column])
     """Apply the columns to these vertices. An empty id skips its row."""
     if "x" in found and "y" in found:
         xs, ys = (found[axis].known_numbers(draft.notes) for axis in "xy")
-        for vertex, x, y in zip(ids, xs, ys, strict=True):
-            if vertex and not math.isnan(x + y):
-                draft.coordinates[vertex] = x, y
+        rows = np.flatnonzero(~np.isnan(xs + ys) & np.fromiter(map(bool, ids), np.bool_, len(ids)))
+        draft.coordinates |= Places([ids[row] for row in rows], np.column_stack((xs, ys))[rows])
         if headers.plain(found["x"].header).startswith("l"):
             draft.crs = draft.crs or "EPSG:4326"
     if column := found.get("demand"):

@@ -24,7 +24,8 @@ def apply_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> dic
             raise InputError(f"{table.name} is empty: it needs sources or probabilities")
         return {}
     columns, row_of = _match_rows(draft, table, chosen)
-    own = Draft(table.name, draft.notes, columns=columns)
+    own = Draft(table.name, draft.notes)
+    own.columns = columns
     own.take_roles({role: chosen[role] for role in chosen.keys() & {"failure", "reliability"}})
     given = {}
     if failure := failure_column(own):

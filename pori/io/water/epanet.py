@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable
 
-from pori.io.draft import Draft
+from pori.io.draft import Draft, columns_of
 from pori.io.tables.cells import number
 from pori_shared.errors import InputError
 from pori_shared.network import Point
@@ -84,6 +84,8 @@ def _read_nodes(sections: dict[str, _Rows], draft: Draft) -> dict[str, str]:
                 raise InputError(f"{draft.name}, line {line}: node {row[0]!r} is defined twice")
             kinds[row[0]] = kind
     draft.vertices = list(kinds)
+    records = [{"kind": kind[:-1].lower()} for kind in kinds.values()]
+    draft.add_vertex_columns(draft.vertices, columns_of(records, f"{draft.name}, node"))
     draft.sources = [node for node, kind in kinds.items() if kind != "JUNCTIONS"]
     demand = {
         row[0]: _number(row, 2, "demand", draft.name, line) if len(row) > 2 else 0.0
@@ -109,7 +111,7 @@ def _read_links(
     sections: dict[str, _Rows], nodes: dict[str, str], draft: Draft
 ) -> dict[str, dict[str, str]]:
     records: dict[str, dict[str, str]] = {}
-    lines = []
+    lines, links = [], []
     for kind in _LINKS:
         for line, row in sections[kind]:
             where = f"{draft.name}, line {line}"
@@ -127,7 +129,7 @@ def _read_links(
                     record["status"] = row[-1].upper()
             else:
                 record["length"] = "0"
-            draft.links.append((row[1], row[2]))
+            links.append((row[1], row[2]))
             lines.append(line)
     if not records:
         raise InputError(f"{draft.name} has no links; add a [PIPES] section")
@@ -138,6 +140,7 @@ def _read_links(
         for record in (records[link] for link in named if records[link]["status"] != "CV"):
             stopped = record["type"] == "pump" and re.fullmatch(r"0+\.?0*", row[-1])
             record["status"] = "CLOSED" if row[-1].upper() == "CLOSED" or stopped else "OPEN"
+    draft.links = links
     draft.set_columns(list(records.values()), "line", lines)
     return records
 
