@@ -25,20 +25,46 @@ def cut_off(network, working):
     return np.array([vertex not in reached for vertex in network.vertices])
 
 
-def enumerated(network):
-    """Each vertex's isolation, summed over every state of the links."""
-    links = len(network.ends)
-    works = np.array(list(product((False, True), repeat=links)), dtype=bool).reshape(
-        2**links, links
-    )
-    reached = np.tile(network.is_source, (len(works), 1))
+def shut_off_together(network):
+    """By networkx: the sets of ("link", k) and ("vertex", row) that one failure takes out."""
+    graph = nx.Graph()
+    graph.add_nodes_from(("vertex", v) for v in range(len(network.vertices)))
+    graph.add_nodes_from(("link", k) for k in range(len(network.ends)))
+    if network.valves is not None:
+        valves = set(map(tuple, network.valves.tolist()))
+        for k, ends in enumerate(network.ends.tolist()):
+            graph.add_edges_from((("link", k), ("vertex", v)) for v in ends if (k, v) not in valves)
+    return list(nx.connected_components(graph))
+
+
+def isolated_in(network, links_work, vertices_work):
+    """[state, vertex], from the flags [state, link] and [state, vertex], for the whole model."""
+    up = {"link": links_work.copy(), "vertex": vertices_work.copy()}
+    for segment in shut_off_together(network):
+        whole = np.all([up[kind][:, k] for kind, k in segment], axis=0)
+        for kind, k in segment:
+            up[kind][:, k] = whole
+    arcs = []
+    for link, (u, v) in enumerate(network.ends.tolist()):
+        two_way = network.one_way is None or not network.one_way[link]
+        arcs += [(link, u, v)] * (two_way or not network.inbound)
+        arcs += [(link, v, u)] * (two_way or network.inbound)
+    reached = network.is_source & up["vertex"]
     for _ in network.vertices:
-        for link, (u, v) in enumerate(network.ends):
-            shared = works[:, link] & (reached[:, u] | reached[:, v])
-            reached[:, u] |= shared
-            reached[:, v] |= shared
-    failure = network.require_scenario()
-    return np.where(works, 1 - failure, failure).prod(axis=1) @ ~reached
+        for link, tail, head in arcs:
+            reached[:, head] |= reached[:, tail] & up["link"][:, link] & up["vertex"][:, head]
+    return ~reached
+
+
+def enumerated(network):
+    """Each vertex's isolation, summed over every state of the links and the failing vertices."""
+    m, n = len(network.ends), len(network.vertices)
+    own = np.zeros(n) if network.vertex_failure is None else network.vertex_failure
+    failure = np.concatenate((network.require_scenario(), own))
+    cases = [(p < 1,) if p in (0, 1) else (False, True) for p in failure]
+    works = np.array(list(product(*cases)), dtype=bool)
+    chance = np.where(works, 1 - failure, failure).prod(axis=1)
+    return chance @ isolated_in(network, works[:, :m], works[:, m:])
 
 
 def objective(network, changes=()):
@@ -83,3 +109,18 @@ def multigraphs(draw, most_vertices=7, most_links=10):
         failure=[draw(probability) for _ in links],
         demand={v: draw(st.sampled_from([0, 1, 2.5])) for v in range(n)},
     )
+
+
+@st.composite
+def wider_multigraphs(draw, most_vertices=5, most_links=8, valves=True):
+    """Those, with any of one-way links, failing vertices, valves and the inbound question."""
+    network = draw(multigraphs(most_vertices, most_links))
+    if draw(st.integers(0, 3)):
+        network = network.with_one_way([draw(st.sampled_from([0, 1, -1])) for _ in network.ends])
+    if draw(st.booleans()):
+        chance = st.sampled_from([0.0, 0.3, 0.6, 1e-6, 1.0])
+        network = network.with_vertex_failure([draw(chance) for _ in network.vertices])
+    if valves and draw(st.booleans()):
+        places = [(k, v) for k, link in enumerate(network.links) for v in link]
+        network = network.with_valves([place for place in places if draw(st.booleans())])
+    return network.with_inbound(draw(st.booleans()))

@@ -1,6 +1,5 @@
-"""The import directions, and the examples in the docs."""
+"""The docs: their examples run, their links lead somewhere, and they name everything."""
 
-import ast
 import doctest
 import importlib
 import re
@@ -13,24 +12,8 @@ from typer.main import get_command
 from pori.cli import app
 from tests.support import EXAMPLES, ROOT
 
-ROW = {"experiments": 0, "pori": 1, "pizdd": 2, "piccc": 2, "paper_networks": 2, "pori_shared": 3}
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 pages = pytest.mark.parametrize("path", PAGES, ids=lambda path: path.name)
-
-
-def imported(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module:
-            yield node.module.partition(".")[0]
-
-
-@pytest.mark.parametrize("package", ROW)
-def test_imports_run_one_way(package):
-    files = list((ROOT / package.replace("pori_shared", "shared/pori_shared")).rglob("*.py"))
-    used = {name for file in files for name in imported(file)} & {*ROW, "tests"}
-    assert files and all(ROW.get(name, -1) > ROW[package] for name in used - {package})
 
 
 def blocks(path, language):

@@ -7,6 +7,7 @@ import numpy as np
 
 from pori.solving.methods import OPTIONS_OF, SAMPLING_METHODS, check_method, isolation
 from pori_shared.errors import InputError, LimitError
+from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
@@ -59,6 +60,7 @@ def compare(
     for method in chosen:
         check_method(method, SAMPLING_METHODS)
     graph = network.network if isinstance(network, StoredInstances) else network
+    graph = sampling_form(graph).network
     if isinstance(network, Network):
         network.require_scenario()
     notes, nodes = [], 0

@@ -6,8 +6,10 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+from pori.solving.exact import exact
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError
+from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result
@@ -15,8 +17,8 @@ from pori_shared.sampling.instances import (
     DEFAULT_INSTANCES,
     MOST_INSTANCES,
     Instances,
-    RandomInstances,
     StoredInstances,
+    drawn_instances,
 )
 from pori_shared.sampling.solver import SolverFactory
 
@@ -136,7 +138,9 @@ def _automatic(
 ) -> Result:
     sampling = {name: value for name, value in given.items() if name in _SAMPLING_OPTIONS}
     reason = "a sampling option was given" if sampling else "the instances are given"
-    if not sampling and isinstance(network, Network):
+    if not sampling and isinstance(network, Network) and network.shaking is not None:
+        reason = "correlated failures have no exact values"
+    elif not sampling and isinstance(network, Network):
         try:
             result = _exact(network, given | {"time_limit": AUTO_SECONDS}, progress)
             return replace(result, notes=("auto chose exact: it is cheap on this network",))
@@ -149,10 +153,13 @@ def _automatic(
 def _exact(network: Network | StoredInstances, given: dict[str, Any], progress: Progress) -> Result:
     if isinstance(network, StoredInstances):
         raise InputError("exact values need probabilities, which instances lack; use --method bfs")
-    network.require_scenario()
-    from pizdd.exact.solver import exact_isolation
+    return exact(network, progress, **given)
 
-    return exact_isolation(network, progress=progress, **given)
+
+def solver_factory(method: str, **options: Any) -> SolverFactory:
+    """What makes a sampling method's solver for a network, with its own options."""
+    module, name = _SOLVERS[method]
+    return partial(getattr(import_module(module), name), **options)
 
 
 def _sampled(
@@ -168,23 +175,27 @@ def _sampled(
                 "leave out --seed and --tolerance"
             )
     else:
-        network, source = problem, RandomInstances.of(problem, given.get("seed"))
+        network, source = problem, drawn_instances(problem, given.get("seed"))
         if not tolerance:
             instances = instances or _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
 
     from pori_shared.sampling.runner import Counter, run
     from pori_shared.sampling.threads import ThreadCounter
 
-    module, name = _SOLVERS[method]
+    form = sampling_form(network)
+    graph, source = form.network, form.instances(source)
     own = {option: value for option, value in given.items() if option not in _SAMPLING_OPTIONS}
-    make_solver: SolverFactory = partial(getattr(import_module(module), name), **own)
+    make_solver = solver_factory(method, **own)
     counter: Counter
     if "executor" in given:
         from pori_shared.sampling.remote import ExecutorCounter
 
         counter = ExecutorCounter(
-            make_solver, network, source, given.get("workers"), given["executor"]
+            make_solver, graph, source, given.get("workers"), given["executor"]
         )
     else:
-        counter = ThreadCounter(make_solver, network, source, given.get("workers"))
-    return run(counter, network, method, source.seed, instances, tolerance, progress)
+        counter = ThreadCounter(make_solver, graph, source, given.get("workers"))
+    result = run(counter, graph, method, source.seed, instances, tolerance, progress)
+    n = len(network.vertices)  # the form may have added a source
+    arrays = {name: getattr(result, name)[:n] for name in ("isolation", "low", "high", "counts")}
+    return replace(result, network=network, **arrays)

@@ -96,7 +96,10 @@ def points(
     return found
 
 
-def demands(demand: Mapping[Any, float], size: int, locate: Locator, owner: str) -> Floats:
+def demands(demand: Mapping[Any, float] | Floats, size: int, locate: Locator, owner: str) -> Floats:
+    """By vertex. An array is a reader's or a reduction's, which has checked its values."""
+    if isinstance(demand, np.ndarray):
+        return float_column(demand, size, "demand", str)
     names = list(demand)
     given = float_column(demand.values(), len(names), "demand", lambda i: f"vertex {names[i]}")
     for row in np.flatnonzero(~(np.isfinite(given) & (given >= 0)))[:1]:

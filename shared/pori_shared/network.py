@@ -112,7 +112,7 @@ class Network:
         attributes: Mapping[str, Iterable[Any]] | None = None,
         geometry: Iterable[Sequence[Point] | None] | Lines | None = None,
         coordinates: Mapping[Any, Point] | Floats | None = None,
-        demand: Mapping[Any, float] | None = None,
+        demand: Mapping[Any, float] | Floats | None = None,
         crs: str | None = None,
         name: str = "network",
         status: str | None = None,

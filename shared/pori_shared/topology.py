@@ -41,8 +41,22 @@ def component_labels(vertex_count: int, ends: Indices) -> Indices:
     return label
 
 
+def outward_ends(network: Network) -> Indices:
+    """The links' ends, with each one-way link pointing the way that leads from the sources."""
+    if not network.inbound or network.one_way is None:
+        return network.ends
+    return np.where(network.one_way[:, None], network.ends[:, ::-1], network.ends)
+
+
 def supplied(network: Network, working: Flags | None = None) -> Flags:
     """For each vertex, whether the working links (by default all) join it to a source."""
-    ends = network.ends if working is None else network.ends[working]
-    label = component_labels(len(network.vertices), ends)
-    return np.isin(label, label[network.is_source])
+    one_way = np.zeros(len(network.ends), np.bool_) if network.one_way is None else network.one_way
+    working = np.ones(len(one_way), np.bool_) if working is None else working
+    label = component_labels(len(network.vertices), network.ends[working & ~one_way])
+    onward: dict[int, list[int]] = {}
+    for tail, head in label[outward_ends(network)[working & one_way]].tolist():
+        onward.setdefault(tail, []).append(head)
+    reached = label[network.is_source].tolist()
+    for component in reached:
+        reached.extend(onward.pop(component, ()))
+    return np.isin(label, reached)

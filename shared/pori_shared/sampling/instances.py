@@ -13,6 +13,7 @@ from pori_shared.arrays import Floats, Words
 from pori_shared.checks import chosen_seed
 from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
 from pori_shared.network import Network
+from pori_shared.shaking import Shaking
 
 DEFAULT_INSTANCES = 100_000
 MOST_INSTANCES = 10**15
@@ -32,16 +33,18 @@ class Instances(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class RandomInstances:
-    """The endless sequence of instances that a seed fixes."""
+    """The endless sequence of independent failures that a seed fixes."""
 
     failure: Floats
     seed: int
 
     @classmethod
     def of(cls, network: Network, seed: int | None) -> RandomInstances:
-        """Instances of the network's scenario. Without a seed one is drawn."""
-        chosen = chosen_seed(seed)
-        return cls(network.require_scenario(), chosen)
+        """A row for each link, then any for the vertices. Without a seed one is drawn."""
+        chosen, failure = chosen_seed(seed), network.require_scenario()
+        if network.vertex_failure is not None:
+            failure = np.concatenate((failure, network.vertex_failure))
+        return cls(failure, chosen)
 
     def fill(self, first_block: int, alive: Words) -> None:
         from pori_shared.sampling.bernoulli import draw_blocks
@@ -50,6 +53,23 @@ class RandomInstances:
         failure = self.failure.view()
         failure.flags.writeable = False  # one array type, so one compiled version
         draw_blocks(failure, np.uint64(int.from_bytes(digest, "little")), first_block, alive)
+
+
+@dataclass(frozen=True, eq=False)
+class ShakenInstances:
+    """The endless sequence of correlated failures that a seed fixes."""
+
+    shaking: Shaking
+    seed: int
+
+    def fill(self, first_block: int, alive: Words) -> None:
+        self.shaking.fill(self.seed, first_block, alive)
+
+
+def drawn_instances(network: Network, seed: int | None) -> RandomInstances | ShakenInstances:
+    """What fails in the network's scenario, for `SamplingForm.instances`."""
+    source = RandomInstances.of(network, seed)
+    return source if network.shaking is None else ShakenInstances(network.shaking, source.seed)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from pori_shared.columns import NumberedLinks
 from pori_shared.errors import ClusterError
 from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
@@ -39,9 +40,11 @@ class ExecutorCounter:
     ) -> None:
         # Vertex names and drawings stay here: they may be large, or impossible to pickle.
         bare = Network(
-            network.ends.tolist(),
+            NumberedLinks(network.ends),
             vertices=range(len(network.vertices)),
             sources=np.flatnonzero(network.is_source).tolist(),
+            one_way=network.one_way,
+            demand=network.demand,
         )
         if isinstance(source, StoredInstances):
             source = replace(source, network=bare)
