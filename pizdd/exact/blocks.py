@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori_shared.arrays import Flags, Floats, Indices, Ints
+from pori_shared.arrays import Flags, Indices, Ints
 from pori_shared.kernels.jit import kernel
 from pori_shared.topology import adjacency
 
@@ -74,19 +74,3 @@ def _depth_first(
         above = parent[vertex]
         anchor[vertex] = above if low[vertex] >= rank[above] else anchor[above]
     return order[:found], rank, anchor, tree_link
-
-
-@kernel
-def combine_outward(blocks: Blocks, within: Floats, isolation: Floats) -> None:
-    """From each vertex's isolation within its block, fill in its isolation from the sources."""
-    for vertex in blocks.order:
-        upstream = isolation[blocks.anchor[vertex]]
-        isolation[vertex] = min(upstream + (1.0 - upstream) * within[vertex], 1.0)
-
-
-@kernel
-def gather_inward(blocks: Blocks, within: Floats, demand: Floats) -> None:
-    """Add to each vertex's demand what is expected to hang on it."""
-    for k in range(len(blocks.order) - 1, -1, -1):
-        vertex = blocks.order[k]
-        demand[blocks.anchor[vertex]] += demand[vertex] * (1.0 - within[vertex])

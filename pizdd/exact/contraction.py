@@ -1,10 +1,7 @@
-"""Contracting chains and parallel edges before the passes, and recovering their values after.
+"""Contracting chains and parallel edges before the passes.
 
-Two edges in series or in parallel act as one new edge. To undo that, each edge carries three
-numbers, `given[edge]`: the isolation of its end 0 and of its end 1 given that it fails, and of
-both given that it works. The passes find them for the edges that remain, and each contraction
-hands them down to its two parts. Chances of failing and of working are kept apart, so that no
-isolation ever comes from a subtraction.
+Two edges in series or in parallel become one new edge. This is the shape alone: `reduction.py` has
+what it does to the probabilities.
 """
 
 from typing import NamedTuple
@@ -12,22 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from pizdd.exact.blocks import ROOT
-from pori_shared.arrays import Flags, Floats, Indices, Ints
+from pori_shared.arrays import Flags, Indices, Ints
 from pori_shared.kernels.jit import inline, kernel
 from pori_shared.topology import adjacency
 
-FAILS, WORKS = 0, 1
-"""The columns of `chance`."""
-BOTH = 2
-"""The column of `given` for an edge that works."""
-_PARALLEL = -1
+PARALLEL = -1
 
 
 class Contraction(NamedTuple):
     ends: Indices
     """The original edges, then one new edge for each contraction."""
     parts: Indices
-    """For each contraction: its two edges, and the vertex between them or _PARALLEL."""
+    """For each contraction: its two edges, and the vertex between them or PARALLEL."""
     remains: Flags
 
 
@@ -65,7 +58,8 @@ def _other_end(ends: Indices, edge: int, vertex: int) -> int:
 
 
 @inline
-def _side(ends: Indices, edge: int, vertex: int) -> int:
+def side_of(ends: Indices, edge: int, vertex: int) -> int:
+    """Which of the edge's two ends the vertex is."""
     return 1 if ends[edge, 1] == vertex else 0
 
 
@@ -90,7 +84,7 @@ def _contract(plan: Contraction, start: Indices, slots: Indices) -> int:
         if registered < total:  # a new edge: is it parallel to an old one?
             first, registered = registered, registered + 1
             remains[first] = True
-            second, middle = _edge_between(table, ends, remains, first), _PARALLEL
+            second, middle = _edge_between(table, ends, remains, first), PARALLEL
             if second < 0:
                 continue
             u, v = ends[first, 0], ends[first, 1]
@@ -118,78 +112,3 @@ def _contract(plan: Contraction, start: Indices, slots: Indices) -> int:
         remains[first] = remains[second] = False
         successor[first] = successor[second] = total
         total += 1
-
-
-@kernel
-def combine_chances(plan: Contraction, chance: Floats) -> None:
-    """Fill in the chances of the new edges from those of the originals."""
-    originals = len(plan.ends) - len(plan.parts)
-    for step in range(len(plan.parts)):
-        a, b, edge = plan.parts[step, 0], plan.parts[step, 1], originals + step
-        needs_both = FAILS if plan.parts[step, 2] == _PARALLEL else WORKS
-        either = 1 - needs_both
-        chance[edge, needs_both] = chance[a, needs_both] * chance[b, needs_both]
-        chance[edge, either] = chance[a, either] + chance[a, needs_both] * chance[b, either]
-
-
-@kernel
-def recover(plan: Contraction, chance: Floats, given: Floats) -> None:
-    """Hand `given` down from the remaining edges to all the others."""
-    ends, parts, _ = plan
-    for step in range(len(parts) - 1, -1, -1):
-        edge, middle = len(ends) - len(parts) + step, parts[step, 2]
-        for k in range(2):
-            part, other = parts[step, k], parts[step, 1 - k]
-            p, q = chance[other, FAILS], chance[other, WORKS]
-            if middle == _PARALLEL:
-                for side in range(2):
-                    cut = given[edge, _side(ends, edge, ends[part, side])]
-                    given[part, side] = p * cut + q * given[edge, BOTH]
-                given[part, BOTH] = given[edge, BOTH]
-            else:  # the new edge's end k is this part's outer end
-                inner = _side(ends, part, middle)
-                given[part, 1 - inner] = given[edge, k]
-                given[part, inner] = p + q * given[edge, 1 - k]
-                given[part, BOTH] = p * given[edge, k] + q * given[edge, BOTH]
-
-
-@kernel
-def lift_weights(
-    plan: Contraction, chance: Floats, given: Floats, weight: Floats, slope: Floats
-) -> None:
-    """Differentiate `recover`.
-
-    `weight` is the objective's derivative by `given`, and moves up to the remaining edges.
-    `slope`, its derivative by the chance of failing, gains the terms that arise on the way.
-    """
-    ends, parts, _ = plan
-    for step in range(len(parts)):
-        edge, middle = len(ends) - len(parts) + step, parts[step, 2]
-        for k in range(2):
-            part, other = parts[step, k], parts[step, 1 - k]
-            p, q = chance[other, FAILS], chance[other, WORKS]
-            if middle == _PARALLEL:
-                for side in range(2):
-                    end = _side(ends, edge, ends[part, side])
-                    weight[edge, end] += p * weight[part, side]
-                    weight[edge, BOTH] += q * weight[part, side]
-                    slope[other] += weight[part, side] * (given[edge, end] - given[edge, BOTH])
-                weight[edge, BOTH] += weight[part, BOTH]
-            else:
-                inner = _side(ends, part, middle)
-                weight[edge, k] += weight[part, 1 - inner] + p * weight[part, BOTH]
-                weight[edge, 1 - k] += q * weight[part, inner]
-                weight[edge, BOTH] += q * weight[part, BOTH]
-                slope[other] += weight[part, inner] * (1.0 - given[edge, 1 - k])
-                slope[other] += weight[part, BOTH] * (given[edge, k] - given[edge, BOTH])
-
-
-@kernel
-def lower_slopes(plan: Contraction, chance: Floats, slope: Floats) -> None:
-    """Differentiate `combine_chances`: hand each new edge's slope down to its parts."""
-    parts = plan.parts
-    for step in range(len(parts) - 1, -1, -1):
-        edge = len(plan.ends) - len(parts) + step
-        decisive = FAILS if parts[step, 2] == _PARALLEL else WORKS
-        for k in range(2):
-            slope[parts[step, k]] += chance[parts[step, 1 - k], decisive] * slope[edge]

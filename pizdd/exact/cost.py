@@ -11,7 +11,7 @@ from pori_shared.arrays import Floats, Indices, Ints
 
 DEFAULT_MEMORY = 4 * 10**9
 
-_SECONDS_PER_STATE = 1e-7
+SECONDS_PER_STATE = 1e-7
 _SECONDS_PER_LEVEL = 2e-5
 _SEGMENT_BYTES = 300_000_000  # below this, keeping levels beats computing them twice
 _PAST_COUNTING = 100
@@ -28,13 +28,23 @@ class Budget(NamedTuple):
     peak_bytes: float
 
 
-def predicted_states(widths: Ints) -> Floats:
-    """The number of states on a level of each width."""
-    return _STATES[np.minimum(widths, _PAST_COUNTING)]
+class Footprint(NamedTuple):
+    """What one state costs: seconds, and bytes, perhaps by level."""
+
+    seconds: float
+    layer: Ints | int
+    record: Ints | int
+    working: Ints | int
 
 
-def predicted_seconds(states: Floats) -> float:
-    return _SECONDS_PER_STATE * float(states.sum()) + _SECONDS_PER_LEVEL * len(states)
+def predicted_states(ends: Indices) -> Floats:
+    """The number of states before each edge."""
+    widths = np.append(0, frontier_widths(ends, ROOT)[:-1])
+    return _STATES.take(widths, mode="clip")
+
+
+def predicted_seconds(states: Floats, footprint: Footprint) -> float:
+    return footprint.seconds * float(states.sum()) + _SECONDS_PER_LEVEL * len(states)
 
 
 def seconds_for_order(ends: Indices) -> float:
@@ -42,16 +52,15 @@ def seconds_for_order(ends: Indices) -> float:
     widths = frontier_widths(ends, ROOT)
     # Among hopeless orders the narrower still wins, so that a refusal names a fair width.
     beyond = max(1, int(widths.max()) - _PAST_COUNTING)
-    return _SECONDS_PER_STATE * float(predicted_states(widths).sum()) * beyond
+    return SECONDS_PER_STATE * float(_STATES[np.minimum(widths, _PAST_COUNTING)].sum()) * beyond
 
 
-def memory_budget(states: Floats, widths: Ints, weighted: bool, limit: int) -> Budget:
+def memory_budget(states: Floats, footprint: Footprint, limit: int) -> Budget:
     """Choose the segments' size. The square root balances a segment against the checkpoints."""
-    table = 8 * (widths + 1)
-    layers = states * (8 + (table if weighted else 8))
-    stored, checkpoint = float((layers + 8 * states).sum()), float(layers.max())
+    stored = float((states * footprint.record).sum())
+    checkpoint = float((states * footprint.layer).max())
     segment = max(min(_SEGMENT_BYTES, limit / 3), math.sqrt(stored * checkpoint))
-    working = float((states * np.maximum(2 * table, 64)).max()) + checkpoint
+    working = float((states * footprint.working).max()) + checkpoint
     return Budget(
         int(min(segment, 2**62)), working + min(segment, stored) + stored // segment * checkpoint
     )

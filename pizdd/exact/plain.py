@@ -13,6 +13,7 @@ Only sums and products occur, so a tiny value keeps its relative precision.
 
 from collections import defaultdict
 
+from pizdd.exact.plain_reach import plain_reach
 from pizdd.search.frontier import Frontier, Step, Vertex
 from pizdd.search.spec import renumbered
 from pori_shared.network import Network
@@ -22,6 +23,8 @@ State = tuple[int, ...]
 
 def plain_exact(network: Network) -> dict[Vertex, float]:
     """Each vertex's isolation, with the links in their given order."""
+    if network.one_way is not None or network.vertex_failure is not None:
+        return plain_reach(network)
     steps, sources = Frontier(network.links).steps, set(network.sources)
     chances = [{False: p, True: 1 - p} for p in network.require_scenario().tolist()]
 

@@ -1,25 +1,21 @@
-"""Method `exact`: blocks, contraction, ordering and the passes, put together."""
+"""Method `exact`: the reduction, and the passes over each core that it leaves."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from pizdd.exact import contraction, cost
-from pizdd.exact.blocks import ROOT, combine_outward, gather_inward, split_into_blocks
-from pizdd.exact.contraction import BOTH, FAILS, WORKS
-from pizdd.exact.levels import MOST_SLOTS
-from pizdd.exact.passes import plan_levels, run_passes
-from pizdd.order.narrow import components_of_edges, frontier_widths, narrow_order, width_in_words
-from pori_shared.arrays import Floats, Ints
-from pori_shared.errors import LimitError
+from pizdd.exact import cost
+from pizdd.exact.blocks import ROOT
+from pizdd.exact.core import Core, Limits
+from pizdd.exact.reduction import Reduction
+from pizdd.exact.tape import ONE, differentiate, evaluate
+from pizdd.order.narrow import components_of_edges
+from pori_shared.arrays import Flags, Floats
 from pori_shared.kernels.jit import working_clock
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result, Timing
-
-MOST_WIDTH = MOST_SLOTS - 1
-_PATIENCE = 6.0
 
 
 class Sensitivity(NamedTuple):
@@ -28,22 +24,18 @@ class Sensitivity(NamedTuple):
     slope: Floats
     """By link: the derivative of the expected isolated demand by its failure probability. It is
     also that demand with the link failed, less that demand with the link safe."""
-
-
-class _Core(NamedTuple):
-    """What contraction leaves of one block: its edges in order, and the widths before each."""
-
-    edges: Ints
-    widths: Ints
-    sizes: Floats
-    """The states on each level, as far as a pass has counted them."""
+    vertex_slope: Floats | None = None
+    """The same for every vertex, even those at probability 0. None without `vertex_failure`."""
 
 
 class ExactSolver:
-    """Prepared for one graph and its sources; solves it for any failure probabilities.
+    """Prepared for one graph, its directions and its sources; solves it for any probabilities.
 
     Raises LimitError, here or as soon as the passes outgrow the prediction, if they would need
     more than `memory_limit` bytes or are predicted to take more than `time_limit` seconds.
+
+    `vertex_failure` is the network's own by default. Only the vertices that can fail are paid for,
+    so a call in which others do prepares the solver again.
     """
 
     def __init__(
@@ -52,118 +44,76 @@ class ExactSolver:
         memory_limit: int = cost.DEFAULT_MEMORY,
         time_limit: float = math.inf,
     ) -> None:
-        self._network, self._memory_limit, self._time_limit = network, memory_limit, time_limit
-        self._blocks = split_into_blocks(network.ends, network.is_source)
-        self._plan = contraction.contract(len(network.vertices) + 1, self._blocks.ends)
-        remaining = np.flatnonzero(self._plan.remains)
-        ends = self._plan.ends[remaining]
-        # A block that has contracted to a single edge from ROOT needs no pass.
-        degree = np.bincount(ends.ravel(), minlength=1)
-        alone = (ends.min(axis=1) == ROOT) & (degree[ends.max(axis=1)] == 1)
-        self._lone_edges, shared = remaining[alone], remaining[~alone]
-        self._cores: list[_Core] = []
-        self.width = 0
-        """The widest frontier, not counting the source."""
-        self.predicted_seconds = 0.0
-        """For one `isolation`: from the widths at first, and from the true sizes after one."""
-        for group in sorted(components_of_edges(ends[~alone], ROOT), key=len, reverse=True):
-            self._add_core(shared[group])
+        self._network, self._limits = network, Limits(network.name, memory_limit, time_limit)
+        own = network.vertex_failure
+        self._prepare(np.zeros(len(network.vertices), np.bool_) if own is None else own > 0)
 
-    def isolation(self, failure: Floats, progress: Progress = silent) -> Floats:
+    @property
+    def width(self) -> int:
+        """The widest frontier, not counting the source."""
+        return max((core.width for core in self._cores), default=0)
+
+    @property
+    def predicted_seconds(self) -> float:
+        """For one `isolation`: from the edge order at first, and from the true sizes after one."""
+        return sum(core.predicted_seconds for core in self._cores)
+
+    def isolation(
+        self, failure: Floats, progress: Progress = silent, vertex_failure: Floats | None = None
+    ) -> Floats:
         """Each vertex's isolation."""
-        return self._values(failure, progress)[-1][1:]
+        if vertex_failure is None:
+            vertex_failure = self._network.vertex_failure
+        elif (~self._may_fail & (vertex_failure > 0)).any():
+            self._prepare(self._may_fail | (vertex_failure > 0))
+        return self._values(failure, vertex_failure, False, progress)[self._isolation_rows]
 
     def sensitivity(
-        self, failure: Floats, demand: Floats, progress: Progress = silent
+        self,
+        failure: Floats,
+        demand: Floats,
+        progress: Progress = silent,
+        vertex_failure: Floats | None = None,
     ) -> Sensitivity:
-        """The isolation, and every link's effect on the sum of demand times isolation."""
-        chance, given, within, isolation = self._values(failure, progress)
-        blocks, plan = self._blocks, self._plan
-        importance = np.concatenate(([0.0], demand))
-        gather_inward(blocks, within, importance)
-        vertex, edge = blocks.order, blocks.own_edge[blocks.order]
-        share = importance[vertex] * (1.0 - isolation[blocks.anchor[vertex]])
-        weight, slope = np.zeros_like(given), np.zeros(len(given))
-        weight[edge, 1] = share * chance[edge, FAILS]
-        weight[edge, BOTH] = share * chance[edge, WORKS]
-        slope[edge] = share * (given[edge, 1] - given[edge, BOTH])
-        contraction.lift_weights(plan, chance, given, weight, slope)
+        """The isolation, and each link's and vertex's effect on the sum of demand times it."""
+        if vertex_failure is None:
+            vertex_failure = self._network.vertex_failure
+        if vertex_failure is not None and not self._may_fail.all():
+            self._prepare(np.ones_like(self._may_fail))
+        value, reduction = self._values(failure, vertex_failure, True, progress), self._reduction
+        slope = np.bincount(self._isolation_rows, demand, len(value)).astype(np.float64)
+        differentiate(reduction.tape.rows, *self._recovery, value, slope)
         for core in self._cores:
-            slope[core.edges] += self._passes(core, chance, weight, progress)[:, -1]
-        contraction.lower_slopes(plan, chance, slope)
-        by_link = np.zeros(len(failure))
-        by_link[blocks.links] = np.maximum(slope[: len(blocks.links)], 0.0)  # below 0 is rounding
-        return Sensitivity(isolation[1:], by_link)
+            core.differentiate(value, slope, progress)
+        differentiate(reduction.tape.rows, *reduction.chances, value, slope)
+        slope = np.maximum(slope, 0.0)  # below 0 is rounding
+        by_vertex = None if vertex_failure is None else slope[reduction.vertex_rows]
+        return Sensitivity(value[self._isolation_rows], slope[reduction.link_rows], by_vertex)
 
-    def _add_core(self, edges: Ints) -> None:
-        patience = min(_PATIENCE, self._time_limit / 3)
-        ends = np.unique(self._plan.ends[edges], return_inverse=True)[1].reshape(-1, 2)
-        order = narrow_order(ends.astype(np.int32), cost.seconds_for_order, patience, ROOT)
-        after = frontier_widths(ends[order].astype(np.int32), ROOT)
-        core = _Core(edges[order], np.concatenate(([0], after[:-1])), np.zeros(len(edges)))
-        self.width = max(self.width, int(after.max()))
-        if self.width > MOST_WIDTH:
-            raise self._refusal(f"a state holds at most {MOST_WIDTH} vertices", "")
-        states = cost.predicted_states(core.widths)
-        self.predicted_seconds += cost.predicted_seconds(states)
-        self._check(states, core, False, self.predicted_seconds)
-        self._cores.append(core)
+    def _prepare(self, may_fail: Flags) -> None:
+        reduction, cores, seconds = Reduction(self._network, may_fail), [], 0.0
+        groups = components_of_edges(reduction.plan.ends[reduction.shared], ROOT)
+        for group in sorted(groups, key=len, reverse=True):
+            cores.append(Core(reduction, reduction.shared[group], self._limits, seconds))
+            seconds += cores[-1].predicted_seconds
+        self._may_fail, self._reduction, self._cores = may_fail, reduction, cores
+        start, self._isolation_rows = reduction.tape.length, reduction.finish()
+        self._recovery = start, reduction.tape.length
 
-    def _values(self, failure: Floats, progress: Progress) -> tuple[Floats, Floats, Floats, Floats]:
-        blocks, plan = self._blocks, self._plan
-        chance, given = np.zeros((len(plan.ends), 2)), np.zeros((len(plan.ends), 3))
-        chance[: len(blocks.links), FAILS] = failure[blocks.links]
-        chance[: len(blocks.links), WORKS] = 1.0 - failure[blocks.links]
-        contraction.combine_chances(plan, chance)
-        given[self._lone_edges, :BOTH] = plan.ends[self._lone_edges] != ROOT
-        for core in self._cores:
-            given[core.edges] = self._passes(core, chance, None, progress)[:, :-1]
-        self.predicted_seconds = sum(cost.predicted_seconds(core.sizes) for core in self._cores)
-        contraction.recover(plan, chance, given)
-        within, edge = np.zeros(len(blocks.anchor)), blocks.own_edge[blocks.order]
-        within[blocks.order] = (chance[edge] * given[edge, 1:]).sum(axis=1)
-        isolation = np.concatenate(([0.0], ~self._network.is_source))
-        combine_outward(blocks, within, isolation)
-        return chance, given, within, isolation
-
-    def _passes(
-        self, core: _Core, chance: Floats, weight: Floats | None, progress: Progress
+    def _values(
+        self, failure: Floats, vertex_failure: Floats | None, for_slopes: bool, progress: Progress
     ) -> Floats:
-        states, weighted = cost.predicted_states(core.widths), weight is not None
-        budget = self._check(states, core, weighted, 0.0)
-        work = np.cumsum(states)
-        total, excess, furthest = 3 * int(work[-1]), 1.0, 0
-
-        def watch(level: int, size: int, backward: bool) -> None:
-            nonlocal excess, furthest
-            core.sizes[level] = size
-            if size > max(1.2 * excess * states[level], 1000):  # not planar: predict again
-                excess = size / states[level]
-                scaled = excess * states
-                self._check(scaled, core, weighted, cost.predicted_seconds(scaled))
-            furthest = max(furthest, int(total - 2 * work[level] if backward else work[level]))
-            progress(furthest, total)
-
-        levels = plan_levels(self._plan.ends[core.edges])
-        weights = None if weight is None else weight[core.edges]
-        return run_passes(levels, chance[core.edges], weights, budget.segment_bytes, watch)
-
-    def _check(self, states: Floats, core: _Core, weighted: bool, seconds: float) -> cost.Budget:
-        budget = cost.memory_budget(states, core.widths, weighted, self._memory_limit)
-        if budget.peak_bytes > self._memory_limit:
-            need, limit = budget.peak_bytes / 1e9, self._memory_limit / 1e9
-            reason = f"it would need about {need:.2g} GB against a limit of {limit:.2g} GB"
-            raise self._refusal(reason, ", or raise --memory-limit")
-        if seconds > self._time_limit:
-            raise self._refusal(f"it would take about {seconds:.0f} s", "")
-        return budget
-
-    def _refusal(self, reason: str, other_cure: str) -> LimitError:
-        return LimitError(
-            f"{self._network.name} is too wide for exact values: the best edge order found has a "
-            f"frontier width of {width_in_words(self.width)}, and {reason}. "
-            f"Use --method bfs{other_cure}"
-        )
+        """The value of every row of the tape."""
+        reduction = self._reduction
+        value = np.zeros(reduction.tape.length)
+        value[ONE], value[reduction.link_rows] = 1.0, failure
+        if vertex_failure is not None:
+            value[reduction.vertex_rows] = vertex_failure
+        evaluate(reduction.tape.rows, *reduction.chances, value)
+        for core in self._cores:
+            core.fill(value, for_slopes, progress)
+        evaluate(reduction.tape.rows, *self._recovery, value)
+        return value
 
 
 def exact_isolation(

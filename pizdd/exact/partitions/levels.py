@@ -15,7 +15,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pizdd.exact.contraction import BOTH, FAILS, WORKS
+from pizdd.exact.children import scrambled
+from pizdd.exact.passes import FAILS, WORKS
 from pori_shared.arrays import Floats, Indices, Ints
 from pori_shared.kernels.jit import inline, kernel
 
@@ -23,9 +24,10 @@ MOST_SLOTS = 15
 """The vertices that a state can hold at once: the frontier and those just entering it."""
 SOURCE_SLOT = 15
 """Always holds label 0, and stands for the source where it is an edge's end."""
+BOTH = 2
+"""A level's `given` values are the isolation of each end if the edge fails, and then of both."""
 
 _CHUNK = 512
-_HASH = np.uint64(0x9E3779B97F4A7C15)
 
 
 class Level(NamedTuple):
@@ -98,8 +100,7 @@ def next_states(states: Ints, level: Level, table: Indices, found: Ints, childre
         for k in range(min(_CHUNK, len(states) - first)):
             for outcome in (FAILS, WORKS):
                 child = work[outcome, 0, k]
-                mixed = np.uint64(child) * _HASH
-                at = ((mixed ^ (mixed >> np.uint64(29))) * _HASH >> np.uint64(32)) & mask
+                at = scrambled(np.uint64(child)) >> np.uint64(32) & mask
                 while table[at] and found[np.uint64(table[at] - 1)] != child:
                     at = (at + np.uint64(1)) & mask
                 if not table[at]:
@@ -108,16 +109,6 @@ def next_states(states: Ints, level: Level, table: Indices, found: Ints, childre
                     table[at] = count
                 children[first + k, outcome] = table[at] - 1
     return count
-
-
-@kernel
-def push_probability(mass: Floats, children: Indices, chance: Floats, next_mass: Floats) -> None:
-    """Add each state's F to its children's."""
-    p, q = chance[FAILS], chance[WORKS]
-    for state in range(len(mass)):
-        failed, worked = np.uint64(children[state, FAILS]), np.uint64(children[state, WORKS])
-        next_mass[failed, 0] += p * mass[state, 0]
-        next_mass[worked, 0] += q * mass[state, 0]
 
 
 @inline
@@ -133,7 +124,7 @@ def push_weights(
     mass: Floats,
     children: Indices,
     level: Level,
-    chance: Floats,
+    fails: float,
     weight: Floats,
     next_mass: Floats,
 ) -> None:
@@ -142,13 +133,14 @@ def push_weights(
     for first in range(0, len(states), _CHUNK):
         for outcome in (FAILS, WORKS):
             _advance(states, first, level, outcome, work)
+            chance = 1.0 - fails if outcome == WORKS else fails
             on_u, on_v = (weight[BOTH], 0.0) if outcome == WORKS else (weight[0], weight[1])
             for s in range(first, min(first + _CHUNK, len(states))):
                 state, renaming = states[s] | level.fresh, work[1, s - first]
                 u, v, child = _label(state, level.u), _label(state, level.v), children[s, outcome]
                 a, b = u * outcome, v * outcome
                 for label in range(1, _components(state, level.width) + 1):
-                    amount = chance[outcome] * mass[s, label]
+                    amount = chance * mass[s, label]
                     _deposit(next_mass, child, _joined(label, a, b), renaming, amount)
                 _deposit(next_mass, child, _joined(u, a, b), renaming, on_u * mass[s, 0])
                 _deposit(next_mass, child, _joined(v, a, b), renaming, on_v * mass[s, 0])
@@ -167,14 +159,14 @@ def pull_back(
     mass: Floats,
     children: Indices,
     level: Level,
-    chance: Floats,
+    fails: float,
     weight: Floats,
     next_future: Floats,
     future: Floats,
 ) -> tuple[float, float, float, float]:
     """Fill `future`. Returns the edge's `given`, and its slope if `mass` carries weights."""
     work = np.empty((2, 3, _CHUNK), np.int64)
-    p, q, weighted = chance[FAILS], chance[WORKS], mass.shape[1] > 1
+    p, q, weighted = fails, 1.0 - fails, mass.shape[1] > 1
     cut_u = cut_v = both = slope = 0.0
     for first in range(0, len(states), _CHUNK):
         for outcome in (FAILS, WORKS):

@@ -1,0 +1,1 @@
+"""States that say which frontier vertices are joined: enough when only two-way links fail."""

@@ -1,0 +1,170 @@
+"""From a network to the edges that need the passes, and from their values back to every vertex.
+
+An edge stands for a link, or for all that contraction has folded into it. What lies inside it
+depends on the rest of the network through five probabilities only, `given[edge]`:
+
+    SHUT + end       that the end is isolated, if the edge passes nothing to it
+    OPEN + end       that the end is isolated, if the edge passes to it what the other end has
+    NEITHER          that both ends are isolated
+
+The passes find them for the edges that remain, and each contraction hands them down to its two
+parts. Nothing is computed here: the arrays hold rows of a tape, on which the formulas are written.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pizdd.exact.blocks import ROOT, Blocks, split_into_blocks
+from pizdd.exact.contraction import PARALLEL, Contraction, contract, side_of
+from pizdd.exact.tape import ONE, ZERO, Tape, mix
+from pori_shared.arrays import Flags, Indices
+from pori_shared.kernels.jit import kernel
+from pori_shared.network import Network
+
+SHUT, OPEN, NEITHER = 0, 2, 4
+GIVEN = 5
+"""The columns of `given`, and their number."""
+
+
+class Formulas(NamedTuple):
+    """Rows of the tape, by edge or by vertex."""
+
+    shut: Indices
+    """[edge, end]: the chance that the edge passes nothing to that end."""
+    forked: Flags
+    """[edge, end]: whether parallel parts meet at that end. Only they ask for its OPEN value."""
+    given: Indices
+    vertex_fails: Indices
+    unreached: Indices
+    """For a failing vertex of a core: its isolation within its block if it works. Otherwise -1."""
+
+
+class Reduction:
+    """Blocks and contraction. The cores fill in `formulas` for the `shared` edges; then `finish`.
+
+    `link_rows` and `vertex_rows` are the tape's inputs, and `chances` are the rows that follow
+    from them alone.
+    """
+
+    def __init__(self, network: Network, may_fail: Flags) -> None:
+        n, m = len(network.vertices), len(network.ends)
+        # A source that can fail is an ordinary vertex, on a safe link from one more source.
+        is_source = network.is_source
+        fed = np.flatnonzero(is_source & may_fail)
+        ends = np.concatenate((network.ends, np.column_stack((np.full(len(fed), n), fed))))
+        self._is_source = np.append(is_source & ~may_fail, True)
+        self._blocks = split_into_blocks(ends, self._is_source)
+        self.plan = plan = contract(n + 2, self._blocks.ends)
+
+        self.tape = Tape.with_room(m + 9 * n + 16 * len(plan.parts) + 2 * GIVEN * len(ends))
+        self.link_rows, self.vertex_rows = self.tape.inputs(m), self.tape.inputs(n)
+        self.formulas = Formulas(
+            np.zeros((len(plan.ends), 2), np.int32),
+            np.zeros((len(plan.ends), 2), np.bool_),
+            np.zeros((len(plan.ends), GIVEN), np.int32),
+            np.zeros(n + 2, np.int32),
+            np.full(n + 2, -1, np.int32),
+        )
+        self.formulas.vertex_fails[1:-1][may_fail] = self.vertex_rows[may_fail]
+        self._enter_links(network)
+        start = self.tape.length
+        _combine_chances(self.tape, plan, self.formulas)
+        self.chances = start, self.tape.length
+        self.shared = self._settle_lone_edges()
+
+    def finish(self) -> Indices:
+        """Write the remaining formulas, and return the row of each vertex's isolation."""
+        isolation = np.append(ZERO, np.where(self._is_source, ZERO, ONE))
+        _hand_down(self.tape, self.plan, self.formulas)
+        _combine_outward(self.tape, self._blocks, self.formulas, isolation)
+        return isolation[1:-1]
+
+    def _enter_links(self, network: Network) -> None:
+        edges = np.flatnonzero(self._blocks.links < len(network.ends))
+        links, shut = self._blocks.links[edges], self.formulas.shut
+        shut[edges, 0] = shut[edges, 1] = self.link_rows[links]
+        if network.one_way is not None:
+            edges, links = edges[network.one_way[links]], links[network.one_way[links]]
+            tail = self.plan.ends[edges, 1] == network.ends[links, 0] + 1  # end 1 is never ROOT
+            shut[edges, tail.astype(np.int64)] = ONE
+
+    def _settle_lone_edges(self) -> Indices:
+        """A block that has contracted to one edge from ROOT needs no pass. Return the others."""
+        remaining = np.flatnonzero(self.plan.remains).astype(np.int32)
+        u, v = self.plan.ends[remaining].T
+        far = np.maximum(u, v)
+        alone = (np.minimum(u, v) == ROOT) & (np.bincount(np.append(u, v))[far] == 1)
+        edges, end = remaining[alone], (v[alone] != ROOT).astype(np.int64)
+        self.formulas.given[edges, SHUT + end] = ONE
+        self.formulas.given[edges, OPEN + end] = self.formulas.vertex_fails[far[alone]]
+        return remaining.compress(~alone)
+
+
+@kernel
+def _combine_chances(tape: Tape, plan: Contraction, formulas: Formulas) -> None:
+    """Fill in `shut` and `forked` for the new edges. A two-way edge has one row for both ends."""
+    ends, parts, _ = plan
+    shut, forked, _, vertex_fails, _ = formulas
+    for edge in range(len(ends)):
+        step = edge - (len(ends) - len(parts))
+        if step >= 0:
+            middle = parts[step, 2]
+            for end in range(2):
+                near, far, vertex = parts[step, end], parts[step, 1 - end], ends[edge, end]
+                first = shut[near, side_of(ends, near, vertex)]
+                forked[edge, end] = middle == PARALLEL or forked[near, side_of(ends, near, vertex)]
+                if end and shut[near, 0] == shut[near, 1] and shut[far, 0] == shut[far, 1]:
+                    shut[edge, 1] = shut[edge, 0]
+                elif middle == PARALLEL:
+                    shut[edge, end] = mix(tape, first, shut[far, side_of(ends, far, vertex)], ZERO)
+                else:
+                    to_middle = shut[far, side_of(ends, far, middle)]
+                    beyond = mix(tape, vertex_fails[middle], ONE, to_middle)
+                    shut[edge, end] = mix(tape, first, ONE, beyond)
+        for end in range(2):
+            if ends[edge, end] == ROOT:  # nothing depends on what passes to it, so call it two-way
+                shut[edge, end] = shut[edge, 1 - end]
+
+
+@kernel
+def _hand_down(tape: Tape, plan: Contraction, formulas: Formulas) -> None:
+    """From `given` for the remaining edges, fill it in for all the others."""
+    ends, parts, _ = plan
+    shut, _, given, vertex_fails, _ = formulas
+    for step in range(len(parts) - 1, -1, -1):
+        edge, middle = len(ends) - len(parts) + step, parts[step, 2]
+        for k in range(2):
+            part, other = parts[step, k], parts[step, 1 - k]
+            if middle == PARALLEL:
+                given[part, NEITHER] = given[edge, NEITHER]
+                for end in range(2):
+                    at = side_of(ends, edge, ends[part, end])
+                    if_shut, if_open = given[edge, SHUT + at], given[edge, OPEN + at]
+                    other_shut = shut[other, side_of(ends, other, ends[part, end])]
+                    given[part, SHUT + end] = mix(tape, other_shut, if_shut, if_open)
+                    given[part, OPEN + end] = if_open
+            else:  # the new edge's end k is this part's outer end
+                inner, fails = side_of(ends, part, middle), vertex_fails[middle]
+                near, far = given[edge, SHUT + k], given[edge, SHUT + 1 - k]
+                other_shut = shut[other, side_of(ends, other, middle)]
+                stopped = mix(tape, fails, ONE, other_shut)
+                given[part, SHUT + 1 - inner] = near
+                given[part, SHUT + inner] = mix(tape, stopped, ONE, far)
+                given[part, OPEN + 1 - inner] = mix(tape, stopped, near, given[edge, OPEN + k])
+                given[part, NEITHER] = mix(tape, stopped, near, given[edge, NEITHER])
+                unreached = mix(tape, other_shut, near, given[edge, NEITHER])
+                given[part, OPEN + inner] = mix(tape, fails, ONE, unreached)
+
+
+@kernel
+def _combine_outward(tape: Tape, blocks: Blocks, formulas: Formulas, isolation: Indices) -> None:
+    """A vertex is isolated if its anchor is, or else if its block parts it from the anchor."""
+    shut, _, given, vertex_fails, unreached = formulas
+    for vertex in blocks.order:
+        edge = blocks.own_edge[vertex]
+        if unreached[vertex] >= 0:
+            within = mix(tape, vertex_fails[vertex], ONE, unreached[vertex])
+        else:
+            within = mix(tape, shut[edge, 1], given[edge, SHUT + 1], given[edge, OPEN + 1])
+        isolation[vertex] = mix(tape, isolation[blocks.anchor[vertex]], ONE, within)
