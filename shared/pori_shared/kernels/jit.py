@@ -3,11 +3,14 @@
 import logging
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from time import perf_counter
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+
+from pori_shared.kernels.cache import ForgivingCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("pori")
@@ -16,10 +19,9 @@ _paused = threading.local()
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
-    try:
-        compiled = numba.njit(function, nogil=True, cache=True, error_model="numpy")
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
+    compiled = numba.njit(function, nogil=True, error_model="numpy")
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
+        compiled._cache = ForgivingCache(function)  # what `cache=True` does, with numba's own
     return cast(_Function, compiled)
 
 
