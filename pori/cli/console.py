@@ -32,6 +32,8 @@ def new_app(summary: str) -> typer.Typer:
 
 def run_app(app: typer.Typer, name: str) -> None:
     """Run a command line, turning what the user can put right into one message."""
+    if sys.stdout is None:
+        _stop("error: cannot write the output: standard output is closed", BAD_INPUT)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):  # a redirected result is UTF-8 on every platform
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
@@ -39,13 +41,20 @@ def run_app(app: typer.Typer, name: str) -> None:
     logging.getLogger("pori").setLevel(logging.INFO)
     logging.getLogger("pori").handlers = [_NoteHandler()]
     try:
-        app(prog_name=name)
+        try:
+            app(prog_name=name)
+        finally:
+            sys.stdout.flush()  # at exit, a full disk could no longer be reported
     except PoriError as error:
         _stop(f"error: {printable(str(error))}", BAD_INPUT)
     except MemoryError:
         _stop("error: out of memory; use a smaller network, or fewer --workers", BAD_INPUT)
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        _drop_output()
+    except OSError as error:
+        _drop_output()
+        what = f"use {str(error.filename)[:200]}" if error.filename else "write the output"
+        _stop(f"error: cannot {printable(what)}: {error.strerror or error}", BAD_INPUT)
     except (KeyboardInterrupt, SystemError, SystemExit) as stop:
         if _is_interrupt(stop):
             _stop("interrupted", INTERRUPTED)
@@ -96,6 +105,14 @@ def _is_interrupt(stop: BaseException | None) -> bool:
     while isinstance(stop, SystemError):
         stop = stop.__cause__
     return isinstance(stop, KeyboardInterrupt) or getattr(stop, "code", None) == INTERRUPTED
+
+
+def _drop_output() -> None:
+    """So that Python does not try again, at exit, to write what is left."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _stop(message: str, code: int) -> None:
