@@ -12,7 +12,10 @@ def networks(
     out: Output,
     name: Annotated[str | None, Argument(help="Show this network's links instead.")] = None,
 ) -> None:
-    """List the bundled networks, and how far each can be trusted."""
+    """List the bundled networks, and how far each can be trusted.
+
+    Example: pori networks hanoi --output hanoi.csv
+    """
     import paper_networks
     from paper_networks.catalogue import CAVEATS
     from pori.io.records import link_columns

@@ -28,6 +28,10 @@ def compare(
 
     Exits with 1 if their counts differ. By default there are as many instances as the slowest
     method can do in a few seconds.
+
+    Example:
+    pori compare hanoi
+    pori compare network5 --engine compiled --methods zdd-paper,bfs-paper
     """
     from pori.solving import comparison
     from pori.views.summary import network_document, network_title

@@ -3,6 +3,7 @@
 import csv
 import functools
 import inspect
+import os
 from collections.abc import Callable
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -10,6 +11,8 @@ from typing import Any
 
 import typer
 
+from pori.cli.help import help_of
+from pori.io.files import check_writable
 from pori_shared.errors import InputError
 
 Text = str | None
@@ -52,15 +55,16 @@ def command(app: typer.Typer, function: Callable[..., None], name: str | None = 
 
     gathered.__signature__ = inspect.Signature(spread)  # type: ignore[attr-defined]
     gathered.__annotations__ = {parameter.name: parameter.annotation for parameter in spread}
-    app.command(name)(gathered)
+    app.command(name, **help_of(function, list(groups.values())))(gathered)
 
 
 def _protect_inputs(values: dict[str, Any]) -> None:
-    """Refuse to write over a file that the same command reads or writes."""
-    taken = [Path(values[key]) for key in _READ if values.get(key) and len(str(values[key])) < 250]
-    taken = [path for path in taken if path.is_file()]
+    """Refuse at once a file that cannot be written, or that the same command reads or writes."""
+    # A list of links may stand where a file could, and be too long a name for `Path.is_file`.
+    taken = [Path(values[key]) for key in _READ if os.path.isfile(values.get(key) or "")]  # noqa: PTH113
     for key in _WRITTEN:
         if target := values.get(key):
+            check_writable(target)
             for path in taken:
                 same = target.is_file() and path.is_file() and target.samefile(path)
                 if same or target.resolve() == path.resolve():

@@ -26,6 +26,8 @@ def importance(
 
     The measures are those of Barker, Nicholson and Ramirez-Marquez: mf_count, cutset, flow, fcr,
     wfcr and impact. CSV and JSON keep the file's order of links unless --by is given.
+
+    Example: pori importance examples/roads.csv --by impact
     """
     from pori.flow import measures
     from pori.io.link_names import link_labels
