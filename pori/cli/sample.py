@@ -18,15 +18,16 @@ def sample(
     """Write instances to a file that `pori run` replays.
 
     This is the combined file of the 2022 paper's Algorithm 1, of 1,000 instances by default.
+
+    Example: pori sample kobe --instances 1000 --seed 1 --output instances.txt
     """
     from pori.io.instance_file import instance_lines
-    from pori.io.reading import write_instances
+    from pori.io.reading import storable_instances, write_instances
     from pori_shared.checks import whole_number
-    from pori_shared.sampling.instances import RandomInstances
 
     count = whole_number(count_of(instances, "--instances"), "the number of instances", 1)
     graph = inputs.scenario_network(network, seed)
-    source = RandomInstances.of(graph, seed)
+    source = storable_instances(graph, seed)
     if output is None:
         sys.stdout.writelines(instance_lines(graph, source, count))
     else:

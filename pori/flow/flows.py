@@ -26,6 +26,11 @@ def capacities(network: Network, capacity: str | PerLink | None) -> Floats:
     """Each link's capacity, which must be above 0."""
     if len(network.vertices) < 2 or not len(network.ends):
         raise InputError(f"{network.name} has no links, so nothing can flow; add some")
+    if network.one_way is not None:
+        raise InputError(
+            "the flow measures take every link to pass both ways; leave out --one-way, or rank "
+            "one-way links with `pori plan critical`"
+        )
     given = network.capacity if capacity is None else capacity
     if given is None:
         columns = ", ".join(list(network.attributes)[:12])

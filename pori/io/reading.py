@@ -12,7 +12,12 @@ from pori.io.options import Reading
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink, PerVertex, Valve
-from pori_shared.sampling.instances import RandomInstances, StoredInstances
+from pori_shared.sampling.instances import (
+    RandomInstances,
+    ShakenInstances,
+    StoredInstances,
+    drawn_instances,
+)
 
 
 def read_network(
@@ -114,11 +119,25 @@ def only_network(found: Network | StoredInstances) -> Network:
     return found
 
 
+def storable_instances(network: Network, seed: int | None) -> RandomInstances | ShakenInstances:
+    wider = {
+        "one-way links": network.one_way,
+        "vertices that fail": network.vertex_failure,
+        "valves": network.valves,
+    }
+    for what in (what for what, given in wider.items() if given is not None):
+        raise InputError(
+            f"the paper's instance file has no place for {what}; keep the seed instead, with "
+            "which `pori run` and `pori compare` draw the same instances again"
+        )
+    return drawn_instances(network, seed)
+
+
 def write_instances(
     network: Network, path: PathLike, instances: int, seed: int | None = None
 ) -> int:
     """Write the combined instance file of the 2022 paper's Algorithm 1. Returns the seed."""
-    source = RandomInstances.of(network, seed)
+    source = storable_instances(network, seed)
     lines = instance_lines(network, source, whole_number(instances, "the number of instances", 1))
     with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
         file.writelines(lines)
