@@ -52,6 +52,7 @@ def summary_lines(result: Result) -> list[str]:
         means += f", demand-weighted {shown(result.weighted_mean)}"
     what = "vertices" if result.network.demand is None else "demand"
     lines = [means, f"expected isolated {what} {shown(result.expected_isolated)} of {total:,.6g}"]
+    lines += [result.network.hazard.summary] if result.network.hazard else []
     if result.instances is None:
         return [*lines, f"solving {timing.solving:.3g} s"]
     engine = f", engine {result.engine}" if result.engine else ""

@@ -93,6 +93,8 @@ class Network:
     """Shape (valves, 2): each valve's link and vertex, as positions."""
     shaking: Shaking | None = None
     """If failures are correlated, what draws them. The probabilities here are then their means."""
+    hazard: Any = None
+    """The earthquake that the probabilities came from, if any."""
     link_columns: dict[str, Column]
     """`attributes` as they were given, which for a large file is as arrays."""
     _vertex_columns: dict[str, Column]
@@ -199,7 +201,7 @@ class Network:
 
     def with_failure(self, failure: PerLink) -> Network:
         """Return the same network with these independent failure probabilities."""
-        return self._changed(failure=self._checked_failure(failure), shaking=None)
+        return self._changed(failure=self._checked_failure(failure), shaking=None, hazard=None)
 
     def with_vertex_failure(self, failure: PerVertex | None) -> Network:
         """Return the same network with vertices that fail, independently, or with none."""
@@ -210,6 +212,10 @@ class Network:
     def with_shaking(self, shaking: Shaking) -> Network:
         """Return the same network with its failures drawn by this. See `pori.hazard`."""
         return self._changed(shaking=shaking)
+
+    def with_hazard(self, hazard: Any) -> Network:
+        """Return the same network with a record of where its probabilities came from."""
+        return self._changed(hazard=hazard)
 
     def with_one_way(self, one_way: PerLink | None) -> Network:
         """Return the same network with these links one-way: True, False or -1 for each."""
