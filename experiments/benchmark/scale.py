@@ -1,7 +1,9 @@
 """Threads, growth with the network, memory, start-up, and the ZDD methods among themselves."""
 
+import os
 import subprocess
 import sys
+import tempfile
 from functools import partial
 
 import numpy as np
@@ -79,6 +81,15 @@ def start_up(bench: Bench) -> None:
         subprocess.run(line, capture_output=True, check=True)  # compiles, if need be
         seconds = bench.best(partial(subprocess.run, line, capture_output=True, check=True))
         bench.at_most(f"pori {' '.join(arguments)}, warm", seconds, target, " s")
+
+    line = [sys.executable, "-m", "pori", "run", "hanoi"]
+
+    def cold() -> None:
+        with tempfile.TemporaryDirectory() as empty:
+            environment = os.environ | {"NUMBA_CACHE_DIR": empty}
+            subprocess.run(line, capture_output=True, check=True, env=environment)
+
+    bench.at_most("pori run hanoi, empty cache over warm", bench.best(cold) / seconds, 2, "x")
 
 
 def _run_grid(side: int, failure: float) -> tuple[float, float]:

@@ -2,10 +2,12 @@
 
 import math
 from itertools import product
+from time import perf_counter
 from typing import Any
 
 import numpy as np
 
+from pori.solving.small_jobs import small_exact
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError, LimitError
 from pori_shared.model.exact_form import ExactForm, exact_form
@@ -24,11 +26,17 @@ def exact(network: Network, progress: Progress = silent, **limits: float) -> Res
             "--method bfs, or --tau 0 --phi 0"
         )
     form = exact_form(network)
-    from pori_shared.kernels.jit import working_clock as clock
+    started = perf_counter()
+    values = None if form.together or "memory_limit" in limits else small_exact(form.network)
+    seconds = perf_counter() - started
+    if values is None:
+        from pori_shared.kernels.jit import working_clock
 
-    started = clock()
-    values = _by_passes(form, progress, limits)[form.vertex_of]
-    return Result(network, "exact", values, values, values, Timing(0.0, clock() - started))
+        started = working_clock()
+        values = _by_passes(form, progress, limits)
+        seconds = working_clock() - started
+    values = values[form.vertex_of]
+    return Result(network, "exact", values, values, values, Timing(0.0, seconds))
 
 
 def _by_passes(form: ExactForm, progress: Progress, limits: dict[str, float]) -> Floats:

@@ -7,6 +7,7 @@ from importlib import import_module
 from typing import Any
 
 from pori.solving.exact import exact
+from pori.solving.small_jobs import small_sample
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError
 from pori_shared.model.sampling_form import sampling_form
@@ -17,6 +18,7 @@ from pori_shared.sampling.instances import (
     DEFAULT_INSTANCES,
     MOST_INSTANCES,
     Instances,
+    RandomInstances,
     StoredInstances,
     drawn_instances,
 )
@@ -45,6 +47,7 @@ OPTIONS_OF = {
     "exact": ("memory_limit",),
     "auto": (*_SAMPLING_OPTIONS, "memory_limit"),
 }
+_SMALL_JOB = "so small a job ran in plain Python; `pori compare` times the compiled search"
 _SLOW_DEFAULT_INSTANCES = {"zdd-paper": 100, "zdd": 10_000}
 
 
@@ -179,19 +182,31 @@ def _sampled(
         if not tolerance:
             instances = instances or _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
 
+    form = sampling_form(network)
+    is_plain = form.network is network and given.keys() <= {"instances", "seed"}
+    if method == "bfs" and is_plain and isinstance(source, RandomInstances) and instances:
+        small = small_sample(network, source, instances)
+        if small is not None:
+            return replace(small, notes=(_SMALL_JOB,))
+
     from pori_shared.sampling.runner import Counter, run
     from pori_shared.sampling.threads import ThreadCounter
 
-    form = sampling_form(network)
     graph, source = form.network, form.instances(source)
     own = {option: value for option, value in given.items() if option not in _SAMPLING_OPTIONS}
     make_solver = solver_factory(method, **own)
     counter: Counter
     if "executor" in given:
+        from pori.solving.cluster import sharing
         from pori_shared.sampling.remote import ExecutorCounter
 
         counter = ExecutorCounter(
-            make_solver, graph, source, given.get("workers"), given["executor"]
+            make_solver,
+            graph,
+            source,
+            given.get("workers"),
+            given["executor"],
+            sharing(given["executor"]),
         )
     else:
         counter = ThreadCounter(make_solver, graph, source, given.get("workers"))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Protocol
@@ -13,6 +12,7 @@ from pori_shared.arrays import Floats, Words
 from pori_shared.checks import chosen_seed
 from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
 from pori_shared.network import Network
+from pori_shared.sampling.streams import key_of
 from pori_shared.shaking import Shaking
 
 DEFAULT_INSTANCES = 100_000
@@ -49,10 +49,9 @@ class RandomInstances:
     def fill(self, first_block: int, alive: Words) -> None:
         from pori_shared.sampling.bernoulli import draw_blocks
 
-        digest = hashlib.blake2b(b"%d" % self.seed, digest_size=8).digest()
         failure = self.failure.view()
         failure.flags.writeable = False  # one array type, so one compiled version
-        draw_blocks(failure, np.uint64(int.from_bytes(digest, "little")), first_block, alive)
+        draw_blocks(failure, key_of(self.seed), first_block, alive)
 
 
 @dataclass(frozen=True, eq=False)

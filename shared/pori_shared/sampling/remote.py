@@ -7,13 +7,15 @@ worker may therefore run a task again; its one future is still added once.
 import pickle
 import threading
 import uuid
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
 from pori_shared.columns import NumberedLinks
-from pori_shared.errors import ClusterError
+from pori_shared.errors import ClusterError, PoriError
 from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, StoredInstances, batch_buffer
@@ -23,6 +25,7 @@ from pori_shared.sampling.threads import available_cores
 
 _TASK_SECONDS = 0.25  # long beside a round trip, short beside a lost worker or Ctrl-C
 _worker = threading.local()
+_Outcome = TypeVar("_Outcome")
 
 
 class ExecutorCounter:
@@ -37,6 +40,7 @@ class ExecutorCounter:
         source: Instances,
         workers: int | None,
         executor: Executor,
+        share: Callable[[bytes], object],
     ) -> None:
         # Vertex names and drawings stay here: they may be large, or impossible to pickle.
         bare = Network(
@@ -48,11 +52,12 @@ class ExecutorCounter:
         )
         if isinstance(source, StoredInstances):
             source = replace(source, network=bare)
-        self._job = uuid.uuid4().hex, pickle.dumps((make_solver, bare, source))
+        job = pickle.dumps((make_solver, bare, source))
+        self._job: tuple[str, Any] = uuid.uuid4().hex, share(job)
         self._executor, self._vertex_count = executor, len(network.vertices)
         self._window = 2 * (workers or max(available_cores(), 8))
         self._task_blocks = 1
-        self._task_seconds = _TASK_SECONDS + len(self._job[1]) / 1e7  # each task carries the job
+        self._task_seconds = _TASK_SECONDS + (len(job) / 1e7 if self._job[1] is job else 0)
         self.engine: str | None = None
 
     def count(self, first_block: int, instances: int, tick: Tick) -> Tally:
@@ -71,7 +76,7 @@ class ExecutorCounter:
                     size = running.pop(future)
                     if future.cancelled():
                         raise BrokenExecutor("a task was cancelled")
-                    tally, self.engine = future.result()
+                    tally, self.engine = _outcome(future)
                     total.add(tally)
                     pace = self._task_seconds / max(tally.sampling + tally.solving, 1e-6)
                     self._task_blocks = max(1, int(blocks_for(size) * min(pace, 64)))
@@ -82,6 +87,16 @@ class ExecutorCounter:
             for future in running:
                 future.cancel()
         return total
+
+
+def _outcome(future: Future[_Outcome]) -> _Outcome:
+    try:
+        return future.result()
+    except (PoriError, BrokenExecutor):
+        raise
+    except Exception as error:
+        cure = "; each worker needs this version of pori" * isinstance(error, ImportError)
+        raise ClusterError(f"a worker failed: {type(error).__name__}: {error}{cure}") from error
 
 
 def _count_span(token: str, job: bytes, span: tuple[int, int]) -> tuple[Tally, str | None]:

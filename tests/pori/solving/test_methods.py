@@ -118,7 +118,7 @@ def test_any_executor_gives_the_local_counts():
         assert counts(HANOI, instances=100_001, executor=processes) == expected
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def dask_cluster():
     distributed = pytest.importorskip("distributed")
     options = {
@@ -130,6 +130,39 @@ def dask_cluster():
         n_workers=2, threads_per_worker=1, silence_logs=50, **options
     ) as local:
         yield local
+
+
+def test_dask_is_sent_the_job_once(dask_cluster):
+    with cluster.dask_executor(dask_cluster.scheduler_address) as (executor, threads):
+        sent, submit = [], executor._client.submit
+
+        def watched(function, *arguments, **options):
+            sent.append(any(isinstance(argument, bytes) for argument in arguments))
+            return submit(function, *arguments, **options)
+
+        executor._client.submit = watched
+        remote = counts(HANOI, instances=50_000, executor=executor, workers=threads)
+    assert remote == counts(HANOI, instances=50_000) and sum(sent) == 1 < len(sent) - 2
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ("pori.__version__ = '0.0.1'", "has version 0.0.1"),
+        ("sys.modules['pori'] = None", "cannot import pori"),
+        ("remote.warm_up = lambda make: 1 / 0", "a worker failed: ZeroDivisionError"),
+    ],
+)
+def test_what_is_wrong_on_a_worker_is_named(dask_cluster, cli, change, words):
+    names = "import sys, pori; from pori_shared.sampling import remote; "
+    with dask_cluster.get_client() as client:
+        client.run(exec, f"{names}sys.kept = pori, pori.__version__, remote.warm_up; {change}", {})
+        try:
+            outcome = cli("run", "hanoi", "--scheduler", dask_cluster.scheduler_address)
+        finally:
+            undo = "import sys; sys.modules['pori'] = sys.kept[0]; "
+            client.run(exec, f"{undo}{names}_, pori.__version__, remote.warm_up = sys.kept", {})
+    assert outcome.refused(words)
 
 
 def test_a_dask_worker_stopped_mid_run_loses_and_repeats_no_block(dask_cluster, cli):
