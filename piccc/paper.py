@@ -9,13 +9,16 @@ from pori_shared.sampling.solver import InstanceSolver
 class PaperBfs(InstanceSolver):
     """One queue search per instance and source. Lines 1-4 and 11-12 are the runner's."""
 
+    engine = "python"
+
     def __init__(self, network: Network) -> None:
         self.sources = [network.index(source) for source in network.sources]
         self.others = sorted(set(range(len(network.vertices))) - set(self.sources))
         self.incident: list[list[tuple[int, int]]] = [[] for _ in network.vertices]
         for edge, (u, v) in enumerate(network.ends.tolist()):
             self.incident[u].append((edge, v))
-            self.incident[v].append((edge, u))
+            if network.one_way is None or not network.one_way[edge]:
+                self.incident[v].append((edge, u))
 
     def count_instance(self, edge_state: list[int], isolations: list[int]) -> None:
         found = [False] * len(self.incident)  # 5

@@ -11,9 +11,11 @@ one 512-bit row per node.
 
 import numpy as np
 
-from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, NodeTable
+from pizdd.diagrams.algebra import shared
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
+from pizdd.diagrams.packed import LEVEL, Packed
 from pizdd.methods.path_diagrams import PathDiagrams
-from pizdd.search.plain import NODE_LIMIT
+from pizdd.search.limits import NODE_LIMIT
 from pori_shared.arrays import Indices, Ints, Words
 from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
 from pori_shared.kernels.jit import kernel
@@ -29,21 +31,31 @@ class BatchZdd(Solver):
     engine = "numba"
 
     def __init__(self, network: Network, order: str = "auto", node_limit: int = NODE_LIMIT) -> None:
-        graph, table = PathDiagrams(network, order, node_limit), NodeTable()
-        roots = [table.load(diagram) for _, diagram in graph.build_all()]
-        nodes = [(graph.links[level], low, high) for level, low, high in table.nodes[FIRST_NODE:]]
-        self._nodes = np.array(nodes, dtype=np.int32).reshape(-1, 3)
+        graph = PathDiagrams(network, order, node_limit)
+        diagrams = [Packed.of(diagram) for _, diagram in graph.build_all()]
+        nodes, roots = shared(diagrams, len(graph.links))
+        self._nodes, self._rows = nodes[FIRST_NODE:], len(nodes)
+        self._nodes[:, LEVEL] = np.array(graph.links, dtype=np.int32)[self._nodes[:, LEVEL]]
         self._roots = np.array(roots, dtype=np.int32).reshape(-1, len(graph.sources))
         self._vertices = np.array(graph.others, dtype=np.int32)
-        self._rows = len(table.nodes)
+        self._vertex_count = len(network.vertices)
         self.thread_bytes = ROW_BYTES * self._rows
 
     def count(self, alive: Words, instances: int, counts: Ints, tick: Tick) -> None:
+        self._solve(alive, instances, counts, empty_rows(0, self._vertex_count), tick)
+
+    def mark(self, alive: Words, instances: int, isolated: Words, tick: Tick) -> None:
+        isolated[: len(alive)] = 0
+        counts = np.zeros(self._vertex_count, dtype=np.int64)
+        self._solve(alive, instances, counts, isolated, tick)
+
+    def _solve(self, alive: Words, instances: int, counts: Ints, marks: Words, tick: Tick) -> None:
         route, blocks = empty_rows(self._rows), max(1, _ROWS_PER_CALL // self._rows)
+        diagrams = self._nodes, self._roots, self._vertices
         for first in range(0, len(alive), blocks):
             size = min(blocks * BLOCK, instances - first * BLOCK)
-            part, mask = alive[first : first + blocks], last_block_mask(size)
-            _count_isolated(part, mask, self._nodes, self._roots, self._vertices, route, counts)
+            part, mask = slice(first, first + blocks), last_block_mask(size)
+            _count_isolated(alive[part], mask, *diagrams, route, counts, marks[part])
             tick(size)
 
 
@@ -56,6 +68,7 @@ def _count_isolated(
     vertices: Indices,
     route: Words,
     counts: Ints,
+    marks: Words,
 ) -> None:
     store(route, BOTTOM, splat(0))
     store(route, TOP, splat(-1))
@@ -68,3 +81,5 @@ def _count_isolated(
             for source in range(roots.shape[1]):
                 isolated &= ~load(route, roots[k, source])
             counts[vertices[k]] += count_bits(isolated)
+            if len(marks):
+                store(marks, block * marks.shape[1] + vertices[k], isolated)

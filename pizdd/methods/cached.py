@@ -2,7 +2,7 @@
 
 from pizdd.engines.protocol import Zdd, make_engine
 from pizdd.methods.path_diagrams import PathDiagrams
-from pizdd.search.plain import NODE_LIMIT
+from pizdd.search.limits import NODE_LIMIT
 from pori_shared.network import Network
 from pori_shared.sampling.solver import InstanceSolver
 
@@ -17,7 +17,7 @@ class CachedZdd(InstanceSolver):
         engine: str | None = None,
         node_limit: int = NODE_LIMIT,
     ) -> None:
-        self._graph = PathDiagrams(network, order, node_limit)
+        self._graph = PathDiagrams(network, order, node_limit, interpreted=engine == "python")
         diagrams = list(self._graph.build_all())  # first, since a large engine is slow to make
         self._zdds = make_engine(engine, len(network.ends))
         self.engine = self._zdds.name

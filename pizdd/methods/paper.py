@@ -3,8 +3,7 @@
 from pizdd.engines.protocol import Zdd, make_engine
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.frontier import Vertex
-from pizdd.search.plain import NODE_LIMIT, grow, reduced
-from pizdd.specs.paths import PathSpec
+from pizdd.search.limits import NODE_LIMIT
 from pori_shared.network import Network
 from pori_shared.sampling.solver import InstanceSolver
 
@@ -19,9 +18,8 @@ class PaperZdd(InstanceSolver):
         engine: str | None = None,
         node_limit: int = NODE_LIMIT,
     ) -> None:
-        self.graph = PathDiagrams(network, order, node_limit)
+        self.graph = PathDiagrams(network, order, node_limit, interpreted=engine == "python")
         self.graph.nodes()  # not the paper's: refuses too large a network at once
-        self.node_limit = node_limit
         self.zdds = make_engine(engine, len(network.ends))
         self.engine = self.zdds.name
         self.dc: dict[Vertex, set[int]] = {v: {0, 2} for v in range(len(network.vertices))}  # 7
@@ -48,4 +46,4 @@ class PaperZdd(InstanceSolver):
 
     def construct_path_zdd(self, dc: dict[Vertex, set[int]]) -> Zdd:
         """The frontier-based search of Section IV."""
-        return self.zdds.load(reduced(grow(PathSpec(self.graph.frontier, dc), self.node_limit)))
+        return self.zdds.load(self.graph.search(dc))

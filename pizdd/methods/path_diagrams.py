@@ -2,13 +2,22 @@
 
 import logging
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
 
 from pizdd.diagrams.nodes import Diagram
+from pizdd.diagrams.packed import Packed
 from pizdd.order.by_name import link_order
 from pizdd.order.narrow import WIDEST, frontier_widths, width_in_words
+from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
-from pizdd.search.plain import Grown, NodeLimitError, grow, reduced
-from pizdd.specs.paths import PathSpec
+from pizdd.search.limits import NodeLimitError
+from pizdd.search.searcher import Built, Searcher
+from pizdd.search.spec import Spec
+from pizdd.specs.directed_paths import DirectedPathSpec
+from pizdd.specs.mates import UNUSED, CompiledDirectedPaths, CompiledPaths, path_data
+from pizdd.specs.paths import END, DegreeConstraints, PathSpec
 from pori_shared.network import Network
 
 _NODES_PER_NOTICE = 1_000_000
@@ -17,7 +26,9 @@ _NODES_PER_NOTICE = 1_000_000
 class PathDiagrams:
     """Vertices are positions in the network here, and `links[level]` is the link at a level."""
 
-    def __init__(self, network: Network, order: str, node_limit: int) -> None:
+    def __init__(
+        self, network: Network, order: str, node_limit: int, interpreted: bool = False
+    ) -> None:
         self.sources = [network.index(source) for source in network.sources]
         self.others = sorted(set(range(len(network.vertices))) - set(self.sources))
         self.links = link_order(network, order)
@@ -26,30 +37,56 @@ class PathDiagrams:
         if self._width > WIDEST and self.others:
             raise self._too_large()
         self.frontier = Frontier(ends.tolist(), vertices=range(len(network.vertices)))
+        self._one_way = None if network.one_way is None else network.one_way[self.links].tolist()
+        self.searcher = Searcher("python" if interpreted else "compiled")
 
-    def build_all(self) -> Iterator[tuple[int, Diagram]]:
+    def spec(self, dc: DegreeConstraints) -> Spec[Any]:
+        """The paths between the source and the other vertex that `dc` gives degree 1."""
+        if self._one_way is None:
+            return PathSpec(self.frontier, dc)
+        ends = [vertex for vertex, degrees in dc.items() if degrees == END]
+        s, v = ends if ends[0] in self.sources else ends[::-1]
+        return DirectedPathSpec(self.frontier, s, v, self._one_way)
+
+    def without_ends(self) -> CompiledSpec:
+        """The compiled spec, with no path's ends yet. Its data starts with the vertices' roles."""
+        data = path_data(self.frontier, [UNUSED] * len(self.frontier.vertices))
+        if self._one_way is None:
+            return CompiledPaths(self.frontier, data)
+        starts = np.isin(np.arange(len(self.frontier.vertices)), self.sources).tolist()
+        return CompiledDirectedPaths(self.frontier, [*data, *starts, *self._one_way])
+
+    def search(self, dc: DegreeConstraints) -> Diagram | Packed:
+        """Build one path diagram from nothing."""
+        return self.searcher.build(self.spec(dc), self._node_limit).diagram
+
+    def build_all(self) -> Iterator[tuple[int, Diagram | Packed]]:
         """Yield (vertex, diagram) for each vertex and source, within the limit for them all."""
-        return ((v, reduced(grown)) for v, grown in self._grow_all())
+        return ((v, built.diagram) for v, built in self._build_all())
 
     def nodes(self) -> int:
         """How many nodes the searches make in all, which raises if that passes the limit."""
-        return sum(sum(grown.level_sizes) for _, grown in self._grow_all())
+        return sum(self.sizes())
 
-    def _grow_all(self) -> Iterator[tuple[int, Grown]]:
+    def sizes(self) -> list[int]:
+        """How many nodes each search makes."""
+        return [sum(built.level_sizes) for _, built in self._build_all()]
+
+    def _build_all(self) -> Iterator[tuple[int, Built]]:
         nodes_left, pairs_left = self._node_limit, len(self.others) * len(self.sources)
         for v in self.others:
             for s in self.sources:
                 # Sizes vary, but one of thrice its share says that the rest will not fit.
                 share = min(nodes_left, 3 * nodes_left // pairs_left)
                 try:
-                    grown = grow(PathSpec.between(self.frontier, s, v), share)
+                    built = self.searcher.build(self.spec({s: END, v: END}), share)
                 except NodeLimitError:
                     raise self._too_large() from None
-                size = sum(grown.level_sizes)
+                size = sum(built.level_sizes)
                 nodes_left, pairs_left = nodes_left - size, pairs_left - 1
                 if (self._node_limit - nodes_left) % _NODES_PER_NOTICE < size:
                     logging.getLogger("pori").info("building path diagrams: %d to go", pairs_left)
-                yield v, grown
+                yield v, built
 
     def surviving_levels(self, edge_state: list[int]) -> list[int]:
         """The levels of the edges that survive in an instance."""

@@ -74,6 +74,18 @@ class Frontier:
             )
         return level
 
+    def check_vertices(self, vertices: Iterable[Vertex]) -> None:
+        known = set(self.vertices)
+        for vertex in vertices:
+            if not isinstance(vertex, Hashable) or vertex not in known:
+                raise InputError(f"{vertex!r} is not a vertex of the graph")
+
+    def all_entered(self, vertices: Iterable[Vertex]) -> int:
+        """The level of the edge with which the last of these vertices enters, or else -1."""
+        waiting = set(vertices)
+        levels = [k for k, step in enumerate(self.steps) if not waiting.isdisjoint(step.entering)]
+        return max(levels, default=-1)
+
     @property
     def widths(self) -> list[int]:
         """The size of the frontier after each edge."""

@@ -8,12 +8,11 @@ from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple
 
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
+from pizdd.search.limits import NODE_LIMIT as NODE_LIMIT
+from pizdd.search.limits import check_size
+from pizdd.search.mistakes import StateCheck
 from pizdd.search.spec import Accept, Spec, Verdict
-from pori_shared.errors import LimitError
 from pori_shared.progress import Progress, silent
-
-NODE_LIMIT = 5_000_000
-"""Nodes before reduction. This many take about a minute and a gigabyte."""
 
 
 class Arc(NamedTuple):
@@ -39,10 +38,6 @@ class Grown(NamedTuple):
         return [len(children) // 2 for children in self.arcs]
 
 
-class NodeLimitError(LimitError):
-    """The diagram has passed the node limit, or is plainly going to."""
-
-
 def grow(
     spec: Spec[Any],
     node_limit: int = NODE_LIMIT,
@@ -52,6 +47,7 @@ def grow(
     """Decide the edges level by level, sharing equal states and pruning rejected ones."""
     widths = spec.frontier.widths
     start = spec.root()
+    check = StateCheck(spec, start)
     if isinstance(start, Verdict) or not widths:
         return Grown(_terminal(start), [])
     states, arcs, made = [start], [], 1
@@ -62,6 +58,8 @@ def grow(
         for parent, state in enumerate(states, FIRST_NODE):
             for take in (False, True):
                 outcome, known = spec.child(state, level, take), len(numbers)
+                if not isinstance(outcome, Verdict):
+                    check(outcome, level, take)
                 if last or isinstance(outcome, Verdict):
                     child = _terminal(outcome)  # pruning
                 else:
@@ -73,7 +71,7 @@ def grow(
         arcs.append(children)
         states = list(numbers)
         made += len(states)
-        _check_size(made, len(states), widths, level, node_limit)
+        check_size(made, len(states), spec.frontier, level, node_limit)
         progress(level + 1, len(widths))
     return Grown(FIRST_NODE, arcs)
 
@@ -97,14 +95,3 @@ def reduced(grown: Grown) -> Diagram:
 
 def _terminal(outcome: object) -> int:
     return TOP if isinstance(outcome, Accept) or not isinstance(outcome, Verdict) else BOTTOM
-
-
-def _check_size(made: int, level_size: int, widths: list[int], level: int, limit: int) -> None:
-    # Later levels with a frontier at least this wide are seldom under half this one's size.
-    could_matter = made + level_size * len(widths) > limit
-    as_wide = sum(width >= widths[level] for width in widths[level + 1 :]) if could_matter else 0
-    if made + level_size * as_wide // 2 > limit:
-        raise NodeLimitError(
-            f"the diagram would pass the limit of {limit:,} nodes: its frontier is up to "
-            f"{max(widths)} vertices wide. Raise --node-limit or, for isolation, use --method bfs"
-        )

@@ -2,8 +2,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
+from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
 
 State = TypeVar("State", bound=Hashable)
@@ -55,6 +56,17 @@ class Spec(ABC, Generic[State]):
 
         A state that outlives the last edge is accepted.
         """
+
+    def twin(self) -> CompiledSpec | None:
+        """The same family for the compiled search, if there is one. Subclasses inherit none."""
+        return None
+
+
+def twin_of(spec: Spec[Any]) -> CompiledSpec | None:
+    """The spec's twin. A subclass may have changed the family, and a verdict needs no search."""
+    if "twin" not in vars(type(spec)) or isinstance(spec.root(), Verdict):
+        return None
+    return spec.twin()
 
 
 def renumbered(labels: Iterable[int]) -> tuple[int, ...]:

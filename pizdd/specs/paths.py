@@ -6,8 +6,10 @@ says which vertices the taken edges join: equal numbers, or 0 for a vertex with 
 
 from collections.abc import Collection, Mapping
 
+from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Accept, Reject, Spec, Verdict, renumbered
+from pizdd.specs.mates import ANCHORED, ROLES, CompiledPaths, path_data
 from pori_shared.errors import InputError
 
 PathState = tuple[tuple[int, ...], tuple[int, ...]]
@@ -26,8 +28,7 @@ class PathSpec(Spec[PathState]):
 
     def __init__(self, frontier: Frontier, dc: DegreeConstraints) -> None:
         super().__init__(frontier)
-        for vertex in dc.keys() - set(frontier.vertices):
-            raise InputError(f"{vertex!r} is not a vertex of the graph")
+        frontier.check_vertices(dc)
         self.dc = {v: frozenset(dc.get(v, INNER_OR_UNUSED)) for v in frontier.vertices}
         self.most = {v: max(allowed, default=0) for v, allowed in self.dc.items()}
         self.required = [v for v, allowed in self.dc.items() if 0 not in allowed]
@@ -55,7 +56,7 @@ class PathSpec(Spec[PathState]):
                 if deg[end] > self.most[working[end]]:
                     limit = "vertex {} would have degree {}, but may have at most {}"
                     return Reject(limit, working[end], deg[end], self.most[working[end]])
-            if comp[u] == comp[v] != 0:
+            if comp[u] == comp[v] != 0 or u == v:
                 cycle = "{} and {} are already joined, so the edge would close a cycle"
                 return Reject(cycle, working[u], working[v])
             joined, merged = {comp[u], comp[v]} - {0}, len(comp) + 1
@@ -72,6 +73,12 @@ class PathSpec(Spec[PathState]):
         if level == len(self.frontier.steps) - 1:
             return Reject("no edge was taken")
         return tuple([deg[i] for i in staying]), renumbered(next_comp)
+
+    def twin(self) -> CompiledSpec | None:
+        roles = [ROLES.get(self.dc[vertex], -1) for vertex in self.frontier.vertices]
+        if roles.count(ANCHORED) != 2 or -1 in roles:
+            return None
+        return CompiledPaths(self.frontier, path_data(self.frontier, roles))
 
     def _closed(self, level: int, comp: list[int], last: int) -> Verdict:
         """A component has left the frontier for good, so it must be the whole path."""

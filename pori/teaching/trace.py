@@ -11,7 +11,8 @@ from typing import NamedTuple, cast
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINAL_NAMES, TOP, NodeTable
 from pizdd.family import Family
 from pizdd.search.frontier import Frontier, Vertex
-from pizdd.search.plain import Arc, Grown, NodeLimitError, grow, reduce
+from pizdd.search.limits import NodeLimitError
+from pizdd.search.plain import Arc, Grown, grow, reduce
 from pizdd.search.spec import Verdict
 from pizdd.specs.paths import PathSpec, PathState
 from pizdd.toolkit import frontier_of

@@ -1,0 +1,62 @@
+"""Loops that are plain Python until a job is large enough to be worth compiling them.
+
+Compiling takes seconds once, and loading the result a good part of a second in every process. So
+a process interprets its first few nodes, and from then on runs machine code.
+"""
+
+from collections.abc import Callable
+from functools import cache
+from typing import Any, TypeVar, cast
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+# Loops work in arrays that their caller owns, so they need no reference counts.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_unregistered: list[Callable[..., Any]] = []
+_nodes_to_interpret = 1_000
+
+
+def worth_compiling(nodes: int) -> bool:
+    """Whether to run a job of about this many nodes as machine code."""
+    global _nodes_to_interpret
+    _nodes_to_interpret -= nodes
+    return _nodes_to_interpret < 0
+
+
+def helper(function: _Function) -> _Function:
+    """Let compiled loops call this function. It stays a Python function too."""
+    _unregistered.append(function)
+    return function
+
+
+def loop_for(nodes: int, function: _Function) -> _Function:
+    """The function, compiled unless the job is tiny."""
+    return compiled(function) if worth_compiling(nodes) else function
+
+
+def compiled(function: _Function) -> _Function:
+    """The function as machine code, which is made on first use and kept on disk if possible."""
+    return cast(_Function, _dispatcher(function))
+
+
+def numba_with_helpers() -> Any:
+    """Import numba, and tell it of the helpers."""
+    import numba
+    from numba.extending import register_jitable
+
+    import pori_shared.kernels.jit  # noqa: F401  # announces a pause, and keeps it out of timings
+
+    while _unregistered:
+        register_jitable(error_model="numpy", forceinline=True, _nrt=False)(_unregistered.pop())
+    return numba
+
+
+@cache
+def _dispatcher(function: Callable[..., Any]) -> Any:
+    global _nodes_to_interpret
+    _nodes_to_interpret = -1
+    numba = numba_with_helpers()
+    try:
+        return numba.njit(function, cache=True, **_OPTIONS)
+    except RuntimeError:  # neither the install nor the user's cache folder can be written
+        return numba.njit(function, **_OPTIONS)

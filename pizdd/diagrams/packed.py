@@ -1,0 +1,108 @@
+"""A reduced diagram in one array, for the compiled loops."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from pizdd.compiling import helper, loop_for
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINALS, TOP, Diagram, Node
+from pori_shared.arrays import Indices
+
+LEVEL, LOW, HIGH = range(3)
+MOST_NODES = 2**31 - 1
+"""Node numbers have 32 bits."""
+
+
+class Packed(NamedTuple):
+    """A `Diagram` whose nodes are rows (level, low, high). Every node lies under the root."""
+
+    nodes: Indices
+    root: int
+
+    @classmethod
+    def of(cls, diagram: "Diagram | Packed") -> "Packed":
+        if isinstance(diagram, Packed):
+            return diagram
+        return under(np.array(diagram.nodes, dtype=np.int32), diagram.root)
+
+    @property
+    def size(self) -> int:
+        """The number of nodes besides the terminals."""
+        return len(self.nodes) - FIRST_NODE
+
+    def plain(self) -> Diagram:
+        return Diagram(tuple(map(Node._make, self.nodes.tolist())), self.root)
+
+
+_TERMINAL_ROWS = np.array(TERMINALS, dtype=np.int32)
+
+
+def node_rows(count: int) -> Indices:
+    """Room for this many nodes, the terminals included and filled in."""
+    nodes = np.empty((count, 3), dtype=np.int32)
+    nodes[:FIRST_NODE] = _TERMINAL_ROWS
+    return nodes
+
+
+def power_set(levels: Sequence[int]) -> Packed:
+    """Every subset of the edges at these ascending levels: a chain whose two arcs agree."""
+    nodes = node_rows(FIRST_NODE + len(levels))
+    nodes[FIRST_NODE:, LEVEL] = levels[::-1]
+    nodes[FIRST_NODE:, LOW] = nodes[FIRST_NODE:, HIGH] = TOP + np.arange(len(levels))
+    return Packed(nodes, len(nodes) - 1)
+
+
+def side_by_side(diagrams: Sequence[Packed], spare: int = 0) -> tuple[Indices, list[int]]:
+    """The diagrams in one array with spare rows after them, and their roots there."""
+    nodes = node_rows(FIRST_NODE + sum(diagram.size for diagram in diagrams) + spare)
+    roots, shift = [], 0
+    for diagram in diagrams:
+        rows = nodes[FIRST_NODE + shift :][: diagram.size]
+        rows[:] = diagram.nodes[FIRST_NODE:]
+        for children in (rows[:, LOW], rows[:, HIGH]) if shift else ():
+            children += (children > TOP) * np.int32(shift)
+        roots.append(diagram.root + shift * (diagram.root > TOP))
+        shift += diagram.size
+    return nodes, roots
+
+
+def under(nodes: Indices, root: int, first: int = FIRST_NODE) -> Packed:
+    """Copy out the nodes under `root`, none of which comes before `first`."""
+    if root <= TOP:
+        return Packed(node_rows(FIRST_NODE), root)
+    span = root + 1 - first
+    kept = node_rows(FIRST_NODE + span)
+    used = loop_for(span, _copy_under)(nodes, root, first, np.zeros(root + 1, np.int32), kept)
+    return Packed(kept[:used], used - 1)
+
+
+def _copy_under(nodes: Indices, root: int, first: int, numbers: Indices, kept: Indices) -> int:
+    numbers[root] = 1
+    for node in range(root, first - 1, -1):
+        if numbers[node]:
+            numbers[nodes[node, LOW]] = numbers[nodes[node, HIGH]] = 1
+    numbers[BOTTOM], numbers[TOP], used = BOTTOM, TOP, FIRST_NODE
+    for node in range(first, root + 1):
+        if numbers[node]:
+            low, high = numbers[nodes[node, LOW]], numbers[nodes[node, HIGH]]
+            put_node(kept, used, nodes[node, LEVEL], low, high)
+            numbers[node] = used
+            used += 1
+    return used
+
+
+@helper
+def put_node(nodes: Indices, node: int, level: int, low: int, high: int) -> None:
+    nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH] = level, low, high
+
+
+@helper
+def scrambled(first: int, second: int) -> int:
+    """A hash of two node numbers, of which the low 31 bits are good."""
+    return (int(first) * 0x2545F4914F6CDD1D + int(second) * 0x5851F42D4C957F2D) >> 33
+
+
+def power_of_two(least: int) -> int:
+    """The size of a hash table with at least this many places."""
+    return 1 << max(least - 1, 1).bit_length()

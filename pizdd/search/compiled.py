@@ -1,0 +1,147 @@
+"""Running the compiled search: its memory, its limits and its progress."""
+
+from typing import Any
+
+import numpy as np
+
+from pizdd.compiling import compiled
+from pizdd.diagrams.nodes import FIRST_NODE, TOP
+from pizdd.diagrams.packed import MOST_NODES, Packed, node_rows
+from pizdd.search import driver
+from pizdd.search.child_pointer import child_address
+from pizdd.search.compiled_spec import CompiledSpec, steps_of, width_of
+from pizdd.search.driver import Job, Space
+from pizdd.search.limits import NodeLimitError, check_size
+from pori_shared.arrays import Ints
+from pori_shared.errors import InputError
+from pori_shared.progress import Progress, silent
+
+_NODES_PER_CALL = 1 << 20  # a fraction of a second, so that Ctrl-C is heard
+_WORKING_CELLS = 2048  # a chunk of states stays in the first cache
+_STATE_BYTES = 2_000_000_000
+
+
+def job_of(spec: CompiledSpec) -> Job:
+    own, data = _numbers(spec.root(), spec, "root()"), _numbers(spec.data, spec, "data")
+    steps, width = steps_of(spec.frontier).copy(), width_of(spec.frontier)
+    steps["cells"], steps["numbers"] = width + len(own), len(data)
+    root = np.zeros(-(-max(width + len(own), 1) // 8) * 8, dtype=np.int64)
+    root[width : width + len(own)] = own
+    return Job(child_address(spec), steps, root, data)
+
+
+def _numbers(values: Any, spec: CompiledSpec, what: str) -> Ints:
+    numbers = np.asarray(values if isinstance(values, list | tuple | range | np.ndarray) else None)
+    if numbers.ndim != 1 or (numbers.size and not np.can_cast(numbers.dtype, np.int64)):
+        raise InputError(
+            f"the {what} of {type(spec).__name__} must be a list of 64-bit whole numbers, "
+            f"not {values!r:.60}"
+        )
+    return numbers.astype(np.int64)
+
+
+def new_space(job: Job, cell_type: Any, nodes: int, level_nodes: int) -> Space:
+    """Room for this many nodes in all, and on one level."""
+    cells = len(job.root)
+    chunk = max(1, _WORKING_CELLS // cells)
+    states = np.empty((2, level_nodes * cells), dtype=cell_type)
+    fresh = np.empty(chunk * cells, dtype=cell_type)
+    return Space(
+        arcs=np.empty((nodes, 2), dtype=np.int32),
+        starts=np.zeros(len(job.steps) + 3, dtype=np.int64),
+        states=states,
+        state_words=states.view(np.int64),
+        table=np.empty(driver.PLACES_PER_NODE * level_nodes, dtype=np.int32),
+        working=np.empty(chunk * cells, dtype=np.int64),
+        fresh=fresh,
+        fresh_words=fresh.view(np.int64),
+        survivors=np.empty(chunk, dtype=np.int32),
+    )
+
+
+class Search:
+    """Builds diagrams one after another, in memory that it keeps. Each has the same cells."""
+
+    def __init__(self) -> None:
+        self._space: Space | None = None
+
+    @property
+    def level_sizes(self) -> list[int]:
+        """Of the last diagram, before reduction."""
+        return [] if self._space is None else np.diff(self._space.starts[:-2]).tolist()
+
+    def spare_space(self, job: Job) -> Space:
+        """New memory in which every diagram that was built so far can be built without a pause."""
+        if self._space is None:
+            return new_space(job, np.int8, 0, 0)
+        arcs, _, states, *_ = self._space
+        return new_space(job, states.dtype, len(arcs), states.shape[1] // len(job.root))
+
+    def build(self, spec: CompiledSpec, node_limit: int, progress: Progress = silent) -> Packed:
+        if not spec.frontier.edges:
+            return Packed(node_rows(FIRST_NODE), TOP)
+        job, limit = job_of(spec), min(node_limit, MOST_NODES // 4)
+        if self._space is None:
+            bytes_do = np.array_equal(job.root.astype(np.int8), job.root)
+            self._space = new_space(job, np.int8 if bytes_do else np.int64, 1 << 18, 1 << 8)
+        while not self._grown(spec, job, limit, progress):
+            self._space = new_space(job, np.int64, len(self._space.arcs), 1 << 8)
+        return _reduced(self._space, len(job.steps))
+
+    def _grown(self, spec: CompiledSpec, job: Job, limit: int, progress: Progress) -> bool:
+        """Grow the whole diagram, unless it turns out to need wider cells."""
+        assert self._space is not None
+        level, levels, starts = 0, len(job.steps), self._space.starts
+        starts[:2], self._space.states[0, : len(job.root)] = (FIRST_NODE, FIRST_NODE + 1), job.root
+        while level < levels:
+            self._space = _with_room(self._space, job, level, limit)
+            made = int(starts[level + 1])
+            pause_at = made + min(_NODES_PER_CALL, limit // 64)
+            level = compiled(driver.grow)(job, self._space, level, pause_at)
+            if level == driver.CELL_OVERFLOW:
+                return False
+            if level == driver.CHILD_RAISED:
+                raise _raised(spec, job, int(starts[-1]))
+            first, end = starts[level : level + 2].tolist()
+            check_size(end - FIRST_NODE, end - first, spec.frontier, level - 1, limit)
+            progress(level, levels)
+        return True
+
+
+def _with_room(space: Space, job: Job, level: int, limit: int) -> Space:
+    """The space, or a larger copy, with room for every child of this level to be new."""
+    first, end = space.starts[level : level + 2].tolist()
+    most, cells = 2 * (end - first), len(job.root)
+    if end + most > len(space.arcs):
+        # Room that is never written costs nothing, and a copy does.
+        ahead = (end - first) * (len(job.steps) - level)
+        arcs = np.empty((max(min(4 * (end + ahead), limit), 2 * (end + most)), 2), dtype=np.int32)
+        arcs[:first] = space.arcs[:first]
+        space = space._replace(arcs=arcs)
+    if most * cells > space.states.shape[1]:
+        if most * cells * space.states.itemsize > max(_STATE_BYTES, 20 * limit):
+            raise NodeLimitError(
+                f"one level has {end - first:,} states of {cells:,} cells, more than memory "
+                "allows; choose an order with a narrower frontier, or raise --node-limit"
+            )
+        larger = new_space(job, space.states.dtype, 0, 2 * most)
+        larger.states[level & 1, : most // 2 * cells] = space.states[level & 1, : most // 2 * cells]
+        space = larger._replace(arcs=space.arcs, starts=space.starts)
+    return space
+
+
+def _reduced(space: Space, levels: int) -> Packed:
+    starts = space.starts[: levels + 1]
+    nodes, used, bottom = node_rows(int(starts[-1])), FIRST_NODE, levels
+    while bottom:
+        top = min(bottom - 1, int(starts.searchsorted(starts[bottom] - 4 * _NODES_PER_CALL)))
+        used, bottom = compiled(driver.reduce)(space, nodes, top, bottom, used), top
+    return Packed(nodes[:used], int(space.arcs[FIRST_NODE, 0]))
+
+
+def _raised(spec: CompiledSpec, job: Job, level: int) -> InputError:
+    return InputError(
+        f"{type(spec).__name__}.child raised an exception at level {level}, edge "
+        f"{spec.frontier.edges[level]}. The usual cause is an index past the end: the state has "
+        f"{job.steps[0]['cells']} cells, and the data {len(job.data)} numbers"
+    )

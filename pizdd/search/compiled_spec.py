@@ -1,0 +1,123 @@
+"""What describes a family to the compiled search: a root state and a child function.
+
+A state is a row of integer cells. Each vertex keeps one cell for as long as it is on the frontier:
+the cell is 0 when the vertex enters, and the search clears it when the vertex has left. The spec's
+own cells, such as a counter, follow from position `step.width`.
+"""
+
+from abc import ABC, abstractmethod
+from collections import Counter
+from collections.abc import Sequence
+from enum import IntEnum
+from heapq import heappop, heappush
+from typing import Any, ClassVar
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pizdd.search.frontier import Frontier
+
+Cells = Any
+"""Integers that can be read and written by position."""
+CellStep = Any
+"""One record of type STEP."""
+Steps = NDArray[np.void]
+
+_STEP_FIELDS = {
+    "level": "the edge's position in the order",
+    "u": "the cell of the edge's first end",
+    "v": "and of its second",
+    "u_vertex": "the first end's position in `frontier.vertices`",
+    "v_vertex": "",
+    "u_enters": "whether this is the first end's first edge",
+    "v_enters": "",
+    "u_leaves": "whether this is the first end's last edge",
+    "v_leaves": "",
+    "u_left": "the first end's degree in the later edges",
+    "v_left": "",
+    "last": "whether this is the last edge",
+    "width": "how many cells the vertices share",
+    "vertices": "how many vertices the graph has",
+    "cells": "the length of the state",
+    "numbers": "the length of the data",
+}
+STEP = np.dtype([(name, np.int64) for name in _STEP_FIELDS])
+"""An edge from a vertex to itself enters and leaves only as `u`."""
+
+
+class Outcome(IntEnum):
+    """What a compiled child function returns."""
+
+    REJECT = 0
+    ACCEPT = 1
+    CONTINUE = 2
+
+
+REJECT, ACCEPT, CONTINUE = Outcome
+
+
+class CompiledSpec(ABC):
+    """A family of edge sets whose child function numba compiles.
+
+    Args:
+        frontier: the edges in order.
+        data: whole numbers for `child` to read, such as a bound or a value for each level.
+    """
+
+    trusted: ClassVar[bool] = False
+    """If so, `child` runs without bounds checks and its machine code is kept on disk."""
+
+    def __init__(self, frontier: Frontier, data: Sequence[int] = ()) -> None:
+        self.frontier, self.data = frontier, data
+
+    def root(self) -> Sequence[int]:
+        """The spec's own cells before any edge is decided. By default it has none."""
+        return ()
+
+    @staticmethod
+    @abstractmethod
+    def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
+        """Change the state in place, for taking or skipping the step's edge.
+
+        Return CONTINUE to go on with it, REJECT, or ACCEPT to finish with all later edges skipped.
+        A state that outlives the last edge is accepted.
+        """
+
+
+_known_steps: WeakKeyDictionary[Frontier, Steps] = WeakKeyDictionary()
+
+
+def steps_of(frontier: Frontier) -> Steps:
+    """A record for each level, in which `cells` and `numbers` are still to be filled in."""
+    if frontier not in _known_steps:
+        _known_steps[frontier] = _steps(frontier)
+    return _known_steps[frontier]
+
+
+def width_of(frontier: Frontier) -> int:
+    """How many cells the vertices share."""
+    return int(steps_of(frontier)["width"].max(initial=0))
+
+
+def _steps(frontier: Frontier) -> Steps:
+    position = {vertex: k for k, vertex in enumerate(frontier.vertices)}
+    edges = [(position[u], position[v]) for u, v in frontier.edges]
+    left = Counter(end for edge in edges for end in edge)
+    cell: dict[int, int] = {}
+    free: list[int] = []
+    rows = []
+    for level, (u, v) in enumerate(edges):
+        enters = u not in cell, v not in cell and v != u
+        for end in (u, v):
+            left[end] -= 1
+            if end not in cell:
+                cell[end] = heappop(free) if free else len(cell)
+        leaves = not left[u], not left[v] and v != u
+        rows.append((level, cell[u], cell[v], u, v, *enters, *leaves, left[u], left[v], *[0] * 5))
+        for end, gone in zip((u, v), leaves, strict=True):
+            if gone:
+                heappush(free, cell.pop(end))
+    steps = np.array(rows, dtype=STEP)
+    steps["last"][-1:], steps["width"], steps["vertices"] = True, len(free), len(position)
+    return steps

@@ -1,0 +1,193 @@
+"""The loops of the compiled search, for every family. The plain twin is `plain.py`.
+
+Layout. Before reduction, nodes are numbered from 2 in the order in which they are made, level l
+has those from `starts[l]` to `starts[l + 1]`, and `arcs[node]` holds the 0-child and the 1-child.
+Only two levels keep their states, in the two rows of `states`. A stored state has a byte for each
+cell, padded to whole words, so that hashing and comparing take a word at a time. A child function
+works on a copy with 64-bit cells, and a value that a byte cannot hold is reported, never cut short.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pizdd.compiling import helper
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
+from pizdd.diagrams.packed import HIGH, LOW, put_node, scrambled
+from pizdd.search.child_pointer import RAISED, call_child
+from pizdd.search.compiled_spec import CellStep, Outcome, Steps
+from pori_shared.arrays import Indices, Ints
+
+at: Any = np.uint64
+"""Marks an index as never negative, which spares numba a check."""
+
+CELL_OVERFLOW, CHILD_RAISED = -1, -2
+_CONTINUE = int(Outcome.CONTINUE)  # the other two outcomes equal their terminals
+PLACES_PER_NODE = 8
+"""A level's hash table has under this many places for each node that looks into it."""
+
+
+class Job(NamedTuple):
+    """A spec, as the loops see it."""
+
+    child: int
+    """The address of the child function."""
+    steps: Steps
+    root: Ints
+    data: Ints
+
+
+class Space(NamedTuple):
+    """The memory of a search. `states` and `state_words` are the same bytes, as are `fresh*`."""
+
+    arcs: Indices
+    starts: Ints
+    states: NDArray[Any]
+    state_words: Ints
+    table: Indices
+    working: Ints
+    fresh: NDArray[Any]
+    fresh_words: Ints
+    survivors: Indices
+    """The parents, in one chunk of a level, whose children go on."""
+
+
+@helper
+def plant(job: Job, space: Space) -> None:
+    """Make the root the one node of level 0."""
+    space.starts[0], space.starts[1] = FIRST_NODE, FIRST_NODE + 1
+    for cell in range(len(job.root)):
+        space.states[0, cell] = job.root[cell]
+
+
+@helper
+def grow(job: Job, space: Space, level: int, pause_at: int) -> int:
+    """Decide edges from this level on, while there is room and at most `pause_at` nodes.
+
+    Returns the first level that is not decided, or a fault, whose level is then in `starts[-1]`.
+    """
+    starts, cells, chunk = space.starts, len(job.root), len(space.survivors)
+    while level < len(job.steps):
+        first, end = starts[level], starts[level + 1]
+        most = 2 * (end - first)
+        if end > pause_at or end + most > len(space.arcs) or most * cells > space.states.shape[1]:
+            break
+        mask, made = _cleared(space.table, most), 0
+        for start in range(0, end - first, chunk):
+            size = min(chunk, end - first - start)
+            for take in range(2):
+                count = _children(job, space, level, start, size, take)
+                if count < 0:
+                    starts[-1] = level
+                    return count
+                made = _share(space, cells, level, first + start, count, take, mask, made)
+        starts[level + 2] = end + made
+        level += 1
+    return level
+
+
+@helper
+def _children(job: Job, space: Space, level: int, start: int, size: int, take: int) -> int:
+    """Put the children of a chunk of states in `fresh`. Returns how many go on."""
+    step, cells, working = job.steps[level], len(job.root), space.working
+    stored, first = space.states[level & 1, start * cells :], space.starts[level] + start
+    for k in range(size * cells):
+        working[k] = stored[k]
+    count = faults = 0
+    for parent in range(size):
+        state = working.ctypes.data + 8 * cells * parent
+        outcome = call_child(job.child, state, step, take, job.data.ctypes.data)
+        _clear_leaving(working, cells * parent, step)
+        space.arcs[at(first + parent), take] = min(outcome, TOP)
+        space.survivors[at(count)] = parent
+        count += outcome == _CONTINUE
+        faults += outcome == RAISED
+    lost = 0
+    for k in range(size * cells):
+        space.fresh[k] = working[k]
+        lost |= space.fresh[k] ^ working[k]
+    return CHILD_RAISED if faults else CELL_OVERFLOW if lost else 0 if step.last else count
+
+
+@helper
+def _clear_leaving(working: Ints, state: int, step: CellStep) -> None:
+    if step.u_leaves:
+        working[at(state + step.u)] = 0
+    if step.v_leaves:
+        working[at(state + step.v)] = 0
+
+
+@helper
+def _share(
+    space: Space, cells: int, level: int, first: int, count: int, take: int, mask: int, made: int
+) -> int:
+    """Give equal states one node of the next level, which has `made` so far. Returns how many."""
+    words = cells * space.fresh.itemsize // 8
+    fresh, known, table = space.fresh_words, space.state_words[~level & 1], space.table
+    before = space.starts[level + 1] - 1
+    for k in range(count):
+        parent = space.survivors[k]
+        state, spare, hashed = parent * words, made * words, 0
+        for word in range(words):
+            known[at(spare + word)] = fresh[at(state + word)]
+            hashed = (hashed ^ fresh[at(state + word)]) * 0x2545F4914F6CDD1D
+            hashed ^= hashed >> 32
+        place = (hashed * 0x5851F42D4C957F2D >> 33) & mask
+        number = table[at(place)]  # counted from 1
+        while number and _differ(known, (number - 1) * words, fresh, state, words):
+            place = (place + 1) & mask
+            number = table[at(place)]
+        new = number == 0
+        made += new
+        table[at(place)] = number = made if new else number
+        space.arcs[at(first + parent), take] = before + number
+    return made
+
+
+@helper
+def _differ(known: Ints, old: int, fresh: Ints, new: int, words: int) -> bool:
+    word = 0
+    while word < words and known[at(old + word)] == fresh[at(new + word)]:
+        word += 1
+    return word < words
+
+
+@helper
+def reduce(space: Space, nodes: Indices, top: int, bottom: int, used: int) -> int:
+    """Rebuild the levels from `bottom - 1` up to `top` in `nodes`, from row `used` on.
+
+    A node's new number replaces its 0-child in `arcs`. Returns how many rows are then in use.
+    """
+    arcs, table = space.arcs, space.table
+    arcs[BOTTOM, 0], arcs[TOP, 0] = BOTTOM, TOP
+    for level in range(bottom - 1, top - 1, -1):
+        first, end = space.starts[level], space.starts[level + 1]
+        mask = _cleared(table, 2 * (end - first))
+        for old in range(first, end):
+            low, high = arcs[at(arcs[at(old), 0]), 0], arcs[at(arcs[at(old), 1]), 0]
+            if high == BOTTOM:  # zero suppression
+                arcs[at(old), 0] = low
+                continue
+            place = scrambled(low, high) & mask
+            node = table[at(place)]
+            while node and (nodes[at(node), LOW] != low) | (nodes[at(node), HIGH] != high):
+                place = (place + 1) & mask
+                node = table[at(place)]
+            if not node:  # else sharing
+                node = table[at(place)] = used
+                put_node(nodes, at(used), level, low, high)
+                used += 1
+            arcs[at(old), 0] = node
+    return used
+
+
+@helper
+def _cleared(table: Indices, entries: int) -> int:
+    """Empty enough places that this many entries fill at most half. Returns the hash's mask."""
+    places = 64
+    while places < 2 * entries:
+        places *= 2
+    for place in range(places):
+        table[place] = 0
+    return places - 1
