@@ -32,7 +32,7 @@ class Blocks(NamedTuple):
 def split_into_blocks(ends: Indices, is_source: Flags) -> Blocks:
     """Links between two sources, and links that no source can reach, matter to nobody."""
     merged = np.where(is_source[ends], ROOT, ends + 1).astype(np.int32)
-    order, rank, anchor, tree_link = _depth_first(*adjacency(len(is_source) + 1, merged))
+    order, rank, anchor, tree_link = depth_first(*adjacency(len(is_source) + 1, merged))
     links = np.flatnonzero((rank[merged[:, 0]] >= 0) & (merged[:, 0] != merged[:, 1]))
     u, v = merged[links].T
     upper, lower = np.where(rank[u] < rank[v], u, v), np.where(rank[u] < rank[v], v, u)
@@ -42,9 +42,7 @@ def split_into_blocks(ends: Indices, is_source: Flags) -> Blocks:
 
 
 @kernel
-def _depth_first(
-    start: Indices, neighbour: Indices, link: Indices
-) -> tuple[Ints, Ints, Ints, Ints]:
+def depth_first(start: Indices, neighbour: Indices, link: Indices) -> tuple[Ints, Ints, Ints, Ints]:
     """Hopcroft and Tarjan's low points, without recursion."""
     n = len(start) - 1
     rank, low, order = np.full(n, -1, np.int64), np.zeros(n, np.int64), np.zeros(n, np.int64)
