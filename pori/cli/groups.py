@@ -18,7 +18,7 @@ from pori_shared.errors import InputError
 Text = str | None
 
 _READ: tuple[str, ...] = ("network", "scenario", "nodes", "failed", "candidates", "valves")
-_READ += ("shakemap", "uncertainty", "fields", "sites")
+_READ += ("shakemap", "uncertainty", "fields", "sites", "failed_vertices")
 _WRITTEN = ("output", "plot", "dot", "svg")
 
 

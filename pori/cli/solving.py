@@ -43,7 +43,9 @@ def bytes_of(text: str | None) -> int | None:
 @dataclass(frozen=True)
 class DiagramOptions:
     order: Annotated[Text, text_option("NAME", "ZDD edge order: auto, given, bfs, random.")] = None
-    engine: Annotated[Text, text_option("NAME", "What holds the ZDDs: dd or python.")] = None
+    engine: Annotated[
+        Text, text_option("NAME", "For the papers' methods: dd, compiled or python.")
+    ] = None
     node_limit: NodeLimit = None
 
     def diagram_options(self) -> dict[str, Any]:

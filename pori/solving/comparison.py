@@ -14,7 +14,8 @@ from pori_shared.results import Result
 from pori_shared.sampling.instances import StoredInstances
 
 # What each method can visit in about two seconds: nodes built, diagrams intersected or links.
-_WORK = {"zdd-paper": 800_000, "zdd": 200_000_000, "bfs-paper": 20_000_000}
+_WORK = {"zdd-paper": 4_000_000, "zdd": 200_000_000, "bfs-paper": 20_000_000}
+_PAPER_ZDD_PACE = {"python": 0.1, "compiled": 12.0}  # against `dd`
 _ROUND_NUMBERS = [k * 10**power for power in range(5) for k in (1, 2, 5)] + [100_000]
 
 
@@ -73,7 +74,7 @@ def compare(
         chosen = [method for method in chosen if method.startswith("bfs")]
         notes.append(f"the ZDD methods were left out: {str(refusal).partition('. ')[0]}")
     if instances is None and isinstance(network, Network):
-        instances = _affordable_instances(chosen, nodes, len(graph.ends))
+        instances = _affordable_instances(chosen, nodes, len(graph.ends), engine)
     results: list[Result] = []
     for method in chosen:
         takes = OPTIONS_OF[method]
@@ -94,13 +95,14 @@ def compare(
 
 def _diagram_nodes(network: Network, order: str | None, node_limit: int | None) -> int:
     from pizdd.methods.path_diagrams import PathDiagrams
-    from pizdd.search.plain import NODE_LIMIT
+    from pizdd.search.limits import NODE_LIMIT
 
     # Three methods will each build these again, so the default here is what takes seconds.
     return PathDiagrams(network, order or "auto", node_limit or NODE_LIMIT // 10).nodes()
 
 
-def _affordable_instances(methods: list[str], nodes: int, links: int) -> int:
-    size = {"zdd-paper": nodes, "zdd": nodes + 100 * links, "bfs-paper": links}
+def _affordable_instances(methods: list[str], nodes: int, links: int, engine: str | None) -> int:
+    built = nodes / _PAPER_ZDD_PACE.get(engine or "dd", 1.0)
+    size = {"zdd-paper": built, "zdd": nodes + 100 * links, "bfs-paper": links}
     most = min((_WORK[m] / max(size[m], 1) for m in methods if m in _WORK), default=np.inf)
     return max((count for count in _ROUND_NUMBERS if count <= most), default=1)

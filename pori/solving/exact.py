@@ -1,9 +1,12 @@
 """Method `exact` for any network: reduce the model, then solve what is left."""
 
+from __future__ import annotations
+
 import math
+from collections.abc import Iterator
 from itertools import product
 from time import perf_counter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,6 +17,9 @@ from pori_shared.model.exact_form import ExactForm, exact_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result, Timing
+
+if TYPE_CHECKING:
+    from pizdd.exact.solver import ExactSolver
 
 MOST_SPLIT_SEGMENTS = 10
 
@@ -39,24 +45,38 @@ def exact(network: Network, progress: Progress = silent, **limits: float) -> Res
     return Result(network, "exact", values, values, values, Timing(0.0, seconds))
 
 
-def _by_passes(form: ExactForm, progress: Progress, limits: dict[str, float]) -> Floats:
+def prepared_solver(form: ExactForm, **limits: float) -> ExactSolver:
+    """A solver for the form's network. A time limit is for all of `joint_cases` together."""
     from pizdd.exact.solver import ExactSolver
 
-    network, cases = form.network, 2 ** len(form.together)
     if len(form.together) > MOST_SPLIT_SEGMENTS:
         raise LimitError(
-            f"{len(form.together):,} segments of {network.name} hold a one-way link, each doubles "
-            f"the work of exact values, and the limit is {MOST_SPLIT_SEGMENTS}. Use --method bfs"
+            f"{len(form.together):,} segments of {form.network.name} hold a one-way link, each "
+            f"doubles the work of exact values, and the limit is {MOST_SPLIT_SEGMENTS}. "
+            "Use --method bfs"
         )
-    options: dict[str, Any] = limits | {"time_limit": limits.get("time_limit", math.inf) / cases}
-    solver, failure = ExactSolver(network, **options), network.require_failure()
+    seconds = limits.get("time_limit", math.inf) / 2 ** len(form.together)
+    options: dict[str, Any] = limits | {"time_limit": seconds}
+    return ExactSolver(form.network, **options)
+
+
+def joint_cases(form: ExactForm, vertex_failure: Floats) -> Iterator[tuple[float, Floats]]:
+    """Each way in which the groups that fail as one can fall: its chance, and the probabilities."""
+    for case in product((False, True), repeat=len(form.together)):
+        given, chance = vertex_failure.copy(), 1.0
+        for group, fails in zip(form.together, case, strict=True):
+            chance *= float(given[group[0]] if fails else 1 - given[group[0]])
+            given[group] = fails
+        if chance:
+            yield chance, given
+
+
+def _by_passes(form: ExactForm, progress: Progress, limits: dict[str, float]) -> Floats:
+    network, solver = form.network, prepared_solver(form, **limits)
+    failure = network.require_failure()
     if network.vertex_failure is None:
         return solver.isolation(failure, progress)
-    total = np.zeros(len(network.vertices))
-    for k, case in enumerate(product((False, True), repeat=len(form.together))):
-        given, chance = network.vertex_failure.copy(), 1.0
-        for group, fails in zip(form.together, case, strict=True):
-            chance *= given[group[0]] if fails else 1 - given[group[0]]
-            given[group] = fails
+    total, cases = np.zeros(len(network.vertices)), 2 ** len(form.together)
+    for k, (chance, given) in enumerate(joint_cases(form, network.vertex_failure)):
         total += chance * solver.isolation(failure, part_of(progress, k, cases), given)
     return np.minimum(total, 1.0)

@@ -25,10 +25,10 @@ from pori_shared.sampling.instances import (
 from pori_shared.sampling.solver import SolverFactory
 
 _SOLVERS = {
-    "zdd-paper": ("pizdd.methods.paper", "PaperZdd"),
-    "zdd": ("pizdd.methods.cached", "CachedZdd"),
+    "zdd-paper": ("pizdd.methods.by_engine", "paper_zdd"),
+    "zdd": ("pizdd.methods.by_engine", "cached_zdd"),
     "zdd-batch": ("pizdd.methods.batch", "BatchZdd"),
-    "bfs-paper": ("piccc.paper", "PaperBfs"),
+    "bfs-paper": ("piccc.paper_engines", "paper_bfs"),
     "bfs": ("piccc.bitwise", "BitwiseBfs"),
 }
 SAMPLING_METHODS = tuple(_SOLVERS)
@@ -42,7 +42,7 @@ OPTIONS_OF = {
     "zdd-paper": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
     "zdd": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
     "zdd-batch": (*_SAMPLING_OPTIONS, "order", "node_limit"),
-    "bfs-paper": _SAMPLING_OPTIONS,
+    "bfs-paper": (*_SAMPLING_OPTIONS, "engine"),
     "bfs": _SAMPLING_OPTIONS,
     "exact": ("memory_limit",),
     "auto": (*_SAMPLING_OPTIONS, "memory_limit"),
@@ -81,7 +81,8 @@ def isolation(
         workers: threads; by default all cores. With an executor, how many workers it has.
         executor: any `concurrent.futures` executor, to count the instances elsewhere.
         order: the ZDDs' edge order: "auto", "given", "bfs" or "random".
-        engine: what holds the ZDDs: "dd" or "python".
+        engine: what holds the ZDDs: "dd", "compiled" or "python". `bfs-paper` is in Python
+            unless this is "compiled".
         node_limit: refuse ZDDs with more nodes than this in all; 5,000,000 by default.
         memory_limit: bytes that `exact` may use; 4 GB by default.
         progress: called now and then with the work done and its total.
