@@ -29,9 +29,11 @@ class Folder:
         except OSError as error:
             raise InputError(f"cannot make {path}: {error.strerror}; pass another --out") from None
         self.path = path
+        self.tables: dict[str, Table] = {}
 
     def table(self, name: str, table: Table, show: bool = False) -> None:
         """Write it as Markdown, CSV and LaTeX."""
+        self.tables[name] = table
         for form, suffix in _SUFFIXES.items():
             write_text(self.path / f"{name}.{suffix}", table.render(form))
         if show:

@@ -5,15 +5,18 @@ from typing import Annotated
 
 import numpy as np
 from matplotlib.colors import Normalize
-from matplotlib.figure import Figure as Picture
+from matplotlib.figure import Figure as Canvas
 from typer import Argument
 
 import pori
+from experiments import road_claims
+from experiments.pages import Page, Picture, write_pages
 from experiments.results import Folder, Out
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.inputs import FileOptions
 from pori.cli.solving import Count, count_of
+from pori.solving.exact import exact as solve_exactly
 from pori.solving.methods import AUTO_SECONDS
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import drawing_of
@@ -21,12 +24,14 @@ from pori.views.plots.maps import draw_vertex_values
 from pori.views.summary import network_name, network_title
 from pori.views.tables import Figure, Table
 from pori_shared.errors import LimitError
-from pori_shared.network import Network
+from pori_shared.network import Network, Vertex
 from pori_shared.results import Result
 
 _STUDY = "the study: 0.3..0.5"
 _PUBLISHED = ["published, on the real streets", *map(Figure, ("about 0.25", "0.01", "0.50"))]
+_STRONGER = {"0.4..0.6": 0.5, "0.5..0.7": 0.6}
 _MOST_LOSSES = 2
+_STAND_IN = "The verdicts therefore say nothing about the real streets."
 
 
 def roads(
@@ -37,7 +42,7 @@ def roads(
     seed: int = 1,
     out: Out = Path("results"),
 ) -> None:
-    """The road study and its what-ifs, sampled and exact, with maps."""
+    """The road study and its what-ifs, sampled and exact, with maps and a verdict."""
     hospitals = None if sources is None else split_list(sources)
     streets = file.network(network, sources=hospitals, failure="0.3..0.5")
     if not streets.sources:
@@ -72,26 +77,54 @@ def roads(
     )
     folder.figure("roads_map", pori.plot(study, style="map"))
     folder.figure("roads_what_ifs", _maps(sampled))
+    claims = _verdict(streets, sampled, exact)
+    folder.table("roads_verdict", claims, show=True)
     note(f"the tables and maps are in {folder.path}")
+
+    maps = Picture("roads_what_ifs", "Isolation probabilities in each scenario")
+    page = Page("roads", "The road study", [claims, folder.tables["roads_summary"], maps])
+    options = (network, sources, count, seed, file)
+    standard = options == ("intramuros", None, 10_000, 1, FileOptions())
+    write_pages([page], folder, "make tables ARGS=roads", standard)
+
+
+def _verdict(
+    streets: Network, sampled: dict[str, Result], exact: dict[str, Result | None]
+) -> Table:
+    """On exact values if every scenario has them: sampling noise blurs a ranking."""
+    known = {name: result for name, result in exact.items() if result is not None}
+    results = known if len(known) == len(sampled) else sampled
+    table = road_claims.verdict(
+        results[_STUDY],
+        {span: results[f"stronger: {span}"] for span in _STRONGER},
+        {lost: results[f"hospital {lost} lost"] for lost in _losses(streets)},
+    )
+    values = "exact" if results is known else "sampled"
+    table.notes.insert(0, f"From {values} values on {network_name(streets)}.")
+    if streets.status == "stand-in":
+        table.notes[0] += f" {_STAND_IN}"
+    return table
+
+
+def _losses(streets: Network) -> tuple[Vertex, ...]:
+    return streets.sources[:_MOST_LOSSES] if len(streets.sources) > 1 else ()
 
 
 def _scenarios(streets: Network, seed: int) -> dict[str, Network]:
     """A range redrawn in each instance equals its middle."""
     once = np.random.default_rng(seed).uniform(0.3, 0.5, len(streets.ends))
     scenarios = {_STUDY: streets, "0.3..0.5 drawn once": streets.with_failure(once)}
-    for lost in streets.sources[:_MOST_LOSSES] if len(streets.sources) > 1 else ():
+    for lost in _losses(streets):
         others = [source for source in streets.sources if source != lost]
         scenarios[f"hospital {lost} lost"] = streets.with_sources(others)
-    scenarios["stronger: 0.4..0.6"] = streets.with_failure(0.5)
-    scenarios["stronger: 0.5..0.7"] = streets.with_failure(0.6)
+    for span, middle in _STRONGER.items():
+        scenarios[f"stronger: {span}"] = streets.with_failure(middle)
     return scenarios
 
 
 def _exact(network: Network) -> Result | None:
-    from pizdd.exact.solver import exact_isolation
-
     try:
-        return exact_isolation(network, time_limit=AUTO_SECONDS)
+        return solve_exactly(network, time_limit=AUTO_SECONDS)
     except LimitError:
         return None
 
@@ -103,7 +136,7 @@ def _summary(result: Result | None) -> list[float | None]:
     return [result.mean, float(others.min(initial=1)), float(others.max(initial=0))]
 
 
-def _maps(results: dict[str, Result]) -> Picture:
+def _maps(results: dict[str, Result]) -> Canvas:
     figure, network = new_figure(14, 10), results[_STUDY].network
     drawing = drawing_of(network)
     for k, (name, result) in enumerate(results.items(), 1):

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 import paper_networks
 import pori
@@ -15,6 +16,28 @@ APPENDIX_OF = dict(zip(BENCHMARKS + CITIES, "abcdefghi", strict=True))
 FAILURES = (0.5, 0.05, 0.95)
 SIZES_2022 = (100, 1_000, 10_000, 100_000)
 SIZES_2024 = (1_000, 10_000, 100_000, 1_000_000)
+ENGINES = ("compiled", "dd", "python")
+
+
+class Variant(NamedTuple):
+    """A method, and the engine that runs it."""
+
+    method: str
+    engine: str
+
+    def __str__(self) -> str:
+        return f"{self.method} ({self.engine})"
+
+    @property
+    def is_zdd(self) -> bool:
+        return self.method.startswith("zdd")
+
+    @property
+    def rival(self) -> "Variant":
+        """The BFS that a ZDD variant is timed against: printed or tuned, interpreted or not."""
+        if self.method != "zdd-paper":
+            return Variant("bfs", "compiled")
+        return Variant("bfs-paper", "python" if self.engine == "python" else "compiled")
 
 
 @dataclass(frozen=True)
@@ -24,10 +47,20 @@ class Selection:
     networks: dict[str, Network]
     sizes: tuple[int, ...] = ()
     methods: tuple[str, ...] = field(default=SAMPLING_METHODS)
+    engines: tuple[str, ...] = ENGINES
 
     def __post_init__(self) -> None:
         for method in self.methods:
             check_method(method, SAMPLING_METHODS)
+
+    @property
+    def variants(self) -> list[Variant]:
+        """The printed algorithms on every engine, and each tuned method on one."""
+        zdds = [Variant("zdd-paper", engine) for engine in self.engines]
+        zdds.append(Variant("zdd", "dd" if "dd" in self.engines else self.engines[0]))
+        zdds.append(Variant("zdd-batch", "compiled"))
+        every = dict.fromkeys([*zdds, *(zdd.rival for zdd in zdds)])
+        return [variant for variant in every if variant.method in self.methods]
 
     def status(self, name: str) -> str:
         return self.networks[name].status or "supplied"
@@ -64,6 +97,11 @@ def _read(name: str, path: Path) -> Network:
         raise InputError(
             f"{path.name} must number its vertices 1 to {len(bundled.vertices)}, as the paper "
             f"does for {name}"
+        )
+    if any(x is not None for x in (network.one_way, network.vertex_failure, network.valves)):
+        raise InputError(
+            f"{path.name} has one-way links, failing vertices or valves, and the papers' "
+            "networks have none; leave those columns out"
         )
     network = network if network.sources else network.with_sources(bundled.sources)
     network = network.with_failure(FAILURES[0]) if name in BENCHMARKS else network

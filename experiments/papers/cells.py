@@ -1,147 +1,167 @@
-"""Measuring one cell of a table, keeping it, or projecting it when it would take too long."""
+"""Measuring the cells of the tables, and keeping them so that an interrupted run resumes."""
 
 import hashlib
 import json
 import math
-from collections.abc import Iterable
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Callable, Collection, Iterable
 from pathlib import Path
+from typing import Any, NamedTuple
 
 import piccc
 import pizdd
-import pori
 import pori_shared
+from experiments.papers import algorithm1, budget, stopwatch
+from experiments.papers.cases import Variant
+from experiments.papers.settings import Settings
+from experiments.papers.stopwatch import Run
 from experiments.results import machine
-from pizdd.engines.protocol import available_engines
 from pori.cli.console import note
 from pori.io.files import write_text
+from pori.solving.methods import solver_factory
+from pori_shared.arrays import Words
 from pori_shared.network import Network
 from pori_shared.progress import Progress
-from pori_shared.results import Timing
+from pori_shared.sampling.instances import RandomInstances, batch_buffer, batches
 
-_PILOT_SIZES = (3, 10)  # always measured for zdd-paper, which may afford no cell of the tables
-_STEP_SIZES = (100, 1_000, 10_000, 100_000)
+_Batches = Callable[[int], Iterable[tuple[Words, int]]]
 
 
-@dataclass(frozen=True)
-class Cell:
-    """Seconds of the run with the median total. A projected cell has no runs and no counts."""
+class Cell(NamedTuple):
+    """The papers' t1 and t2."""
 
-    instances: int
-    sampling: float
-    solving: float
-    preparation: float
-    runs: int
-    counts: list[int]
+    sampling: Run
+    solving: Run
 
     @property
     def total(self) -> float:
-        return self.sampling + self.solving
+        return self.sampling.seconds + self.solving.seconds
 
     @property
     def projected(self) -> bool:
-        return self.runs == 0
-
-    def scaled_to(self, instances: int) -> "Cell":
-        factor = instances / self.instances
-        solving = self.preparation + factor * (self.solving - self.preparation)
-        return Cell(instances, factor * self.sampling, solving, self.preparation, 0, [])
-
-
-@dataclass(frozen=True)
-class Settings:
-    seed: int
-    repeats: int
-    budget: float
-    full: bool
-    engine: str | None
-
-    @property
-    def repeat_seconds(self) -> float:
-        return 1.0 if self.full else 0.1
-
-    def budget_for(self, method: str) -> float:
-        return math.inf if self.full and method != "zdd-paper" else self.budget
-
-    def described(self) -> dict[str, str]:
-        limited = "zdd-paper only" if self.full else "every method"
-        return machine() | {
-            "engine": self.engine or available_engines()[0],
-            "threads": "1",
-            "seed": f"{self.seed} + N for N instances, so that columns are independent",
-            "repeats": f"median of {self.repeats}; a cell over {self.repeat_seconds:g} s runs once",
-            "budget": f"{self.budget:g} s a cell, {limited}" if self.budget < math.inf else "none",
-            "warm-up": "each run first solves a small network, untimed",
-        }
+        return self.sampling.projected or self.solving.projected
 
 
 class Cells:
-    """Finished cells stay in a file, under a key that holds all that could change them."""
+    """Finished runs stay in a file, under a key that holds all that could change them."""
 
     def __init__(self, path: Path, settings: Settings, fresh: bool) -> None:
         self._path, self.settings, self.reused = path, settings, 0
-        self._context = repr((machine(), _source_digest(), replace(settings, budget=0, full=False)))
+        self._context = machine(), _source_digest(), settings.seed, settings.repeats
         self._kept = {} if fresh else _load(path)
         self._earlier = set(self._kept)
 
-    def series(
-        self, network: Network, method: str, sizes: Iterable[int], budget: float, progress: Progress
+    def timed(
+        self, network: Network, variant: Variant, sizes: Collection[int], progress: Progress
     ) -> dict[int, Cell]:
-        """A cell for each size, and for the smaller sizes that were run to learn the rate."""
-        wanted, cells, last = set(sizes), {}, None
-        pilots = _PILOT_SIZES if method == "zdd-paper" else ()
-        steps = [size for size in pilots + _STEP_SIZES if size < max(wanted)]
-        for size in sorted(wanted.union(steps if budget < math.inf else ())):
-            key = self._key(network, method, size)
-            if key in self._earlier:
-                self._earlier.remove(key)
-                self.reused += 1
-            if key not in self._kept:
-                if last and size not in pilots and last.scaled_to(size).total > budget:
-                    cells[size] = last.scaled_to(size)
-                    continue
-                self._kept[key] = self._measure(network, method, size, progress)
-                write_text(self._path, json.dumps({k: asdict(c) for k, c in self._kept.items()}))
-            cells[size] = last = self._kept[key]
-        return cells
+        """A cell for each size, and for the smaller sizes that were run to learn the rate.
 
-    def _measure(self, network: Network, method: str, size: int, progress: Progress) -> Cell:
-        engine = self.settings.engine if method in ("zdd", "zdd-paper") else None
-        runs: list[Timing] = []
-        while len(runs) < self.settings.repeats:
-            result = pori.isolation(
-                network,
-                method,
-                instances=size,
-                seed=self.settings.seed + size,
-                workers=1,
-                engine=engine,
-                progress=progress,
-            )
-            runs.append(result.timing)
-            if result.timing.total > self.settings.repeat_seconds:
-                break
-        timing = sorted(runs, key=lambda run: run.total)[(len(runs) - 1) // 2]
-        counts = [] if result.counts is None else result.counts.tolist()
-        return Cell(size, timing.sampling, timing.solving, timing.preparation, len(runs), counts)
+        t1 is measured once for all the methods that are compiled, and once for all that are not.
+        They solve the instances that it draws.
+        """
+        failure, settings = tuple(network.require_scenario().tolist()), self.settings
+        compiled = variant.engine != "python"
 
-    def _key(self, network: Network, method: str, size: int) -> str:
+        def sample(size: int, limit: float) -> Run:
+            seed = settings.seed + size
+            return stopwatch.time_sampling(failure, seed, compiled, size, limit, settings.clock)
+
+        def drawn(size: int) -> Iterable[tuple[Words, int]]:
+            return algorithm1.batches(failure, settings.seed + size, size)
+
+        def left(size: int) -> float:
+            return settings.budgets.of(variant, size) - first[size].seconds
+
+        allowed = settings.budgets.compiled if compiled else settings.budgets.other
+        every = budget.with_steps(sizes)
+        first = self._series(network, f"t1 {compiled=}", sample, every, lambda _: allowed)
+        solve = self._solver_timer(network, variant, drawn, progress)
+        second = self._series(network, f"t2 {self._named(variant)}", solve, sizes, left)
+        return {size: Cell(first[size], run) for size, run in second.items()}
+
+    def counted(
+        self,
+        network: Network,
+        variant: Variant,
+        sizes: Collection[int],
+        seconds: float,
+        progress: Progress,
+    ) -> dict[int, tuple[int, ...]]:
+        """The counts of `pori run --seed`, for each size that takes no more than `seconds`."""
+
+        def drawn(size: int) -> Iterable[tuple[Words, int]]:
+            instances = RandomInstances.of(network, self.settings.seed + size)
+            return batches(instances, batch_buffer(len(network.ends)), size)
+
+        solve = self._solver_timer(network, variant, drawn, progress)
+        what = f"counts {self._named(variant)}"
+        runs = self._series(network, what, solve, sizes, lambda _: seconds, repeats=1)
+        return {size: runs[size].counts for size in sizes if not runs[size].projected}
+
+    def _solver_timer(
+        self, network: Network, variant: Variant, drawn: _Batches, progress: Progress
+    ) -> budget.Timer:
+        make_solver = solver_factory(variant.method, **self.settings.options_for(variant))
+        return lambda size, limit: stopwatch.time_solving(
+            make_solver, network, drawn(size), size, limit, self.settings.clock, progress
+        )
+
+    def _series(
+        self,
+        network: Network,
+        what: str,
+        timer: budget.Timer,
+        sizes: Collection[int],
+        allowed: Callable[[int], float],
+        repeats: int | None = None,
+    ) -> dict[int, Run]:
         scenario = network.vertices, network.links, network.sources
         text = repr((self._context, scenario, network.require_scenario().tolist()))
-        return f"{network.name} {method} {size} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
+        key = f"{network.name} {what} {hashlib.sha256(text.encode()).hexdigest()[:16]}"
+        kept = self._kept.setdefault(key, {})
+        if key in self._earlier:
+            self._earlier.remove(key)
+            self.reused += len(kept)
+        repeats = repeats or self.settings.repeats
+        return budget.series(_warmed(timer), sizes, allowed, repeats, kept, self._save)
+
+    def _named(self, variant: Variant) -> str:
+        return " ".join([variant.method, *self.settings.options_for(variant).values()])
+
+    def _save(self) -> None:
+        write_text(self._path, json.dumps(self._kept))
 
 
-def _load(path: Path) -> dict[str, Cell]:
+def _warmed(timer: budget.Timer) -> budget.Timer:
+    """The timer, with one unrecorded run before its first: that one imports and compiles."""
+    cold = True
+
+    def warm_timer(size: int, limit: float) -> Run:
+        nonlocal cold
+        if cold:
+            timer(1, math.inf)
+            cold = False
+        return timer(size, limit)
+
+    return warm_timer
+
+
+def _load(path: Path) -> dict[str, dict[int, Run]]:
+    def run(instances: Any, preparation: Any, growing: Any, repeats: Any, counts: Any) -> Run:
+        whole = tuple(map(int, counts))
+        return Run(int(instances), float(preparation), float(growing), int(repeats), whole)
+
     try:
-        return {key: Cell(**fields) for key, fields in json.loads(path.read_text()).items()}
+        stored = json.loads(path.read_text(encoding="utf-8"))
+        return {key: {int(n): run(*r) for n, r in runs.items()} for key, runs in stored.items()}
     except FileNotFoundError:
         return {}
     except (ValueError, TypeError, AttributeError):
-        note(f"{path} is damaged, so every cell is measured again")
+        note(f"{path} is damaged or from another version, so every cell is measured again")
         return {}
 
 
 def _source_digest() -> str:
     folders = [Path(package.__path__[0]) for package in (pizdd, piccc, pori_shared)]
     files = sorted(file for folder in folders for file in folder.rglob("*.py"))
+    files += [Path(str(module.__file__)) for module in (algorithm1, stopwatch)]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()

@@ -2,25 +2,35 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from experiments.papers import figures, probabilities, time_tables, times
-from experiments.papers.cases import SIZES_2022, SIZES_2024, Selection, load_networks
-from experiments.papers.cells import Cells, Settings
+from experiments.pages import write_pages
+from experiments.papers import figures, gaps, probabilities, remark2, scaling, time_tables, times
+from experiments.papers.cases import ENGINES, SIZES_2022, SIZES_2024, Selection, load_networks
+from experiments.papers.cells import Cells
+from experiments.papers.pages import pages
+from experiments.papers.settings import DEFAULT_BUDGETS, FULL_BUDGETS, Budgets, Settings
+from experiments.papers.stopwatch import CLOCK
 from experiments.results import Folder, Out, settings_table
-from pizdd.engines.protocol import make_engine
+from pizdd.engines.protocol import available_engines, make_engine
+from pizdd.order.by_name import ORDERS
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.solving import count_of
 from pori.solving.methods import SAMPLING_METHODS
+from pori.views.tables import Table
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 
-_BUDGET, _FULL_BUDGET = 1.0, 45.0
+_SIZES = {2022: SIZES_2022, 2024: SIZES_2024}
+_BUDGET_HELP = (
+    f"Project a longer cell. By default {DEFAULT_BUDGETS.compiled:g} if compiled and "
+    f"{DEFAULT_BUDGETS.other:g} on dd or python; with --full, {FULL_BUDGETS.other:g} on those two."
+)
 
 
 @dataclass(frozen=True)
@@ -33,40 +43,54 @@ class Options:
         list[str] | None, text_option("NAME=FILE", "Your own file for a network; repeatable.")
     ] = None
     full: Annotated[
-        bool, typer.Option("--full", help="Measure all methods but zdd-paper at every N.")
+        bool, typer.Option("--full", help="Measure all the papers' cells when compiled.")
     ] = False
-    budget: Annotated[
-        float | None,
-        text_option(
-            "SECONDS", f"Project a longer cell; {_BUDGET}, or {_FULL_BUDGET:g} with --full."
-        ),
-    ] = None
+    budget: Annotated[float | None, text_option("SECONDS", _BUDGET_HELP)] = None
     no_budget: Annotated[
-        bool, typer.Option("--no-budget", help="Measure every cell; projected at weeks.")
+        bool, typer.Option("--no-budget", help="Measure every cell; projected at weeks on python.")
     ] = False
     seed: int = 1
     repeats: int = 3
-    engine: Annotated[Text, text_option("NAME", "dd or python.")] = None
+    engine: Annotated[Text, text_option("A,B", "Of compiled, dd and python; by default all.")] = (
+        None
+    )
     fresh: Annotated[bool, typer.Option("--fresh", help="Ignore the cells kept in DIR.")] = False
+    order: Annotated[
+        str, typer.Option(metavar="NAME", help=f"The ZDDs' edge order: {', '.join(ORDERS)}.")
+    ] = "auto"
+
+    @property
+    def standard(self) -> bool:
+        """Whether this is `make tables` as published, with or without --full."""
+        plain = replace(self, out=Options.out, full=False, fresh=False, file=self.file or None)
+        return plain == Options()
 
     def selection(self) -> Selection:
         counts = [count_of(item, "--instances") for item in split_list(self.instances or "")]
+        engines = split_list(self.engine or "") or available_engines()
+        for engine in engines:
+            make_engine(engine, 1)
         return Selection(
             load_networks(split_list(self.networks or ""), self.file or []),
             tuple(sorted({whole_number(count, "--instances", 1) for count in counts})),
             tuple(split_list(self.methods or "")) or SAMPLING_METHODS,
+            tuple(engine for engine in ENGINES if engine in engines),
         )
 
     def settings(self) -> Settings:
-        budget = (_FULL_BUDGET if self.full else _BUDGET) if self.budget is None else self.budget
-        if not budget >= 0:
-            raise InputError(f"--budget must be 0 or more seconds, not {budget}")
-        make_engine(self.engine, 1)
+        if self.order not in ORDERS:
+            raise InputError(f"--order cannot be {self.order!r}; choose from {', '.join(ORDERS)}")
         seed = whole_number(self.seed, "--seed", 0)
         repeats = whole_number(self.repeats, "--repeats", 1)
-        return Settings(
-            seed, repeats, math.inf if self.no_budget else budget, self.full, self.engine
-        )
+        return Settings(seed, repeats, self._budgets(), self.order, CLOCK)
+
+    def _budgets(self) -> Budgets:
+        if self.budget is not None and not self.budget >= 0:
+            raise InputError(f"--budget must be 0 or more seconds, not {self.budget}")
+        seconds = math.inf if self.no_budget else self.budget
+        if seconds is None:
+            return FULL_BUDGETS if self.full else DEFAULT_BUDGETS
+        return Budgets(math.inf if self.full else seconds, seconds, seconds)
 
 
 def tables(options: Options) -> None:
@@ -91,34 +115,70 @@ def bfs_times(options: Options) -> None:
 
 def _run(options: Options, appendices: bool, years: tuple[int, ...]) -> None:
     selection, settings = options.selection(), options.settings()
-    zdd_methods = [method for method in selection.methods if method.startswith("zdd")]
-    if years == (2022,) and not zdd_methods:
-        raise InputError("the tables of 2022 time ZDD methods; name one in --methods")
+    if not any(variant.is_zdd for variant in selection.variants):
+        if years == (2022,):
+            raise InputError("the tables of 2022 time ZDD methods; name one in --methods")
+        years = years[-1:]
     folder = Folder(options.out)
     cells = Cells(folder.path / "cells.json", settings, options.fresh)
     folder.table("machine", settings_table(settings.described()))
     sound = not appendices or probabilities.regenerate(selection, cells, folder)
-    measured: times.Times = {}
-    if 2022 in years and zdd_methods:
-        sizes = selection.sizes or SIZES_2022
-        measured = times.measure(selection, cells, zdd_methods, sizes, "zdd-times")
-        written = time_tables.tables_2022(selection, measured, sizes)
-        for k, (stem, table) in enumerate(written.items(), 1):
-            folder.table(stem, table, show=years == (2022,) and k == len(written))
-    if 2024 in years:
-        sizes = selection.sizes or SIZES_2024
-        later = times.measure(selection, cells, selection.methods, sizes, "bfs-times")
-        written = time_tables.tables_2024(selection, later, sizes)
-        for k, (stem, table) in enumerate(written.items(), 1):
-            folder.table(stem, table, show=k == len(written))
-        measured = {c: dict(sorted((measured.get(c, {}) | x).items())) for c, x in later.items()}
-    if measured:
-        statuses = {name: selection.status(name) for name in selection.networks}
-        folder.table("linearity", times.linearity(measured))
-        folder.figure("time_against_n", figures.time_against_size(measured, statuses))
+    if years:
+        sound &= _time(selection, cells, folder, years)
     if cells.reused:
-        note(f"reused {cells.reused:,} cells of an earlier run; --fresh measures them again")
+        note(f"reused {cells.reused:,} runs made earlier; --fresh measures them again")
     note(f"the tables and figures are in {folder.path}")
-    if not (sound and times.counts_agree(measured)):
+    if not sound:
         print("error: the counts disagree with the paper's, or among methods", file=sys.stderr)
         raise typer.Exit(1)
+    standard = options.standard and appendices and len(years) == 2
+    command = "make tables ARGS=--full" if options.full else "make tables"
+    write_pages(pages(folder.tables), folder, command, standard)
+
+
+def _time(selection: Selection, cells: Cells, folder: Folder, years: tuple[int, ...]) -> bool:
+    """Write all that comes from the times. Returns whether the methods counted the same."""
+    sizes = {year: selection.sizes or _SIZES[year] for year in years}
+    wanted = {
+        variant: {n for year in years for n in sizes[year] if variant.is_zdd or year == 2024}
+        for variant in selection.variants
+        if variant.is_zdd or 2024 in years
+    }
+    measured = times.measure(selection, cells, wanted)
+    own = {variant: sizes[min(years) if variant.is_zdd else 2024] for variant in wanted}
+    folder.table("coverage", scaling.coverage(measured, own, cells.settings.budgets), show=True)
+    written: dict[str, Table] = {}
+    if 2022 in years:
+        written |= time_tables.tables_2022(selection, measured, sizes[2022])
+    shown = list(written)[-1:]
+    if 2024 in years:
+        later, found = time_tables.tables_2024(selection, measured, sizes[2024])
+        average = gaps.averages(found)
+        if any(row[0] != times.PUBLISHED.method for row in average.rows):
+            shown, later = (
+                ["bfs_times_average"],
+                {"bfs_times_average": time_tables.flagged(average)} | later,
+            )
+        else:
+            shown = list(later)[-1:]
+        written |= later
+    for stem, table in written.items():
+        folder.table(stem, table, show=stem in shown)
+    statuses = {name: selection.status(name) for name in selection.networks}
+    folder.table("linearity", scaling.linearity(measured, statuses))
+    folder.table("projections", scaling.projection_errors(measured))
+    folder.figure("time_against_n", figures.time_against_size(measured, statuses))
+    if 2022 in years and "zdd-paper" in selection.methods:
+        _remark_2(selection, cells.settings, measured, folder)
+    return times.counts_agree(measured)
+
+
+def _remark_2(
+    selection: Selection, settings: Settings, measured: times.Times, folder: Folder
+) -> None:
+    sizes = {name: remark2.diagram_sizes(selection, name, settings) for name in selection.networks}
+    clouds = {reading: remark2.points(measured, sizes, reading) for reading in remark2.READINGS}
+    folder.table("diagram_sizes", remark2.size_table(selection, sizes, settings.order))
+    if all(clouds.values()):
+        folder.table("remark_2", remark2.fit_table(clouds))
+        folder.figure("remark_2", figures.time_against_product(clouds))

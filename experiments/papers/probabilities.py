@@ -1,12 +1,15 @@
 """Appendices A-I of 2022, by the ZDD route and by BFS, beside the published and exact values."""
 
 import math
+from dataclasses import replace
+
+import numpy as np
 
 import paper_networks
 import pori
 from experiments.papers import figures
-from experiments.papers.cases import APPENDIX_OF, SIZES_2022, Selection, failures_of
-from experiments.papers.cells import Cell, Cells
+from experiments.papers.cases import APPENDIX_OF, SIZES_2022, Selection, Variant, failures_of
+from experiments.papers.cells import Cells
 from experiments.papers.verdict import Sample, verdict
 from experiments.results import Folder
 from pori.cli.console import progress_bar
@@ -14,35 +17,35 @@ from pori.views.tables import Figure, Table
 from pori_shared.progress import part_of
 from pori_shared.results import Result
 
-_ROUTES = ("zdd-batch", "bfs")
+_Counts = dict[int, tuple[int, ...]]
 
 
 def regenerate(selection: Selection, cells: Cells, folder: Folder) -> bool:
-    """Returns whether the routes count the same and agree with the paper."""
+    """Returns whether the methods count the same and agree with the paper."""
     sizes = selection.sizes or SIZES_2022
-    routes = [route for route in _ROUTES if route in selection.methods] or selection.methods
     samples, exact, errors, identical = {}, {}, {}, True
     with progress_bar("probabilities") as progress:
         for k, name in enumerate(selection.networks):
             network = selection.scenario(name, failures_of(name)[0])
             part = part_of(progress, k, len(selection.networks))
-            runs = [cells.series(network, route, sizes, math.inf, part) for route in routes]
-            same = all(run[n].counts == runs[0][n].counts for run in runs for n in sizes)
+            runs = {
+                variant: cells.counted(network, variant, sizes, seconds, part)
+                for variant, seconds in _routes(selection, cells.settings.budgets.appendix)
+            }
+            makers = {n: next(variant for variant in runs if n in runs[variant]) for n in sizes}
+            counts = {n: runs[maker][n] for n, maker in makers.items()}
+            same = all(run[n] == counts[n] for run in runs.values() for n in run)
             identical &= same
-            how = f"Ran {' and '.join(routes)}" + ("" if same else ", whose counts DIFFER")
-            how += ", with identical counts." if same and len(routes) > 1 else "."
             exact[name] = pori.isolation(network, "exact")
-            for stem, table in _tables(name, selection.status(name), runs[0], exact[name], how):
+            how = _provenance(makers, [variant for variant in runs if runs[variant]], same)
+            for stem, table in _tables(name, selection.status(name), counts, exact[name], how):
                 folder.table(stem, table)
-            counts = map(sum, zip(*(runs[0][n].counts for n in sizes), strict=True))
-            by_vertex = dict(zip(map(str, network.vertices), counts, strict=True))
+            pooled = map(sum, zip(*counts.values(), strict=True))
+            by_vertex = dict(zip(map(str, network.vertices), pooled, strict=True))
             samples[name] = Sample(by_vertex, sum(sizes))
-            errors[name] = {n: _values(runs[0][n]) - exact[name].isolation for n in sizes}
+            errors[name] = {n: np.array(counts[n]) / n - exact[name].isolation for n in sizes}
     table, agrees = verdict(samples, {name: selection.status(name) for name in samples})
-    if len(routes) > 1:
-        table.notes.append(
-            f"{' and '.join(routes)}: {'identical' if identical else 'DIFFERENT'} counts."
-        )
+    table.notes.append(_agreement(list(runs), identical))
     folder.table("verdict", table, show=True)
     folder.figure("networks", figures.networks(exact))
     folder.figure("convergence", figures.convergence(errors, exact))
@@ -52,17 +55,38 @@ def regenerate(selection: Selection, cells: Cells, folder: Folder) -> bool:
     return agrees and identical
 
 
-def _values(cell: Cell) -> list[float]:
-    return [count / cell.instances for count in cell.counts]
+def _routes(selection: Selection, budget: float) -> list[tuple[Variant, float]]:
+    """The variants to run, with their seconds. A column is the first's that can afford it.
+
+    Intersection comes first, as in the paper. The last route has no budget, so no column is empty.
+    """
+    tuned = [variant for variant in selection.variants if not variant.method.endswith("-paper")]
+    first_engine = replace(selection, engines=selection.engines[:1])
+    routes = tuned or first_engine.variants
+    return [(v, budget if v.method == "zdd" and v != routes[-1] else math.inf) for v in routes]
+
+
+def _provenance(makers: dict[int, Variant], ran: list[Variant], same: bool) -> str:
+    made = [
+        f"{variant} for N = {'; '.join(f'{n:,}' for n in makers if makers[n] == variant)}"
+        for variant in dict.fromkeys(makers.values())
+    ]
+    return f"Made by {' and by '.join(made)}. {_agreement(ran, same)}"
+
+
+def _agreement(ran: list[Variant], same: bool) -> str:
+    if len(ran) == 1:
+        return f"Only {ran[0]} ran."
+    return f"The counts of {', '.join(map(str, ran))} {'are identical' if same else 'DIFFER'}."
 
 
 def _tables(
-    name: str, status: str, cells: dict[int, Cell], exact: Result, how: str
+    name: str, status: str, counts: _Counts, exact: Result, how: str
 ) -> list[tuple[str, Table]]:
     letter, network = APPENDIX_OF[name], exact.network
     published, ours = paper_networks.published_probabilities(name), {}
-    for n, cell in cells.items():
-        ours[n] = dict(zip(network.vertices, _values(cell), strict=True))
+    for n, column in counts.items():
+        ours[n] = {str(v): x / n for v, x in zip(network.vertices, column, strict=True)}
     vertices = list(published[100])
     level = "its own probabilities" if failures_of(name)[0] is None else "failure 0.5"
     title = f"Appendix {letter.upper()}: {name} ({status}) at {level}"

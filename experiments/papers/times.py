@@ -1,53 +1,59 @@
 """Measuring the run times that both papers tabulate."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
-from experiments.papers.cases import Selection, failures_of
+from experiments.papers.cases import Selection, Variant, failures_of
 from experiments.papers.cells import Cell, Cells
 from pori.cli.console import progress_bar
-from pori.views.tables import Figure, Table
+from pori.views.tables import Figure
 from pori_shared.progress import part_of
 
-PROJECTED = "~ marks a projection from a measured rate. Times are seconds, on one thread."
-PUBLISHED = "published (C++, other hardware)"
+PUBLISHED = Variant("published", "C++")
+PROJECTED = "~ marks a projection from measured runs."
 
 
 class Case(NamedTuple):
     network: str
     failure: float | None
-    method: str
+    variant: Variant
 
 
 Times = dict[Case, dict[int, Cell]]
 
 
-def measure(
-    selection: Selection, cells: Cells, methods: Sequence[str], sizes: Sequence[int], what: str
-) -> Times:
+def measure(selection: Selection, cells: Cells, sizes: Mapping[Variant, Collection[int]]) -> Times:
+    """All variants take their turn on one scenario, so a drifting machine slows them alike."""
     cases = [
-        Case(name, failure, method)
+        Case(name, failure, variant)
         for name in selection.networks
         for failure in failures_of(name)
-        for method in methods
+        for variant in sizes
     ]
     times = {}
-    with progress_bar(what) as progress:
+    with progress_bar("times") as progress:
         for k, case in enumerate(cases):
             network, part = selection.scenario(*case[:2]), part_of(progress, k, len(cases))
-            budget = cells.settings.budget_for(case.method)
-            times[case] = cells.series(network, case.method, sizes, budget, part)
+            part(0, 1)
+            times[case] = cells.timed(network, case.variant, sizes[case.variant], part)
     return times
 
 
+def variants_in(times: Times) -> list[Variant]:
+    return list(dict.fromkeys(case.variant for case in times))
+
+
+def measured(series: dict[int, Cell]) -> dict[int, Cell]:
+    return {size: cell for size, cell in series.items() if not cell.solving.projected}
+
+
 def counts_agree(times: Times) -> bool:
-    """Whether all methods that measured a cell counted the same in it."""
-    seen: dict[object, list[int]] = {}
+    """Whether all variants that measured a cell counted the same in it."""
+    seen: dict[object, tuple[int, ...]] = {}
     return all(
-        seen.setdefault((case[:2], size), cell.counts) == cell.counts
+        seen.setdefault((case[:2], size), cell.solving.counts) == cell.solving.counts
         for case, series in times.items()
-        for size, cell in series.items()
-        if not cell.projected
+        for size, cell in measured(series).items()
     )
 
 
@@ -58,18 +64,7 @@ def seconds(value: float | None, projected: bool = False) -> Figure | None:
     return Figure(f"{'~' * projected}{value:.{digits}f}")
 
 
-def linearity(times: Times) -> Table:
-    """Microseconds per instance in each measured cell: a level row means a cost linear in N."""
-    sizes = sorted({n for series in times.values() for n, c in series.items() if not c.projected})
-    rows = []
-    for case, series in times.items():
-        rates = {
-            size: Figure(f"{1e6 * (cell.total - cell.preparation) / size:,.3f}")
-            for size, cell in series.items()
-            if not cell.projected
-        }
-        failure = "own" if case.failure is None else f"{case.failure:.2f}"
-        rows.append([case.network, failure, case.method, *map(rates.get, sizes)])
-    title = "Microseconds per instance in the measured cells, without preparation"
-    notes = ["zdd-batch and bfs do 512 instances at once, so they level out only at large N."]
-    return Table(["network", "failure", "method", *(f"N = {n}" for n in sizes)], rows, title, notes)
+def factor(value: float, projected: bool = False) -> Figure:
+    """A ratio such as 390x, to three digits at most."""
+    rounded = float(f"{value:.3g}")
+    return Figure(f"{'~' * projected}{rounded:,.{0 if rounded >= 10 else 1}f}x")
