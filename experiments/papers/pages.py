@@ -29,8 +29,8 @@ def pages(tables: Mapping[str, Table]) -> list[Page]:
         found.append(Page(name, title, parts))
 
     if "verdict" in tables:
-        parts = tables["verdict"], _CONVERGENCE, _NETWORKS, *named("comparison_")
-        add("probabilities", "The appendices of 2022", *parts)
+        parts = tables["verdict"], _CONVERGENCE, _NETWORKS
+        add("probabilities", "The appendices of 2022", *parts, *named("comparison_"))
     if named("zdd_times_"):
         times = with_notes_first("zdd_times_", NOTES_2022)
         add("zdd-times", "The times of 2022: the ZDD method", *times, machine)

@@ -74,5 +74,5 @@ def verdict(samples: Mapping[str, Sample], statuses: Mapping[str, str]) -> tuple
         f"Fisher's exact test at each of {tests} vertices, with Bonferroni's correction; "
         f"an adjusted p under {ALPHA} is a disagreement."
     )
-    table = Table(headers, rows, "Verdict on the appendices of 2022", [method])
+    table = Table(headers, rows, "Verdict on the appendices of 2022", [method] if tests else [])
     return table, all(row[2] != "DISAGREES" for row in rows)
