@@ -10,22 +10,14 @@ import numpy as np
 
 from pori_shared.arrays import Floats, Ints, frozen
 from pori_shared.extensions import provided
+from pori_shared.intervals import Z_95 as Z_95
+from pori_shared.intervals import effective_size as effective_size
+from pori_shared.intervals import wilson_interval as wilson_interval
+from pori_shared.losses import Losses
 from pori_shared.network import Network, Vertex
 
 if TYPE_CHECKING:
     import pandas as pd
-
-Z_95 = 1.959963984540054
-"""The standard normal quantile for a two-sided 95% interval."""
-
-
-def wilson_interval(counts: Ints, instances: int) -> tuple[Floats, Floats]:
-    """The 95% Wilson score interval, which unlike the normal one stays honest near 0 and 1."""
-    hits = counts.astype(np.float64)
-    centre = (hits + Z_95**2 / 2) / (instances + Z_95**2)
-    radius = Z_95 * np.sqrt(hits * (1 - hits / instances) + Z_95**2 / 4) / (instances + Z_95**2)
-    low = np.where(counts == 0, 0.0, centre - radius)
-    return low, np.where(counts == instances, 1.0, centre + radius)
 
 
 @dataclass(frozen=True)
@@ -60,6 +52,8 @@ class Result(Mapping[Vertex, float]):
     engine: str | None = None
     """For the ZDD methods, what held the diagrams."""
     notes: tuple[str, ...] = ()
+    losses: Losses | None = None
+    """If they were asked for, the distribution of what is isolated at once."""
 
     def __post_init__(self) -> None:
         for array in (self.isolation, self.low, self.high, self.counts):
@@ -78,8 +72,11 @@ class Result(Mapping[Vertex, float]):
         engine: str | None = None,
     ) -> Result:
         """Turn isolation counts into estimates with intervals."""
-        low, high = wilson_interval(counts, instances)
-        high[network.is_source] = 0.0  # true by definition, not by sampling
+        events = network.shaking.events if network.shaking else None
+        low, high = wilson_interval(counts, instances, effective_size(instances, events))
+        if network.valves is None:
+            sure = True if network.vertex_failure is None else network.vertex_failure == 0
+            high[network.is_source & sure] = 0.0  # true by definition, not by sampling
         values = counts / instances
         return cls(network, method, values, low, high, timing, counts, instances, seed, engine)
 

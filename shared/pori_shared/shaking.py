@@ -3,7 +3,26 @@
 from collections.abc import Mapping
 from typing import Any, Protocol
 
-from pori_shared.arrays import Words
+from pori_shared.arrays import Floats, Words
+
+
+class Hazard(Protocol):
+    """The earthquake that a network's probabilities came from, as outputs record and draw it."""
+
+    @property
+    def description(self) -> Mapping[str, Any]:
+        """The source of the shaking and its parameters, as JSON can hold them."""
+
+    @property
+    def summary(self) -> str:
+        """The description in one line."""
+
+    @property
+    def label(self) -> str:
+        """What `median_at` gives, with its unit."""
+
+    def median_at(self, points: Floats) -> Floats | None:
+        """At points in the network's coordinates. NaN off the map, and None if there is no map."""
 
 
 class Shaking(Protocol):
@@ -12,6 +31,14 @@ class Shaking(Protocol):
     @property
     def description(self) -> Mapping[str, Any]:
         """The source of the shaking and its parameters, as JSON can hold them."""
+
+    @property
+    def events(self) -> int | None:
+        """How many fields the instances take in turn. None if each has a field of its own."""
+
+    @property
+    def thread_bytes(self) -> int:
+        """The scratch memory that each thread needs."""
 
     def fill(self, seed: int, first_block: int, alive: Words) -> None:
         """Overwrite `alive[block, row, word]` with the blocks from `first_block` on.

@@ -1,11 +1,17 @@
 """Line charts."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
 from pori.io.files import PathLike
 from pori.views.plots.canvas import literal, new_figure, save
+from pori.views.summary import method_line, network_name
+from pori.views.tables import shown
+from pori_shared.errors import InputError
+from pori_shared.losses import Losses
+from pori_shared.results import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,8 +23,7 @@ def draw_curves(
     """Curves that differ in marker as well as in colour."""
     for (label, y), marker in zip(curves.items(), cycle("os^Dv<>P"), strict=False):
         axes.plot(x, y, marker=marker if len(x) <= 60 else "", ms=4, label=label, **style)
-    axes.grid(alpha=0.3)
-    axes.spines[["top", "right"]].set_visible(False)
+    _tidy(axes)
 
 
 def save_curves(
@@ -27,6 +32,7 @@ def save_curves(
     labels: tuple[str, str],
     x: Sequence[float],
     curves: Mapping[str, Sequence[float]],
+    footer: str = "",
     **style: Any,
 ) -> None:
     """One chart whose y axis starts at 0. `labels` names the two axes."""
@@ -34,7 +40,48 @@ def save_curves(
     axes = figure.add_subplot()
     draw_curves(axes, x, curves, **style)
     axes.set(xlabel=literal(labels[0]), ylabel=labels[1], ylim=(0, None))
-    axes.set_title(literal(title), fontsize=11)
+    _finish(axes, title, footer)
     if len(curves) > 1:
         axes.legend(frameon=False)
     save(figure, path)
+
+
+def draw_losses(axes: "Axes", losses: Losses, label: str | None = None) -> None:
+    """The exceedance curve with its 95% band, on a scale that shows the rare large losses."""
+    loss, probability, low, high = losses.curve()
+    [line] = axes.step(loss, probability, where="post", label=label)
+    axes.fill_between(loss, low, high, step="post", color=line.get_color(), alpha=0.2, lw=0)
+    rarest = 0.5 / losses.counts.sum()
+    axes.set(yscale="log", ylim=(rarest, 1.2), ylabel="probability of losing more")
+    axes.set_xlabel(literal(f"isolated {losses.what}, of {losses.total:,.6g}"))
+    axes.set_xlim(0, max(1.03 * axes.dataLim.x1, 0.01 * losses.total) or 1)
+    _tidy(axes)
+
+
+def plot_losses(result: Result, path: PathLike) -> None:
+    """Draw the result's exceedance curve, with the mean and two quantiles marked."""
+    network, losses = result.network, result.losses
+    if losses is None:
+        raise InputError("this result has no losses; ask for them, as in isolation(losses=True)")
+    figure = new_figure(7.5, 4.8)
+    axes = figure.add_subplot()
+    draw_losses(axes, losses, "with its 95% band")
+    marks = {"mean": losses.mean} | {f"{q:.0%} quantile": losses.quantile(q) for q in (0.95, 0.99)}
+    for (name, loss), dashes in zip(marks.items(), ("-.", "--", ":"), strict=True):
+        axes.axvline(loss, color="0.35", lw=1, ls=dashes, label=f"{name} {shown(float(loss))}")
+    axes.legend(loc="best", framealpha=0.9, edgecolor="none")
+    title = f"{network_name(network)}: {method_line(result.method, result.instances, result.seed)}"
+    _finish(axes, title, network.hazard.summary if network.hazard else "")
+    save(figure, path)
+
+
+def _tidy(axes: "Axes") -> None:
+    axes.grid(alpha=0.3)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _finish(axes: "Axes", title: str, footer: str) -> None:
+    axes.set_title(literal(title), fontsize=11)
+    if footer:
+        text = textwrap.fill(literal(footer), 130)
+        axes.figure.supxlabel(text, fontsize=7.5, color="0.3", x=0.01, ha="left")

@@ -4,8 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import ClassVar
 
+import numpy as np
+
 from pori_shared.arrays import Ints, Words
-from pori_shared.kernels.blocks import each_instance
+from pori_shared.kernels.blocks import BLOCK, each_instance
 from pori_shared.network import Network
 
 Tick = Callable[[int], object]
@@ -42,6 +44,16 @@ class InstanceSolver(Solver):
             self.count_instance(edge_state, isolations)
             tick(1)
         counts += isolations
+
+    def mark(self, alive: Words, instances: int, isolated: Words, tick: Tick) -> None:
+        isolated[:] = 0
+        for instance, edge_state in enumerate(each_instance(alive, instances)):
+            isolations = [0] * isolated.shape[1]
+            self.count_instance(edge_state, isolations)
+            block, place = divmod(instance, BLOCK)
+            word, bit = divmod(place, 64)
+            isolated[block, :, word] |= np.array(isolations, dtype=np.uint64) << np.uint64(bit)
+            tick(1)
 
     @abstractmethod
     def count_instance(self, edge_state: list[int], isolations: list[int]) -> None:

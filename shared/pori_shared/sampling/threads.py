@@ -9,8 +9,10 @@ from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for
 from pori_shared.kernels.jit import working_clock
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, batch_buffer
+from pori_shared.sampling.loss_counts import Stakes
 from pori_shared.sampling.solver import SolverFactory, Tick
 from pori_shared.sampling.tally import Tally, warm_up
+from pori_shared.shaking import Shaking
 
 _DEFAULT_THREADS_BYTES = 1_200_000_000  # by default, fewer threads rather than more memory
 _THREAD_WORTHY_ROWS = 1 << 15  # less work than this is done before a thread has started
@@ -25,22 +27,29 @@ class ThreadCounter:
     """Counts spans of instances here. Whichever thread is free takes the next batch."""
 
     def __init__(
-        self, make_solver: SolverFactory, network: Network, source: Instances, workers: int | None
+        self,
+        make_solver: SolverFactory,
+        network: Network,
+        source: Instances,
+        workers: int | None,
+        stakes: Stakes | None = None,
+        shaking: Shaking | None = None,
     ) -> None:
-        warm_up(make_solver)
+        warm_up(make_solver, stakes)
         started = working_clock()
         self._solver = make_solver(network)
         self.preparation = working_clock() - started
         self.engine = self._solver.engine
         self._make_solver, self._network, self._source = make_solver, network, source
-        self._workers = workers
+        self._workers, self._stakes = workers, stakes
+        self._drawing_bytes = shaking.thread_bytes if shaking else 0
 
     def count(self, first_block: int, instances: int, tick: Tick) -> Tally:
         workers = min(self._workers or self._default_workers(instances), blocks_for(instances))
         if workers > 1:
             return self._count_in_threads(first_block, instances, workers, tick)
         tally, buffer = Tally.empty(len(self._network.vertices)), self._buffer()
-        tally.run(self._solver, self._source, buffer, (first_block, instances), tick)
+        tally.run(self._solver, self._source, buffer, (first_block, instances), tick, self._stakes)
         return tally
 
     def _buffer(self) -> Words:
@@ -50,8 +59,8 @@ class ThreadCounter:
         links = len(self._network.ends)
         if not self._solver.releases_gil or links * blocks_for(instances) < _THREAD_WORTHY_ROWS:
             return 1
-        affordable = _DEFAULT_THREADS_BYTES // (self._solver.thread_bytes + ROW_BYTES * links)
-        return max(1, min(available_cores(), affordable))
+        each = self._solver.thread_bytes + self._drawing_bytes + ROW_BYTES * links
+        return max(1, min(available_cores(), _DEFAULT_THREADS_BYTES // each))
 
     def _count_in_threads(self, first_block: int, total: int, workers: int, tick: Tick) -> Tally:
         share = BLOCK * min(len(self._buffer()), blocks_for(total) // workers)
@@ -73,7 +82,7 @@ class ThreadCounter:
                 if start is None:
                     return tally
                 span = first_block + start // BLOCK, min(share, total - start)
-                tally.run(solver, self._source, buffer, span, worker_tick)
+                tally.run(solver, self._source, buffer, span, worker_tick, self._stakes)
 
         result, reported = Tally.empty(len(self._network.vertices)), 0
         with ThreadPoolExecutor(workers) as pool:

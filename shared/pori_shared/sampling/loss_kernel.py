@@ -1,0 +1,27 @@
+"""Adding up marked instances in both directions: by vertex, and by instance."""
+
+import numpy as np
+
+from pori_shared.arrays import Floats, Ints, Words
+from pori_shared.kernels.blocks import BLOCK, WORDS
+from pori_shared.kernels.jit import kernel
+from pori_shared.kernels.lanes import count_bits, load
+
+
+@kernel
+def add_up(isolated: Words, weights: Floats, counts: Ints, losses: Floats) -> None:
+    """From `isolated[block, vertex, word]`, add to each vertex's count and each instance's loss.
+
+    A loss is summed in the order of the vertices, so it is the same in any batch.
+    """
+    blocks, vertices, _ = isolated.shape
+    for block in range(blocks):
+        for vertex in range(vertices):
+            counts[vertex] += count_bits(load(isolated, block * vertices + vertex))
+            weight = weights[vertex] if vertex < len(weights) else 0.0
+            for word in range(WORDS):
+                bits, first = isolated[block, vertex, word], np.uint64(BLOCK * block + 64 * word)
+                if bits and weight:
+                    for bit in range(64):
+                        is_isolated = (bits >> np.uint64(bit)) & np.uint64(1)
+                        losses[first + np.uint64(bit)] += weight if is_isolated else 0.0
