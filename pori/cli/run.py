@@ -1,13 +1,18 @@
 """`pori run`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Option
 
 from pori.cli.console import note, progress_bar
-from pori.cli.groups import text_option
+from pori.cli.groups import Text, text_option
 from pori.cli.inputs import Inputs, NetworkArgument
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Solving
 from pori_shared.errors import InputError
+
+if TYPE_CHECKING:
+    from pori_shared.results import Result
 
 
 def run(
@@ -17,16 +22,26 @@ def run(
     out: Output,
     plot: PlotFile = None,
     style: Annotated[str, text_option("NAME", "The picture: auto, map or layers.")] = "auto",
+    losses: Annotated[
+        bool, Option("--losses", help="Add the distribution of what is isolated at once.")
+    ] = False,
+    losses_of: Annotated[
+        Text, text_option("WHAT", "vertices, demand (default), or a column such as population.")
+    ] = None,
 ) -> None:
     """Rank the vertices by their probability of isolation.
 
-    NETWORK is a table, a workbook, an EPANET, TNTP, GraphML or GeoJSON file, or a file of
-    instances. Besides the formats below, the result can be xlsx, graphml or geojson.
+    NETWORK is a table, a workbook, an EPANET, TNTP, GraphML, GIS or OpenStreetMap file, or a file
+    of instances. Besides the formats below, the result can be xlsx, graphml or geojson. With
+    --losses, CSV and the plot hold the exceedance curve.
+
+    Example:
+    pori run hanoi
+    pori run examples/town.inp --fragility hazus --pgv 60 --tau 0.35 --phi 0.55 --losses
     """
     from pori.io.gis import writers
     from pori.solving.methods import isolation
     from pori.views import result_files as files
-    from pori.views import summary
     from pori.views.plots import result as pictures
     from pori_shared.network import Network
 
@@ -39,12 +54,31 @@ def run(
     if form == "geojson":
         writers.require_coordinates(problem if isinstance(problem, Network) else problem.network)
     with solving.options() as options, progress_bar("solving") as progress:
+        options |= {"losses": losses_of or True} if losses or losses_of else {}
         result = isolation(problem, progress=progress, **options)
     note(*result.notes)
     if form == "geojson" and result.network.crs is None:
         note("the input names no coordinate system; set the layer's own in your GIS")
-    if form == "table":
-        out.show(summary.for_reading(summary.vertex_table(result), result))
+    _write(result, form, out)
+    if plot:
+        if result.losses is not None and style == "auto":
+            from pori.views.plots.curves import plot_losses
+
+            plot_losses(result, plot)
+        else:
+            pictures.plot(result, plot, style)
+        note(f"wrote {plot}")
+
+
+def _write(result: "Result", form: str, out: Output) -> None:
+    from pori.views import result_files as files
+    from pori.views import summary
+    from pori.views.loss_tables import curve_table, loss_tables
+
+    if form == "csv" and result.losses is not None:
+        out.show(curve_table(result, result.losses))
+    elif form == "table" or (form in ("markdown", "latex") and result.losses is not None):
+        out.show(summary.for_reading(summary.vertex_table(result), result), *loss_tables(result))
     else:
         if form != "json":
             how = summary.method_line(result.method, result.instances, result.seed)
@@ -54,6 +88,3 @@ def run(
         else:
             files.write_result(result, out.output, form)
             note(f"wrote {out.output}")
-    if plot:
-        pictures.plot(result, plot, style)
-        note(f"wrote {plot}")

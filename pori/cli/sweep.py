@@ -1,7 +1,6 @@
 """`pori sweep`."""
 
 import re
-from dataclasses import replace
 from typing import Annotated
 
 from pori.cli.console import note, progress_bar
@@ -28,44 +27,46 @@ def sweep(
 ) -> None:
     """Tabulate and plot isolation as the shaking grows.
 
-    With --fragility the levels are intensities, or factors on --pga or --pgv if that is given.
-    Without it they are failure probabilities.
+    With --fragility or --class the levels are intensities, or factors on the shaking if an option
+    gives that. Otherwise they are failure probabilities.
+
+    Example:
+    pori sweep examples/town.inp --fragility hazus --levels 20..80:20
+    pori sweep hanoi --levels 0.01,0.05,0.1 --plot sweep.png
     """
     from pori import hazard
     from pori.views.summary import method_line, network_document, network_name, network_title
 
     out.checked_format()
     check_plot(plot)
-    values, scaled = _levels(levels), getattr(model, model.intensity) is not None
-    if model.fragility and not scaled:
-        model = replace(model, **{model.intensity: "1"})
-    model.check()
+    values, quake = _levels(levels), model.earthquake()
+    if model.given:
+        quake.check(shaking_needed=False)
     graph = file.network(network, **sources.reading())
-    meaning = "failure probability"
-    if model.fragility:
-        name = model.intensity.upper()
-        meaning = f"factor on {name}" if scaled else f"{name} in {model.unit(graph)}"
+    exposure = hazard.Exposure(graph, quake, not quake.has_shaking) if model.given else None
+    meaning = exposure.level_name if exposure else "failure probability"
     with solving.options() as options, progress_bar("sweeping") as progress:
-        results = hazard.sweep(
-            graph,
-            values,
-            lambda level: model.probabilities(graph, level) if model.fragility else level,
-            progress,
-            **options,
-        )
-    first = next(iter(results.values()))
-    note(*first.notes)
-    how = method_line(first.method, first.instances, first.seed)
+        at_level = exposure.shaken if exposure else float
+        results = hazard.sweep(graph, values, at_level, progress, **options)
+    last = results[values[-1]]
+    record = last.network.hazard
+    if exposure:
+        note(*exposure.notes(values[-1]))
+    note(*last.notes)
+    how = method_line(last.method, last.instances, last.seed)
     headers = ["level", "mean", "weighted_mean", "expected_isolated", "worst_vertex"]
-    headers += ["worst", *(["low", "high"] if first.instances else [])]
+    headers += ["worst", *(["low", "high"] if any(r.instances for r in results.values()) else [])]
     rows = []
     for level, result in results.items():
         [(vertex, worst)] = result.worst(1)
         means = result.mean, result.weighted_mean, result.expected_isolated
         rows.append([level, *means, str(vertex), worst, *result.interval(vertex)][: len(headers)])
-    table = Table(headers, rows, f"{network_title(graph)}; {how}", [f"level: {meaning}"])
-    document = {"method": first.method, "instances": first.instances, "seed": first.seed}
+    footer = f"at level {values[-1]:g}: {record.summary}" if record else ""
+    notes = [f"level: {meaning}", *filter(None, [footer])]
+    table = Table(headers, rows, f"{network_title(graph)}; {how}", notes)
+    document = {"method": last.method, "instances": last.instances, "seed": last.seed}
     about = {"network": network_document(graph), "level": meaning, "levels": table.records()}
+    about |= {"shaking": record.description} if record else {}
     out.show(table, document=document | about)
     if plot:
         from pori.views.plots.curves import save_curves
@@ -75,7 +76,7 @@ def sweep(
         if graph.demand is not None:
             curves["demand-weighted mean"] = [result.weighted_mean for result in results.values()]
         title = f"{network_name(graph)}: {how}"
-        save_curves(plot, title, (meaning, "isolation probability"), list(results), curves)
+        save_curves(plot, title, (meaning, "isolation probability"), list(results), curves, footer)
         note(f"wrote {plot}")
 
 

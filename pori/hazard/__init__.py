@@ -1,11 +1,22 @@
-"""From the strength of an earthquake to each link's probability of failure."""
+"""From an earthquake to what fails: shaking, its scatter, and fragility."""
 
 from typing import Any
 
-from pori.hazard.fragility import ala, hazus, lognormal
+from pori.hazard.earthquake import Earthquake
+from pori.hazard.exposure import Exposure
+from pori.hazard.fragility import ala, deformation, hazus, lognormal
 from pori_shared.extensions import provided
+from pori_shared.network import Network
 
-__all__ = ["ala", "hazus", "lognormal", "sweep"]
+__all__ = ["Earthquake", "Exposure", "ala", "deformation", "hazus", "lognormal", "shake", "sweep"]
+
+
+def shake(network: Network, **options: Any) -> Network:
+    """The network in an earthquake, ready for `pori.isolation`. `options` are `Earthquake`'s.
+
+    Its notes say what was assumed, and its `hazard` records the earthquake.
+    """
+    return Exposure(network, Earthquake(**options)).shaken()
 
 
 def __getattr__(name: str) -> Any:

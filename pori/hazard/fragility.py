@@ -4,33 +4,38 @@ Each returns a probability for every link, to pass to `Network.with_failure`. Ea
 number, a number for each link, or the name of one of the network's columns.
 """
 
-import re
+import logging
 
 import numpy as np
 
-from pori.io.link_values import is_number, link_column, link_flags, link_numbers
+from pori.hazard import measures
+from pori.hazard.curves import Lognormal, Poisson
+from pori.hazard.measures import CM_PER_S, INCHES, METRES, PGA, PGV
+from pori.hazard.values import Given, header_of
+from pori.io.link_values import link_flags, link_numbers
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
 
 BREAK_SHARE = 0.2
 """Of the repairs that shaking causes. The rest are leaks, through which water still flows."""
+DEFORMATION_BREAK_SHARE = 0.8
 
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
-_CM_PER_S = {"cm/s": 1.0, "m/s": 100.0, "mm/s": 0.1, "in/s": 2.54, "ft/s": 30.48}
 _DUCTILE_FACTOR = 0.3
 
 
 def lognormal(
     network: Network, intensity: str | PerLink, median: str | PerLink, beta: str | PerLink
 ) -> Floats:
-    """Phi(ln(intensity / median) / beta). The intensity, such as PGA, is in the median's unit."""
-    from scipy.special import ndtr
+    """Phi(ln(intensity / median) / beta). The intensity, such as PGA, is in the median's unit.
 
+    Two columns whose headers state their units are converted.
+    """
     shaking = link_numbers(network, intensity, "intensity", positive=False)
-    ratio = shaking / link_numbers(network, median, "median", positive=True)
-    with np.errstate(divide="ignore"):  # no shaking: the logarithm is -inf, and Phi of it 0
-        return np.asarray(ndtr(np.log(ratio) / link_numbers(network, beta, "beta", positive=True)))
+    own, other = (measures.scale_of(header_of(network, x), PGA) for x in (intensity, median))
+    curves = lognormal_curves(network, median, beta, other / own if own and other else 1.0)
+    _warn(measures.doubts_about_ratio(PGA, shaking, curves.median))
+    return curves.probability(shaking)
 
 
 def hazus(
@@ -43,9 +48,8 @@ def hazus(
 
     `pgv_unit` is cm/s, m/s, mm/s, in/s or ft/s: by default what the column's header says, or cm/s.
     """
-    factor = np.where(link_flags(network, ductile), _DUCTILE_FACTOR, 1.0)
-    repairs_per_km = factor * 0.0001 * _pgv_in_cm(network, pgv, pgv_unit) ** 2.25
-    return _break_probability(network, repairs_per_km / _METRES["km"])
+    shaking = _pgv_in_cm(network, pgv, pgv_unit)
+    return hazus_curves(network, ductile).probability(shaking)
 
 
 def ala(
@@ -55,38 +59,71 @@ def ala(
 
     `pgv_unit` is as for `hazus`, so a plain number is in cm/s here too.
     """
-    inches = _pgv_in_cm(network, pgv, pgv_unit) / _CM_PER_S["in/s"]
-    repairs_per_1000_ft = pipe_numbers(network, k1, "K1") * 0.00187 * inches
-    return _break_probability(network, repairs_per_1000_ft / (1000 * _METRES["ft"]))
+    shaking = _pgv_in_cm(network, pgv, pgv_unit)
+    return ala_curves(network, k1).probability(shaking)
 
 
-def unit_of_pgv(network: Network, pgv: str | PerLink, unit: str | None) -> str:
-    """The unit that the PGV is taken to be in."""
-    if unit is not None and unit not in _CM_PER_S:
-        raise InputError(f"the PGV's unit must be one of {', '.join(_CM_PER_S)}, not {unit!r}")
-    header = link_column(network, pgv).header if isinstance(pgv, str) and not is_number(pgv) else ""
-    stated = re.search(r"(?<![a-z])(cm|mm|m|in|ft)\s*[/_p]?\s*s(ec)?(?![a-z])", header.lower())
-    if not stated and not unit and re.search(r"[(\[/]|ips|fps|inch", header.lower()):
-        raise InputError(f"the unit of column {header!r} is unclear; pass --pgv-unit")
-    if stated and unit not in (None, f"{stated[1]}/s"):
-        raise InputError(f"column {header!r} is in {stated[1]}/s, not {unit}; drop --pgv-unit")
-    return f"{stated[1]}/s" if stated else unit or "cm/s"
+def deformation(
+    network: Network,
+    pgd: str | PerLink,
+    liquefaction: str | PerLink = 1.0,
+    ductile: str | bool | PerLink = False,
+    pgd_unit: str | None = None,
+) -> Floats:
+    """Hazus's PGD^0.56 repairs per km, with the permanent ground deformation in inches.
+
+    That is multiplied by the probability of liquefaction, and by 0.3 for ductile pipes.
+    `pgd_unit` is in, ft, mm, cm or m: by default what the column's header says, or inches.
+    """
+    unit = measures.displacement_unit(header_of(network, pgd), pgd_unit) or "in"
+    chance = _pipe_numbers(network, liquefaction, "probability of liquefaction")
+    if chance.max(initial=0) > 1:
+        raise InputError(
+            f"the probability of liquefaction is {chance.max():g}; it must be from 0 to 1, or a "
+            "percentage such as 20%"
+        )
+    breaks = DEFORMATION_BREAK_SHARE * chance * _brittle_km(network, ductile)
+    return Poisson(breaks, 0.56).probability(INCHES[unit] * _pipe_numbers(network, pgd, "PGD"))
 
 
-def pipe_numbers(network: Network, given: str | PerLink, what: str) -> Floats:
+def lognormal_curves(network: Network, median: Given, beta: Given, scale: float) -> Lognormal:
+    medians = scale * link_numbers(network, median, "median", positive=True)
+    return Lognormal(medians, link_numbers(network, beta, "beta", positive=True))
+
+
+def hazus_curves(network: Network, ductile: Given) -> Poisson:
+    """For PGV in cm/s."""
+    return Poisson(BREAK_SHARE * 0.0001 * _brittle_km(network, ductile), 2.25)
+
+
+def ala_curves(network: Network, k1: Given) -> Poisson:
+    """For PGV in cm/s."""
+    thousands_of_feet = _metres(network) / (1000 * METRES["ft"])
+    repairs = _pipe_numbers(network, k1, "K1") * 0.00187 / CM_PER_S["in/s"] * thousands_of_feet
+    return Poisson(BREAK_SHARE * repairs, 1.0)
+
+
+def _pipe_numbers(network: Network, given: Given, what: str) -> Floats:
     """Pumps and valves have length 0, and need no value."""
     return link_numbers(
         network, given, what, False, None if network.length is None else network.length == 0
     )
 
 
-def _pgv_in_cm(network: Network, pgv: str | PerLink, unit: str | None) -> Floats:
-    scale = _CM_PER_S[unit_of_pgv(network, pgv, unit)]
-    return scale * np.minimum(pipe_numbers(network, pgv, "PGV"), 1e30)
+def _pgv_in_cm(network: Network, pgv: Given, unit: str | None) -> Floats:
+    stated = measures.velocity_unit(header_of(network, pgv), unit)
+    values = CM_PER_S[stated or "cm/s"] * _pipe_numbers(network, pgv, "PGV")
+    _warn(measures.doubts_about(PGV, values, stated is not None))
+    return values
 
 
-def _break_probability(network: Network, repairs_per_metre: Floats) -> Floats:
-    """Breaks fall along a pipe as a Poisson process, and one is enough."""
+def _brittle_km(network: Network, ductile: Given) -> Floats:
+    """The length of brittle pipe that would need as many repairs."""
+    factor = np.where(link_flags(network, ductile), _DUCTILE_FACTOR, 1.0)
+    return factor * _metres(network) / METRES["km"]
+
+
+def _metres(network: Network) -> Floats:
     if network.length is None:
         raise InputError(f"{network.name} has no lengths, which pipe models need; add a column")
     if network.length_unit is None:
@@ -94,5 +131,9 @@ def _break_probability(network: Network, repairs_per_metre: Floats) -> Floats:
             f"{network.name} does not say in what unit its lengths are; "
             "pass --length-unit m, km, ft or mi"
         )
-    metres = _METRES[network.length_unit] * link_numbers(network, network.length, "length", False)
-    return -np.expm1(-BREAK_SHARE * repairs_per_metre * metres)
+    return METRES[network.length_unit] * link_numbers(network, network.length, "length", False)
+
+
+def _warn(doubts: list[str]) -> None:
+    for doubt in doubts:
+        logging.getLogger("pori").warning("%s", doubt)

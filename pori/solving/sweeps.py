@@ -13,15 +13,19 @@ from pori_shared.results import Result
 def sweep(
     network: Network,
     levels: Iterable[float],
-    failure_at: Callable[[float], PerLink],
+    failure_at: Callable[[float], PerLink | Network],
     progress: Progress = silent,
     **options: Any,
 ) -> dict[float, Result]:
     """The result at each level. `options` are those of `pori.isolation`.
 
+    `failure_at` gives the links' probabilities, or a whole network as `Exposure.shaken` does.
     Sampled levels share one seed, so a stronger earthquake never looks milder by chance.
     """
-    scenarios = {level: network.with_failure(failure_at(level)) for level in levels}
+    scenarios = {}
+    for level in levels:
+        found = failure_at(level)
+        scenarios[level] = found if isinstance(found, Network) else network.with_failure(found)
     if not scenarios:
         raise InputError("a sweep needs at least one level, as in --levels 10,20,40")
     results = {}

@@ -1,0 +1,73 @@
+"""Drawing what fails when every instance has a field of shaking.
+
+A row fails where the shaking passes its capacity. The random numbers depend on the seed and the
+instance but not on the strength of the shaking, so a stronger earthquake breaks all that a weaker
+one does.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pori.hazard.curves import Curves
+from pori.hazard.motions import Draw, Motion
+from pori_shared.arrays import Floats, Ints, Words
+from pori_shared.kernels.blocks import BLOCK, WORDS
+from pori_shared.sampling.instances import RandomInstances
+
+_VALUES_AT_ONCE = 1 << 17  # half a megabyte an array, which stays in cache
+_BYTES_A_VALUE = 20  # its shaking, and its capacity as a double and as a single
+
+
+@dataclass(frozen=True, eq=False)
+class Exposed:
+    """Rows that one measure of shaking can break, by one kind of curve."""
+
+    rows: Ints
+    curves: Curves
+    within_motion: Ints
+    """Where the rows stand among those of the measure's motion."""
+
+
+@dataclass(frozen=True, eq=False)
+class CorrelatedShaking:
+    description: Mapping[str, Any]
+    shaken: tuple[tuple[Motion, tuple[Exposed, ...]], ...]
+    """For each measure, its motion and what that can break."""
+    background: Floats
+    """Each row's probability of failing for reasons that the shaking has no part in."""
+
+    @property
+    def events(self) -> int | None:
+        return self.shaken[0][0].events
+
+    @property
+    def thread_bytes(self) -> int:
+        return _BYTES_A_VALUE * max(64 * len(self.background), _VALUES_AT_ONCE)
+
+    def fill(self, seed: int, first_block: int, alive: Words) -> None:
+        if self.background.any():
+            RandomInstances(self.background, seed).fill(first_block, alive)
+        else:
+            alive[:] = ~np.uint64(0)
+        words = WORDS
+        while words > 1 and 64 * words * len(self.background) > _VALUES_AT_ONCE:
+            words //= 2
+        for block, states in enumerate(alive, first_block):
+            stream = np.random.SeedSequence(seed, spawn_key=(block,))
+            generator = np.random.Generator(np.random.SFC64(stream))
+            for word in range(0, WORDS, words):
+                between = generator.standard_normal(64 * words, dtype=np.float32)
+                draw = Draw(seed, BLOCK * block + 64 * word, between, generator)
+                self._break(draw, states[:, word : word + words])
+
+    def _break(self, draw: Draw, states: Words) -> None:
+        for motion, groups in self.shaken:
+            shaking = motion.log_shaking(draw)
+            for group in groups:
+                felt = shaking if len(group.rows) == len(shaking) else shaking[group.within_motion]
+                fails = felt > group.curves.log_capacities(draw.generator, len(draw.between))
+                failed = np.packbits(fails, bitorder="little").view("<u8")
+                states[group.rows] &= ~failed.reshape(len(fails), -1)

@@ -1,0 +1,127 @@
+"""Gaussian fields with correlation exp(-3 h / range), by Vecchia's approximation.
+
+An exact field can be drawn one site at a time, each given all the sites before it. Here a site is
+given only the nearest few before it, so time and memory grow with the sites and not their square.
+The sites are ordered from coarse to fine: the first span the whole area and carry the correlation
+at long range, and the later ones fill in between near neighbours.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from pori.hazard.curves import Singles
+from pori_shared.arrays import Floats, Ints, Unsigned
+
+NEIGHBOURS = 30
+"""Up to one site more than this, the field is exact."""
+
+_SAME_PLACE_KM = 1e-4
+_PLAIN_SITES = 64  # so few are drawn sooner than the compiler is loaded
+_SOLVED_TOGETHER = 256
+
+
+@dataclass(frozen=True, eq=False)
+class Vecchia:
+    """Site k is `weights[k] @ field[neighbours[k]] + spread[k] * noise[k]`."""
+
+    site_of: Ints
+    """Each point's site. Points at one place share theirs."""
+    neighbours: Unsigned
+    weights: Singles
+    spread: Singles
+
+    @classmethod
+    def of(cls, points: Floats, correlation_range: float) -> Vecchia:
+        """The points and the range are in km."""
+        cells = np.round((points - points.min(axis=0)) / _SAME_PLACE_KM)
+        distinct, inverse = np.unique(cells, axis=0, return_inverse=True)
+        order = _coarse_to_fine(distinct)
+        sites = distinct[order] * _SAME_PLACE_KM
+        neighbours = _nearest_before(sites)
+        weights, spread = _conditionals(sites, neighbours, correlation_range)
+        site_of = np.argsort(order)[inverse.ravel()]
+        made = cls(site_of, np.maximum(neighbours, 0).astype(np.uint32), weights, spread)
+        made.correlated(np.zeros((len(sites), 1), np.float32))  # compile now, not while timed
+        return made
+
+    def draw(self, generator: np.random.Generator, fields: int) -> Singles:
+        """Standard normal values, indexed [point, field]."""
+        return self.correlated(generator.standard_normal((len(self.spread), fields), np.float32))
+
+    def correlated(self, noise: Singles) -> Singles:
+        """The fields that this independent noise, indexed [site, field], gives. It is used up."""
+        if len(noise) <= _PLAIN_SITES:
+            correlate_plainly(self.neighbours, self.weights, self.spread, noise)
+        else:
+            from pori.hazard.vecchia_kernel import correlate
+
+            correlate(self.neighbours, self.weights, self.spread, noise)
+        return noise[self.site_of]
+
+
+def correlate_plainly(
+    neighbours: Unsigned, weights: Singles, spread: Singles, field: Singles
+) -> None:
+    """Turn noise into fields, in place."""
+    for site in range(len(field)):
+        field[site] = spread[site] * field[site] + weights[site] @ field[neighbours[site]]
+
+
+def _coarse_to_fine(sites: Floats) -> Ints:
+    """From ever finer grids, the site nearest the middle of each cell that has none yet."""
+    level = np.full(len(sites), -1)
+    size, depth = sites.max() + 1, 0
+    while (level < 0).any():
+        corner, within = np.divmod(sites / size, 1)
+        off_centre = np.where(level < 0, ((within - 0.5) ** 2).sum(axis=1), -1)
+        order = np.lexsort((off_centre, *corner.T))
+        firsts = order[np.append(True, np.diff(corner[order], axis=0).any(axis=1))]
+        level[firsts[level[firsts] < 0]] = depth
+        size, depth = size / 2, depth + 1
+    # Within a level, scatter the sites, or each would have all its neighbours on one side.
+    golden = np.arange(len(sites)) * 0.6180339887498949 % 1
+    return np.lexsort((golden, level))
+
+
+def _nearest_before(sites: Floats) -> Ints:
+    """For each site the nearest earlier ones, padded with -1."""
+    from scipy.spatial import KDTree
+
+    count = min(NEIGHBOURS, len(sites) - 1)
+    found = np.full((len(sites), count), -1)
+    start = 1
+    while start < len(sites):
+        end = min(start + min(start // 2 + 1, 20_000), len(sites))
+        tree, waiting, asked = KDTree(sites[:end]), np.arange(start, end), 2 * count
+        while len(waiting):
+            near = np.reshape(tree.query(sites[waiting], min(asked, end))[1], (len(waiting), -1))
+            near[near >= waiting[:, None]] = -1
+            earlier_first = np.argsort(near < 0, axis=1, kind="stable")[:, :count]
+            found[waiting, : earlier_first.shape[1]] = np.take_along_axis(near, earlier_first, 1)
+            waiting = waiting[(near >= 0).sum(axis=1) < np.minimum(waiting, count)]
+            asked *= 2
+        start = end
+    return found
+
+
+def _conditionals(
+    sites: Floats, neighbours: Ints, correlation_range: float
+) -> tuple[Singles, Singles]:
+    """Each site's regression on its neighbours, and the deviation that this leaves."""
+    weights = np.empty(neighbours.shape, dtype=np.float32)
+    spread = np.empty(len(sites), dtype=np.float32)
+    for start in range(0, len(sites), _SOLVED_TOGETHER):
+        part = slice(start, start + _SOLVED_TOGETHER)
+        real = neighbours[part] >= 0
+        offsets = (sites[neighbours[part]] - sites[part, None]) * (3 / correlation_range)
+        squares = sum((x[:, :, None] - x[:, None]) ** 2 for x in np.moveaxis(offsets, 2, 0))
+        among = np.exp(-np.sqrt(squares))
+        among = np.where(real[:, :, None] & real[:, None], among, np.eye(real.shape[1]))
+        with_site = np.exp(-np.linalg.norm(offsets, axis=2)) * real
+        solved = np.linalg.solve(among, with_site[..., None])[..., 0]
+        weights[part] = np.where(np.abs(solved) < 1e-20, 0, solved)  # subnormal numbers are slow
+        spread[part] = np.sqrt(np.maximum(1 - (solved * with_site).sum(axis=1), 0))
+    return weights, spread

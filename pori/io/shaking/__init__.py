@@ -1,0 +1,1 @@
+"""Files of ground shaking: ShakeMap grids and OpenQuake's fields."""

@@ -1,0 +1,139 @@
+"""OpenQuake's exported ground-motion fields (`gmf-data`) and their sites (`sitemesh`)."""
+
+import io
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from pori.io.files import PathLike
+from pori.io.tables.cells import Column, as_cell
+from pori.io.text import decode, read_bytes
+from pori_shared.arrays import Floats, Ints
+from pori_shared.errors import InputError
+
+if TYPE_CHECKING:
+    pass
+
+_EVENT, _SITE = ("event_id", "eid"), ("custom_site_id", "site_id", "sid")
+_LON, _LAT = ("lon", "longitude"), ("lat", "latitude")
+_MEASURE = re.compile(r"(?:gmv_)?(pga|pgv|sa\((\d+\.?\d*)\))")
+
+
+@dataclass(frozen=True, eq=False)
+class Fields:
+    """A row for each event and site. OpenQuake leaves out the rows with too little shaking."""
+
+    name: str
+    sites_name: str
+    lon_lat: Floats
+    """Of each site."""
+    events: int
+    event: Ints
+    site: Ints
+    values: dict[str, Floats]
+    """By measure, such as `PGA` or `SA(1.0)`; in g or cm/s."""
+    notes: tuple[str, ...]
+
+
+def read_fields(fields: PathLike, sites: PathLike) -> Fields:
+    import pandas as pd
+
+    rows, mesh = _Sheet(Path(fields), _EVENT, "--fields"), _Sheet(Path(sites), _LON, "--sites")
+    shared = [key for key in _SITE if key in rows.frame and key in mesh.frame]
+    if not shared and ("custom_site_id" in rows.frame) != ("custom_site_id" in mesh.frame):
+        raise InputError(
+            f"only one of {rows.name} and {mesh.name} has a custom_site_id; export both from one "
+            "calculation"
+        )
+    known, wanted = (pd.Index(sheet.ids(tuple(shared) or _SITE)) for sheet in (mesh, rows))
+    for row in np.flatnonzero(known.duplicated())[:1]:
+        raise InputError(f"{mesh.where(row)}: site {known[row]} is listed twice; keep one")
+    site = known.get_indexer(wanted).astype(np.int64)
+    for row in np.flatnonzero(site < 0)[:1]:
+        raise InputError(
+            f"{rows.where(row)}: site {wanted[row]} is not in {mesh.name}; export both from one "
+            "calculation"
+        )
+    ids, event = np.unique(rows.numbers(_EVENT), return_inverse=True)
+    for row in np.flatnonzero(pd.Index(event * len(known) + site).duplicated())[:1]:
+        raise InputError(f"{rows.where(row)} repeats an event at a site; keep one row for each")
+    values = {}
+    for header in rows.frame.columns:
+        if match := _MEASURE.fullmatch(header):
+            measure = f"SA({float(match[2])})" if match[2] else match[1].upper()
+            values[measure] = rows.numbers((header,))
+            for row in np.flatnonzero(values[measure] < 0)[:1]:
+                raise InputError(f"{rows.where(row)}: the {measure} is below 0")
+    notes = []
+    if missing := int(ids[-1] - ids[0] + 1) - len(ids):
+        notes.append(
+            f"{rows.name} has no rows for {missing:,} of the event ids from {ids[0]:.0f} to "
+            f"{ids[-1]:.0f}; results are over the {len(ids):,} events that it has"
+        )
+    lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
+    if (np.abs(lon_lat) > (360, 90)).any():
+        raise InputError(f"{mesh.name} has a site off the globe; are lon and lat swapped?")
+    return Fields(rows.name, mesh.name, lon_lat, len(ids), event, site, values, tuple(notes))
+
+
+class _Sheet:
+    """A CSV file of up to millions of rows, below a comment and a header."""
+
+    def __init__(self, path: Path, telling: tuple[str, ...], flag: str) -> None:
+        import pandas as pd
+
+        self.name = path.name
+        text = decode(read_bytes(path), self.name, None, [])
+        cell = rf"(^|[,;\t])[ \"]*({'|'.join(telling)})[ \"]*([,;\t]|$)"
+        header = re.search(cell, text[:100_000], re.IGNORECASE | re.MULTILINE)
+        if header is None or not (separator := header[1] or header[3]):
+            raise InputError(
+                f"{self.name} has no column {telling[0]}; --fields takes OpenQuake's gmf-data "
+                f"and --sites its sitemesh, so check {flag}"
+            )
+        above = text.count("\n", 0, header.start())
+        start = text.rfind("\n", 0, header.start()) + 1
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(text[start:].encode()),
+                sep=separator,
+                header=None,
+                dtype="category",  # ids stay as written, and each distinct cell is stored once
+                na_filter=False,
+                skipinitialspace=True,
+                skip_blank_lines=False,
+            )
+        except pd.errors.ParserError as error:
+            cause = str(error).rpartition("error: ")[2].strip()
+            raise InputError(f"{self.name}, counting from its header: {cause}") from None
+        frame.columns = pd.Index([cell.strip().lower() for cell in frame.iloc[0]])
+        frame = frame.iloc[1:, ~frame.columns.duplicated()]
+        self.frame: pd.DataFrame = frame[(frame != "").any(axis=1)]
+        self._first_line = above + 1
+        if self.frame.empty:
+            raise InputError(f"{self.name} has a header but no rows; export it again")
+
+    def where(self, row: int) -> str:
+        return f"{self.name}, row {self._first_line + self.frame.index[row]}"
+
+    def ids(self, headers: tuple[str, ...]) -> "np.ndarray":
+        cells = self.frame[self._header(headers)].cat
+        names = [re.sub(r"^(\d+)[.,]0$", r"\1", as_cell(cell)) for cell in cells.categories]
+        return np.array(names, dtype=object)[cells.codes]
+
+    def numbers(self, headers: tuple[str, ...]) -> Floats:
+        header = self._header(headers)
+        cells = self.frame[header].cat.remove_unused_categories().cat
+        codes = cells.codes.to_numpy()
+        distinct = [cell.strip() for cell in cells.categories]
+        column = Column(header, distinct, lambda k: self.where(int(np.argmax(codes == k))))
+        return np.asarray(column.numbers()[codes])
+
+    def _header(self, headers: tuple[str, ...]) -> str:
+        for header in headers:
+            if header in self.frame:
+                return header
+        raise InputError(f"{self.name} has no column {' or '.join(headers)}; export it again")
