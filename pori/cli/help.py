@@ -13,7 +13,7 @@ _HEADINGS = {
     "Failure": "failure draw_once vertex_failure valves scenario",
     "Method": "method instances tolerance relative_tolerance seed workers scheduler memory_limit "
     "order engine node_limit",
-    "Output": "output format plot style losses",
+    "Output": "output format plot style losses losses_of",
 }
 _HEADING_OF = {name: heading for heading, names in _HEADINGS.items() for name in names.split()}
 _PLACE_OF = {name: place for place, name in enumerate(_HEADING_OF)}

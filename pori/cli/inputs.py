@@ -106,7 +106,7 @@ class Inputs(FileOptions, FragilityOptions, _FailureOptions):
         if self.draw_once:
             scenario["draw_seed"] = chosen_seed(seed)
         found = self.read(name, **scenario)
-        return self.applied(only_network(found)) if self.fragility else found
+        return self.applied(only_network(found)) if self.given else found
 
     def scenario_network(self, name: str, seed: int | None) -> "Network":
         from pori.io.reading import only_network

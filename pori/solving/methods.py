@@ -37,7 +37,7 @@ METHODS = (*SAMPLING_METHODS, "exact", "auto")
 AUTO_SECONDS = 10.0
 """`auto` samples if exact values are predicted to take longer."""
 
-_SAMPLING_OPTIONS = ("instances", "seed", "tolerance", "workers", "executor")
+_SAMPLING_OPTIONS = ("instances", "seed", "tolerance", "workers", "executor", "losses")
 OPTIONS_OF = {
     "zdd-paper": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
     "zdd": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
@@ -64,6 +64,7 @@ def isolation(
     engine: str | None = None,
     node_limit: int | None = None,
     memory_limit: int | None = None,
+    losses: bool | str = False,
     progress: Progress = silent,
 ) -> Result:
     """Each vertex's probability of being cut off from every source.
@@ -85,6 +86,8 @@ def isolation(
             unless this is "compiled".
         node_limit: refuse ZDDs with more nodes than this in all; 5,000,000 by default.
         memory_limit: bytes that `exact` may use; 4 GB by default.
+        losses: also give the distribution of what is isolated at once: of "vertices", "demand"
+            or a column of the vertices. True is the demand if there is any.
         progress: called now and then with the work done and its total.
     """
     check_method(method, METHODS)
@@ -98,7 +101,10 @@ def isolation(
         engine=engine,
         node_limit=node_limit,
         memory_limit=memory_limit,
+        losses=losses or None,
     )
+    if losses and "losses" not in OPTIONS_OF[method]:
+        raise InputError(f"{method} gives each vertex on its own, not the losses; use --method bfs")
     notes = [f"{method} does not use {name}" for name in given if name not in OPTIONS_OF[method]]
     given = {name: value for name, value in given.items() if name in OPTIONS_OF[method]}
     if method == "auto":
@@ -151,7 +157,7 @@ def _automatic(
         except LimitError:
             reason = "exact values would take too long or too much memory on this network"
     result = _sampled(network, "bfs", sampling, progress)
-    return replace(result, notes=(f"auto chose bfs: {reason}",))
+    return replace(result, notes=(f"auto chose bfs: {reason}", *result.notes))
 
 
 def _exact(network: Network | StoredInstances, given: dict[str, Any], progress: Progress) -> Result:
@@ -190,28 +196,21 @@ def _sampled(
         if small is not None:
             return replace(small, notes=(_SMALL_JOB,))
 
+    from pori.solving.stakes import stakes_of
     from pori_shared.sampling.runner import Counter, run
     from pori_shared.sampling.threads import ThreadCounter
 
     graph, source = form.network, form.instances(source)
     own = {option: value for option, value in given.items() if option not in _SAMPLING_OPTIONS}
     make_solver = solver_factory(method, **own)
+    stakes, workers = stakes_of(network, given.get("losses")), given.get("workers")
     counter: Counter
-    if "executor" in given:
+    if executor := given.get("executor"):
         from pori.solving.cluster import sharing
         from pori_shared.sampling.remote import ExecutorCounter
 
-        counter = ExecutorCounter(
-            make_solver,
-            graph,
-            source,
-            given.get("workers"),
-            given["executor"],
-            sharing(given["executor"]),
-        )
+        share = sharing(executor)
+        counter = ExecutorCounter(make_solver, graph, source, workers, executor, share, stakes)
     else:
-        counter = ThreadCounter(make_solver, graph, source, given.get("workers"))
-    result = run(counter, graph, method, source.seed, instances, tolerance, progress)
-    n = len(network.vertices)  # the form may have added a source
-    arrays = {name: getattr(result, name)[:n] for name in ("isolation", "low", "high", "counts")}
-    return replace(result, network=network, **arrays)
+        counter = ThreadCounter(make_solver, graph, source, workers, stakes, network.shaking)
+    return run(counter, network, method, source.seed, instances, tolerance, progress)

@@ -19,7 +19,7 @@ from pori_shared.errors import InputError
 from pori_shared.extensions import provided
 from pori_shared.lines import Lines
 from pori_shared.lines import Point as Point
-from pori_shared.shaking import Shaking
+from pori_shared.shaking import Hazard, Shaking
 from pori_shared.words import counted
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ class Network:
     """Shape (valves, 2): each valve's link and vertex, as positions."""
     shaking: Shaking | None = None
     """If failures are correlated, what draws them. The probabilities here are then their means."""
-    hazard: Any = None
+    hazard: Hazard | None = None
     """The earthquake that the probabilities came from, if any."""
     link_columns: dict[str, Column]
     """`attributes` as they were given, which for a large file is as arrays."""
@@ -213,7 +213,7 @@ class Network:
         """Return the same network with its failures drawn by this. See `pori.hazard`."""
         return self._changed(shaking=shaking)
 
-    def with_hazard(self, hazard: Any) -> Network:
+    def with_hazard(self, hazard: Hazard) -> Network:
         """Return the same network with a record of where its probabilities came from."""
         return self._changed(hazard=hazard)
 

@@ -19,6 +19,7 @@ from pori_shared.errors import ClusterError, PoriError
 from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, StoredInstances, batch_buffer
+from pori_shared.sampling.loss_counts import Stakes
 from pori_shared.sampling.solver import SolverFactory, Tick
 from pori_shared.sampling.tally import Tally, warm_up
 from pori_shared.sampling.threads import available_cores
@@ -41,6 +42,7 @@ class ExecutorCounter:
         workers: int | None,
         executor: Executor,
         share: Callable[[bytes], object],
+        stakes: Stakes | None = None,
     ) -> None:
         # Vertex names and drawings stay here: they may be large, or impossible to pickle.
         bare = Network(
@@ -52,7 +54,7 @@ class ExecutorCounter:
         )
         if isinstance(source, StoredInstances):
             source = replace(source, network=bare)
-        job = pickle.dumps((make_solver, bare, source))
+        job = pickle.dumps((make_solver, bare, source, stakes))
         self._job: tuple[str, Any] = uuid.uuid4().hex, share(job)
         self._executor, self._vertex_count = executor, len(network.vertices)
         self._window = 2 * (workers or max(available_cores(), 8))
@@ -101,11 +103,11 @@ def _outcome(future: Future[_Outcome]) -> _Outcome:
 
 def _count_span(token: str, job: bytes, span: tuple[int, int]) -> tuple[Tally, str | None]:
     if getattr(_worker, "token", None) != token:
-        make_solver, network, source = pickle.loads(job)
-        warm_up(make_solver)
-        _worker.prepared = make_solver(network), source, batch_buffer(len(network.ends))
+        make_solver, network, source, stakes = pickle.loads(job)
+        warm_up(make_solver, stakes)
+        _worker.prepared = make_solver(network), source, stakes, batch_buffer(len(network.ends))
         _worker.vertex_count, _worker.token = len(network.vertices), token
-    solver, source, buffer = _worker.prepared
+    solver, source, stakes, buffer = _worker.prepared
     tally = Tally.empty(_worker.vertex_count)
-    tally.run(solver, source, buffer, span)
+    tally.run(solver, source, buffer, span, stakes=stakes)
     return tally, solver.engine
