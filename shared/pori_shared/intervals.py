@@ -33,3 +33,10 @@ def effective_size(instances: int, events: int | None) -> float:
         return instances
     turns, longer = divmod(instances, events)
     return instances**2 / (longer * (turns + 1) ** 2 + (events - longer) * turns**2)
+
+
+def relative_error(value: Floats, low: Floats, high: Floats) -> Floats:
+    """How far each interval reaches from its value, as a share of that value."""
+    reach = np.maximum(high - value, value - low)
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(reach > 0, reach / value, 0.0)
