@@ -16,8 +16,8 @@ from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.inputs import FileOptions
 from pori.cli.solving import Count, count_of
+from pori.solving.automatic import AUTO_SECONDS
 from pori.solving.exact import exact as solve_exactly
-from pori.solving.methods import AUTO_SECONDS
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.maps import draw_vertex_values

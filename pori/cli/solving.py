@@ -56,11 +56,17 @@ class DiagramOptions:
 @dataclass(frozen=True)
 class _MethodOptions:
     method: Annotated[
-        str, text_option("M", "auto (default), exact, bfs, bfs-paper, zdd-batch, zdd, zdd-paper.")
+        str,
+        text_option(
+            "M", "auto (default), exact, hybrid, bfs, bfs-paper, zdd-batch, zdd, zdd-paper."
+        ),
     ] = "auto"
     instances: Count = None
     tolerance: Annotated[
         float | None, text_option("X", "Sample until every interval is within +-X.")
+    ] = None
+    relative_tolerance: Annotated[
+        float | None, text_option("R", "Go on until every interval is within a share R.")
     ] = None
     seed: Seed = None
     workers: Workers = None
@@ -77,6 +83,7 @@ class Solving(DiagramOptions, _MethodOptions):
             "method": self.method,
             "instances": count_of(self.instances, "--instances"),
             "tolerance": self.tolerance,
+            "relative_tolerance": self.relative_tolerance,
             "seed": self.seed,
             "workers": self.workers,
             "memory_limit": bytes_of(self.memory_limit),

@@ -1,41 +1,26 @@
-"""Choosing and running a method."""
+"""The methods, the options that each takes, and `isolation`, which runs any of them."""
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
-from importlib import import_module
 from typing import Any
 
+import numpy as np
+
+from pori.solving.automatic import automatic
 from pori.solving.exact import exact
-from pori.solving.small_jobs import small_sample
+from pori.solving.hybrid import DEFAULT_RELATIVE_TOLERANCE, hybrid_or_bfs
+from pori.solving.sampling import SOLVERS, Options, Problem, sampled
 from pori_shared.checks import whole_number
-from pori_shared.errors import InputError, LimitError
-from pori_shared.model.sampling_form import sampling_form
+from pori_shared.errors import InputError
+from pori_shared.intervals import relative_error
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result
-from pori_shared.sampling.instances import (
-    DEFAULT_INSTANCES,
-    MOST_INSTANCES,
-    Instances,
-    RandomInstances,
-    StoredInstances,
-    drawn_instances,
-)
-from pori_shared.sampling.solver import SolverFactory
+from pori_shared.sampling.instances import MOST_INSTANCES, StoredInstances
+from pori_shared.words import counted, listed
 
-_SOLVERS = {
-    "zdd-paper": ("pizdd.methods.by_engine", "paper_zdd"),
-    "zdd": ("pizdd.methods.by_engine", "cached_zdd"),
-    "zdd-batch": ("pizdd.methods.batch", "BatchZdd"),
-    "bfs-paper": ("piccc.paper_engines", "paper_bfs"),
-    "bfs": ("piccc.bitwise", "BitwiseBfs"),
-}
-SAMPLING_METHODS = tuple(_SOLVERS)
-METHODS = (*SAMPLING_METHODS, "exact", "auto")
-
-AUTO_SECONDS = 10.0
-"""`auto` samples if exact values are predicted to take longer."""
+SAMPLING_METHODS = tuple(SOLVERS)
+METHODS = (*SAMPLING_METHODS, "exact", "hybrid", "auto")
 
 _SAMPLING_OPTIONS = ("instances", "seed", "tolerance", "workers", "executor", "losses")
 OPTIONS_OF = {
@@ -43,12 +28,11 @@ OPTIONS_OF = {
     "zdd": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
     "zdd-batch": (*_SAMPLING_OPTIONS, "order", "node_limit"),
     "bfs-paper": (*_SAMPLING_OPTIONS, "engine"),
-    "bfs": _SAMPLING_OPTIONS,
+    "bfs": (*_SAMPLING_OPTIONS, "relative_tolerance"),
     "exact": ("memory_limit",),
-    "auto": (*_SAMPLING_OPTIONS, "memory_limit"),
+    "hybrid": ("instances", "seed", "relative_tolerance", "workers"),
+    "auto": (*_SAMPLING_OPTIONS, "relative_tolerance", "memory_limit"),
 }
-_SMALL_JOB = "so small a job ran in plain Python; `pori compare` times the compiled search"
-_SLOW_DEFAULT_INSTANCES = {"zdd-paper": 100, "zdd": 10_000}
 
 
 def isolation(
@@ -58,6 +42,7 @@ def isolation(
     instances: int | None = None,
     seed: int | None = None,
     tolerance: float | None = None,
+    relative_tolerance: float | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
     order: str | None = None,
@@ -74,11 +59,15 @@ def isolation(
     Args:
         network: with its sources and probabilities, or what `read_instances` returned.
         method: one of `METHODS`. `auto` is `exact` where that is predicted to take seconds and
-            no sampling option is given, and otherwise `bfs`.
+            no sampling option is given, and otherwise `bfs`. If that sees too few events, and no
+            instances, seed or tolerance were given, it is `hybrid`.
         instances: how many to sample; 100,000 by default, 10,000 for `zdd`, 100 for `zdd-paper`.
         seed: fixes the instances, for every method and any workers. By default one is drawn.
         tolerance: in place of `instances`, sample until every 95% interval lies within plus or
             minus this of its estimate.
+        relative_tolerance: for `hybrid` and `bfs`, go on until every interval lies within this
+            share of its estimate. `instances` is then the most to take, and the notes name the
+            vertices that did not get there. `hybrid` aims at 0.1 by default.
         workers: threads; by default all cores. With an executor, how many workers it has.
         executor: any `concurrent.futures` executor, to count the instances elsewhere.
         order: the ZDDs' edge order: "auto", "given", "bfs" or "random".
@@ -95,6 +84,7 @@ def isolation(
         instances=instances,
         seed=seed,
         tolerance=tolerance,
+        relative_tolerance=relative_tolerance,
         workers=workers,
         executor=executor,
         order=order,
@@ -107,13 +97,8 @@ def isolation(
         raise InputError(f"{method} gives each vertex on its own, not the losses; use --method bfs")
     notes = [f"{method} does not use {name}" for name in given if name not in OPTIONS_OF[method]]
     given = {name: value for name, value in given.items() if name in OPTIONS_OF[method]}
-    if method == "auto":
-        result = _automatic(network, given, progress)
-    elif method == "exact":
-        result = _exact(network, given, progress)
-    else:
-        result = _sampled(network, method, given, progress)
-    return replace(result, notes=(*result.notes, *notes))
+    result = _solved(network, method, given, progress)
+    return replace(result, notes=(*result.notes, *_shortfall(result, given), *notes))
 
 
 def check_method(method: str, choices: tuple[str, ...]) -> None:
@@ -140,77 +125,43 @@ def checked_options(**options: Any) -> dict[str, Any]:
             )
         if "instances" in given:
             raise InputError("a tolerance decides the number of instances; give one or the other")
+    if "relative_tolerance" in given:
+        if not 1e-4 <= given["relative_tolerance"] <= 1:
+            raise InputError(
+                "the relative tolerance is a share from 0.0001 to 1, such as 0.05, not "
+                f"{given['relative_tolerance']}"
+            )
+        if "tolerance" in given:
+            raise InputError("give a tolerance or a relative tolerance, but not both")
     return given
 
 
-def _automatic(
-    network: Network | StoredInstances, given: dict[str, Any], progress: Progress
-) -> Result:
-    sampling = {name: value for name, value in given.items() if name in _SAMPLING_OPTIONS}
-    reason = "a sampling option was given" if sampling else "the instances are given"
-    if not sampling and isinstance(network, Network) and network.shaking is not None:
-        reason = "correlated failures have no exact values"
-    elif not sampling and isinstance(network, Network):
-        try:
-            result = _exact(network, given | {"time_limit": AUTO_SECONDS}, progress)
-            return replace(result, notes=("auto chose exact: it is cheap on this network",))
-        except LimitError:
-            reason = "exact values would take too long or too much memory on this network"
-    result = _sampled(network, "bfs", sampling, progress)
-    return replace(result, notes=(f"auto chose bfs: {reason}", *result.notes))
-
-
-def _exact(network: Network | StoredInstances, given: dict[str, Any], progress: Progress) -> Result:
-    if isinstance(network, StoredInstances):
-        raise InputError("exact values need probabilities, which instances lack; use --method bfs")
-    return exact(network, progress, **given)
-
-
-def solver_factory(method: str, **options: Any) -> SolverFactory:
-    """What makes a sampling method's solver for a network, with its own options."""
-    module, name = _SOLVERS[method]
-    return partial(getattr(import_module(module), name), **options)
-
-
-def _sampled(
-    problem: Network | StoredInstances, method: str, given: dict[str, Any], progress: Progress
-) -> Result:
-    source: Instances
-    instances, tolerance = given.get("instances"), given.get("tolerance")
+def _solved(problem: Problem, method: str, given: Options, progress: Progress) -> Result:
+    if method == "auto":
+        return automatic(problem, given, progress)
+    if method in SAMPLING_METHODS:
+        return sampled(problem, method, given, progress)
     if isinstance(problem, StoredInstances):
-        network, source, instances = problem.network, problem, instances or problem.count
-        if "seed" in given or tolerance or instances > problem.count:
-            raise InputError(
-                f"{network.name} fixes its {problem.count:,} instances; ask for no more, and "
-                "leave out --seed and --tolerance"
-            )
-    else:
-        network, source = problem, drawn_instances(problem, given.get("seed"))
-        if not tolerance:
-            instances = instances or _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
+        what = "exact values need" if method == "exact" else f"{method} needs"
+        raise InputError(f"{what} probabilities, which instances lack; use --method bfs")
+    if method == "exact":
+        return exact(problem, progress, **given)
+    return hybrid_or_bfs(problem, given, progress)
 
-    form = sampling_form(network)
-    is_plain = form.network is network and given.keys() <= {"instances", "seed"}
-    if method == "bfs" and is_plain and isinstance(source, RandomInstances) and instances:
-        small = small_sample(network, source, instances)
-        if small is not None:
-            return replace(small, notes=(_SMALL_JOB,))
 
-    from pori.solving.stakes import stakes_of
-    from pori_shared.sampling.runner import Counter, run
-    from pori_shared.sampling.threads import ThreadCounter
-
-    graph, source = form.network, form.instances(source)
-    own = {option: value for option, value in given.items() if option not in _SAMPLING_OPTIONS}
-    make_solver = solver_factory(method, **own)
-    stakes, workers = stakes_of(network, given.get("losses")), given.get("workers")
-    counter: Counter
-    if executor := given.get("executor"):
-        from pori.solving.cluster import sharing
-        from pori_shared.sampling.remote import ExecutorCounter
-
-        share = sharing(executor)
-        counter = ExecutorCounter(make_solver, graph, source, workers, executor, share, stakes)
-    else:
-        counter = ThreadCounter(make_solver, graph, source, workers, stakes, network.shaking)
-    return run(counter, network, method, source.seed, instances, tolerance, progress)
+def _shortfall(result: Result, given: Options) -> list[str]:
+    """A note that names the vertices outside the relative tolerance, the furthest first."""
+    by_default = result.method == "hybrid" and "instances" not in given
+    tolerance = given.get("relative_tolerance", DEFAULT_RELATIVE_TOLERANCE if by_default else None)
+    if tolerance is None:
+        return []
+    errors = relative_error(result.isolation, result.low, result.high)
+    rows = np.argsort(-errors, kind="stable")[: np.count_nonzero(errors > tolerance)]
+    if not len(rows):
+        return []
+    names = listed([str(result.network.vertices[row]) for row in rows], 20)
+    return [
+        f"{counted(len(rows), 'vertex', 'vertices')} did not get within {100 * tolerance:g}% in "
+        f"{result.instances:,} instances: {names}. With --relative-tolerance, --instances sets "
+        "how many may be taken"
+    ]

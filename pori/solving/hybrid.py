@@ -1,0 +1,56 @@
+"""Method `hybrid` for any network: reduce the model, then contract at random, or else sample."""
+
+from dataclasses import replace
+
+from pori.solving.sampling import Options, sampled
+from pori_shared.checks import chosen_seed
+from pori_shared.errors import LimitError
+from pori_shared.model.exact_form import exact_form
+from pori_shared.network import Network
+from pori_shared.progress import Progress
+from pori_shared.results import Result, Timing
+
+DEFAULT_RELATIVE_TOLERANCE = 0.1
+_DEFAULT_WORK, _MOST_WORK = 2 * 10**8, 4 * 10**9  # samples times links and vertices
+_LEAST_SAMPLES = 200
+
+
+class CannotContractError(LimitError):
+    """The model is one that random contraction cannot serve. The message says why."""
+
+
+def hybrid_or_bfs(network: Network, given: Options, progress: Progress) -> Result:
+    try:
+        return hybrid(network, given, progress)
+    except CannotContractError as reason:
+        result = sampled(network, "bfs", given, progress)
+        return replace(result, notes=(f"hybrid fell back to bfs: {reason}", *result.notes))
+
+
+def hybrid(network: Network, given: Options, progress: Progress) -> Result:
+    if network.shaking is not None:
+        raise CannotContractError("it needs independent failures, and this shaking is correlated")
+    form = exact_form(network)
+    if form.together:
+        raise CannotContractError("it cannot contract a segment that holds a one-way link")
+
+    from pizdd.hybrid.solver import HybridSolver, OneWayError
+    from pori_shared.kernels.jit import working_clock
+    from pori_shared.sampling.threads import available_cores
+
+    started = working_clock()
+    try:
+        solver = HybridSolver(form.network)
+    except OneWayError as error:
+        raise CannotContractError(str(error)) from None
+    prepared, seed = working_clock(), chosen_seed(given.get("seed"))
+    tolerance, most = given.get("relative_tolerance"), given.get("instances")
+    if most is None:
+        work = _MOST_WORK if tolerance else _DEFAULT_WORK
+        most = max(_LEAST_SAMPLES, work // max(solver.sampled_parts, 500))
+        tolerance = tolerance or DEFAULT_RELATIVE_TOLERANCE
+    workers = given.get("workers") or available_cores()
+    bounds, samples = solver.estimate(seed, most, tolerance, workers, progress)
+    value, low, high = (column[form.vertex_of] for column in bounds)
+    timing = Timing(working_clock() - prepared, prepared - started, prepared - started)
+    return Result(network, "hybrid", value, low, high, timing, None, samples, samples and seed)

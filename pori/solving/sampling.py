@@ -1,0 +1,107 @@
+"""The five sampling methods for any network: reduce the model, then count."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+from typing import Any
+
+from pori.solving.small_jobs import small_sample
+from pori_shared.errors import InputError
+from pori_shared.intervals import relative_error
+from pori_shared.model.sampling_form import sampling_form
+from pori_shared.network import Network
+from pori_shared.progress import Progress
+from pori_shared.results import Result
+from pori_shared.sampling.instances import (
+    DEFAULT_INSTANCES,
+    Instances,
+    RandomInstances,
+    StoredInstances,
+    drawn_instances,
+)
+from pori_shared.sampling.solver import SolverFactory
+
+Problem = Network | StoredInstances
+Options = Mapping[str, Any]
+"""The arguments of `isolation` that were given, and checked."""
+
+SOLVERS = {
+    "zdd-paper": ("pizdd.methods.by_engine", "paper_zdd"),
+    "zdd": ("pizdd.methods.by_engine", "cached_zdd"),
+    "zdd-batch": ("pizdd.methods.batch", "BatchZdd"),
+    "bfs-paper": ("piccc.paper_engines", "paper_bfs"),
+    "bfs": ("piccc.bitwise", "BitwiseBfs"),
+}
+_SOLVER_OPTIONS = ("order", "node_limit", "engine")
+_SMALL_JOB = "so small a job ran in plain Python; `pori compare` times the compiled search"
+_SLOW_DEFAULT_INSTANCES = {"zdd-paper": 100, "zdd": 10_000}
+# Instances times links, for a relative tolerance that may never be met: a minute or so.
+_MOST_WORK, _MOST_SHAKEN_WORK = 2 * 10**11, 4 * 10**9
+
+
+def solver_factory(method: str, **options: Any) -> SolverFactory:
+    """What makes a sampling method's solver for a network, with its own options."""
+    module, name = SOLVERS[method]
+    return partial(getattr(import_module(module), name), **options)
+
+
+def sampled(problem: Problem, method: str, given: Options, progress: Progress) -> Result:
+    if "relative_tolerance" in given and isinstance(problem, Network):
+        return _to_relative_tolerance(problem, method, given, progress)
+    source: Instances
+    instances, tolerance = given.get("instances"), given.get("tolerance")
+    if isinstance(problem, StoredInstances):
+        network, source, instances = problem.network, problem, instances or problem.count
+        if "seed" in given or tolerance or instances > problem.count:
+            raise InputError(
+                f"{network.name} fixes its {problem.count:,} instances; ask for no more, and "
+                "leave out --seed and --tolerance"
+            )
+    else:
+        network, source = problem, drawn_instances(problem, given.get("seed"))
+        if not tolerance:
+            instances = instances or _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
+
+    form = sampling_form(network)
+    is_plain = form.network is network and given.keys() <= {"instances", "seed"}
+    if method == "bfs" and is_plain and isinstance(source, RandomInstances) and instances:
+        small = small_sample(network, source, instances)
+        if small is not None:
+            return replace(small, notes=(_SMALL_JOB,))
+
+    from pori.solving.stakes import stakes_of
+    from pori_shared.sampling.runner import Counter, run
+    from pori_shared.sampling.threads import ThreadCounter
+
+    graph, source = form.network, form.instances(source)
+    make_solver = solver_factory(method, **{k: given[k] for k in _SOLVER_OPTIONS if k in given})
+    stakes, workers = stakes_of(network, given.get("losses")), given.get("workers")
+    counter: Counter
+    if executor := given.get("executor"):
+        from pori.solving.cluster import sharing
+        from pori_shared.sampling.remote import ExecutorCounter
+
+        share = sharing(executor)
+        counter = ExecutorCounter(make_solver, graph, source, workers, executor, share, stakes)
+    else:
+        counter = ThreadCounter(make_solver, graph, source, workers, stakes, network.shaking)
+    return run(counter, network, method, source.seed, instances, tolerance, progress)
+
+
+def _to_relative_tolerance(
+    network: Network, method: str, given: Options, progress: Progress
+) -> Result:
+    """Ever longer runs from one seed, so that the last is what its `instances` alone would give."""
+    options = dict(given)
+    tolerance = options.pop("relative_tolerance")
+    work = _MOST_SHAKEN_WORK if network.shaking else _MOST_WORK
+    most = given.get("instances") or max(DEFAULT_INSTANCES, work // max(len(network.ends), 200))
+    goal = min(most, DEFAULT_INSTANCES)
+    while True:
+        result = sampled(network, method, options | {"instances": goal}, progress)
+        excess = float(relative_error(result.isolation, result.low, result.high).max()) / tolerance
+        if excess <= 1 or goal == most:
+            return result
+        goal = min(most, int(goal * max(2.0, 1.1 * min(excess, 4.0) ** 2)))
+        options["seed"] = result.seed
