@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 import copy
-import difflib
-from collections.abc import Hashable, Iterable, Mapping, Sequence
-from functools import cached_property
-from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, NoReturn, cast
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from pori_shared import columns
-from pori_shared.arrays import Flags, Floats, Indices, frozen
+from pori_shared.arrays import Floats, Indices
 from pori_shared.checks import float_column
-from pori_shared.columns import Column, NumberedLinks
+from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
 from pori_shared.extensions import provided
 from pori_shared.lines import Lines
 from pori_shared.lines import Point as Point
+from pori_shared.network_fields import Link as Link
+from pori_shared.network_fields import NetworkFields
+from pori_shared.network_fields import Vertex as Vertex
 from pori_shared.shaking import Hazard, Shaking
 from pori_shared.words import counted
 
@@ -26,8 +26,6 @@ if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
 
-Vertex = Hashable
-Link = tuple[Vertex, Vertex]
 PerLink = float | Iterable[float | None]
 """One number for every link, or a number for each link in order."""
 PerVertex = float | Mapping[Any, float] | Iterable[float]
@@ -36,7 +34,7 @@ Valve = tuple[int | str, Vertex]
 """A link, by position or id, and the end at which the valve sits."""
 
 
-class Network:
+class Network(NetworkFields):
     """Vertices, links that fail, and the sources that supply the rest.
 
     Links are numbered by position, and parallel links stay separate. Self-loops are dropped with
@@ -67,38 +65,6 @@ class Network:
         valves: with these, a failure isolates its whole segment, up to the nearest valves.
         vertex_attributes: further columns per vertex, in the order of `vertices`.
     """
-
-    vertices: tuple[Vertex, ...]
-    ends: Indices
-    """Shape (links, 2): each link's ends as positions in `vertices`."""
-    sources: tuple[Vertex, ...]
-    failure: Floats | None
-    link_ids: tuple[str, ...] | None
-    length: Floats | None
-    length_unit: str | None
-    capacity: Floats | None
-    lines: Lines | None
-    coordinates: Floats | None
-    """Shape (vertices, 2), NaN where unknown."""
-    demand: Floats | None
-    crs: str | None
-    name: str
-    status: str | None
-    notes: tuple[str, ...]
-    one_way: Flags | None = None
-    """None if every link passes both ways."""
-    inbound: bool = False
-    vertex_failure: Floats | None = None
-    valves: Indices | None = None
-    """Shape (valves, 2): each valve's link and vertex, as positions."""
-    shaking: Shaking | None = None
-    """If failures are correlated, what draws them. The probabilities here are then their means."""
-    hazard: Hazard | None = None
-    """The earthquake that the probabilities came from, if any."""
-    link_columns: dict[str, Column]
-    """`attributes` as they were given, which for a large file is as arrays."""
-    _vertex_columns: dict[str, Column]
-    _positions: dict[Vertex, int]
 
     def __init__(
         self,
@@ -229,101 +195,20 @@ class Network:
         """Return the same network with these valves, or without segments."""
         return self._changed(valves=self._checked_valves(valves))
 
+    def with_vertex_names(self, names: Iterable[Vertex]) -> Network:
+        """Return the same network with its vertices, in order, called by these names."""
+        positions = {name: row for row, name in enumerate(names)}
+        if len(positions) != len(self.vertices):
+            raise InputError(f"{self.name} needs {len(self.vertices):,} different names")
+        vertices = tuple(positions)
+        sources = tuple(vertices[self._positions[source]] for source in self.sources)
+        return self._changed(
+            vertices=vertices, _positions=positions, sources=sources, ends=self.ends
+        )
+
     def with_notes(self, *notes: str) -> Network:
         """Return the same network with these notes added."""
         return self._changed(notes=self.notes + notes)
-
-    @cached_property
-    def links(self) -> tuple[Link, ...]:
-        """Each link's two vertices."""
-        return tuple((self.vertices[u], self.vertices[v]) for u, v in self.ends.tolist())
-
-    @property
-    def attributes(self) -> Mapping[str, tuple[Any, ...]]:
-        """Further columns per link, by name."""
-        return MappingProxyType(self._attributes)
-
-    @property
-    def vertex_attributes(self) -> Mapping[str, tuple[Any, ...]]:
-        """Further columns per vertex, by name."""
-        return MappingProxyType(columns.as_tuples(self._vertex_columns))
-
-    @cached_property
-    def geometry(self) -> tuple[tuple[Point, ...] | None, ...] | None:
-        """Each link's line from its first vertex to its second, or None if it is straight."""
-        return None if self.lines is None else self.lines.as_tuples()
-
-    @cached_property
-    def _attributes(self) -> dict[str, tuple[Any, ...]]:
-        return columns.as_tuples(self.link_columns)
-
-    @property
-    def is_source(self) -> Flags:
-        """For each vertex, whether it is a source."""
-        flags = np.zeros(len(self.vertices), dtype=np.bool_)
-        flags[[self._positions[source] for source in self.sources]] = True
-        return flags
-
-    @property
-    def weights(self) -> Floats:
-        """Each vertex's demand, or 1 if the network gives none."""
-        return np.ones(len(self.vertices)) if self.demand is None else self.demand.copy()
-
-    def index(self, vertex: Vertex, role: str = "vertex") -> int:
-        """Return the vertex's position. `role` says what to call it if it is unknown."""
-        try:
-            return self._positions[vertex]
-        except (KeyError, TypeError):
-            self._unknown(vertex, role)
-
-    def link_name(self, link: int) -> str:
-        """Name a link for people: `P-7 (J-1 - J-2)`, or `J-1 - J-2` if it has no id."""
-        pair = " - ".join(str(self.vertices[end]) for end in self.ends[link])
-        return f"{self.link_ids[link]} ({pair})" if self.link_ids and self.link_ids[link] else pair
-
-    def require_scenario(self) -> Floats:
-        """Return the failure probabilities, or say which of them and the sources is missing."""
-        self.require_sources()
-        return self.require_failure()
-
-    def require_sources(self) -> None:
-        """Say so if there are no sources."""
-        if not self.sources:
-            example = ",".join(map(str, self.vertices[:2]))
-            raise InputError(f"{self.name} has no sources; name them, as in --sources {example}")
-
-    def require_failure(self) -> Floats:
-        """Return the failure probabilities, or say that they are missing."""
-        if self.failure is None:
-            if not len(self.ends):
-                return np.zeros(0)
-            headers = ", ".join(list(self.link_columns)[:12])
-            raise InputError(
-                f"{self.name} has no failure probabilities; give them, as in --failure 0.05"
-                + (f", or name their column (it has {headers})" if headers else "")
-            )
-        return self.failure
-
-    def __contains__(self, vertex: object) -> bool:
-        return isinstance(vertex, Hashable) and vertex in self._positions
-
-    def __repr__(self) -> str:
-        sizes = f"{len(self.vertices)} vertices, {len(self.ends)} links"
-        status = f" ({self.status})" if self.status else ""
-        return f"<Network {self.name}{status}: {sizes}, {len(self.sources)} sources>"
-
-    def __setattr__(self, name: str, value: object) -> NoReturn:
-        raise AttributeError("a Network is immutable; use with_sources or with_failure")
-
-    def __delattr__(self, name: str) -> NoReturn:
-        raise AttributeError("a Network is immutable")
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._set(**state)  # unpickled arrays come back writable
-
-    def _set(self, **fields: Any) -> None:
-        for name, value in fields.items():
-            self.__dict__[name] = frozen(value) if isinstance(value, np.ndarray) else value
 
     def _changed(self, **fields: Any) -> Network:
         other = copy.copy(self)
@@ -332,15 +217,6 @@ class Network:
                 other.__dict__.pop(cached, None)
         other._set(**fields)
         return other
-
-    def _unknown(self, vertex: Vertex, role: str) -> NoReturn:
-        by_text = {str(known): known for known in self.vertices[:20_000]}
-        close = difflib.get_close_matches(str(vertex), by_text, n=1, cutoff=0.75)
-        if close:
-            hint = f"did you mean {by_text[close[0]]!r}?"
-        else:
-            hint = "its vertices include " + ", ".join(map(repr, self.vertices[:5]))
-        raise InputError(f"{role} {vertex!r} is not a vertex of {self.name}; {hint}") from None
 
     def _link(self, link: int) -> str:
         return f"link {self.link_name(link)}"
