@@ -2,11 +2,10 @@
 
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Option
-
 from pori.cli.console import note, progress_bar
-from pori.cli.groups import Text, text_option
+from pori.cli.groups import text_option
 from pori.cli.inputs import Inputs, NetworkArgument
+from pori.cli.losses import LossOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Solving
 from pori_shared.errors import InputError
@@ -19,15 +18,10 @@ def run(
     network: NetworkArgument,
     inputs: Inputs,
     solving: Solving,
+    loss: LossOptions,
     out: Output,
     plot: PlotFile = None,
     style: Annotated[str, text_option("NAME", "The picture: auto, map or layers.")] = "auto",
-    losses: Annotated[
-        bool, Option("--losses", help="Add the distribution of what is isolated at once.")
-    ] = False,
-    losses_of: Annotated[
-        Text, text_option("WHAT", "vertices, demand (default), or a column such as population.")
-    ] = None,
 ) -> None:
     """Rank the vertices by their probability of isolation.
 
@@ -54,17 +48,16 @@ def run(
     if form == "geojson":
         writers.require_coordinates(problem if isinstance(problem, Network) else problem.network)
     with solving.options() as options, progress_bar("solving") as progress:
-        options |= {"losses": losses_of or True} if losses or losses_of else {}
-        result = isolation(problem, progress=progress, **options)
+        result = isolation(problem, losses=loss.wanted, progress=progress, **options)
     note(*result.notes)
     if form == "geojson" and result.network.crs is None:
         note("the input names no coordinate system; set the layer's own in your GIS")
     _write(result, form, out)
     if plot:
         if result.losses is not None and style == "auto":
-            from pori.views.plots.curves import plot_losses
+            from pori.views.plots import canvas, curves
 
-            plot_losses(result, plot)
+            canvas.save(curves.losses_figure(result), plot)
         else:
             pictures.plot(result, plot, style)
         note(f"wrote {plot}")

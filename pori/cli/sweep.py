@@ -7,9 +7,9 @@ from pori.cli.console import note, progress_bar
 from pori.cli.fragility import FragilityOptions
 from pori.cli.groups import split_list, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument, SourceOptions
+from pori.cli.losses import LossOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Solving
-from pori.views.tables import Table
 from pori_shared.errors import InputError
 
 _RANGE_STEPS, _MOST_LEVELS = 10, 1000
@@ -22,6 +22,7 @@ def sweep(
     model: FragilityOptions,
     file: FileOptions,
     solving: Solving,
+    loss: LossOptions,
     out: Output,
     plot: PlotFile = None,
 ) -> None:
@@ -35,48 +36,22 @@ def sweep(
     pori sweep hanoi --levels 0.01,0.05,0.1 --plot sweep.png
     """
     from pori import hazard
-    from pori.views.summary import method_line, network_document, network_name, network_title
+    from pori.views.sweep_tables import sweep_document, sweep_table
 
     out.checked_format()
     check_plot(plot)
-    values, quake = _levels(levels), model.earthquake()
-    if model.given:
+    values, quake = _levels(levels), model.earthquake() if model.given else None
+    if quake:
         quake.check(shaking_needed=False)
     graph = file.network(network, **sources.reading())
-    exposure = hazard.Exposure(graph, quake, not quake.has_shaking) if model.given else None
-    meaning = exposure.level_name if exposure else "failure probability"
     with solving.options() as options, progress_bar("sweeping") as progress:
-        at_level = exposure.shaken if exposure else float
-        results = hazard.sweep(graph, values, at_level, progress, **options)
-    last = results[values[-1]]
-    record = last.network.hazard
-    if exposure:
-        note(*exposure.notes(values[-1]))
-    note(*last.notes)
-    how = method_line(last.method, last.instances, last.seed)
-    headers = ["level", "mean", "weighted_mean", "expected_isolated", "worst_vertex"]
-    headers += ["worst", *(["low", "high"] if any(r.instances for r in results.values()) else [])]
-    rows = []
-    for level, result in results.items():
-        [(vertex, worst)] = result.worst(1)
-        means = result.mean, result.weighted_mean, result.expected_isolated
-        rows.append([level, *means, str(vertex), worst, *result.interval(vertex)][: len(headers)])
-    footer = f"at level {values[-1]:g}: {record.summary}" if record else ""
-    notes = [f"level: {meaning}", *filter(None, [footer])]
-    table = Table(headers, rows, f"{network_title(graph)}; {how}", notes)
-    document = {"method": last.method, "instances": last.instances, "seed": last.seed}
-    about = {"network": network_document(graph), "level": meaning, "levels": table.records()}
-    about |= {"shaking": record.description} if record else {}
-    out.show(table, document=document | about)
+        results = hazard.sweep(graph, values, quake, progress, losses=loss.wanted, **options)
+    note(*results.notes)
+    out.show(sweep_table(results), document=sweep_document(results))
     if plot:
-        from pori.views.plots.curves import save_curves
+        from pori.views.plots.sweeps import plot_sweep
 
-        curves = {"worst vertex": [result.worst(1)[0][1] for result in results.values()]}
-        curves["mean"] = [result.mean for result in results.values()]
-        if graph.demand is not None:
-            curves["demand-weighted mean"] = [result.weighted_mean for result in results.values()]
-        title = f"{network_name(graph)}: {how}"
-        save_curves(plot, title, (meaning, "isolation probability"), list(results), curves, footer)
+        plot_sweep(results, plot)
         note(f"wrote {plot}")
 
 

@@ -125,7 +125,8 @@ class Earthquake:
         self._check_values()
         for name in given:
             models = [model for model, names in _OF_MODEL.items() if name in names]
-            if models and self.fragility not in models:
+            of_deformation = name == "ductile" and "pgd" in given
+            if models and self.fragility not in models and not of_deformation:
                 raise InputError(f"{flag(name)} goes with --fragility {' or '.join(models)}")
             if (other := _GOES_WITH.get(name)) and other not in given:
                 raise InputError(f"{flag(name)} goes with {flag(other)}")

@@ -45,8 +45,8 @@ class Exposure:
             raise InputError(f"{network.name} is already shaken; start from the network as read")
         self.network, self.quake, self._notes = network, quake, list[str]()
         self._at_unit_shaking = at_unit_shaking
-        self._places = Places(network, self._notes)
         self._source = _source(network, quake, at_unit_shaking)
+        self._places = Places(network, self._notes, not isinstance(self._source, PlainSource))
         breakable = self._breakable()
         if at_unit_shaking and len(breakable) > 1:
             options = " and ".join(f"--{measure.option}" for measure in breakable)
@@ -118,9 +118,9 @@ class Exposure:
             background = self._background[: None if vertices_fail else m]
             drawn = CorrelatedShaking(description, tuple(shaken.values()), background)
             result = result.with_shaking(drawn)
-        if result.shaking or not isinstance(self._source, PlainSource):
+        if result.shaking or self._places.on_earth:
             notes.append(summary)
-        crs = None if isinstance(self._source, PlainSource) or not shaken else self._places.crs
+        crs = self._places.crs if self._places.on_earth and shaken else None
         record = Record(description, summary, self.measure, self._source, crs, factor)
         return result.with_hazard(record).with_notes(*notes)
 

@@ -21,6 +21,8 @@ SWAPPED = "longitude and latitude are probably swapped: x is the longitude and y
 class Places:
     network: Network
     notes: list[str]
+    on_earth: bool
+    """Whether the shaking comes from a map. If not, only distances matter."""
 
     def lon_lat(self, rows: Ints) -> Floats:
         return geography.to_lon_lat(self._points(rows), self.crs)
@@ -31,8 +33,8 @@ class Places:
 
     def in_km(self, rows: Ints) -> Floats:
         """Points between which straight distances are kilometres."""
-        crs, scale = self._ruler
-        return scale * geography.in_space(self._points(rows), crs)
+        points, (crs, scale) = self._points(rows), self._ruler
+        return scale * geography.in_space(points, crs)
 
     def link_km(self) -> Floats:
         """Each link's length as it is drawn."""
@@ -42,13 +44,13 @@ class Places:
     @cached_property
     def crs(self) -> str | None:
         """The network's system, or longitude and latitude if it has none and they could be."""
-        network, points = self.network, self._lines.points
-        x, y = np.abs(points[np.isfinite(points).all(axis=1)]).max(axis=0, initial=0)
+        network = self.network
+        x, y = np.abs(self._known_points).max(axis=0, initial=0)
         if x <= 90 < y <= 360 and self._could_be_degrees():
             raise InputError(f"{network.name} has a latitude beyond 90, so {SWAPPED}")
         if network.crs is not None:
             return network.crs
-        if x <= 360 and y <= 90 and 0.2 < (self._stretch(LON_LAT) or 1) < 5:
+        if x <= 360 and y <= 90 and 0.05 < (self._stretch(LON_LAT) or 1) < 20:
             self.notes.append(
                 f"{network.name} names no coordinate system, so x and y were taken as longitude "
                 "and latitude; if they are not, pass --crs"
@@ -68,10 +70,12 @@ class Places:
     def _ruler(self) -> tuple[str | None, float]:
         """The system to measure in, and the kilometres in what it then gives."""
         network = self.network
-        if geography.system(network.crs) is not None:
+        if self.on_earth or geography.system(network.crs) is not None:
             return self.crs, 0.001
-        metres = self._stretch(None)
-        if metres and 1e4 < metres < 1e6 and np.nanmax(np.abs(self._lines.points)) <= 360:
+        metres, points = self._stretch(None), self._known_points
+        farthest, extent = np.abs(points).max(), np.ptp(points, axis=0).max()
+        # A city in degrees is small and far from the origin, unlike a sketch.
+        if farthest <= 360 and (1e4 < metres < 1e6 if metres else extent < min(farthest / 10, 5)):
             return self.crs, 0.001
         if metres is None and network.length_unit is None:
             raise InputError(
@@ -104,6 +108,11 @@ class Places:
                 "the shaking needs; give every vertex an x and a y, as with --nodes"
             )
         return points
+
+    @property
+    def _known_points(self) -> Floats:
+        points = np.vstack((self._lines.points, self._coordinates))
+        return points[np.isfinite(points).all(axis=1)]
 
     @cached_property
     def _all_points(self) -> Floats:

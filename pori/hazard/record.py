@@ -103,6 +103,7 @@ def failure_note(
     if quake.pgd is not None:
         stated = measures.displacement_unit(header_of(network, quake.pgd), quake.pgd_unit)
         units.append(f"pgd in {stated or 'inches, unless --pgd-unit says otherwise'}")
+        units += ["pgd by the Hazus formula"] * (quake.fragility != "hazus")
     if quake.fragility in ("hazus", "ala"):
         units.append(f"lengths in {network.length_unit}")
     parameters = ", ".join(f"{k} {_plain(k, given[k])}" for k in _OF_FRAGILITY if k in given)
@@ -152,7 +153,9 @@ def _scatter(motion: Motion) -> str:
         return ", no scatter"
     text = f", tau {_span(motion.tau)}, phi {_span(motion.phi)}"
     text += f" (by default {motion.origin})" if motion.origin else ""
-    return text + (f", correlation range {motion.correlation_range:g} km" * _is_spatial(motion))
+    if motion.within is not None:
+        return f"{text}, correlation range {motion.correlation_range:g} km"
+    return text + ", independent from place to place" * bool(motion.phi.any())
 
 
 def _span(values: Floats) -> str:

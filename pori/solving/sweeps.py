@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
+from pori.hazard import Earthquake, Exposure
 from pori.solving.methods import isolation
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
@@ -10,28 +11,49 @@ from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
 
 
+class Sweep(dict[float, Result]):
+    """The result at each level."""
+
+    meaning: str = "level"
+    """What the levels are, such as `PGV in cm/s`."""
+    notes: tuple[str, ...] = ()
+
+    @property
+    def last(self) -> Result:
+        return next(reversed(self.values()))
+
+
 def sweep(
     network: Network,
     levels: Iterable[float],
-    failure_at: Callable[[float], PerLink | Network],
+    failure_at: Callable[[float], PerLink] | Earthquake | None = None,
     progress: Progress = silent,
     **options: Any,
-) -> dict[float, Result]:
+) -> Sweep:
     """The result at each level. `options` are those of `pori.isolation`.
 
-    `failure_at` gives the links' probabilities, or a whole network as `Exposure.shaken` does.
     Sampled levels share one seed, so a stronger earthquake never looks milder by chance.
+
+    Args:
+        failure_at: gives the links' probabilities at a level. With an `Earthquake` the levels are
+            factors on its shaking or, if it names none, the shaking itself. With nothing they are
+            the probabilities.
     """
-    scenarios = {}
-    for level in levels:
-        found = failure_at(level)
-        scenarios[level] = found if isinstance(found, Network) else network.with_failure(found)
-    if not scenarios:
+    levels, results = list(levels), Sweep()
+    if not levels:
         raise InputError("a sweep needs at least one level, as in --levels 10,20,40")
-    results = {}
+    if isinstance(failure_at, Earthquake):
+        exposure = Exposure(network, failure_at, at_unit_shaking=not failure_at.has_shaking)
+        scenarios = {level: exposure.shaken(level) for level in levels}
+        results.meaning, results.notes = exposure.level_name, tuple(exposure.notes(max(levels)))
+    else:
+        scenarios = {level: network.with_failure((failure_at or float)(level)) for level in levels}
+        results.meaning = "level" if failure_at else "failure probability"
     for k, (level, scenario) in enumerate(scenarios.items()):
         result = isolation(scenario, progress=part_of(progress, k, len(scenarios)), **options)
         results[level] = result
+        if k == 0:  # the others are told the method, and so do not say why it was chosen
+            results.notes += result.notes
         if result.seed is not None:
             options |= {"method": result.method, "seed": result.seed}
     return results

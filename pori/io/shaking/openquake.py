@@ -4,18 +4,15 @@ import io
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pori.io.files import PathLike
 from pori.io.tables.cells import Column, as_cell
 from pori.io.text import decode, read_bytes
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
-
-if TYPE_CHECKING:
-    pass
 
 _EVENT, _SITE = ("event_id", "eid"), ("custom_site_id", "site_id", "sid")
 _LON, _LAT = ("lon", "longitude"), ("lat", "latitude")
@@ -119,7 +116,7 @@ class _Sheet:
     def where(self, row: int) -> str:
         return f"{self.name}, row {self._first_line + self.frame.index[row]}"
 
-    def ids(self, headers: tuple[str, ...]) -> "np.ndarray":
+    def ids(self, headers: tuple[str, ...]) -> NDArray[np.object_]:
         cells = self.frame[self._header(headers)].cat
         names = [re.sub(r"^(\d+)[.,]0$", r"\1", as_cell(cell)) for cell in cells.categories]
         return np.array(names, dtype=object)[cells.codes]

@@ -51,9 +51,8 @@ class Grid:
         west = self.lons[0] - 1e-8
         points = np.column_stack((lon_lat[:, 1], west + (lon_lat[:, 0] - west) % 360))
         inside = np.clip(points, (self.lats[0], self.lons[0]), (self.lats[-1], self.lons[-1]))
-        return np.where(
-            np.abs(points - inside) < 1e-7, inside, points
-        )  # the edge, but for rounding
+        on_edge = np.abs(points - inside) < 1e-7  # but for rounding
+        return np.where(on_edge, inside, points)
 
     @property
     def extent(self) -> str:

@@ -15,6 +15,7 @@ from pori_shared.results import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 def draw_curves(
@@ -40,7 +41,8 @@ def save_curves(
     axes = figure.add_subplot()
     draw_curves(axes, x, curves, **style)
     axes.set(xlabel=literal(labels[0]), ylabel=labels[1], ylim=(0, None))
-    _finish(axes, title, footer)
+    axes.set_title(literal(title), fontsize=11)
+    add_footer(figure, footer)
     if len(curves) > 1:
         axes.legend(frameon=False)
     save(figure, path)
@@ -58,8 +60,8 @@ def draw_losses(axes: "Axes", losses: Losses, label: str | None = None) -> None:
     _tidy(axes)
 
 
-def plot_losses(result: Result, path: PathLike) -> None:
-    """Draw the result's exceedance curve, with the mean and two quantiles marked."""
+def losses_figure(result: Result) -> "Figure":
+    """The result's exceedance curve, with the mean and two quantiles marked."""
     network, losses = result.network, result.losses
     if losses is None:
         raise InputError("this result has no losses; ask for them, as in isolation(losses=True)")
@@ -71,17 +73,18 @@ def plot_losses(result: Result, path: PathLike) -> None:
         axes.axvline(loss, color="0.35", lw=1, ls=dashes, label=f"{name} {shown(float(loss))}")
     axes.legend(loc="best", framealpha=0.9, edgecolor="none")
     title = f"{network_name(network)}: {method_line(result.method, result.instances, result.seed)}"
-    _finish(axes, title, network.hazard.summary if network.hazard else "")
-    save(figure, path)
+    axes.set_title(literal(title), fontsize=11)
+    add_footer(figure, network.hazard.summary if network.hazard else "")
+    return figure
+
+
+def add_footer(figure: "Figure", text: str) -> None:
+    """Small print below everything else, such as the source of the shaking."""
+    if text:
+        wrapped = textwrap.fill(literal(text), int(17 * figure.get_figwidth()))
+        figure.supxlabel(wrapped, fontsize=7.5, color="0.3", x=0.01, ha="left")
 
 
 def _tidy(axes: "Axes") -> None:
     axes.grid(alpha=0.3)
     axes.spines[["top", "right"]].set_visible(False)
-
-
-def _finish(axes: "Axes", title: str, footer: str) -> None:
-    axes.set_title(literal(title), fontsize=11)
-    if footer:
-        text = textwrap.fill(literal(footer), 130)
-        axes.figure.supxlabel(text, fontsize=7.5, color="0.3", x=0.01, ha="left")

@@ -1,0 +1,64 @@
+"""A sweep as a table and as JSON."""
+
+from typing import Any
+
+from pori.solving.sweeps import Sweep
+from pori.views.summary import method_line, network_document, network_title
+from pori.views.tables import Table
+from pori_shared.results import Result
+
+_QUANTILES = (0.95, 0.99)
+
+
+def sweep_table(sweep: Sweep) -> Table:
+    """A row for each level."""
+    rows = [{"level": level} | _row(result) for level, result in sweep.items()]
+    title = f"{network_title(sweep.last.network)}; {sweep_method(sweep)}"
+    notes = [f"level: {sweep.meaning}", *filter(None, [sweep_shaking(sweep)])]
+    if losses := sweep.last.losses:
+        notes.append(f"loss_95 and loss_99 are quantiles of the isolated {losses.what}")
+    table = Table(list(rows[0]), [list(row.values()) for row in rows], title, notes)
+    return table if _typical(sweep).instances else table.without(["low", "high"])
+
+
+def sweep_document(sweep: Sweep) -> dict[str, Any]:
+    result, levels = _typical(sweep), sweep_table(sweep).records()
+    for record, own in zip(levels, sweep.values(), strict=True):
+        record |= {"losses": own.losses.document()} if own.losses else {}
+    network = sweep.last.network
+    document = {"method": result.method, "instances": result.instances, "seed": result.seed}
+    about = {"network": network_document(network), "level": sweep.meaning, "levels": levels}
+    return document | about | ({"hazard": network.hazard.description} if network.hazard else {})
+
+
+def sweep_method(sweep: Sweep) -> str:
+    result = _typical(sweep)
+    return method_line(result.method, result.instances, result.seed)
+
+
+def sweep_shaking(sweep: Sweep) -> str:
+    """The earthquake at the last level, if there is one."""
+    hazard = sweep.last.network.hazard
+    return f"at level {list(sweep)[-1]:g}: {hazard.summary}" if hazard else ""
+
+
+def _typical(sweep: Sweep) -> Result:
+    """The first level that was sampled, if any was."""
+    return next((result for result in sweep.values() if result.instances), sweep.last)
+
+
+def _row(result: Result) -> dict[str, object]:
+    [(vertex, worst)] = result.worst(1)
+    low, high = result.interval(vertex)
+    row = {
+        "mean": result.mean,
+        "weighted_mean": result.weighted_mean,
+        "expected_isolated": result.expected_isolated,
+        "worst_vertex": str(vertex),
+        "worst": worst,
+        "low": low,
+        "high": high,
+    }
+    if losses := result.losses:
+        row |= {f"loss_{100 * q:g}": losses.quantile(q) for q in _QUANTILES}
+    return row
