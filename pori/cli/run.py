@@ -8,7 +8,6 @@ from pori.cli.inputs import Inputs, NetworkArgument
 from pori.cli.losses import LossOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Solving
-from pori_shared.errors import InputError
 
 if TYPE_CHECKING:
     from pori_shared.results import Result
@@ -26,31 +25,28 @@ def run(
     """Rank the vertices by their probability of isolation.
 
     NETWORK is a table, a workbook, an EPANET, TNTP, GraphML, GIS or OpenStreetMap file, or a file
-    of instances. Besides the formats below, the result can be xlsx, graphml or geojson. With
-    --losses, CSV and the plot hold the exceedance curve.
+    of instances. Besides the formats below, the result can be xlsx, graphml, geojson or gpkg.
+    With --losses, CSV and the plot hold the exceedance curve.
 
     Example:
     pori run hanoi
     pori run examples/town.inp --fragility hazus --pgv 60 --tau 0.35 --phi 0.55 --losses
     """
-    from pori.io.gis import writers
     from pori.solving.methods import isolation
     from pori.views import result_files as files
     from pori.views.plots import result as pictures
     from pori_shared.network import Network
 
     form = out.checked_format(files.RESULT_FORMATS)
-    if form == "xlsx" and out.output is None:
-        raise InputError("a workbook needs a file; pass --output result.xlsx")
+    files.check_result_format(form, out.output)
     check_plot(plot)
     pictures.check_style(style)
     problem = inputs.problem(network, solving.seed)
-    if form == "geojson":
-        writers.require_coordinates(problem if isinstance(problem, Network) else problem.network)
+    files.check_result_network(form, problem if isinstance(problem, Network) else problem.network)
     with solving.options() as options, progress_bar("solving") as progress:
         result = isolation(problem, losses=loss.wanted, progress=progress, **options)
     note(*result.notes)
-    if form == "geojson" and result.network.crs is None:
+    if form in files.MAP_FORMATS and result.network.crs is None:
         note("the input names no coordinate system; set the layer's own in your GIS")
     _write(result, form, out)
     if plot:

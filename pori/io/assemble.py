@@ -8,7 +8,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from pori.io.draft import Draft
-from pori.io.gis.junctions import distance_in_words, nearest_vertices
+from pori.io.gis.nearest import vertex_at
 from pori.io.instance_file import natural_order
 from pori.io.packed import positions
 from pori.io.tables import headers
@@ -29,6 +29,7 @@ def assemble(
     """Build the network. Columns without a role become its attributes."""
     ids, length, capacity = (draft.column(role) for role in ("id", "length", "capacity"))
     used = {column.header for column in (ids, length, capacity) if column} | {"failure"}
+    used -= draft.retained
     stated = (length and headers.length_unit(length.header)) or draft.length_unit
     if unit and stated and unit != stated:
         raise InputError(f"{draft.name} gives its lengths in {stated}; leave --length-unit out")
@@ -83,9 +84,7 @@ def _source(draft: Draft, known: dict[str, None], given: object) -> str:
             point = number(place[1], "."), number(place[2], ".")
         except ValueError:
             raise InputError(f"source {name} must be two numbers, as in @12.5:40") from None
-        [vertex], [distance] = nearest_vertices(draft, [point])
-        draft.notes.append(f"{name} stands for {vertex}, {distance_in_words(draft, distance)} away")
-        return vertex
+        return vertex_at(draft, *point, name)
     whole = re.sub(r"(?<=\d)\.0+$", "", name)
     return draft.aliases.get(name, whole if whole in known else name)
 

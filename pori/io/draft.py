@@ -34,6 +34,8 @@ class Draft:
         """By header, with a cell for each link."""
         self.roles: dict[str, str] = {}
         """The header for each role that the format or the user has fixed."""
+        self.retained: set[str] = set()
+        """The headers that stay among the attributes even if they play a role."""
         self.direction: Ints | None = None
         """What the format says of each link: 1 one-way, -1 one-way in reverse, 0 both ways."""
         self.paired: Flags | None = None

@@ -16,7 +16,9 @@ from pori_shared.network import Network
 
 _FORMAT_OPTIONS = {
     "sheet": ("workbook",),
-    "snap": ("GeoJSON",),
+    "snap": ("GIS",),
+    "split": ("GIS", "OpenStreetMap"),
+    "layer": ("GIS",),
     "drop_closed": ("EPANET",),
     "directed": ("table", "workbook"),
 }

@@ -1,14 +1,25 @@
 """Reading a network from any supported file, which its content identifies."""
 
-import re
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 from pori.io.draft import Draft
 from pori.io.finish import finish
-from pori.io.gis.geojson import read_geojson
-from pori.io.graphs import tntp
+from pori.io.gis import datasets, osm, wkt
+from pori.io.gis.features import Features
+from pori.io.gis.geojson import geojson_features
+from pori.io.gis.layers import line_layer
+from pori.io.gis.line_network import read_lines
+from pori.io.gis.point_files import read_points
+from pori.io.gis.points import apply_points
+from pori.io.gis.systems import settled_system
+from pori.io.graphs import gml, node_link, pajek, tgf, tntp
+from pori.io.graphs.graph import Graph, read_graph
 from pori.io.graphs.graphml import read_graphml
 from pori.io.instance_file import is_instance_text, parse_instances
+from pori.io.markup import is_json, is_xml, parse_json, root_tag
 from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.delimited import read_delimited
@@ -23,50 +34,147 @@ from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.sampling.instances import StoredInstances
 
-_XML = re.compile(r"\A\s*<(\?xml|!|html|svg|osm|kml|gexf)|^\s*<graphml", re.MULTILINE)
-_JSON = re.compile(r"""\A\s*(\{\s*(["'}/]|\Z)|\[\s*[\[{\]])|"type"\s*:\s*"Feature""")
 _NODE_SHEETS = ("nodes", "vertices", "junctions")
+_Read = tuple[Draft, str]
+"""A draft, and the kind of file that it came from."""
 
 
 def read_file(path: Path, options: Reading) -> Network | StoredInstances:
     """A network, or the instances in a file that `pori sample` wrote."""
-    _check(options)
-    data, name, notes = read_bytes(path), path.name, list[str]()
-    if data.startswith(ZIP_MAGIC):
-        return finish(_read_sheets(read_workbook(data, name), name, options), "workbook", options)
-    text = decode(data, name, options.encoding, notes)
-    if epanet.SIGNATURE.search(text):
-        kind, draft = "EPANET", epanet.read_epanet(text, name, options.drop_closed, notes)
-    elif tntp.SIGNATURE.search(text, 0, 10_000):
-        kind, draft = "TNTP", tntp.read_tntp(text, name, notes)
-        if node_file := options.nodes or tntp.node_file_beside(path):
-            table = read_side_table(Path(node_file), "nodes", options.encoding, notes)
-            apply_node_table(draft, table, options.chosen, extend=False)
-    elif _XML.search(text, 0, 10_000):
-        kind, draft = "GraphML", read_graphml(text, name, options.chosen, notes)
-    elif _JSON.search(text, 0, 10_000):
-        kind = "GeoJSON"
-        draft = read_geojson(text, name, options.chosen, options.snap, options.length_unit, notes)
-    elif not options.columns and is_instance_text(text):
-        return parse_instances(text, name)
-    else:
-        kind = "table"
-        draft = read_link_table(read_delimited(text, name, notes), name, options.columns, notes)
-    return finish(draft, kind, options)
+    check_options(options)
+    reader = _Reader(path, options)
+    found = reader.read()
+    return found if isinstance(found, StoredInstances) else reader.finished(*found)
 
 
 def read_bundled(network: Network, options: Reading) -> Network:
     """Apply the options to a network that came with the package."""
-    _check(options)
-    return finish(Draft.of(network), "bundled", options)
+    check_options(options)
+    return finished(Draft.of(network), "bundled", options)
 
 
-def _check(options: Reading) -> None:
+def check_options(options: Reading) -> None:
+    """Refuse what no file could make right."""
     roles = headers.LINK_ROLES + headers.NODE_ROLES
     for role in options.chosen.keys() - roles:
         raise InputError(f"--columns has no role {role!r}; choose from {', '.join(roles)}")
     if not 0 <= options.snap < float("inf"):
         raise InputError(f"--snap must be a distance of 0 or more, not {options.snap}")
+    settled_system(None, options.crs, np.zeros((0, 2)), "", [])
+
+
+def finished(draft: Draft, kind: str, options: Reading) -> Network:
+    """`finish`, once `--crs` and a `--nodes` layer of points have placed the vertices."""
+    draft.crs = settled_system(
+        draft.crs, options.crs, draft.coordinates.xy, draft.name, draft.notes
+    )
+    if points := read_points(options, draft.notes):
+        apply_points(draft, points, options)
+        options = replace(options, nodes=None)
+    network = finish(draft, kind, options)
+    if options.crs and network.coordinates is None:
+        raise InputError(f"{draft.name} has no coordinates for --crs; give x and y with --nodes")
+    if options.crs and network.coordinates is not None:  # a node table may have brought them
+        settled_system(None, options.crs, network.coordinates, draft.name, [])
+    return network
+
+
+class _Reader:
+    """Tries the formats in turn, from those with the clearest signature to plain tables."""
+
+    def __init__(self, path: Path, options: Reading) -> None:
+        self.path, self.name, self.options, self.notes = path, path.name, options, list[str]()
+        self.has_layers = False
+
+    def read(self) -> _Read | StoredInstances:
+        if dataset := datasets.dataset_at(self.path):
+            return self._layer(dataset)
+        data = read_bytes(self.path)
+        if datasets.is_dataset(data):
+            return self._layer(data)
+        if osm.is_pbf(data):
+            return osm.read_osm(data, self.name, self.options, self.notes), "OpenStreetMap"
+        if data.startswith(ZIP_MAGIC):
+            return _read_sheets(read_workbook(data, self.name), self.name, self.options), "workbook"
+        text = decode(data, self.name, self.options.encoding, self.notes)
+        del data
+        return self._text(text)
+
+    def finished(self, draft: Draft, kind: str) -> Network:
+        if self.options.layer is not None and not self.has_layers:
+            raise InputError(f"{self.name} has no layers to choose from; leave --layer out")
+        return finished(draft, kind, self.options)
+
+    def _text(self, text: str) -> _Read | StoredInstances:
+        name, options, notes = self.name, self.options, self.notes
+        if epanet.SIGNATURE.search(text):
+            return epanet.read_epanet(text, name, options.drop_closed, notes), "EPANET"
+        if tntp.SIGNATURE.search(text, 0, 10_000):
+            return self._tntp(text)
+        if is_xml(text):
+            return self._xml(text)
+        if is_json(text):
+            return self._json(text)
+        if gml.SIGNATURE.match(text):
+            return self._labelled(gml.gml_graph(text, name))
+        if pajek.SIGNATURE.match(text):
+            return self._labelled(pajek.pajek_graph(text, name))
+        if not options.columns and is_instance_text(text):
+            return parse_instances(text, name)
+        if tgf.is_tgf(text, name):
+            return self._labelled(tgf.tgf_graph(text, name))
+        return self._table(read_delimited(text, name, notes))
+
+    def _xml(self, text: str) -> _Read:
+        name, root = self.name, root_tag(text)
+        if root == "osm":
+            return osm.read_osm(text, name, self.options, self.notes), "OpenStreetMap"
+        if root == "gexf":
+            return self._labelled(gml.gexf_graph(text, name))
+        if root != "graphml" and datasets.is_gis_xml(text, root):
+            return self._layer(datasets.as_utf8(text))
+        return read_graphml(text, name, self.options.chosen, self.notes), "graph"
+
+    def _json(self, text: str) -> _Read:
+        name, notes = self.name, self.notes
+        documents = parse_json(text, name)
+        if len(documents) == 1 and node_link.is_node_link(documents[0]):
+            graph = node_link.node_link_graph(documents[0], name)
+            return read_graph(graph, name, self.options.chosen, notes), "graph"
+        if len(documents) == 1 and datasets.is_gis_json(documents[0]):
+            return self._layer(datasets.as_utf8(text))
+        return self._lines(geojson_features(documents, name, notes), usually_degrees=True)
+
+    def _tntp(self, text: str) -> _Read:
+        options, draft = self.options, tntp.read_tntp(text, self.name, self.notes)
+        node_file = options.nodes or tntp.node_file_beside(self.path)
+        if node_file and not read_points(options, []):
+            table = read_side_table(Path(node_file), "nodes", options.encoding, self.notes)
+            apply_node_table(draft, table, options.chosen, extend=False)
+        return draft, "TNTP"
+
+    def _table(self, table: Table) -> _Read:
+        options = self.options
+        if features := wkt.table_features(table, options, self.name, self.notes):
+            return self._lines(features)
+        draft = read_link_table(table, self.name, options.columns, self.notes)
+        wkt.draw_links(draft, options)
+        return draft, "table"
+
+    def _labelled(self, graph: Graph) -> _Read:
+        return read_graph(graph, self.name, self.options.chosen, self.notes, by_label=True), "graph"
+
+    def _layer(self, source: datasets.Source) -> _Read:
+        self.has_layers = True
+        return self._lines(*line_layer(source, self.name, self.options, self.notes))
+
+    def _lines(
+        self, lines: Features, points: Features | None = None, usually_degrees: bool = False
+    ) -> _Read:
+        """Points come in here, while they can still name the junctions."""
+        if given := read_points(self.options, self.notes):
+            points, self.options = given, replace(self.options, nodes=None)
+        return read_lines(lines, points, self.options, self.notes, usually_degrees), "GIS"
 
 
 def _read_sheets(sheets: dict[str, Table], name: str, options: Reading) -> Draft:

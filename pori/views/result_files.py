@@ -1,17 +1,22 @@
 """Writing a result in the format that a name or a suffix asks for."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from pori.io.files import PathLike, write_text
-from pori.io.records import link_columns, result_document
+from pori.io.records import link_columns, model_line, require_coordinates, result_document
+from pori.views.loss_tables import curve_table, loss_tables
 from pori.views.summary import for_reading, vertex_table
 from pori.views.tables import TABLE_FORMATS, Table, check_format, to_json
 from pori_shared.errors import InputError
+from pori_shared.network import Network
 from pori_shared.results import Result
 
-RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", "geojson")
+MAP_FORMATS = ("geojson", "gpkg")
+RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", *MAP_FORMATS)
 _SUFFIXES = {"": "table", "txt": "table", "md": "markdown", "tex": "latex"}
+_BINARY = {"xlsx": "a workbook", "gpkg": "a GeoPackage"}
 
 
 def choose_format(form: str | None, path: PathLike | None, choices: Sequence[str]) -> str:
@@ -25,28 +30,98 @@ def choose_format(form: str | None, path: PathLike | None, choices: Sequence[str
     return _SUFFIXES.get(suffix, suffix)
 
 
+def check_result_format(form: str, path: PathLike | None) -> None:
+    """Refuse, before any work, a format that needs a file or a library that is not there."""
+    if form in _BINARY and path is None:
+        raise InputError(f"{_BINARY[form]} needs a file; pass --output result.{form}")
+    if form == "gpkg":
+        from pori.io.gis.extra import gis_library
+
+        for module in ("pyogrio", "geopandas"):
+            gis_library(module, "writing a GeoPackage")
+
+
+def check_result_network(form: str, network: Network) -> None:
+    """Refuse, before solving, a format that this network cannot fill."""
+    if form in MAP_FORMATS:
+        require_coordinates(network)
+
+
+def with_provenance(table: Table, network: Network) -> Table:
+    """For CSV, which has no room for notes: the model and the shaking, at the end of row 1.
+
+    A fragility curve alone, at intensities that the user gave, adds no column: programs rely on
+    those that it has always had.
+    """
+    hazard, lines = network.hazard, {"model": model_line(network)}
+    if hazard and (
+        hazard.description["source"] != "values"
+        or network.shaking
+        or {"pgd", "classes"} & hazard.description["options"].keys()
+    ):
+        lines["shaking"] = hazard.summary
+    said = {header: line for header, line in lines.items() if line}
+    if not said or not table.rows:
+        return table
+    rest = [(*row, *[None] * len(said)) for row in table.rows[1:]]
+    rows = [(*table.rows[0], *said.values()), *rest]
+    return Table([*table.headers, *said], rows, table.title, table.notes)
+
+
 def result_text(result: Result, form: str) -> str:
-    """The result in any format but xlsx."""
+    """The result in any format that is text."""
     if form == "json":
         return to_json(result_document(result))
-    if form in ("graphml", "geojson"):
-        from pori.io.gis import writers
+    if form == "graphml":
+        from pori.io.graphs.graphml_writer import graphml_text
 
-        return writers.graphml_text(result) if form == "graphml" else writers.geojson_text(result)
+        return graphml_text(result)
+    if form == "geojson":
+        from pori.io.gis.geojson import geojson_text
+
+        return geojson_text(result)
     table = vertex_table(result)
-    return (table if form == "csv" else for_reading(table, result)).render(form)
+    if form == "csv":
+        return with_provenance(table, result.network).render(form)
+    return "\n".join(t.render(form) for t in (for_reading(table, result), *loss_tables(result)))
 
 
 def write_result(result: Result, path: PathLike, format: str | None = None) -> None:
-    """Write CSV, JSON, xlsx, GraphML, GeoJSON, Markdown, LaTeX or text, by default by suffix."""
+    """Write CSV, JSON, xlsx, GraphML, GeoJSON, GeoPackage, Markdown, LaTeX or text.
+
+    By default the suffix says which.
+    """
     form = choose_format(format, path, RESULT_FORMATS)
+    check_result_format(form, path)
     if form == "xlsx":
         from pori.io.tables.workbook_writer import write_workbook
 
-        vertices = vertex_table(result)
-        lines = [vertices.title, *vertices.notes, *result.network.notes, *result.notes]
-        sheets = {"vertices": vertices, "links": Table.of(link_columns(result.network))}
-        sheets["summary"] = Table.of({"summary": lines})
-        write_workbook({title: (t.headers, t.rows) for title, t in sheets.items()}, path)
+        write_workbook({title: (t.headers, t.rows) for title, t in _sheets(result).items()}, path)
+    elif form == "gpkg":
+        from pori.io.gis.geopackage import write_geopackage
+
+        write_geopackage(result, path)
     else:
         write_text(path, result_text(result, form))
+
+
+def _sheets(result: Result) -> dict[str, Table]:
+    network, vertices = result.network, vertex_table(result)
+    lines = [vertices.title, *vertices.notes, *network.notes, *result.notes]
+    sheets = {"vertices": vertices, "links": Table.of(link_columns(network))}
+    sheets["summary"] = Table.of({"summary": lines})
+    if network.hazard:
+        settings = _flattened(network.hazard.description)
+        sheets["shaking"] = Table(["parameter", "value"], list(settings))
+    if result.losses is not None:
+        sheets["losses"] = loss_tables(result)[0]
+        sheets["exceedance"] = curve_table(result, result.losses)
+    return sheets
+
+
+def _flattened(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for key, value in document.items():
+        if isinstance(value, Mapping):
+            yield from _flattened(value, f"{prefix}{key}.")
+        else:
+            yield f"{prefix}{key}", str(value) if isinstance(value, list | tuple) else value

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from pori.io.records import model_line, vertex_columns
 from pori.io.records import network_document as network_document
-from pori.io.records import vertex_columns
 from pori.views.tables import Table, shown
 from pori_shared.network import Network
 from pori_shared.results import Result
@@ -52,6 +52,7 @@ def summary_lines(result: Result) -> list[str]:
         means += f", demand-weighted {shown(result.weighted_mean)}"
     what = "vertices" if result.network.demand is None else "demand"
     lines = [means, f"expected isolated {what} {shown(result.expected_isolated)} of {total:,.6g}"]
+    lines += filter(None, [model_line(result.network)])
     lines += [result.network.hazard.summary] if result.network.hazard else []
     if result.instances is None:
         return [*lines, f"solving {timing.solving:.3g} s"]

@@ -182,7 +182,3 @@ def _geocentric(degrees: Floats, found: CRS) -> Floats:
     radius = ellipsoid.a / np.sqrt(1 - ellipsoid.es * sine**2)
     across, up = radius * np.cos(lat), radius * (1 - ellipsoid.es) * sine
     return np.column_stack((across * np.cos(lon), across * np.sin(lon), up))
-
-
-def in_metres(points: Floats, crs: str | None) -> bool:
-    return in_degrees(points, crs)

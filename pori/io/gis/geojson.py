@@ -1,101 +1,70 @@
-"""GeoJSON lines and multi-lines. Points may name the vertices and give sources and demand."""
+"""GeoJSON and its sequences, read without GDAL so that they need no extra, and written."""
 
 import json
-import math
 import re
-from collections import Counter
-from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
-from pori.io.arcs import merge_opposite_arcs, same_street
-from pori.io.draft import Draft, columns_of
-from pori.io.gis.geography import line_lengths, system
-from pori.io.gis.junctions import (
-    as_drawn,
-    distance_in_words,
-    join_line_ends,
-    nearest_vertices,
+from pori.io.draft import columns_of
+from pori.io.gis.features import MOST_COLLECTIONS, Features, invalid_feature
+from pori.io.gis.geography import system
+from pori.io.records import (
+    Columns,
+    link_fields,
+    records,
+    require_coordinates,
+    result_header,
+    vertex_fields,
 )
-from pori.io.tables import headers
-from pori.io.tables.cells import as_cell
-from pori.io.tables.link_table import named_ends
-from pori.io.tables.node_table import find_node_columns, take_node_columns
-from pori.io.tables.table import identifiers
 from pori.io.text import clean
-from pori_shared.errors import InputError, LimitError
-from pori_shared.lines import Lines
-from pori_shared.network import Point
-from pori_shared.words import counted
+from pori_shared.errors import InputError
+from pori_shared.results import Result
 
-_MOST_COLLECTIONS = 20
-_PIPE_FIELD = re.compile(r"diam|pipe|^dn$", re.IGNORECASE)
 _Record = dict[str, Any]
+_NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
 
 
-def read_geojson(
-    text: str, name: str, chosen: Mapping[str, str], snap: float, unit: str | None, notes: list[str]
-) -> Draft:
-    """Each line, and each part of a multi-line, is a link."""
-    document, draft = _parse(text, name), Draft(name, notes)
-    lines: list[list[Point]] = []
-    points: list[Point] = []
-    records, numbers, point_records, skipped = [], [], [], 0
-    features = document.get("features", [document])
-    for number, feature in enumerate(features if isinstance(features, list) else [], 1):
+def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Features:
+    """The features of one document, or of a sequence of them."""
+    if not all(isinstance(document, dict) and "type" in document for document in documents):
+        raise InputError(
+            f"{name} is JSON, but neither GeoJSON nor a graph's nodes and links; export a "
+            "FeatureCollection of lines"
+        )
+    members = [document.get("features", [document]) for document in documents]
+    features = [feature for member in members if isinstance(member, list) for feature in member]
+    shapes, fields = np.full(len(features), None, dtype=object), []
+    for row, feature in enumerate(features):
         try:
-            record = _properties(feature)
-            shapes = list(_shapes(feature.get("geometry", feature), 0))
-        except (AttributeError, TypeError, ValueError, KeyError, IndexError, OverflowError):
-            raise InputError(
-                f"{name}, feature {number} is not a valid point or line; repair its geometry"
-            ) from None
-        skipped += not shapes
-        for shape in shapes:
-            if len(shape) == 1:
-                points.append(shape[0])
-                point_records.append(record)
-            else:
-                lines.append(shape)
-                records.append(record)
-                numbers.append(number)
-    if not lines:
-        raise InputError(f"{name} has no lines; export the layer of roads or pipes")
-    if skipped:
-        notes.append(f"skipped {counted(skipped, 'feature')} with neither line nor point")
-    draft.crs, draft.geometry = _crs(document, lines), list(lines)
-    draft.set_columns(records, "feature", numbers)
-    if "crs" not in document and draft.crs and max(math.dist(x[0], x[-1]) for x in lines) > 1:
-        if unit:
-            draft.crs = None
-        else:
-            notes.append(f"{name} is taken to be in degrees; if it is not, pass --length-unit")
-    _set_lengths(draft, lines, numbers, chosen)
-    ends = named_ends(draft, chosen)
-    if ends:
-        names = list(zip(*identifiers(*map(draft.columns.pop, ends)), strict=True))
-        draft.links = as_drawn([(line[0], line[-1]) for line in lines], names)
-        for (u, v), line in zip(draft.links, lines, strict=True):
-            draft.coordinates |= {u: line[0], v: line[-1]}
-    named = bool(ends) or join_line_ends(draft, lines, snap)
-    if points:
-        _take_points(draft, points, point_records, chosen, -1.0 if named else snap)
-    if not any(map(_PIPE_FIELD.search, draft.columns)):  # twin pipes are two links
-        merge_opposite_arcs(draft, range(len(lines)), same_street(draft), directed=False)
-    return draft
+            fields.append(_properties(feature))
+            shapes[row] = _shape(feature.get("geometry", feature), 0)
+        except (AttributeError, TypeError, ValueError, LookupError, OverflowError):
+            raise invalid_feature(name, row) from None
+    systems = {_crs(document) for document in documents} - {None}
+    if len(systems) > 1:
+        raise InputError(f"{name} mixes coordinate systems; export all features in one")
+    columns = columns_of(fields, f"{name}, feature")
+    return Features.of(name, shapes, columns, next(iter(systems), None), notes)
 
 
-def _parse(text: str, name: str) -> _Record:
-    try:
-        document = json.loads(text)
-    except RecursionError:
-        raise LimitError(f"{name} is nested too deeply to be GeoJSON; export it again") from None
-    except ValueError as error:
-        raise InputError(f"{name} is not valid JSON ({error}); export it again") from None
-    if not isinstance(document, dict) or "type" not in document:
-        raise InputError(f"{name} is JSON, but not GeoJSON; export a FeatureCollection of lines")
-    return document
+def geojson_text(result: Result) -> str:
+    """Points for the vertices, then lines for the links, in the input's coordinate system."""
+    network = result.network
+    places = [None if np.isnan(x) else [x, y] for x, y in require_coordinates(network).tolist()]
+    vertices = _with_attributes(*vertex_fields(result))
+    features = [_feature("Point", at, record) for at, record in zip(places, vertices, strict=True)]
+    lines = network.geometry or [None] * len(network.ends)
+    links = _with_attributes(*link_fields(network))
+    for (u, v), line, record in zip(network.ends.tolist(), lines, links, strict=True):
+        straight = [places[u], places[v]] if places[u] and places[v] else None
+        features.append(_feature("LineString", line or straight, record))
+    head: _Record = {"type": "FeatureCollection", "name": network.name}
+    if crs := _crs_name(network.crs):
+        head["crs"] = {"type": "name", "properties": {"name": crs}}
+    head["result"] = result_header(result)
+    body = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
+    return f'{json.dumps(head, ensure_ascii=False)[:-1]}, "features": [\n{body}\n]}}\n'
 
 
 def _properties(feature: _Record) -> _Record:
@@ -105,95 +74,64 @@ def _properties(feature: _Record) -> _Record:
     return record
 
 
-def _shapes(geometry: _Record | None, depth: int) -> Iterator[list[Point]]:
-    kind = geometry["type"].strip().lower() if geometry else None
-    if geometry and kind == "geometrycollection":
-        if depth > _MOST_COLLECTIONS:
-            raise ValueError
-        for member in geometry["geometries"]:
-            yield from _shapes(member, depth + 1)
-    elif geometry and kind == "point":
-        yield [_point(geometry["coordinates"])]
-    elif geometry and kind in ("linestring", "multilinestring"):
-        parts = geometry["coordinates"]
-        for part in [parts] if kind == "linestring" else parts:
-            if len(part) < 2:
-                raise ValueError
-            yield [_point(position) for position in part]
+def _shape(geometry: _Record | None, depth: int) -> Any:
+    import shapely
 
-
-def _point(position: list[float]) -> Point:
-    x, y = float(position[0]), float(position[1])
-    if isinstance(position, str) or not max(abs(x), abs(y)) < 1e15 or math.isnan(x + y):
+    if not geometry:
+        return None
+    kind = geometry["type"].strip().lower()
+    if kind == "geometrycollection" and depth <= MOST_COLLECTIONS:
+        return shapely.geometrycollections(
+            np.array([_shape(member, depth + 1) for member in geometry["geometries"]], dtype=object)
+        )
+    if kind == "geometrycollection":
         raise ValueError
-    return x, y
+    if not geometry.get("coordinates"):
+        return None
+    if kind not in _NESTING:
+        return shapely.box(0, 0, 1, 1)  # an area is skipped, so a faulty one need stop nothing
+    try:
+        planar = _planar(geometry["coordinates"], _NESTING[kind])
+        if kind == "linestring":  # several times quicker than the general way
+            return shapely.linestrings(planar)
+        return shapely.geometry.shape({"type": kind, "coordinates": planar})
+    except shapely.errors.ShapelyError:
+        raise ValueError from None
 
 
-def _crs(document: _Record, lines: list[list[Point]]) -> str | None:
+def _planar(coordinates: Any, nesting: int) -> Any:
+    """Without heights, which some positions may have and others lack, and without empty parts."""
+    if isinstance(coordinates, str):
+        raise ValueError
+    if nesting:
+        return [_planar(part, nesting - 1) for part in coordinates if part]
+    return float(coordinates[0]), float(coordinates[1])
+
+
+def _crs(document: _Record) -> str | None:
     try:
         given = document["crs"]["properties"]
         return str(given["name"] if "name" in given else f"EPSG:{given['code']}")
     except (KeyError, TypeError):
-        could_be_degrees = all(abs(x) <= 360 and abs(y) <= 90 for line in lines for x, y in line)
-        return "EPSG:4326" if could_be_degrees else None
+        return None
 
 
-def _set_lengths(
-    draft: Draft, lines: list[list[Point]], features: list[int], chosen: Mapping[str, str]
-) -> None:
-    """Measure the lines, or share out a feature's stated length among its parts."""
-    stated = draft.named(chosen["length"]) if "length" in chosen else draft.column("length")
-    extra_parts = len(features) - len(set(features))
-    if extra_parts:
-        draft.notes.append("each part of a multi-line is a link of its own, and fails on its own")
-    if stated and not extra_parts:
-        return
-    lengths = line_lengths(Lines.of(lines), draft.crs)
-    if stated:
-        whole, parts = np.bincount(features, lengths)[features], np.bincount(features)[features]
-        share = np.where(whole > 0, lengths / np.where(whole > 0, whole, 1), 1 / parts)
-        lengths = share * stated.known_numbers(draft.notes)
-        stated.cells = ["" if math.isnan(x) else as_cell(x) for x in lengths.tolist()]
-    else:
-        measured = [{"length": length} for length in lengths.tolist()]
-        draft.columns |= columns_of(measured, f"{draft.name}, feature", features)
-        draft.length_unit = "m" if system(draft.crs) else None
-
-
-def _take_points(
-    draft: Draft,
-    points: list[Point],
-    records: list[_Record],
-    chosen: Mapping[str, str],
-    naming_distance: float,
-) -> None:
-    """A point this near a vertex gives it its id. Any other id becomes an alias."""
-    columns = columns_of(records, f"{draft.name}, point")
-    found = find_node_columns(columns, chosen, draft.name)
-    found = {role: column for role, column in found.items() if role not in ("x", "y")}
-    labels = [
-        c.cells
-        for h, c in columns.items()
-        if c is found.get("vertex") or headers.has_role(h, "vertex")
+def _with_attributes(own: Columns, attributes: Columns) -> list[_Record]:
+    return [
+        {key: x for key, x in record.items() if key in own or x is not None}
+        for record in records(own | attributes)
     ]
-    vertices, distances = nearest_vertices(draft, points)
-    if naming_distance >= 0 and labels:
-        ids = found["vertex"].cells
-        uses, taken = Counter(ids), {label for cells in labels for label in cells}
-        prefix = "" if taken.isdisjoint(draft.coordinates) else "v"
-        names = {vertex: prefix + vertex for vertex in draft.coordinates}
-        for vertex, given, distance in zip(vertices, ids, distances, strict=True):
-            if given and uses[given] == 1 and distance <= naming_distance:
-                names[vertex] = given
-        draft.links = [(names[u], names[v]) for u, v in draft.links]
-        draft.coordinates = {names[vertex]: at for vertex, at in draft.coordinates.items()}
-        vertices = [names[vertex] for vertex in vertices]
-    if demand := found.pop("demand", None):  # several points may fall to one vertex
-        read, draft.demand = demand.reader(), dict.fromkeys(vertices, 0.0)
-        for row, vertex in enumerate(vertices):
-            draft.demand[vertex] += read(row) if demand.cells[row] else 0.0
-    take_node_columns(draft, vertices, found)
-    draft.aliases = {x: v for cells in labels for x, v in zip(cells, vertices, strict=True)}
-    if max(distances) > 0:
-        furthest = distance_in_words(draft, max(distances))
-        draft.notes.append(f"points stand for their nearest vertices, up to {furthest} away")
+
+
+def _feature(kind: str, coordinates: object, properties: _Record) -> _Record:
+    geometry = {"type": kind, "coordinates": coordinates} if coordinates else None
+    return {"type": "Feature", "properties": properties, "geometry": geometry}
+
+
+def _crs_name(crs: str | None) -> str | None:
+    """None for longitude and latitude, which is what GeoJSON means when it names no system."""
+    found = system(crs)
+    code = found.to_epsg() if found and not re.match("urn:", crs or "") else None
+    if code is None:
+        return crs
+    return None if code == 4326 else f"urn:ogc:def:crs:EPSG::{code}"

@@ -20,7 +20,7 @@ _METADATA = re.compile(r"<([^>]*)>\s*(.*)")
 def read_tntp(text: str, name: str, notes: list[str]) -> Draft:
     """Zones and their connectors are dropped, and opposite arcs merged."""
     draft, metadata = Draft(name, notes), {}
-    records, lines, fields = [], [], list(_FIELDS)
+    arcs, records, lines, fields = [], [], [], list(_FIELDS)
     for line, content in enumerate(text.split("\n"), 1):
         content = content.strip()
         if tag := _METADATA.match(content):
@@ -35,9 +35,10 @@ def read_tntp(text: str, name: str, notes: list[str]) -> Draft:
                 if not metadata:
                     continue  # a title
                 raise InputError(f"{name}, line {line}: an arc must start with two node numbers")
-            draft.links.append((row[0], row[1]))
+            arcs.append((row[0], row[1]))
             records.append(dict(zip(fields, row[2:], strict=False)))
             lines.append(line)
+    draft.links = arcs
     draft.set_columns(records, "line", lines)
     declared = metadata.get("NUMBER OF LINKS", "").strip()
     if declared.isdecimal() and int(declared) != len(records):

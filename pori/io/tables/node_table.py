@@ -25,7 +25,13 @@ def apply_node_table(draft: Draft, table: Table, chosen: Mapping[str, str], exte
             f"{table.name} needs a header with a column `id` and any of x, y, demand and source; "
             "or name them, as in --columns vertex=Junction,demand=Households"
         )
-    found = find_node_columns(columns, chosen, table.name)
+    apply_node_columns(draft, columns, table.name, chosen, extend)
+
+
+def apply_node_columns(
+    draft: Draft, columns: Mapping[str, Column], name: str, chosen: Mapping[str, str], extend: bool
+) -> None:
+    found = find_node_columns(columns, chosen, name)
     key = found.pop("vertex")
     [ids], known = identifiers(key), draft.all_vertices()
     where = next(iter(columns.values())).where
@@ -38,11 +44,11 @@ def apply_node_table(draft: Draft, table: Table, chosen: Mapping[str, str], exte
         seen.add(vertex)
     if not seen & known.keys():
         raise InputError(
-            f"{table.name} names no vertex of {draft.name}, whose ids look like "
+            f"{name} names no vertex of {draft.name}, whose ids look like "
             f"{next(iter(known))!r}; use the same ids in both"
         )
     if extend and (new := [vertex for vertex in ids if vertex not in known]):
-        draft.notes.append(f"{table.name} adds vertices that have no link: {listed(new)}")
+        draft.notes.append(f"{name} adds vertices that have no link: {listed(new)}")
         draft.vertices = [*known, *new]
     elif not extend:
         ids = [vertex if vertex in known else "" for vertex in ids]
@@ -50,7 +56,7 @@ def apply_node_table(draft: Draft, table: Table, chosen: Mapping[str, str], exte
     used = [key, *found.values()]
     draft.add_vertex_columns(ids, {h: c for h, c in columns.items() if c not in used})
     if "demand" in found and (missing := [vertex for vertex in known if vertex not in seen]):
-        draft.notes.append(f"{table.name} gives no demand for {listed(missing)}")
+        draft.notes.append(f"{name} gives no demand for {listed(missing)}")
 
 
 def find_node_columns(

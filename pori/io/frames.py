@@ -1,0 +1,204 @@
+"""pandas and GeoPandas: a network from DataFrames, and rows of vertices or links as DataFrames."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pori.io.draft import Draft, array_columns
+from pori.io.formats import check_options, finished
+from pori.io.gis.extra import gis_library
+from pori.io.gis.features import Features, shapely_lines
+from pori.io.gis.geography import system
+from pori.io.gis.line_network import read_lines
+from pori.io.gis.points import apply_points
+from pori.io.gis.wkt import draw_links, line_column, wkt_features
+from pori.io.options import Reading
+from pori.io.records import require_coordinates, vertex_fields
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, Values, as_cell
+from pori.io.tables.link_table import named_ends
+from pori.io.tables.node_table import apply_node_columns
+from pori.io.tables.table import identifiers
+from pori.io.text import clean
+from pori_shared.arrays import Ints
+from pori_shared.errors import InputError
+from pori_shared.network import Network
+from pori_shared.results import Result
+
+_LINKS, _NODES = "DataFrame", "the DataFrame of nodes"
+
+
+def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) -> Network:
+    """Read the frames as their files would be read, except that whole-number ids stay numbers."""
+    if not isinstance(links, pd.DataFrame):
+        raise InputError(f"the links must be a DataFrame, not {type(links).__name__}")
+    if links.empty:
+        raise InputError("the DataFrame has no links; give a row for each")
+    is_frame = isinstance(nodes, pd.DataFrame)
+    options = Reading(nodes=None if is_frame else nodes, **_aligned(given, links))
+    check_options(options)
+    notes = list[str]()
+    points = _features(nodes, _node_columns(nodes, options), _NODES, notes) if is_frame else None
+    columns = _columns(links, _LINKS, _names_in_order(links, options))
+    draft = Draft(_LINKS, notes)
+    draft.columns = columns
+    ends = named_ends(draft, options.columns) or headers.find_ends(list(columns), _LINKS)
+    numbered = ends is not None and all(map(_is_whole, map(columns.__getitem__, ends)))
+    lines = _features(links, columns, _LINKS, notes)
+    if lines is None and ends is None and (wkt := line_column(columns)):
+        lines = wkt_features(columns, wkt, _LINKS, notes)
+    if lines is not None and (len(lines.lines) or ends is None):
+        draft, kind = read_lines(lines, points, options, notes), "GIS"
+    elif ends is not None:
+        draft.links, kind = zip(*identifiers(*map(columns.pop, ends)), strict=True), "table"
+        draw_links(draft, options)
+        if points is not None:
+            apply_points(draft, points, options)
+    else:
+        raise InputError(
+            f"the DataFrame has no columns for the links' ends among {list(columns)}; name "
+            "them, as in columns={'u': 'Here', 'v': 'There'}"
+        )
+    if is_frame and points is None:
+        apply_node_columns(draft, _node_columns(nodes, options), _NODES, options.chosen, True)
+    network = finished(draft, kind, options)
+    return _with_numbered_vertices(network) if numbered else network
+
+
+def result_to_pandas(result: Result, geo: bool = False) -> pd.DataFrame:
+    """The result's columns and then the vertices' own attributes, in the network's order."""
+    own, attributes = vertex_fields(result)
+    del own["vertex"]
+    return vertex_frame(result.network, None, own | attributes, geo)
+
+
+def result_to_geopandas(result: Result) -> pd.DataFrame:
+    return result_to_pandas(result, geo=True)
+
+
+def vertex_frame(
+    network: Network, rows: Ints | None, columns: Mapping[str, Any], geo: bool = False
+) -> pd.DataFrame:
+    """These vertices, or all, indexed by vertex. With `geo`, a GeoDataFrame of their points."""
+    rows = np.arange(len(network.vertices)) if rows is None else np.asarray(rows, dtype=np.int64)
+    names = [network.vertices[row] for row in rows.tolist()]
+    frame = pd.DataFrame(dict(columns), pd.Index(names, name="vertex", tupleize_cols=False))
+    if not geo:
+        return frame
+    import shapely
+
+    xy = require_coordinates(network)[rows]
+    return _located(frame, np.where(np.isnan(xy[:, 0]), None, shapely.points(xy)), network)
+
+
+def link_frame(
+    network: Network, rows: Ints | None, columns: Mapping[str, Any], geo: bool = False
+) -> pd.DataFrame:
+    """These links, or all, indexed by position. With `geo`, a GeoDataFrame of their lines."""
+    rows = np.arange(len(network.ends)) if rows is None else np.asarray(rows, dtype=np.int64)
+    frame = pd.DataFrame(dict(columns), pd.Index(rows, name="link"))
+    if not geo:
+        return frame
+    import shapely
+
+    tips = require_coordinates(network)[network.ends[rows]]
+    lines = network.lines and network.lines.selected(rows)
+    shapes = shapely_lines(lines) if lines else np.full(len(rows), None, dtype=object)
+    straight = shapely.is_missing(shapes) & ~np.isnan(tips).any(axis=(1, 2))
+    shapes[straight] = shapely.linestrings(tips[straight])
+    return _located(frame, shapes, network)
+
+
+def _located(frame: pd.DataFrame, shapes: Any, network: Network) -> pd.DataFrame:
+    geopandas = gis_library("geopandas", "a GeoDataFrame")
+    frame = frame.rename(columns={"geometry": "geometry_"})
+    located: pd.DataFrame = geopandas.GeoDataFrame(frame, geometry=shapes, crs=system(network.crs))
+    return located
+
+
+def _aligned(given: dict[str, Any], links: pd.DataFrame) -> dict[str, Any]:
+    """A Series of probabilities goes by its index, as everywhere in pandas."""
+    failure = given.get("failure")
+    if not isinstance(failure, pd.Series) or failure.index.equals(links.index):
+        return given
+    if not (failure.index.is_unique and links.index.isin(failure.index).all()):
+        raise InputError("failure must have the links' index; or pass its values, in their order")
+    return given | {"failure": failure.reindex(links.index)}
+
+
+def _names_in_order(frame: pd.DataFrame, options: Reading) -> list[str]:
+    """The user's names for all columns, or else the frame's own."""
+    if options.columns and not options.chosen:
+        if len(options.columns) != frame.shape[1]:
+            raise InputError(f"columns has {len(options.columns)} names for {frame.shape[1]}")
+        return list(options.columns)
+    if list(frame.columns) == [0, 1] and "u" not in options.chosen:  # made from pairs
+        return ["u", "v"]
+    return [clean(str(header)).strip() for header in frame.columns]
+
+
+def _columns(frame: pd.DataFrame, name: str, names: list[str]) -> dict[str, Column]:
+    """With the levels of the index that have names, as OSMnx's `u` and `v` do. Without shapes."""
+    if len(set(names)) < len(names):
+        raise InputError(f"{name} has two columns {max(names, key=names.count)!r}; rename one")
+    levels = [level for level in frame.index.names if level is not None and level not in names]
+    fields = {str(level): _values(frame.index.get_level_values(level)) for level in levels}
+    for position, header in enumerate(names):
+        if not _holds_shapes(column := frame.iloc[:, position]):
+            fields[header] = _values(column)
+    return array_columns(fields, f"{name}, row")
+
+
+def _node_columns(nodes: pd.DataFrame, options: Reading) -> dict[str, Column]:
+    """The index names the vertices if no column does."""
+    columns = _columns(nodes, _NODES, [clean(str(header)).strip() for header in nodes.columns])
+    has_ids = "vertex" in options.chosen or headers.find_role(list(columns), "vertex", _NODES)
+    just_counts = isinstance(nodes.index, pd.RangeIndex) and hasattr(nodes, "crs")
+    if has_ids or just_counts:
+        return columns
+    return array_columns({"id": _values(nodes.index)}, f"{_NODES}, row") | columns
+
+
+def _values(column: pd.Series[Any] | pd.Index[Any]) -> Values:
+    if isinstance(column.dtype, np.dtype) and column.dtype.kind in "fiub":
+        values = column.to_numpy()
+        return values.astype(str).astype(np.float64) if values.dtype == np.float32 else values
+    if pd.api.types.is_integer_dtype(column.dtype) and not column.hasnans:
+        return column.to_numpy(np.int64)
+    cells = zip(column.tolist(), np.asarray(pd.isna(column.to_numpy())).tolist(), strict=True)
+    texts = ["" if missing else as_cell(value) for value, missing in cells]
+    return texts if "".join(texts).isascii() else list(map(clean, texts))
+
+
+def _holds_shapes(column: pd.Series[Any]) -> bool:
+    if column.dtype != object:
+        return str(column.dtype) == "geometry"
+    return any(hasattr(value, "geom_type") for value in column.iloc[:50])
+
+
+def _features(
+    frame: pd.DataFrame, columns: Mapping[str, Column], name: str, notes: list[str]
+) -> Features | None:
+    """The frame's shapes, if it has any: a GeoDataFrame's, or a plain column of shapely's."""
+    found = [header for header, column in frame.items() if _holds_shapes(column)]
+    if not found:
+        return None
+    column = frame[getattr(frame, "active_geometry_name", None) or found[0]]
+    crs = getattr(column.array, "crs", None)
+    shapes = np.where(column.isna(), None, np.asarray(column, dtype=object))  # type: ignore[call-overload]
+    return Features.of(name, shapes, columns, crs and crs.to_string(), notes)
+
+
+def _is_whole(column: Column) -> bool:
+    return isinstance(column.values, np.ndarray) and column.values.dtype.kind in "iuf"
+
+
+def _with_numbered_vertices(network: Network) -> Network:
+    names = list(map(str, network.vertices))
+    if not all(name.removeprefix("-").isdecimal() and name == str(int(name)) for name in names):
+        return network
+    return network.with_vertex_names(map(int, names))

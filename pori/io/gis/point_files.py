@@ -1,0 +1,59 @@
+"""Opening `--nodes` when it is a layer of points, and not a table."""
+
+import re
+from pathlib import Path
+
+from pori.io.gis import datasets
+from pori.io.gis.features import Features
+from pori.io.gis.geojson import geojson_features
+from pori.io.gis.layers import point_layer
+from pori.io.gis.wkt import table_points
+from pori.io.markup import is_json, parse_json
+from pori.io.options import Reading
+from pori.io.tables.delimited import read_delimited
+from pori.io.text import decode, read_bytes
+from pori_shared.errors import InputError
+
+_POINT = re.compile(r"\bPOINT\s*Z?M?\s*\(", re.IGNORECASE)
+
+
+def read_points(options: Reading, notes: list[str]) -> Features | None:
+    """The points of `--nodes FILE` or `--nodes FILE:LAYER`. None for a plain table, or no file."""
+    if options.nodes is None:
+        return None
+    path, layer = Path(options.nodes), None
+    file, _, after = str(path).rpartition(":")
+    if file and not _exists(path) and datasets.dataset_at(Path(file)):
+        path, layer = Path(file), after
+    own_notes = list[str]()
+    points = _points(path, layer, options, own_notes)
+    if points is not None:
+        if not len(points.points):
+            raise InputError(f"{path.name} has no points; give --nodes a layer of them, or a table")
+        notes += own_notes
+    return points
+
+
+def _points(path: Path, layer: str | None, options: Reading, notes: list[str]) -> Features | None:
+    if dataset := datasets.dataset_at(path):
+        return point_layer(dataset, path.name, layer, options.encoding, notes)
+    if not _exists(path) or not path.is_file():  # a pipe can be read only once, as a table
+        return None
+    data, name = read_bytes(path), path.name
+    if datasets.is_dataset(data):
+        return point_layer(data, name, layer, options.encoding, notes)
+    if data.startswith(b"PK"):
+        return None
+    text = decode(data, name, options.encoding, notes)
+    if is_json(text):
+        return geojson_features(parse_json(text, name), name, notes)
+    if _POINT.search(text, 0, 10_000):
+        return table_points(read_delimited(text, name, notes), options, notes)
+    return None
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False

@@ -1,0 +1,169 @@
+"""Where lines meet partway along, and cutting them there.
+
+Lines meet at a point that both are drawn through, or where one ends on the other. Lines that merely
+cross do not, since that is how a flyover or a pipe beneath another is drawn. Nor does a bridge or
+a tunnel meet what it passes.
+"""
+
+import re
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from pori.io.gis.features import Shapes, distinct, end_rows, owners, shapely_lines
+from pori.io.gis.geography import flattened
+from pori.io.gis.junctions import Junctions
+from pori.io.tables.cells import Column
+from pori.io.tables.headers import plain
+from pori_shared.arrays import Flags, Floats, Ints
+from pori_shared.lines import Lines
+
+_TOUCHING = 0.001  # of a typical line
+_NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "-", "ford"}
+_KINDS = {"type", "kind", "structure", "class", "roadtype", "brunnel"}
+_TAGS = re.compile(r'"(bridge|tunnel)"=>"(?!no")')  # as GDAL packs OpenStreetMap's other tags
+
+
+class Cuts(NamedTuple):
+    """Each cut lies at or after a point of its line, and before the next."""
+
+    after: Ints
+    xy: Floats
+
+
+def levels(columns: Mapping[str, Column], count: int) -> Ints:
+    """For each line: 0 on the ground, 1 on a bridge and -1 in a tunnel."""
+    level = np.zeros(count, dtype=np.int64)
+    for header, column in columns.items():
+        key = re.sub(r"^is|(flag|yn)$", "", plain(header))
+        for word, height in (("bridge", 1), ("tunnel", -1)):
+            if key == word:
+                marked = {cell for cell in set(column.cells) if cell.lower() not in _NO}
+            elif key in _KINDS:
+                marked = {cell for cell in set(column.cells) if cell.lower() == word}
+            elif key == "othertags":
+                marked = {cell for cell in set(column.cells) if word in _TAGS.findall(cell)}
+            else:
+                continue
+            level[np.fromiter(map(marked.__contains__, column.cells), np.bool_, count)] = height
+    return level
+
+
+def find_cuts(
+    lines: Lines, level: Ints, junctions: Junctions, crs: str | None, snap: float, thorough: bool
+) -> Cuts:
+    """Where lines meet partway along. Unless `thorough`, busy junctions are not tried as T's."""
+    shared = _shared_points(lines, level)
+    degree = np.bincount(junctions.ends.ravel())
+    tried = np.arange(len(degree)) if thorough else np.flatnonzero(degree <= 2)
+    reach = max(snap, _TOUCHING * junctions.typical)
+    ends = _ends_on_lines(lines, level, junctions, tried, crs, reach)
+    return Cuts(np.append(shared, ends.after), np.vstack((lines.points[shared], ends.xy)))
+
+
+def cut(lines: Lines, cuts: Cuts) -> tuple[Lines, Ints]:
+    """The pieces, in order, and the line that each is part of."""
+    offset = np.hypot(*(cuts.xy - lines.points[cuts.after]).T)
+    _, order = np.unique(cuts.after + 1j * offset, return_index=True)  # along the line, once each
+    after, xy, is_new = cuts.after[order], cuts.xy[order], offset[order] > 0
+    # A cut's point stands twice: it ends one piece and starts the next.
+    added = 1 + is_new
+    points = np.insert(lines.points, np.repeat(after + 1, added), np.repeat(xy, added, 0), axis=0)
+    so_far = np.append(0, np.cumsum(added))
+    old_starts = lines.start + so_far[np.searchsorted(after, lines.start)]
+    start = np.sort(np.append(old_starts, after + so_far[1:]))
+    return Lines(points, start), np.searchsorted(old_starts, start[:-1], side="right") - 1
+
+
+def bare_crossings(lines: Lines, level: Ints) -> Floats:
+    """A point for each pair of lines on the ground that cross without meeting."""
+    import shapely
+
+    shapes = shapely_lines(lines)[level == 0]
+    a, b = shapely.STRtree(shapes).query(shapes, predicate="crosses")
+    crossings = shapely.intersection(shapes[a[a < b]], shapes[b[a < b]])
+    return shapely.get_coordinates(shapely.point_on_surface(crossings))
+
+
+def _shared_points(lines: Lines, level: Ints) -> Ints:
+    """The inner points at which a third way leads off. A line drawn twice has none."""
+    points, is_end = lines.points, np.zeros(len(lines.points), dtype=np.bool_)
+    is_end[end_rows(lines)] = True
+    # Sorting one coordinate is quick, and rules out nearly every inner point.
+    xs, inner_xs = np.sort(points[:, 0]), np.unique(points[~is_end, 0])
+    again = np.take(xs, np.searchsorted(xs, inner_xs) + 1, mode="clip") == inner_xs
+    rows = np.flatnonzero(np.isin(points[:, 0], inner_xs[again]))
+    first, place = distinct(points[rows])
+    line = owners(lines)[rows]
+    height, inner = level[line], ~is_end[rows]
+    steps = [(rows > lines.start[line], -1), (rows < lines.start[line + 1] - 1, 1)]
+    origin = np.concatenate([place[there] for there, _ in steps])
+    neighbour = np.vstack([points[rows[there] + step] for there, step in steps])
+    ways = np.column_stack((origin, distinct(neighbour)[1])).astype(np.float64)
+    ways = ways[(neighbour != points[rows[first[origin]]]).any(axis=1)]
+    forks = np.bincount(ways[distinct(ways)[0], 0].astype(np.int64), minlength=len(first)) > 2
+    ending = _by_level(place[~inner], height[~inner], len(first))
+    passing = np.bincount(place[inner & (height == 0)], minlength=len(first))
+    meets = _is_met(height, ending[place]) | ((height == 0) & (passing[place] > 1))
+    to_line_end = _repeats_an_end(lines, rows, line)
+    return rows[inner & meets & (forks[place] | (ending[place].sum(axis=1) > 0)) & ~to_line_end]
+
+
+def _repeats_an_end(lines: Lines, rows: Ints, line: Ints) -> Flags:
+    """Points that follow their like, or only repeat their line's last point."""
+    points = lines.points
+    as_before = (points[rows] == points[rows - 1]).all(axis=1)
+    as_next = (points[rows] == np.take(points, rows + 1, axis=0, mode="clip")).all(axis=1)
+    as_last = (points[rows] == points[lines.start[line + 1] - 1]).all(axis=1)
+    return np.asarray(as_before | (as_next & as_last))
+
+
+def _by_level(place: Ints, height: Ints, places: int) -> Ints:
+    """Shape (places, 3): how many line ends are in a tunnel, on the ground and on a bridge."""
+    return np.bincount(3 * place + height + 1, minlength=3 * places).reshape(-1, 3)
+
+
+def _is_met(height: Ints, ending: Ints) -> Flags:
+    """Whether ends meet a line: they are on its level, or are a lone bridge coming to ground."""
+    on_its_level = ending[np.arange(len(height)), height + 1] > 0
+    return np.asarray(on_its_level | ((height == 0) & (ending == 1).any(axis=1)))
+
+
+def _ends_on_lines(
+    lines: Lines, level: Ints, junctions: Junctions, tried: Ints, crs: str | None, reach: float
+) -> Cuts:
+    import shapely
+
+    flat = flattened(np.vstack((lines.points, junctions.xy[tried])), crs)
+    plan, tips = Lines(flat[: len(lines.points)], lines.start), flat[len(lines.points) :]
+    tip, line, shapes = _touching(plan, tips, junctions.ends, tried, reach)
+    ending = _by_level(junctions.ends.ravel(), np.repeat(level, 2), len(junctions.xy))
+    along = shapely.line_locate_point(shapes, shapely.points(tips[tip]))
+    partway = (along > reach) & (along < shapely.length(shapes) - reach)
+    kept = partway & _is_met(level[line], ending[tried[tip]])
+    tip, line, along = tip[kept], line[kept], along[kept]
+    near = plan.selected(line)
+    steps = np.hypot(*np.diff(near.points, axis=0, prepend=near.points[:1]).T)
+    steps[near.start[:-1]] = 0
+    run = np.cumsum(steps)
+    row = np.searchsorted(run, run[near.start[:-1]] + along, side="right") - 1
+    after = lines.start[line] + np.minimum(row, near.start[1:] - 2) - near.start[:-1]
+    xy = junctions.xy[tried[tip]]
+    on_next = (lines.points[after + 1] == xy).all(axis=1)
+    return Cuts(after + on_next, xy)
+
+
+def _touching(
+    plan: Lines, tips: Floats, ends: Ints, tried: Ints, reach: float
+) -> tuple[Ints, Ints, Shapes]:
+    """Pairs of a tip and a line within reach that does not end there, and those lines."""
+    import shapely
+
+    shapes = shapely_lines(plan)
+    boxes = shapely.box(*(tips - reach).T, *(tips + reach).T)
+    line, tip = shapely.STRtree(boxes).query(shapes)
+    foreign = (ends[line] != tried[tip, None]).all(axis=1)
+    line, tip = line[foreign], tip[foreign]
+    close = shapely.distance(shapes[line], shapely.points(tips[tip])) <= reach
+    return tip[close], line[close], shapes[line[close]]

@@ -1,0 +1,123 @@
+"""A table's column of lines in well-known text, as QGIS, PostGIS and GeoPandas write it."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from pori.io.draft import Draft
+from pori.io.gis.features import Features, Shapes
+from pori.io.gis.lengths import set_lengths
+from pori.io.gis.line_network import draw_named_links
+from pori.io.gis.systems import system_of
+from pori.io.options import Reading
+from pori.io.tables import headers
+from pori.io.tables.cells import Column
+from pori.io.tables.table import Table
+from pori_shared.errors import InputError
+
+_LINE = re.compile(r"(SRID=\d+;)?\s*(MULTI)?LINESTRING\s*Z?M?\s*(\(|EMPTY)", re.IGNORECASE)
+_POINT = re.compile(r"(SRID=\d+;)?\s*POINT\s*Z?M?\s*\(", re.IGNORECASE)
+_SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
+
+
+def line_column(columns: Mapping[str, Column], kind: re.Pattern[str] = _LINE) -> Column | None:
+    """The first column that holds lines, judging by its first rows."""
+    for column in columns.values():
+        if any(isinstance(cell, str) and kind.match(cell) for cell in column.values[:50]):
+            return column
+    return None
+
+
+def table_features(table: Table, options: Reading, name: str, notes: list[str]) -> Features | None:
+    """The lines of a table that has no columns for their ends, or that asks to join them anew."""
+    found = _shape_columns(table, _LINE, options)
+    if found is None:
+        return None
+    has_ends = "u" in options.chosen or headers.find_ends(list(found[0]), name)
+    if has_ends and not (options.split or options.snap):
+        return None
+    return wkt_features(*found, name, notes)
+
+
+def table_points(table: Table, options: Reading, notes: list[str]) -> Features | None:
+    """The points of a table of vertices, unless it gives x and y as well."""
+    found = _shape_columns(table, _POINT, replace(options, columns=options.chosen))
+    if found is None or "x" in options.chosen or any(headers.has_role(h, "x") for h in found[0]):
+        return None
+    return wkt_features(*found, table.name, notes)
+
+
+def draw_links(draft: Draft, options: Reading) -> None:
+    """Links that are joined by name take their lines from a column that has one for each."""
+    column = line_column(draft.columns)
+    if column is None:
+        return
+    try:
+        features = wkt_features({}, column, draft.name, [])
+    except InputError:
+        features = None
+    if features is None or not np.array_equal(features.line_rows, np.arange(len(draft.links))):
+        draft.notes.append(f"column {column.header!r} is not used: it needs one line in each row")
+        return
+    del draft.columns[column.header]
+    draft.crs = system_of(features, options, draft.notes)
+    draw_named_links(draft, features.lines)
+    if draft.crs and draft.geometry and not draft.column("length"):
+        set_lengths(draft, draft.geometry, features.line_rows, options)
+
+
+def _shape_columns(
+    table: Table, kind: re.Pattern[str], options: Reading
+) -> tuple[dict[str, Column], Column] | None:
+    """The table's columns, and the one with shapes. The header is the last row above those."""
+    first = table.find_header(lambda row: any(map(kind.match, row)))
+    if first is None:
+        return None
+    position = next(k for k, cell in enumerate(table.rows[first]) if kind.match(cell))
+    above = [k for k in range(first) if any(table.rows[k][position : position + 1])]
+    top = max(above, key=lambda k: (not _is_shape(table.rows[k][position]), k), default=None)
+    if options.columns and not options.chosen:
+        names = list(options.columns)
+    elif top is None and len(table.rows[first]) > 2:
+        return None  # the ends may be among the unnamed columns
+    else:
+        names = [""] * len(table.rows[first]) if top is None else table.rows[top]
+    columns = table.columns(names, 0 if top is None else top + 1)
+    column = line_column(columns, kind)
+    return None if column is None else (columns, column)
+
+
+def _is_shape(cell: str) -> bool:
+    return re.match(r"(SRID=|(MULTI)?(POINT|POLYGON|GEOMETRYCOLLECTION)\W+\w)", cell) is not None
+
+
+def parsed(cells: Sequence[str]) -> Shapes:
+    """None for a cell that is empty or no valid geometry."""
+    import shapely
+
+    texts = np.array([_SRID.sub("", cell, count=1) or None for cell in cells], dtype=object)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(shapely.from_wkt(texts, on_invalid="ignore"))
+
+
+def wkt_features(
+    columns: Mapping[str, Column], lines: Column, name: str, notes: list[str]
+) -> Features:
+    """A feature for each row. PostGIS's `SRID=4326;` names the system."""
+    import shapely
+
+    cells = lines.cells
+    shapes = parsed(cells)
+    for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
+        if cells[row]:
+            raise InputError(
+                f"{lines.where(row)}: {cells[row][:40]!r} in column {lines.header!r} is not valid "
+                "WKT; a spreadsheet may have cut it short, so export it again"
+            )
+    codes = {match[1] for match in map(_SRID.match, cells) if match} - {"0"}
+    if len(codes) > 1:
+        raise InputError(f"{name} mixes coordinate systems; export all rows in one")
+    fields = {header: column for header, column in columns.items() if column is not lines}
+    return Features.of(name, shapes, fields, f"EPSG:{codes.pop()}" if codes else None, notes)
