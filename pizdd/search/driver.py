@@ -135,7 +135,7 @@ def _share(
             hashed ^= hashed >> 32
         place = (hashed * 0x5851F42D4C957F2D >> 33) & mask
         number = table[at(place)]  # counted from 1
-        while number and _differ(known, (number - 1) * words, fresh, state, words):
+        while (number != 0) & _differ(known, max(number - 1, 0) * words, fresh, state, words):
             place = (place + 1) & mask
             number = table[at(place)]
         new = number == 0
@@ -147,10 +147,10 @@ def _share(
 
 @helper
 def _differ(known: Ints, old: int, fresh: Ints, new: int, words: int) -> bool:
-    word = 0
-    while word < words and known[at(old + word)] == fresh[at(new + word)]:
-        word += 1
-    return word < words
+    bits = known[at(old)] ^ fresh[at(new)]
+    for word in range(1, words):
+        bits |= known[at(old + word)] ^ fresh[at(new + word)]
+    return bool(bits)
 
 
 @helper
@@ -166,19 +166,16 @@ def reduce(space: Space, nodes: Indices, top: int, bottom: int, used: int) -> in
         mask = _cleared(table, 2 * (end - first))
         for old in range(first, end):
             low, high = arcs[at(arcs[at(old), 0]), 0], arcs[at(arcs[at(old), 1]), 0]
-            if high == BOTTOM:  # zero suppression
-                arcs[at(old), 0] = low
-                continue
             place = scrambled(low, high) & mask
             node = table[at(place)]
-            while node and (nodes[at(node), LOW] != low) | (nodes[at(node), HIGH] != high):
+            while (node != 0) & ((nodes[at(node), LOW] != low) | (nodes[at(node), HIGH] != high)):
                 place = (place + 1) & mask
                 node = table[at(place)]
-            if not node:  # else sharing
-                node = table[at(place)] = used
-                put_node(nodes, at(used), level, low, high)
-                used += 1
-            arcs[at(old), 0] = node
+            new = (node == 0) & (high != BOTTOM)  # neither shared nor zero-suppressed
+            put_node(nodes, at(used), level, low, high)
+            node = table[at(place)] = node + new * used
+            arcs[at(old), 0] = low if high == BOTTOM else node
+            used += new
     return used
 
 

@@ -99,20 +99,22 @@ class CompiledCycles(CompiledSpec):
             if step.u == step.v:
                 return REJECT
             _join(state, step)
-        return REJECT if step.last else _after_leaving(state, step)
+        return REJECT if step.last or _stranded(state, step) else CONTINUE
 
 
 @helper
 def _path_child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
+    """Written with `|` and `&`: a branch that goes either way costs more than all the rest."""
     _enter(state, step, data)
+    refused = False
     if take:
         at_u, at_v = state[step.u], state[step.v]
-        if (at_u == FULL) | (at_v == FULL) | (at_u == MATE + step.v) | (step.u == step.v):
-            return REJECT  # a third edge, or a cycle
+        third_edge = (at_u == FULL) | (at_v == FULL)
+        refused = third_edge | (at_u == MATE + step.v) | (step.u == step.v)  # or a cycle
         _join(state, step)
-        if at_u == ANCHORED and at_v == ANCHORED:
+        if (at_u == ANCHORED) & (at_v == ANCHORED) & (not refused):
             return _alone(state, step) if step.level >= data[step.vertices] else REJECT
-    return _after_leaving(state, step)
+    return REJECT if refused | _stranded(state, step) else CONTINUE
 
 
 @helper
@@ -126,7 +128,8 @@ def _enter(state: Cells, step: CellStep, data: Cells) -> None:
 @helper
 def _far_end(state: Cells, cell: int) -> int:
     """A vertex with no edge is both ends of its own piece."""
-    return int(state[cell] if state[cell] >= ANCHORED else MATE + cell)
+    value = state[cell]
+    return int(value if value >= ANCHORED else MATE + cell)
 
 
 @helper
@@ -134,10 +137,8 @@ def _join(state: Cells, step: CellStep) -> None:
     """Take the edge, so that the far ends of two pieces become each other's mates."""
     far_u, far_v = _far_end(state, step.u), _far_end(state, step.v)
     state[step.u] = state[step.v] = FULL
-    if far_u >= MATE:
-        state[far_u - MATE] = far_v
-    if far_v >= MATE:
-        state[far_v - MATE] = far_u
+    state[far_u - MATE if far_u >= MATE else step.u] = far_v if far_u >= MATE else FULL
+    state[far_v - MATE if far_v >= MATE else step.v] = far_u if far_v >= MATE else FULL
 
 
 @helper
@@ -150,13 +151,12 @@ def _alone(state: Cells, step: CellStep) -> Outcome:
 
 
 @helper
-def _after_leaving(state: Cells, step: CellStep) -> Outcome:
-    """No piece may end at a vertex that has no later edge.
+def _stranded(state: Cells, step: CellStep) -> bool:
+    """Whether a piece ends at a vertex that has no later edge.
 
     A path cannot pass through an unused vertex with one edge left, which is as good as full.
     """
     at_u, at_v = state[step.u], state[step.v]
     state[step.u] = FULL if (at_u == UNUSED) & (step.u_left == 1) else at_u
     state[step.v] = FULL if (at_v == UNUSED) & (step.v_left == 1) else at_v
-    stuck = step.u_leaves & (at_u > FULL) | step.v_leaves & (at_v > FULL)
-    return REJECT if stuck else CONTINUE
+    return bool(step.u_leaves & (at_u > FULL) | step.v_leaves & (at_v > FULL))
