@@ -26,6 +26,7 @@ _PARTS = {
     "exact": ("exact", "run", ("graphillion", "wntr")),
     "reading": ("applications", "reading", ("wntr",)),
     "ranking": ("applications", "ranking", ("wntr",)),
+    "earthquakes": ("earthquakes", "run", ("wntr",)),
     "flow": ("flows", "run", ("igraph",)),
 }
 
