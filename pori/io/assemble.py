@@ -3,28 +3,35 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
-from pori.io.draft import Draft
+from pori.io.draft import Draft, Model
 from pori.io.gis.nearest import vertex_at
 from pori.io.instance_file import natural_order
 from pori.io.packed import positions
 from pori.io.tables import headers
-from pori.io.tables.cells import Column, Values, as_cell, number
-from pori.io.tables.table import DATE_PREFIX
+from pori.io.tables.cells import DATE_PREFIX, Column, Values, as_cell, number
 from pori.io.text import clean
-from pori_shared.arrays import Floats
+from pori.io.vertex_failure import vertex_failure
+from pori_shared.arrays import Floats, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
 from pori_shared.topology import supplied
 from pori_shared.words import listed
 
+_SOURCE_KINDS = ("reservoirs", "tanks")
+
 
 def assemble(
-    draft: Draft, sources: Iterable[object] | None, failure: PerLink | None, unit: str | None
+    draft: Draft,
+    sources: Iterable[object] | None,
+    failure: PerLink | None,
+    unit: str | None,
+    direction: Ints | None,
+    model: Model,
 ) -> Network:
     """Build the network. Columns without a role become its attributes."""
     ids, length, capacity = (draft.column(role) for role in ("id", "length", "capacity"))
@@ -36,17 +43,21 @@ def assemble(
     known = draft.all_vertices()
     _warn_of_lookalikes(known, draft)
     vertices = list(known) if draft.vertices else natural_order(list(known))
+    described = draft.vertex_columns(vertices)
     network = Network(
         NumberedLinks(positions(draft.links.names, vertices)[draft.links.ends]),
         vertices=vertices,
-        sources=[_source(draft, known, s) for s in (draft.sources if sources is None else sources)],
+        sources=_sources(draft, known, vertices, described, sources),
         failure=failure,
         link_ids=ids.cells if ids else None,
         length=length.known_numbers(draft.notes) if length else None,
         length_unit=unit or stated,
         capacity=_capacities(capacity, draft.notes) if capacity else None,
         attributes={h: _as_read(column) for h, column in draft.columns.items() if h not in used},
-        vertex_attributes={h: _as_read(c) for h, c in draft.vertex_columns(vertices).items()},
+        vertex_attributes={h: _as_read(c) for h, c in described.items()},
+        one_way=direction,
+        inbound=model.inbound,
+        vertex_failure=vertex_failure(draft, model.vertex_failure, described),
         geometry=draft.geometry,
         coordinates=draft.coordinates.at(vertices) if draft.coordinates else None,
         demand=draft.demand,
@@ -61,18 +72,42 @@ def assemble(
     return network
 
 
-def with_opposite_rows_noted(network: Network) -> Network:
-    """A table that lists streets in both directions would count each as two links."""
-    n, ends = len(network.vertices), network.ends.astype(np.int64)
-    arcs = np.sort(ends @ (n, 1))
-    opposites = ends @ (1, n)
-    paired = int((arcs[np.searchsorted(arcs, opposites) % max(len(arcs), 1)] == opposites).sum())
-    if 2 * paired <= len(arcs):
-        return network
-    return network.with_notes(
-        f"rows in opposite directions ({paired:,}) count as parallel links; if each pair is one "
-        "street, pass --directed"
-    )
+def _sources(
+    draft: Draft,
+    known: dict[str, None],
+    vertices: list[str],
+    described: Mapping[str, Column],
+    given: Iterable[object] | None,
+) -> list[str]:
+    sources = []
+    for item in draft.sources if given is None else given:
+        name = _source(draft, known, item)
+        by_kind = name not in known and name.lower() in _SOURCE_KINDS
+        sources += _of_kind(draft, name.lower(), vertices, described) if by_kind else [name]
+    if given is None:
+        draft.notes += draft.source_notes
+    chosen = set(sources)
+    if inflows := [vertex for vertex in draft.inflows if vertex not in chosen]:
+        draft.notes.append(
+            f"a negative demand is water coming in, but counts as 0 at {listed(inflows)}; name "
+            "them in --sources if they supply"
+        )
+    return sources
+
+
+def _of_kind(
+    draft: Draft, plural: str, vertices: list[str], described: Mapping[str, Column]
+) -> list[str]:
+    found = [
+        vertex
+        for header in described
+        if header.lower() in ("kind", "type", "node_type")
+        for vertex, cell in zip(vertices, described[header].cells, strict=True)
+        if cell.lower() == plural[:-1]
+    ]
+    if not found:
+        raise InputError(f"{draft.name} has no {plural}; name its sources by id")
+    return found
 
 
 def _source(draft: Draft, known: dict[str, None], given: object) -> str:

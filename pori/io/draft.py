@@ -4,18 +4,31 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from pori.io.files import PathLike
 from pori.io.packed import Links, Places, positions
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, Values, as_cell
+from pori.io.tables.roles import find_column
 from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
-from pori_shared.network import Network, Point
+from pori_shared.network import Network, PerVertex, Point, Valve
 
 Line = Sequence[Point] | None
+
+
+@dataclass(frozen=True)
+class Model:
+    """What is asked of the wider model, by a file's settings or by the options of these names."""
+
+    one_way: bool = False
+    inbound: bool = False
+    vertex_failure: str | PerVertex | Mapping[str, str] | None = None
+    valves: PathLike | Iterable[Valve] | None = None
 
 
 class Draft:
@@ -38,6 +51,11 @@ class Draft:
         """The headers that stay among the attributes even if they play a role."""
         self.direction: Ints | None = None
         """What the format says of each link: 1 one-way, -1 one-way in reverse, 0 both ways."""
+        self.one_way_words = "one-way links"
+        """What a note calls the links that have a direction."""
+        self.scenario_direction: dict[int, int] = {}
+        self.dropped: set[str] = set()
+        """The ids, and the sorted ends as `u - v`, of closed links that a side table may name."""
         self.paired: Flags | None = None
         """The links that were made of two opposite arcs."""
         self.vertices: list[str] = []
@@ -46,6 +64,11 @@ class Draft:
         self.aliases: dict[str, str] = {}
         """Other names by which the user may give a source."""
         self.sources: list[str] = []
+        self.source_notes: list[str] = []
+        """What to say about those sources, unless the user names others."""
+        self.inflows: list[str] = []
+        """The vertices with a negative demand."""
+        self.model = Model()
         self.default_failure: str | None = None
         self.ignore_own_failure = False
         self.claimed: set[str] = set()
@@ -118,8 +141,8 @@ class Draft:
 
     def column(self, role: str) -> Column | None:
         """The column that plays a role."""
-        free = [header for header in self.columns if header not in self.roles.values()]
-        header = self.roles.get(role) or headers.find_role(free, role, self.name)
+        free = {h: column for h, column in self.columns.items() if h not in self.roles.values()}
+        header = self.roles.get(role) or find_column(free, role, self.name)
         return None if header is None else self.columns[header]
 
     def take_roles(self, chosen: Mapping[str, str]) -> None:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pori.io.archives import ZIP_MAGIC, unpacked
 from pori.io.draft import Draft
 from pori.io.finish import finish
 from pori.io.gis import datasets, osm, wkt
@@ -23,18 +24,17 @@ from pori.io.markup import is_json, is_xml, parse_json, root_tag
 from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.delimited import read_delimited
-from pori.io.tables.link_table import link_header, read_link_table
-from pori.io.tables.node_table import apply_node_table, node_header
+from pori.io.tables.link_table import read_link_table
+from pori.io.tables.node_table import apply_node_table
+from pori.io.tables.sheets import read_sheets
 from pori.io.tables.side_tables import read_side_table
 from pori.io.tables.table import Table
-from pori.io.tables.workbook import ZIP_MAGIC, choose_sheet, read_workbook
-from pori.io.text import decode, read_bytes
+from pori.io.text import STANDARD_INPUT, decode, name_of, read_bytes
 from pori.io.water import epanet
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.sampling.instances import StoredInstances
 
-_NODE_SHEETS = ("nodes", "vertices", "junctions")
 _Read = tuple[Draft, str]
 """A draft, and the kind of file that it came from."""
 
@@ -83,19 +83,21 @@ class _Reader:
     """Tries the formats in turn, from those with the clearest signature to plain tables."""
 
     def __init__(self, path: Path, options: Reading) -> None:
-        self.path, self.name, self.options, self.notes = path, path.name, options, list[str]()
+        self.path, self.name, self.options, self.notes = path, name_of(path), options, list[str]()
         self.has_layers = False
 
     def read(self) -> _Read | StoredInstances:
-        if dataset := datasets.dataset_at(self.path):
+        if self.path != STANDARD_INPUT and (dataset := datasets.dataset_at(self.path)):
             return self._layer(dataset)
         data = read_bytes(self.path)
+        if not datasets.is_dataset(data):  # a zipped shapefile stays zipped
+            data, self.name = unpacked(data, self.name)
         if datasets.is_dataset(data):
             return self._layer(data)
         if osm.is_pbf(data):
             return osm.read_osm(data, self.name, self.options, self.notes), "OpenStreetMap"
         if data.startswith(ZIP_MAGIC):
-            return _read_sheets(read_workbook(data, self.name), self.name, self.options), "workbook"
+            return read_sheets(data, self.name, self.options), "workbook"
         text = decode(data, self.name, self.options.encoding, self.notes)
         del data
         return self._text(text)
@@ -108,7 +110,7 @@ class _Reader:
     def _text(self, text: str) -> _Read | StoredInstances:
         name, options, notes = self.name, self.options, self.notes
         if epanet.SIGNATURE.search(text):
-            return epanet.read_epanet(text, name, options.drop_closed, notes), "EPANET"
+            return epanet.read_epanet(text, name, notes), "EPANET"
         if tntp.SIGNATURE.search(text, 0, 10_000):
             return self._tntp(text)
         if is_xml(text):
@@ -175,28 +177,3 @@ class _Reader:
         if given := read_points(self.options, self.notes):
             points, self.options = given, replace(self.options, nodes=None)
         return read_lines(lines, points, self.options, self.notes, usually_degrees), "GIS"
-
-
-def _read_sheets(sheets: dict[str, Table], name: str, options: Reading) -> Draft:
-    def holds_links(table: Table) -> bool:
-        if "u" in options.chosen:
-            wanted = options.chosen["u"]
-            return table.find_header(lambda row: headers.find_named(row, wanted)) is not None
-        return link_header(table, None) is not None
-
-    if options.sheet is None:
-        table = choose_sheet(sheets, name, holds_links, "name the links' sheet with --sheet")
-    elif title := headers.find_named(list(sheets), options.sheet):
-        table = sheets[title]
-    else:
-        raise InputError(f"{name} has no sheet {options.sheet!r}; choose from {', '.join(sheets)}")
-    notes = [f"the links come from {table.name}"] if len(sheets) > 1 else []
-    draft = read_link_table(table, name, options.columns, notes)
-    for title, nodes in sheets.items():
-        if title.strip().lower() not in _NODE_SHEETS or nodes is table or options.nodes:
-            continue
-        if node_header(nodes, options.chosen) is None:
-            notes.append(f"{nodes.name} is not used: it has no id with x, y, demand or source")
-        else:
-            apply_node_table(draft, nodes, options.chosen, extend=True)
-    return draft

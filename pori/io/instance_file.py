@@ -15,8 +15,9 @@ from pathlib import Path
 
 import numpy as np
 
+from pori.io.archives import read_unpacked
 from pori.io.files import PathLike
-from pori.io.text import MOST_BYTES, decode, read_bytes
+from pori.io.text import MOST_BYTES, decode, lines_of
 from pori_shared.errors import InputError, LimitError
 from pori_shared.kernels.blocks import BLOCK, WORDS, blocks_for, empty_rows, unpack
 from pori_shared.network import Network
@@ -54,6 +55,8 @@ def instance_lines(network: Network, instances: Instances, count: int) -> Iterat
 
 def is_instance_text(text: str) -> bool:
     """Whether the text starts with two counts and a row of states, and is no plain edge list."""
+    if not _COUNTS.match(text):
+        return False
     first, _, rest = text.lstrip().partition("\n")
     counts, link = _COUNTS.fullmatch(first), _LINK.fullmatch(rest.lstrip().partition("\n")[0])
     if not counts or not link or not link[3].strip():
@@ -64,12 +67,12 @@ def is_instance_text(text: str) -> bool:
 
 def read_instances(path: PathLike) -> StoredInstances:
     """Read an instance file, to pass to `isolation` in a network's place."""
-    file = Path(path)
-    return parse_instances(decode(read_bytes(file), file.name, None, []), file.name)
+    data, name = read_unpacked(Path(path))
+    return parse_instances(decode(data, name, None, []), name)
 
 
 def parse_instances(text: str, name: str) -> StoredInstances:
-    lines = [(k, line) for k, line in enumerate(text.split("\n"), 1) if line.strip()]
+    lines = [(k, line) for k, line in enumerate(lines_of(text, name), 1) if line.strip()]
     counts = _COUNTS.fullmatch(lines[0][1])
     if not counts or int(counts[2]) == 0:
         raise InputError(f"{name}, line 1 must give the numbers of links and of instances")
@@ -104,8 +107,7 @@ def parse_instances(text: str, name: str) -> StoredInstances:
 def natural_order(names: list[str]) -> list[str]:
     """The distinct names: by value if all are numbers, else by first appearance."""
     distinct = list(dict.fromkeys(names))
-    numbered = all(name.isdecimal() for name in distinct)
-    return sorted(distinct, key=lambda name: (len(name), name)) if numbered else distinct
+    return sorted(sorted(distinct), key=len) if all(map(str.isdecimal, distinct)) else distinct
 
 
 def _quoted(name: str) -> str:

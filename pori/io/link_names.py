@@ -28,12 +28,14 @@ def link_labels(network: Network) -> tuple[str, ...] | None:
 
 def find_links(network: Network, names: Iterable[LinkName]) -> list[int]:
     """The links' positions, without repeats."""
-    index = _Index(network)
+    index = LinkIndex(network)
     several = isinstance(names, Iterable) and not isinstance(names, str)
     return list(dict.fromkeys(map(index.find, names if several else [names])))
 
 
-class _Index:
+class LinkIndex:
+    """For finding many links of one network."""
+
     def __init__(self, network: Network) -> None:
         self._network = network
         self._by_id: dict[str, list[int]] = defaultdict(list)
@@ -44,6 +46,17 @@ class _Index:
             self._by_text[frozenset(map(str, ends))].append(link)
             if network.link_ids:
                 self._by_id[network.link_ids[link]].append(link)
+
+    def find_at(self, name: object, vertex: Vertex) -> int:
+        """The link of this name that ends at the vertex."""
+        network = self._network
+        row = network.index(vertex)
+        namesakes = self._by_id.get(name, []) if isinstance(name, str) else []
+        touching = [link for link in namesakes if row in network.ends[link]]
+        link = touching[0] if len(touching) == 1 else self.find(name)
+        if row not in network.ends[link]:
+            raise InputError(f"{vertex!r} is not an end of link {network.link_name(link)}")
+        return link
 
     def find(self, name: object) -> int:
         network = self._network

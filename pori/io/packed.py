@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,9 +23,9 @@ class Links:
 
     @classmethod
     def of(cls, pairs: Iterable[tuple[str, str]]) -> Links:
-        flat = list(chain.from_iterable(pairs))
-        names = list(dict.fromkeys(flat))
-        return cls(names, positions(flat, names).reshape(-1, 2))
+        place: dict[str, int] = defaultdict(count().__next__)
+        ends = np.fromiter(map(place.__getitem__, chain.from_iterable(pairs)), np.int64)
+        return cls(list(place), ends.reshape(-1, 2))
 
     def __len__(self) -> int:
         return len(self.ends)

@@ -3,12 +3,15 @@
 import codecs
 import logging
 import re
+import sys
 import unicodedata
 from pathlib import Path
 
 from pori_shared.errors import InputError, LimitError
 
 MOST_BYTES = 256 * 10**6
+MOST_ROWS = 5_000_000
+STANDARD_INPUT = Path("-")
 _SLOW_BYTES = 10**7
 
 _MARKS = (
@@ -19,36 +22,58 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_EPANET = re.compile(rb"\[(JUNCTIONS|PIPES)\]", re.IGNORECASE)
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u2060]")
-_OTHER_LINE_END = re.compile("\r+\n|[\r\f\x85\u2028\u2029]")
+_CARRIAGE_RETURN = re.compile("\r+\n|\r")
+_UNASSIGNED = {0xDC00 + byte: byte for byte in b"\x81\x8d\x8f\x90\x9d"}
 _BINARY = {
     b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as plain .xlsx or CSV",
-    b"\x1f\x8b": "compressed; unpack it first",
-    b"\x00\x00\x27\x0a": "a shapefile; export it as GeoJSON",
-    b"SQLite format": "a GeoPackage or database; export the lines as GeoJSON",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"\x00\x00\x27\x0a": "a shapefile, and text is needed here; export it as CSV",
+    b"SQLite format": "a GeoPackage or database, and text is needed here; export it as CSV",
     b"%PDF": "a PDF; copy its table into a spreadsheet",
 }
 
 
+def name_of(path: Path) -> str:
+    return "standard input" if path == STANDARD_INPUT else path.name
+
+
 def read_bytes(path: Path) -> bytes:
-    """The file's content, refusing what is missing or too large."""
-    too_large = LimitError(f"{path} is over the limit of {MOST_BYTES // 10**6} MB; cut it down")
+    """The content of the file, or for `-` of standard input, unless missing or too large."""
+    name = name_of(path)
+    too_large = LimitError(f"{name} is over the limit of {MOST_BYTES // 10**6} MB; cut it down")
     try:
-        if path.stat().st_size > MOST_BYTES:
+        if path == STANDARD_INPUT:
+            if sys.stdin is None or sys.stdin.isatty():
+                raise InputError("`-` means standard input, but nothing is piped in; name a file")
+            data = sys.stdin.buffer.read(MOST_BYTES + 1)
+        elif path.stat().st_size > MOST_BYTES:
             raise too_large
-        with path.open("rb") as file:
-            data = file.read(MOST_BYTES + 1)  # a pipe has no size
+        else:
+            with path.open("rb") as file:
+                data = file.read(MOST_BYTES + 1)  # a pipe has no size
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the name") from error
     if len(data) > MOST_BYTES:
         raise too_large
     if len(data) > _SLOW_BYTES:
-        logging.getLogger("pori").info("reading %s (%d MB)", path.name, len(data) // 10**6)
+        logging.getLogger("pori").info("reading %s (%d MB)", name, len(data) // 10**6)
     return data
+
+
+def lines_of(text: str, name: str) -> list[str]:
+    """The lines, unless there are too many."""
+    if text.count("\n") >= MOST_ROWS:
+        raise LimitError(f"{name} has more than the limit of {MOST_ROWS:,} rows; cut it down")
+    return text.split("\n")
 
 
 def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> str:
     """Text with `\\n` line ends and no padding. A guessed code page is noted."""
+    if data[257:262] == b"ustar" and b"\0" in data[:257]:
+        raise InputError(f"{name} is a tar archive; unpack it first")
     for magic, kind in _BINARY.items():
         if data.startswith(magic):
             raise InputError(f"{name} is {kind}")
@@ -62,13 +87,16 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
     except LookupError:
         raise InputError(f"there is no encoding {known!r}; try cp1252 or shift_jis") from None
     except UnicodeError as error:
-        if known:
+        if known and (encoding or not _EPANET.search(data)):
             raise InputError(f"{name} is not valid {known}; pass the right --encoding") from error
         text = _legacy(data, name, notes)
     if not text.isascii():
         text = clean(text)
-    text = _OTHER_LINE_END.sub("\n", text).rstrip("\0\x1a \t\n")
-    if not text.strip():
+    if "\r" in text:  # nothing else ends a line, though Python's `splitlines` thinks so
+        text = _CARRIAGE_RETURN.sub("\n", text) if "\r\r" in text else text.replace("\r\n", "\n")
+        text = text.replace("\r", "\n")
+    text = text.rstrip("\0\x1a \t\n")
+    if not text or text.isspace():
         raise InputError(f"{name} is empty: it needs at least one row")
     return text
 
@@ -92,15 +120,25 @@ def _legacy(data: bytes, name: str, notes: list[str]) -> str:
             return data.decode(declared[1].decode())
         except (LookupError, UnicodeError):
             pass  # an editor saved it again, and left the declaration as it was
-    if re.search(rb"[\xc3-\xdf][\x80-\xbf]", data) and _mostly_utf8(data):
-        raise InputError(f"{name} mixes UTF-8 with another encoding; save it again as UTF-8")
+    marked = data.startswith(codecs.BOM_UTF8)
+    if marked or (re.search(rb"[\xc3-\xdf][\x80-\xbf]", data) and _mostly_utf8(data)):
+        if not _EPANET.search(data):
+            raise InputError(f"{name} mixes UTF-8 with another encoding; save it again as UTF-8")
+        # Several tools write a model's titles and labels, and those must not stop a run.
+        notes.append(f"{name} mixes encodings; what is not UTF-8 was read as Windows-1252")
+        escaped = data.decode("utf-8", "surrogateescape")
+        return re.sub("[\udc80-\udcff]", lambda x: _windows(bytes([ord(x[0]) & 255])), escaped)
     notes.append(
         f"{name} is not UTF-8, and was read as Windows-1252; if names look wrong, pass --encoding"
     )
-    try:
-        return data.decode("cp1252")
-    except UnicodeError:
-        return data.decode("latin-1")
+    return _windows(data)
+
+
+def _windows(data: bytes) -> str:
+    text = data.decode("cp1252", "surrogateescape").translate(_UNASSIGNED)
+    if re.search(rb"[\x81-\x83\x88-\x90\x95-\x9f]\xa0", data):
+        return text.replace("\xa0", "\ufffd")  # half of a Shift-JIS character, and no space
+    return text
 
 
 def _mostly_utf8(data: bytes) -> bool:

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+from pori.io.archives import unpacked
 from pori.io.gis import datasets
 from pori.io.gis.features import Features
 from pori.io.gis.geojson import geojson_features
@@ -40,6 +41,8 @@ def _points(path: Path, layer: str | None, options: Reading, notes: list[str]) -
     if not _exists(path) or not path.is_file():  # a pipe can be read only once, as a table
         return None
     data, name = read_bytes(path), path.name
+    if not datasets.is_dataset(data):
+        data, name = unpacked(data, name)
     if datasets.is_dataset(data):
         return point_layer(data, name, layer, options.encoding, notes)
     if data.startswith(b"PK"):

@@ -1,14 +1,12 @@
-"""Numbers, probabilities and flags as people type them."""
+"""A column of cells, read as numbers, probabilities or flags."""
 
 from __future__ import annotations
 
 import math
 import re
-import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, field
-from decimal import Decimal
 from itertools import compress
 from typing import Any
 
@@ -16,67 +14,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pori.io.tables.headers import is_percent
+from pori.io.tables.numerals import LIKELY_COMMA, is_percentage, mark_of, proven_marks
+from pori.io.tables.numerals import looks_numeric as looks_numeric
+from pori.io.tables.numerals import number as number
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 
 Values = list[str] | NDArray[Any]
 """Text cells, or a typed array in which None, NaN and NaT are empty."""
 
-_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d{1,4})?", re.ASCII)
+DATE_PREFIX = "\0date "
+"""Marks a cell that a spreadsheet holds as a date."""
+NO_VALUE = "(formula without a value)"
+"""Stands for a cell that no spreadsheet has calculated."""
+
 _ONLY_PLAIN = re.compile(r"[0-9.eE+-]*")
-_ANY_NUMBER = re.compile(r"[+\-\u2212]?[.,]?\d([\d.,' \u202f\u2019]*)([eE][+-]?\d+)?\s*%?")
-_SPACED_THOUSANDS = re.compile(r"(?<=\d)[ '\u202f\u2019](?=\d{3}(?!\d))")
-_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_GROUPED = {
-    ".": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{3})+(\.\d*)?"),
-    ",": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
-}
-_FRACTION = re.compile(r"[+-]?\d*([.,])\d+([eE][+-]?\d+)?\s*%?")
 _FLAGS = dict.fromkeys(("1", "1.0", "true", "t", "yes", "y", "x", "source"), True)
 _FLAGS |= dict.fromkeys(("", "0", "0.0", "false", "f", "no", "n", "-"), False)
-
-
-def looks_numeric(cell: str) -> bool:
-    return _ANY_NUMBER.fullmatch(cell) is not None
-
-
-def is_percentage(cell: str) -> bool:
-    return "%" in unicodedata.normalize("NFKC", cell)
-
-
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The decimal mark that the cells show beyond doubt: `0,5` does and `1,234` does not."""
-    for cell in cells:
-        if (match := _FRACTION.fullmatch(cell)) and not _EITHER_WAY.fullmatch(cell):
-            return match[1]
-        if "," in cell and "." in cell and looks_numeric(cell):
-            return max(",.", key=cell.rfind)
-    return None
-
-
-def number(cell: str, mark: str | None = None, percent: bool = False) -> float:
-    """Read `0.05`, `0,05`, `5%` or `1 200,5`. ValueError says what is wrong with anything else."""
-    text = cell
-    if not _PLAIN.fullmatch(text) or (mark == "," and _EITHER_WAY.fullmatch(text)):
-        text = unicodedata.normalize("NFKC", text)  # full-width digits
-        percent = percent or text.endswith("%")
-        text = _SPACED_THOUSANDS.sub("", text.removesuffix("%").strip().replace("\u2212", "-"))
-        if _EITHER_WAY.fullmatch(text):
-            if ("," in text and mark is None) or ("." in text and mark == ","):
-                raise ValueError("may hold decimals or thousands; write it without grouping")
-            if mark == ".":
-                text = text.replace(",", "")
-        elif _GROUPED["."].fullmatch(text):
-            text = text.replace(",", "")
-        elif _GROUPED[","].fullmatch(text):
-            text = text.replace(".", "")
-        text = text.replace(",", ".")
-        if not _PLAIN.fullmatch(text):
-            raise ValueError("is not a number" if cell else "is empty")
-    value = float(Decimal(text).scaleb(-2)) if percent else float(text)
-    if not math.isfinite(value):
-        raise ValueError("is too large")
-    return value
 
 
 @dataclass(eq=False)
@@ -128,8 +82,8 @@ class Column:
 
     def reader(self) -> Callable[[int], float]:
         """A function from a position to its number, whose errors name the row."""
-        mark = decimal_mark(self.cells) or self.mark
-        percent = is_percent(self.header)
+        refuse_formulas(self)
+        mark, percent = self._mark(self.cells), is_percent(self.header)
 
         def read(row: int) -> float:
             try:
@@ -155,8 +109,9 @@ class Column:
         values = self._readable()
         unknown = np.flatnonzero(np.isnan(values))
         if faults := list(compress(unknown.tolist(), self.selected(unknown).cells)):
+            read = self.reader()
             try:
-                self.reader()(faults[0])
+                read(faults[0])
             except InputError as fault:
                 notes.append(f"{fault}. Cells left unknown for such reasons: {len(faults):,}")
         return values
@@ -167,16 +122,21 @@ class Column:
         if isinstance(self.values, np.ndarray) and self.values.dtype.kind in "fiu" and not percent:
             return np.where(np.isfinite(self.values), self.values, np.nan).astype(np.float64)
         cells = self.cells
-        if self.mark != "," and not percent and _ONLY_PLAIN.fullmatch("".join(cells)):
+        if self.mark in (".", None) and not percent and _ONLY_PLAIN.fullmatch("".join(cells)):
             with suppress(ValueError):
                 values = np.fromiter(map(float, cells), np.float64, len(cells))
                 return np.where(np.isfinite(values), values, np.nan)
         known = dict.fromkeys(cells, math.nan)
-        mark = decimal_mark(known) or self.mark
+        mark = self._mark(list(known))
         for cell in known:
             with suppress(ValueError):
                 known[cell] = number(cell, mark, percent)
         return np.fromiter(map(known.__getitem__, cells), np.float64, len(cells))
+
+    def _mark(self, cells: list[str]) -> str | None:
+        """What the column's own cells prove outranks the rest of the table."""
+        mark = mark_of(proven_marks(cells), self.mark)
+        return LIKELY_COMMA if mark == "," != self.mark else mark
 
     def probabilities(self) -> Floats:
         """Every cell's number, which must lie from 0 to 1."""
@@ -197,10 +157,12 @@ class Column:
         return values
 
     def has_yes(self) -> bool:
+        refuse_formulas(self)
         return any(_FLAGS.get(cell.lower()) for cell in self.cells)
 
     def flags(self) -> list[bool]:
         """Yes or no for every cell."""
+        refuse_formulas(self)
         for row, cell in enumerate(self.cells):
             if cell.lower() not in _FLAGS:
                 raise InputError(
@@ -208,6 +170,16 @@ class Column:
                     "no; write 1 or 0"
                 )
         return [_FLAGS[cell.lower()] for cell in self.cells]
+
+
+def refuse_formulas(column: Column) -> None:
+    """For a column that is about to be used."""
+    if isinstance(column.values, list) and NO_VALUE in column.values:
+        raise InputError(
+            f"{column.where(column.values.index(NO_VALUE))}: a formula in column "
+            f"{column.header!r} has no stored value; open the workbook in a spreadsheet, "
+            "recalculate it and save it"
+        )
 
 
 def as_cell(value: object) -> str:

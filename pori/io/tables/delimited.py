@@ -2,17 +2,20 @@
 
 import csv
 import re
-import sys
-from itertools import islice
+from collections.abc import Iterator
+from itertools import compress, count, islice
 
-from pori.io.tables.cells import looks_numeric
-from pori.io.tables.headers import find_ends
-from pori.io.tables.table import HEADER_SEARCH_ROWS, SPREADSHEET_ERROR, Table
-from pori_shared.errors import InputError, LimitError
+from pori.io.tables import headers
+from pori.io.tables.ids import SPREADSHEET_ERROR
+from pori.io.tables.networkx_lists import read_networkx_list
+from pori.io.tables.numerals import LIKELY_COMMA, looks_numeric
+from pori.io.tables.table import HEADER_SEARCH_ROWS, MOST_CELLS, Table
+from pori.io.text import MOST_BYTES, lines_of
+from pori_shared.errors import InputError
 from pori_shared.words import counted
 
-MOST_ROWS = 5_000_000
 _SAMPLE_LINES = 200
+_PERHAPS_ASIDE = re.compile(r"""\s*[-#=|+:`]|[\s"]*(?i:sou|fai|for|one|inb|ver|val)""")
 _WORD = re.compile(r'"([^"]*)"|(#\s.*|#$)|(\S+)')
 _RULE = re.compile(r"[\s|+:]*[-=]{3,}[-=\s|+:,;]*|\s*```\w*\s*")
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*')
@@ -29,43 +32,62 @@ def read_delimited(text: str, name: str, notes: list[str]) -> Table:
     """Split text into a table."""
     if "\0" in text:
         raise InputError(f"{name} is not text in any known format; export it as CSV or GeoJSON")
-    if text.count("\n") >= MOST_ROWS:
-        raise LimitError(f"{name} has more than the limit of {MOST_ROWS:,} rows; cut it down")
-    lines, separator = text.split("\n"), None
+    lines, table = lines_of(text, name), Table(name)
+    if len(lines) == 1 and (odd := re.search("[\f\x85\u2028\u2029]", text)):
+        raise InputError(
+            f"{name} ends its lines with U+{ord(odd[0]):04X}; save it with LF or CR LF"
+        )
     if hint := _SEPARATOR_HINT.fullmatch(lines[0]):
-        lines[0], separator = "", hint[1]
-    table = Table(name, [], [])
+        lines[0], table.separator = "", hint[1]
+    banner = lines[:2]
     _blank_out_asides(lines, table, notes)
-    filled = (line for line in lines if line.strip(' \t,;|"'))
-    separator = separator or _separator(list(islice(filled, _SAMPLE_LINES)))
-    table.mark = {";": ",", ",": "."}.get(separator or "")
-    if separator is None:
-        for line_number, line in enumerate(lines, 1):
-            cells = words(line.rstrip("; \t"))
-            if len(table.rows) < HEADER_SEARCH_ROWS and not any(map(looks_numeric, cells)):
-                spaced = re.split(r"\s{2,}", line.strip("; \t"))  # `From Node   To Node`
-                cells = spaced if len(spaced) == len(words(lines[-1])) < len(cells) else cells
-            _add_row(table, cells, line_number)
+    if read_networkx_list(banner, lines, table):
         return table
-    reader = csv.reader((f"{x}\n" for x in lines), delimiter=separator, skipinitialspace=True)
-    line_number = 1
+    filled = (line for line in lines if line.strip(' \t,;|"'))
+    table.separator = table.separator or _separator(
+        list(islice(filled, _SAMPLE_LINES)), name, notes
+    )
+    if table.separator is None:
+        _split_at_spaces(lines, table)
+        return table
+    table.mark = {";": LIKELY_COMMA, ",": "."}.get(table.separator)
+    if text.count(table.separator) + len(lines) > MOST_CELLS and '"' not in text:
+        ends = f"{table.separator} "  # refuse before the slow part
+        table.check_size(sum(line.rstrip(ends).count(table.separator) + 1 for line in lines))
+    _split_at(table.separator, lines, table)
+    return table
+
+
+def _used_up(lines: list[str]) -> Iterator[str]:
+    """The lines in order, each let go once read, so that their memory serves the cells."""
+    lines.reverse()
+    return (lines.pop() for _ in range(len(lines)))
+
+
+def _split_at_spaces(lines: list[str], table: Table) -> None:
+    last_width = len(words(lines[-1]))
+    for line_number, line in enumerate(_used_up(lines), 1):
+        cells = words(line.rstrip("; \t"))
+        if len(table.row_numbers) < HEADER_SEARCH_ROWS and not any(map(looks_numeric, cells)):
+            spaced = re.split(r"\s{2,}", line.strip("; \t"))  # `From Node   To Node`
+            cells = spaced if len(spaced) == last_width < len(cells) else cells
+        table.add(cells, line_number)
+
+
+def _split_at(separator: str, lines: list[str], table: Table) -> None:
+    ended = (f"{line}\n" for line in _used_up(lines))
+    reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
+    line_number, limit = 1, csv.field_size_limit(MOST_BYTES)  # a line's WKT can be long
     try:
         for cells in reader:
             if reader.line_num > line_number and _swallowed_rows(cells, separator):
                 raise csv.Error("a quotation mark is never closed")
-            _add_row(table, [cell.strip() for cell in cells], line_number)
+            table.add(list(map(str.strip, cells)), line_number)
             line_number = reader.line_num + 1
     except csv.Error as error:
-        raise InputError(f"{name}, row {line_number}: {error}; check its quotes") from None
-    return table
-
-
-def _add_row(table: Table, cells: list[str], line_number: int) -> None:
-    while cells and not cells[-1]:
-        cells.pop()
-    if cells:
-        table.rows.append(list(map(sys.intern, cells)))  # an id recurs, and is stored once
-        table.row_numbers.append(line_number)
+        raise InputError(f"{table.name}, row {line_number}: {error}; check its quotes") from None
+    finally:
+        csv.field_size_limit(limit)
 
 
 def _swallowed_rows(cells: list[str], separator: str) -> bool:
@@ -77,17 +99,18 @@ def _swallowed_rows(cells: list[str], separator: str) -> bool:
 
 def _blank_out_asides(lines: list[str], table: Table, notes: list[str]) -> None:
     """Take out settings, comments and rules, keeping the lines' numbers."""
-    comments, content = [], 0
-    for k, line in enumerate(lines):
-        start = line.lstrip()[:1]
-        if start and start in '#"sSfF' and table.take_setting(line):
+    comments = []
+    for k in compress(count(), map(_PERHAPS_ASIDE.match, lines)):
+        line, start = lines[k], lines[k].lstrip()[0]
+        if table.take_setting(line):
             lines[k] = ""
         elif start == "#" and not SPREADSHEET_ERROR.match(line.lstrip()):
             comments.append(k)
-        elif start and start in "-=|+:`" and _RULE.fullmatch(line):
+        elif start in "-=|+:`" and _RULE.fullmatch(line):
             lines[k] = ""
-        else:
-            content += bool(start)
+    if not comments:
+        return
+    content = sum(map(bool, map(str.strip, lines))) - len(comments)
     glued = [k for k in comments if re.match(r"\s*#[^\s#]", lines[k])]
     hashes_are_ids = len(glued) > content or any(re.search(r"[,;\t ]#\d", x) for x in lines[:1000])
     first_content = next((k for k, x in enumerate(lines) if x.strip()[:1] not in ("", "#")), 0)
@@ -108,23 +131,53 @@ def _blank_out_asides(lines: list[str], table: Table, notes: list[str]) -> None:
 
 def _names_columns(comment: str) -> bool:
     cells = re.split(r"\s*[,;\t]\s*", comment) if re.search("[,;\t]", comment) else comment.split()
-    ends = find_ends(cells, "the header") if len(set(cells)) == len(cells) else None
+    ends = headers.find_ends(cells, "the header") if len(set(cells)) == len(cells) else None
     # In a sentence, `from` and `to` are not neighbours.
     return ends is not None and cells.index(ends[1]) == cells.index(ends[0]) + 1 <= 2
 
 
-def _separator(sample: list[str]) -> str | None:
-    """The separator that splits most lines; None for white space."""
-    by_space = {len(words(line)) for line in sample}
-    for separator in "\t;|,":
-        rows = [next(csv.reader([line[:100_000]], delimiter=separator)) for line in sample]
-        split = [sum(bool(cell.strip()) for cell in row) > 1 for row in rows]
-        if 2 * sum(split) <= len(sample) and not (split and split[-1] and sum(split) > 1):
-            continue
-        if separator == "\t" and len(by_space) == 1 and len({len(row) for row in rows}) > 1:
-            return None  # tabs and spaces mixed to line the columns up
-        only_decimals = not any(re.search(r"\D,|,\D", line) for line in sample)
-        if separator == "," and only_decimals and len(words(sample[-1])) > 2:
-            return None  # 1 2 0,5
-        return separator
-    return None
+def _separator(sample: list[str], name: str, notes: list[str]) -> str | None:
+    """Of the separators that split most lines, the one that shows a header; None for spaces."""
+    tried = {
+        separator: [next(csv.reader([line[:100_000]], delimiter=separator)) for line in sample]
+        for separator in "\t;|,"
+    }
+    splits = {separator: rows for separator, rows in tried.items() if _mostly_split(rows)}
+    by_space = [words(line) for line in sample]
+    headed = [separator for separator, rows in splits.items() if _has_header(rows)]
+    even = [separator for separator, rows in splits.items() if _is_even(rows)]
+    if not splits or (not headed and _is_even(by_space) and _has_header(by_space[:1])):
+        return None
+    # Signs inside cells are not in the header, known or not, so they split the lines unevenly.
+    tabbed = ["\t"] if "\t" in splits and len(splits["\t"][0]) > 1 else []  # seldom inside a cell
+    separator = (headed or tabbed or even or list(splits))[0]
+    if separator == "\t" and _is_even(by_space) and separator not in even:
+        return None  # tabs and spaces mixed to line the columns up
+    only_decimals = not any(re.search(r"\D,|,\D", line) for line in sample)
+    if separator == "," and only_decimals and len(by_space[-1]) > 2:
+        return None  # 1 2 0,5
+    if not headed and separator in ";|" and "," in even and not only_decimals:
+        notes.append(f"{name} was split at {separator!r}; if commas part it, begin with `sep=,`")
+    return separator
+
+
+def _mostly_split(rows: list[list[str]]) -> bool:
+    split = [sum(bool(cell.strip()) for cell in row) > 1 for row in rows]
+    if split[:1] == [True] and min(map(len, rows)) > 1:  # though the later cells may be empty
+        return True
+    return 2 * sum(split) > len(rows) or (sum(split) > 1 and split[-1])
+
+
+def _is_even(rows: list[list[str]]) -> bool:
+    return len(set(map(len, rows))) == 1
+
+
+def _has_header(rows: list[list[str]]) -> bool:
+    def is_header(row: list[str]) -> bool:
+        cells = [cell.strip() for cell in row[:200]]
+        try:
+            return sum(map(headers.is_known, cells)) > 1 or bool(headers.find_ends(cells, ""))
+        except InputError:  # several pairs of ends
+            return True
+
+    return any(map(is_header, rows[:HEADER_SEARCH_ROWS]))

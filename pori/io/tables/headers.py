@@ -50,6 +50,9 @@ _ROLES = {
     "reliability": (r".*(reliab|surviv|availab|alive|working|success|nofail|open).*|rel",),
     "length": (f"{_LINK}?(length|len)({'|'.join(_LENGTH_UNITS.values())})?",),
     "capacity": (f"{_LINK}?(capacity|cap)",),
+    "oneway": ("(is)?oneway(street|road|fl|flag|yn)?",),
+    "status": (f"({_LINK}|init|initial|br)?status", "inservice|isopen|enabled"),
+    "closed": ("(is)?closed",),
     "id": (f"{_LINK}{_ID}", f"{_ID}|uid", f"{_LINK}(name)?", "fid|objectid", "name"),
     "vertex": (f"{_NODE}{_ID}?", f"{_ID}|osmid", f"{_NODE}?name"),
     "x": ("(pos|point|coord)?x(coord|coordinate)?|easting", "lon|lng|long|longitude"),
@@ -57,7 +60,8 @@ _ROLES = {
     "demand": ("(base)?demand", "population|pop"),
     "source": ("(is)?source",),
 }
-LINK_ROLES = ("u", "v", "id", "failure", "reliability", "length", "capacity")
+LINK_ROLES: tuple[str, ...] = ("u", "v", "id", "failure", "reliability", "length", "capacity")
+LINK_ROLES += ("oneway", "status", "closed")
 NODE_ROLES = ("vertex", "x", "y", "demand", "source")
 
 
@@ -86,21 +90,37 @@ def has_role(header: str, role: str) -> bool:
 
 
 def is_known(header: str) -> bool:
-    return any(has_role(header, role) for role in _ROLES)
+    """Whether only a header would read so. A link's status may itself be `closed`."""
+    return any(has_role(header, role) for role in _ROLES.keys() - {"oneway", "status", "closed"})
+
+
+def claimants(headers: Sequence[str], role: str) -> list[str]:
+    """The headers with the best claim to the role."""
+    for pattern in _ROLES[role]:
+        if found := [header for header in headers if re.fullmatch(pattern, _key(header, role))]:
+            return found
+    return []
 
 
 def find_role(headers: Sequence[str], role: str, name: str) -> str | None:
     """The header that plays the role, if any. Two with an equal claim are an error."""
-    for pattern in _ROLES[role]:
-        found = [header for header in headers if re.fullmatch(pattern, _key(header, role))]
-        if len(found) > 1 and role not in ("id", "reliability"):
-            raise InputError(
-                f"{name}: both {found[0]!r} and {found[1]!r} could be the {role} column; "
-                f"choose one, as in --columns '{role}={found[0]}'"
-            )
-        if found:
-            return found[0]
-    return None
+    found = claimants(headers, role)
+    if len(found) > 1 and role not in ("id", "reliability", "oneway", "status", "closed"):
+        raise InputError(
+            f"{name}: both {found[0]!r} and {found[1]!r} could be the {role} column; "
+            f"choose one, as in --columns '{role}={found[0]}'"
+        )
+    return found[0] if found else None
+
+
+def find_valve(headers: Sequence[str]) -> tuple[str, ...] | None:
+    """The headers of a valve's link, or of that link's two ends, and then of its vertex."""
+    links = [h for h in headers if re.fullmatch(f"{_LINK}({_ID}|name)?", plain(h))]
+    nodes = [h for h in headers if re.fullmatch(f"{_NODE}({_ID}|name)?|at", plain(h))]
+    if not nodes:
+        return None
+    link = links[:1] or find_ends(headers, "the valves") or claimants(headers, "id")[:1]
+    return (*link, nodes[0]) if link else None
 
 
 def find_named(headers: Sequence[str], wanted: str) -> str | None:

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from pori.io.tables import headers
+from pori.io.tables.ids import identifiers
 from pori.io.tables.link_table import link_header, read_link_table
 from pori.io.tables.side_tables import read_side_table
-from pori.io.tables.table import identifiers
 from pori_shared.errors import InputError
 
 
@@ -17,7 +17,7 @@ def read_names(path: Path, kind: str) -> list[str | tuple[str, ...]]:
     role = "id" if kind == "link" else "vertex"
     header_row = table.find_header(lambda row: any(headers.has_role(cell, role) for cell in row))
     if kind == "link" and link_header(table, None) is not None:
-        draft = read_link_table(table, path.name, None, [])
+        draft = read_link_table(table, path.name, None, [], of_network=False)
         ids = draft.column("id")
         names = ids.cells if ids else [""] * len(draft.links)
         return [

@@ -8,30 +8,47 @@ from pori.io.draft import Draft
 from pori.io.packed import Places
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, looks_numeric
-from pori.io.tables.table import Table, identifiers
+from pori.io.tables.ids import identifiers
+from pori.io.tables.roles import find_column
+from pori.io.tables.table import Table
 from pori_shared.errors import InputError
 from pori_shared.words import listed
 
 
 def apply_node_table(draft: Draft, table: Table, chosen: Mapping[str, str], extend: bool) -> None:
-    """Take coordinates, demand and sources. With `extend`, unknown rows are new vertices."""
-    header_row = node_header(table, chosen)
+    """Take coordinates, demand, sources and other columns. With `extend`, new ids are vertices."""
+    header_row = _any_node_header(table, chosen)
     if header_row is not None:
         columns = table.columns(table.rows[header_row], header_row + 1)
     elif table.rows and all(len(row) == 3 and looks_numeric(row[2]) for row in table.rows):
         columns = table.columns(["vertex", "x", "y"], 0)
     else:
         raise InputError(
-            f"{table.name} needs a header with a column `id` and any of x, y, demand and source; "
-            "or name them, as in --columns vertex=Junction,demand=Households"
+            f"{table.name} needs a header with a column `id` and others, such as x, y, demand and "
+            "source; or name them, as in --columns vertex=Junction,demand=Households"
         )
+    draft.notes += table.take_notes()
     apply_node_columns(draft, columns, table.name, chosen, extend)
+
+
+def apply_node_sheet(draft: Draft, table: Table, chosen: Mapping[str, str]) -> None:
+    """A workbook's sheet of nodes. One that only describes them never stops the run."""
+    if node_header(table, chosen) is not None:
+        apply_node_table(draft, table, chosen, extend=True)
+        return
+    try:
+        apply_node_table(draft, table, chosen, extend=False)
+    except InputError as fault:
+        draft.notes.append(f"{table.name} is not used: {fault}")
 
 
 def apply_node_columns(
     draft: Draft, columns: Mapping[str, Column], name: str, chosen: Mapping[str, str], extend: bool
 ) -> None:
+    """As `apply_node_table`, for a table whose columns are already named."""
     found = find_node_columns(columns, chosen, name)
+    if "vertex" not in found:
+        raise InputError(f"{name} needs a column `id`, or name it, as in --columns vertex=Junction")
     key = found.pop("vertex")
     [ids], known = identifiers(key), draft.all_vertices()
     where = next(iter(columns.values())).where
@@ -53,8 +70,8 @@ def apply_node_columns(
     elif not extend:
         ids = [vertex if vertex in known else "" for vertex in ids]
     take_node_columns(draft, ids, found)
-    used = [key, *found.values()]
-    draft.add_vertex_columns(ids, {h: c for h, c in columns.items() if c not in used})
+    others = other_node_columns(columns, found)
+    draft.add_vertex_columns(ids, {h: column for h, column in others.items() if column is not key})
     if "demand" in found and (missing := [vertex for vertex in known if vertex not in seen]):
         draft.notes.append(f"{name} gives no demand for {listed(missing)}")
 
@@ -70,10 +87,22 @@ def find_node_columns(
             if header is None:
                 raise InputError(f"{name} has no column {chosen[role]!r}; check --columns")
         else:
-            header = headers.find_role(list(columns), role, name)
+            header = find_column(columns, role, name)
         if header is not None:
             found[role] = columns[header]
     return found
+
+
+def other_node_columns(
+    columns: Mapping[str, Column], found: Mapping[str, Column]
+) -> dict[str, Column]:
+    """The columns that become attributes. A `population` is the demand, and also itself."""
+    used = [
+        column
+        for role, column in found.items()
+        if role != "demand" or "demand" in headers.plain(column.header)
+    ]
+    return {header: column for header, column in columns.items() if column not in used}
 
 
 def take_node_columns(draft: Draft, ids: list[str], found: Mapping[str, Column]) -> None:
@@ -99,10 +128,37 @@ def take_node_columns(draft: Draft, ids: list[str], found: Mapping[str, Column])
         )
     elif column:
         flags = zip(ids, column.flags(), strict=True)
-        draft.sources = [vertex for vertex, flag in flags if flag and vertex] or draft.sources
+        _replace_sources(draft, [vertex for vertex, flag in flags if flag and vertex], column)
+
+
+def _replace_sources(draft: Draft, marked: list[str], column: Column) -> None:
+    if not marked:
+        return
+    kept = set(marked)
+    lost = [source for source in draft.sources if source not in kept]
+    draft.sources, draft.source_notes = marked, []
+    if lost:
+        draft.source_notes.append(
+            f"the nodes' column {column.header!r} replaces the own sources of {draft.name}; to "
+            f"keep {listed(lost)}, mark them too"
+        )
+
+
+def _any_node_header(table: Table, chosen: Mapping[str, str]) -> int | None:
+    """As `node_header`, or else an id beside any other column, such as a failure probability."""
+
+    def has_id(cells: list[str]) -> bool:
+        if "vertex" in chosen:
+            return len(cells) > 1 and headers.find_named(cells, chosen["vertex"]) is not None
+        return len(cells) > 1 and bool(headers.claimants(cells, "vertex"))
+
+    row = node_header(table, chosen)
+    return table.find_header(has_id) if row is None else row
 
 
 def node_header(table: Table, chosen: Mapping[str, str]) -> int | None:
+    """The row that names an id, and any of x, y, demand and source."""
+
     def is_header(cells: list[str]) -> bool:
         found = [
             headers.find_named(cells, chosen[role])

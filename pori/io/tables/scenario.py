@@ -1,17 +1,30 @@
 """A scenario file: sources, and values for the links that its rows name."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from itertools import product
+from typing import NamedTuple
 
+from pori.io.direction import directions
 from pori.io.draft import Draft
 from pori.io.failure import failure_column, probabilities_of
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, looks_numeric
-from pori.io.tables.link_table import link_header, read_link_table, take_settings
-from pori.io.tables.table import Table, identifiers
+from pori.io.tables.ids import identifiers
+from pori.io.tables.link_table import link_header, read_link_table
+from pori.io.tables.settings import take_settings
+from pori.io.tables.table import Table
 from pori_shared.errors import InputError
 from pori_shared.words import listed
+
+
+class _Match(NamedTuple):
+    columns: dict[str, Column]
+    """The table's columns, other than those that name the links."""
+    row_of: dict[int, int]
+    """The row for each link that has one."""
+    turned: Collection[int] = ()
+    """The links whose rows name their ends the other way round."""
 
 
 def apply_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> dict[int, float]:
@@ -23,21 +36,28 @@ def apply_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> dic
         if not table.settings:
             raise InputError(f"{table.name} is empty: it needs sources or probabilities")
         return {}
-    columns, row_of = _match_rows(draft, table, chosen)
+    columns, row_of, turned = _match_rows(draft, table, chosen)
     own = Draft(table.name, draft.notes)
     own.columns = columns
-    own.take_roles({role: chosen[role] for role in chosen.keys() & {"failure", "reliability"}})
+    own.take_roles({k: chosen[k] for k in chosen.keys() & {"failure", "reliability", "oneway"}})
+    if one_way := own.column("oneway"):
+        stated, cells = directions(one_way).tolist(), columns.pop(one_way.header).cells
+        draft.scenario_direction = {
+            k: -stated[row] if k in turned else stated[row]
+            for k, row in row_of.items()
+            if cells[row]
+        }
     given = {}
     if failure := failure_column(own):
         values = probabilities_of(own, failure)
         given = {link: values[row] for link, row in row_of.items()}
         del columns[failure.header]
-        draft.claimed |= own.roles.keys()
-    else:
+    elif columns:
         draft.notes.append(
             f"{table.name} has no column `failure`; what it gives ({listed(list(columns))}) counts "
             "only where an option such as --failure, --pga or --cost names it"
         )
+    draft.claimed |= own.roles.keys()
     for header, column in columns.items():
         cells = [column.cells[row_of[k]] if k in row_of else "" for k in range(len(draft.links))]
 
@@ -49,10 +69,8 @@ def apply_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> dic
     return given
 
 
-def _match_rows(
-    draft: Draft, table: Table, chosen: Mapping[str, str]
-) -> tuple[dict[str, Column], dict[int, int]]:
-    """The table's other columns, and the row for each link: by position, by ends or by a key."""
+def _match_rows(draft: Draft, table: Table, chosen: Mapping[str, str]) -> _Match:
+    """Rows go with links by position, by ends or by a key."""
     if all(len(row) == 1 for row in table.rows):
         start = int(not looks_numeric(table.rows[0][0]))
         columns = table.columns(table.rows[0] if start else ["failure"], start)
@@ -61,7 +79,7 @@ def _match_rows(
                 f"{table.name} has {len(table.rows) - start} values for {len(draft.links)} links; "
                 "give one for each, or name the links as in `u,v,failure`"
             )
-        return columns, {link: link for link in range(len(draft.links))}
+        return _Match(columns, {link: link for link in range(len(draft.links))})
     ends = {role: chosen[role] for role in chosen.keys() & {"u", "v"}}
     if (
         "u" in ends
@@ -88,13 +106,11 @@ def _match_rows(
     key = columns.pop(key_in(names) or "id")
     namesake = None if "id" in draft.roles else headers.find_named(list(draft.columns), key.header)
     by_key = _links_by(draft.columns[namesake] if namesake else draft.column("id"))
-    return columns, _assign(identifiers(key)[0], by_key, key, columns, draft)
+    return _Match(columns, _assign(identifiers(key)[0], by_key, key, columns, draft))
 
 
-def _match_by_ends(
-    draft: Draft, table: Table, ends: Mapping[str, str] | None
-) -> tuple[dict[str, Column], dict[int, int]]:
-    other = read_link_table(table, table.name, ends, [])
+def _match_by_ends(draft: Draft, table: Table, ends: Mapping[str, str] | None) -> _Match:
+    other = read_link_table(table, table.name, ends, [], of_network=False)
     if not other.columns:
         raise InputError(f"{table.name} names links but gives nothing for them; add `failure`")
     by_ends = defaultdict(list)
@@ -108,7 +124,11 @@ def _match_by_ends(
             if same := [k for k in by_ends.get(keys[row], ()) if k in by_id.get(name, ())]:
                 keys[row] = f"{name} ({keys[row]})"
                 by_ends[keys[row]] = same
-    return other.columns, _assign(keys, by_ends, any_column, other.columns, draft)
+            elif name in draft.dropped:
+                keys[row] = name
+    row_of = _assign(keys, by_ends, any_column, other.columns, draft)
+    turned = {link for link, row in row_of.items() if other.links[row] != draft.links[link]}
+    return _Match(other.columns, row_of, turned)
 
 
 def _links_by(column: Column | None) -> dict[str, list[int]]:
@@ -131,9 +151,10 @@ def _assign(
     """
     rows_by_key = defaultdict(list)
     for row, key in enumerate(keys):
-        if key not in links_by_key:
+        if key in links_by_key:
+            rows_by_key[key].append(row)
+        elif key not in draft.dropped:
             raise InputError(f"{place.where(row)}: {draft.name} has no link {key}; correct it")
-        rows_by_key[key].append(row)
     row_of: dict[int, int] = {}
     for key, rows in rows_by_key.items():
         links = links_by_key[key]

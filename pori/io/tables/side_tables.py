@@ -2,25 +2,32 @@
 
 from pathlib import Path
 
+from pori.io.archives import ZIP_MAGIC, read_unpacked
 from pori.io.tables import headers
 from pori.io.tables.delimited import read_delimited
 from pori.io.tables.link_table import link_header
 from pori.io.tables.node_table import node_header
 from pori.io.tables.table import Table
-from pori.io.tables.workbook import ZIP_MAGIC, choose_sheet, read_workbook
-from pori.io.text import decode, read_bytes
+from pori.io.tables.workbook import choose_sheet, read_workbook
+from pori.io.text import decode
 
 
 def read_side_table(path: Path, kind: str, encoding: str | None, notes: list[str]) -> Table:
-    """Read a table of "nodes" or of "links" from text or from a workbook."""
-    data = read_bytes(path)
-    if not data.startswith(ZIP_MAGIC):
-        return read_delimited(decode(data, path.name, encoding, notes), path.name, notes)
+    """Read a table of "nodes", "links" or "valves" from text or from a workbook."""
+    data, name = read_unpacked(path)
 
     def fits(table: Table) -> bool:
+        if kind == "valves":
+            return table.find_header(headers.find_valve) is not None
         if kind == "nodes":
             return node_header(table, {}) is not None and link_header(table, None) is None
         named = table.find_header(lambda row: any(headers.has_role(c, "id") for c in row))
         return node_header(table, {}) is None and (named, link_header(table, None)) != (None, None)
 
-    return choose_sheet(read_workbook(data, path.name), path.name, fits, "save one on its own")
+    if data.startswith(ZIP_MAGIC):
+        table = choose_sheet(read_workbook(data, name), name, fits, "save one on its own")
+    else:
+        table = read_delimited(decode(data, name, encoding, notes), name, notes)
+    table.folder = path.parent
+    notes += table.take_notes()
+    return table

@@ -2,26 +2,77 @@
 
 import re
 from array import array
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain, filterfalse
+from itertools import pairwise
+from pathlib import Path
 
-from pori.io.tables.cells import Column, as_cell, decimal_mark, looks_numeric
-from pori_shared.errors import InputError
+import numpy as np
+
+from pori.io.tables import headers
+from pori.io.tables.cells import Column, refuse_formulas
+from pori.io.tables.ids import identifiers as identifiers
+from pori.io.tables.numerals import looks_numeric, mark_of, proven_marks
+from pori_shared.arrays import Ints
+from pori_shared.errors import InputError, LimitError
 
 HEADER_SEARCH_ROWS = 50
-DATE_PREFIX = "\0date "
-"""Marks a cell that a spreadsheet holds as a date."""
+MOST_CELLS = 30_000_000
 
-SPREADSHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+_MOST_SHARED = 200_000
 _SETTING = re.compile(
     r"""[\s#"]*(sources?|failure)(?:\s*[:=]\s*|(?<=sources)[\s,;]+|(?<=failure)\s+(?=[\d.]))(.*)""",
     re.IGNORECASE,
 )
-_WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)([.,]0+)?")
-_SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
-_MISSING = {"nan", "n/a", "na", "null", "none", "inf", "-", "?"}
-_QUOTED_FORMULA = re.compile(r"'[=+\-@]")
+# Unlike those above, these are no settings behind a `#`, where older files may speak of them.
+_MODEL_SETTING = re.compile(
+    r"""[\s"]*(one[-_ ]?way|inbound|vertex[-_ ]?failure|valves"""
+    r"""|format(?=\s*:\s*\d[",;\s]*$))\s*[:=]\s*(.*)""",
+    re.IGNORECASE,
+)
+
+
+class Rows:
+    """Rows kept end to end in one list, since millions of small lists are slow and large."""
+
+    def __init__(self) -> None:
+        self.cells: list[str] = []
+        self._start = array("q", [0])
+        self._shared: dict[str, str] = {}
+
+    def append(self, row: list[str]) -> None:
+        if len(self._shared) > _MOST_SHARED:
+            self._shared.clear()
+        self.cells += map(self._shared.setdefault, row, row)  # what recurs is stored once
+        self._start.append(len(self.cells))
+
+    def __len__(self) -> int:
+        return len(self._start) - 1
+
+    def __getitem__(self, row: int) -> list[str]:
+        row = range(len(self))[row]
+        return self.cells[self._start[row] : self._start[row + 1]]
+
+    def __iter__(self) -> Iterator[list[str]]:
+        return (self.cells[start:stop] for start, stop in pairwise(self._start))
+
+    def some(self, first: int, count: int) -> list[list[str]]:
+        return [self[row] for row in range(first, min(first + count, len(self)))]
+
+    def cells_from(self, row: int) -> list[str]:
+        return self.cells[self._start[row] :]
+
+    def widths(self) -> Ints:
+        return np.diff(self._start)
+
+    def column(self, position: int, first: int) -> list[str]:
+        """Each row's cell at this position, from the row `first` on; empty if it has none."""
+        start, widths = np.array(self._start)[first:-1], self.widths()[first:]
+        if len(widths) and position < widths.min() == widths.max():
+            return self.cells[start[0] + position :: widths[0]]
+        places = np.where(position < widths, start + position, -1)
+        return [self.cells[place] if place >= 0 else "" for place in places.tolist()]
 
 
 @dataclass
@@ -29,92 +80,112 @@ class Table:
     """The rows that are not blank, trimmed, without empty cells at their ends."""
 
     name: str
-    rows: list[list[str]]
-    row_numbers: list[int]
+    rows: Rows = field(default_factory=Rows)
+    row_numbers: "array[int]" = field(default_factory=lambda: array("q"))
     settings: dict[str, list[str]] = field(default_factory=dict)
     """From lines such as `sources: 1 6`."""
+    separator: str | None = None
     mark: str | None = None
     """The decimal mark that the separator suggests."""
+    stored_numbers: set[int] = field(default_factory=set)
+    """The positions at which a sheet holds fractions as numbers, whatever mark it shows."""
+    folder: Path = field(default_factory=Path)
+    """Where to look for a file that a setting names."""
+    vertices: list[str] = field(default_factory=list)
+    """The vertices, where the file lists them apart from the links."""
+    notes: list[str] = field(default_factory=list)
+    """What to tell the user if this table is used."""
+
+    def add(self, cells: list[str], number: int) -> None:
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells:
+            self.rows.append(cells)
+            self.row_numbers.append(number)
+            if len(self.rows.cells) > MOST_CELLS:
+                self.check_size(len(self.rows.cells))
+
+    def take_notes(self) -> list[str]:
+        """The notes, once."""
+        notes, self.notes = self.notes, []
+        return notes
+
+    def check_size(self, cells: int) -> None:
+        if cells > MOST_CELLS:
+            raise LimitError(
+                f"{self.name} has more than the limit of {MOST_CELLS:,} cells; leave out the "
+                "columns that are not needed"
+            )
 
     def take_setting(self, line: str) -> bool:
         """Keep the line if it is a setting, and say whether it is."""
-        if setting := _SETTING.fullmatch(line):
+        if setting := _SETTING.fullmatch(line) or _MODEL_SETTING.fullmatch(line):
             value = setting[2].split(" #")[0].strip('",; \t')
-            self.settings.setdefault(setting[1].lower(), []).append(value)
+            self.settings.setdefault(headers.plain(setting[1]), []).append(value)
         return setting is not None
 
     def find_header(self, is_header: Callable[[list[str]], object]) -> int | None:
         """The first row that passes the test. What stands above it is a title."""
-        rows = self.rows[:HEADER_SEARCH_ROWS]
+        rows = self.rows.some(0, HEADER_SEARCH_ROWS)
         return next((k for k, row in enumerate(rows) if is_header(row)), None)
 
-    def columns(self, headers: Sequence[str], first_row: int) -> dict[str, Column]:
+    def columns(self, names: Sequence[str], first_row: int) -> dict[str, Column]:
         """The rows from `first_row` on, by header. A header repeated further down is skipped."""
-        repeat = list(headers) if max(map(len, headers)) > 1 else None
-        kept = [k for k in range(first_row, len(self.rows)) if self.rows[k] != repeat]
-        rows = [self.rows[k] for k in kept]
-        numbers = array("q", (self.row_numbers[k] for k in kept))
+        name, numbers = self.name, self.row_numbers[first_row:]
+        widths = self.rows.widths()[first_row:]
 
         def where(row: int) -> str:
-            return f"{self.name}, row {numbers[row]}"
+            return f"{name}, row {numbers[row]}"
 
-        for k, row in enumerate(rows):
-            if len(row) > len(headers):
-                raise InputError(
-                    f"{where(k)} has {len(row)} cells for {len(headers)} columns; name every "
-                    "column, and quote any cell that holds the separator"
-                )
-        mark = decimal_mark(chain.from_iterable(rows[:1000])) or self.mark
+        refuse_formulas(Column("header", list(names), lambda _: name))
+        for row in np.flatnonzero(widths > len(names))[:1].tolist():
+            raise InputError(
+                f"{where(row)} has {widths[row]} cells for {len(names)} columns; name every "
+                "column, and quote any cell that holds the separator"
+            )
+        self.check_size(len(widths) * len(names))
+        repeats = self._repeats(list(names), first_row)
         columns: dict[str, Column] = {}
-        for position, header in enumerate(headers):
-            cells = [row[position] if position < len(row) else "" for row in rows]
-            if header or any(cells):
-                name = header or f"column {position + 1}"
-                name = f"{name} ({position + 1})" if name in columns else name
-                columns[name] = Column(name, cells, where, mark)
+        positions = {}
+        for position, given in enumerate(names):
+            cells = self.rows.column(position, first_row)
+            if given or any(cells):
+                header = given or unnamed(position)
+                header = f"{header} ({position + 1})" if header in columns else header
+                columns[header], positions[header] = Column(header, cells, where), position
+        if repeats:
+            kept = np.delete(np.arange(len(widths)), repeats)
+            columns = {header: column.selected(kept) for header, column in columns.items()}
+        typed = [c for header, c in columns.items() if positions[header] not in self.stored_numbers]
+        mark = mark_of(_marks_among(typed), self.mark)
+        for column in columns.values():
+            column.mark = mark if column in typed else "."
         return columns
 
-
-def identifiers(*columns: Column) -> list[list[str]]:
-    """The columns' cells as ids, after undoing or refusing what spreadsheets do to them."""
-    distinct = set(chain.from_iterable(column.cells for column in columns))
-    unusual = sorted(filterfalse(str.isdecimal, distinct))
-    numbered = all(looks_numeric(cell) or cell.lower() in _MISSING for cell in unusual)
-    for cell in unusual:
-        if fault := _id_fault(cell, numbered):
-            where, header = _place(columns, cell)
-            raise InputError(f"{where}: the id in column {header!r} {fault}")
-    fixed = {cell: cell[1:] for cell in unusual if _QUOTED_FORMULA.match(cell)}
-    decimals = [cell for cell in unusual if re.fullmatch(r"-?\d+[.,]\d+", cell)]
-    if all(map(_WHOLE_FLOAT.fullmatch, decimals)):  # beside 7.1, 7.0 is a name in its own right
-        fixed |= {cell: re.split("[.,]", cell)[0] for cell in decimals}
-    grouped = [cell for cell in decimals if cell[-4:] in (".000", ",000")]
-    if grouped and len(unusual) < len(distinct):
-        raise InputError(
-            f"{_place(columns, grouped[0])[0]}: the id {grouped[0]} may hold decimals or "
-            "thousands; write ids without either"
-        )
-    for cell in filter(_SCIENTIFIC.fullmatch, unusual):  # as numpy and MATLAB save whole numbers
-        fixed[cell] = as_cell(float(cell.replace(",", ".")))
-    if not fixed:
-        return [column.cells for column in columns]
-    return [[fixed.get(cell, cell) for cell in column.cells] for column in columns]
+    def _repeats(self, header: list[str], first_row: int) -> list[int]:
+        position = max(range(len(header)), key=lambda k: len(header[k]))
+        cells = self.rows.column(position, first_row) if len(header[position]) > 1 else []
+        if header[position] not in cells:
+            return []
+        rows = (k for k, cell in enumerate(cells) if cell == header[position])
+        return [k for k in rows if self.rows[first_row + k] == header]
 
 
-def _place(columns: Sequence[Column], cell: str) -> tuple[str, str]:
-    column = next(column for column in columns if cell in column.cells)
-    return column.where(column.cells.index(cell)), column.header
+def unnamed(position: int) -> str:
+    """The header of a column that has none, as pandas' index has not."""
+    return f"column {position + 1}"
 
 
-def _id_fault(cell: str, among_numbers: bool) -> str | None:
-    if not cell or (among_numbers and cell.lower() in _MISSING):
-        return f"is {cell or 'empty'}; fill it in, or delete the row"
-    if cell.startswith(DATE_PREFIX):
-        return "was turned into a date; format the column as text and type it again"
-    if SPREADSHEET_ERROR.fullmatch(cell):
-        return f"is the spreadsheet error {cell}; put the id there"
-    if (parts := _SCIENTIFIC.fullmatch(cell)) and len(parts[1] or "") < int(parts[2]):
-        return f"was rounded to {cell} by a spreadsheet; format the column as text and export again"
-    if re.fullmatch(r"\d+[ \t;]+\d+[ \t;]+[\d.,]+", cell):
-        return f"is {cell!r}, which looks like a whole row; use one separator throughout"
-    return "holds a line break; close its quotation mark" if "\n" in cell else None
+def _marks_among(columns: list[Column]) -> set[str]:
+    """The decimal marks of the columns that hold numbers. An id such as 1.1 proves nothing."""
+    ends = None
+    with suppress(InputError):
+        ends = headers.find_ends([column.header for column in columns], "")
+    marks = set()
+    for column in columns:
+        is_id = headers.has_role(column.header, "id") or headers.has_role(column.header, "vertex")
+        sample = list(filter(None, column.cells[:1000]))
+        numeric = 2 * sum(map(looks_numeric, sample)) >= len(sample)
+        if numeric and not is_id and column.header not in (ends or ()):
+            marks |= proven_marks(column.cells)
+    return marks

@@ -1,32 +1,37 @@
 """Excel workbooks, as one table for each sheet."""
 
-import datetime
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Callable
-from decimal import Decimal
-from typing import Any
 
-from pori.io.tables.cells import as_cell
-from pori.io.tables.table import DATE_PREFIX, Table
-from pori.io.text import MOST_BYTES, clean
+from pori.io import text
+from pori.io.archives import ZIP_MAGIC as ZIP_MAGIC
+from pori.io.tables.table import Table
 from pori_shared.errors import InputError, LimitError, PoriError
 
-MOST_CELLS = 20_000_000
-ZIP_MAGIC = b"PK\x03\x04"
+# XlsxWriter, and so often pandas, stores 0 for every formula and asks for a calculation on opening.
+_NEVER_CALCULATED = re.compile(rb'<calcPr calcId="124519"[^>]* fullCalcOnLoad="1"')
 
 
 def read_workbook(data: bytes, name: str) -> dict[str, Table]:
     """The sheets that hold anything, by title. Formulas give the values last saved."""
     import openpyxl
 
+    from pori.io.tables.worksheet import sheet_table
+
     try:
-        _check_archive(data, name)
+        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+            _check_archive(archive, name)
+            about = (
+                archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
+            )
+        calculated = not _NEVER_CALCULATED.search(about)
         with warnings.catch_warnings(action="ignore"):  # about styles, which do not matter here
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            sheets = {sheet.title: _table(sheet, name) for sheet in book.worksheets}
-    except PoriError:
+            sheets = {s.title: sheet_table(s, name, calculated) for s in book.worksheets}
+    except (PoriError, MemoryError):
         raise
     except Exception as error:  # openpyxl has no error family for damaged files
         raise InputError(
@@ -49,43 +54,15 @@ def choose_sheet(
     raise InputError(f"{name}: {trouble} the expected headers ({titles}); {cure}")
 
 
-def _check_archive(data: bytes, name: str) -> None:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        # zipfile never unpacks more than a member declares, so the declarations can be trusted.
-        if sum(member.file_size for member in archive.infolist()) > MOST_BYTES:
-            raise LimitError(
-                f"{name} unpacks to more than the limit of {MOST_BYTES // 10**6} MB; "
-                "save only its links, as CSV"
-            )
-        for member in archive.namelist():
-            if member.endswith((".xml", ".rels")):
-                with archive.open(member) as part:
-                    if b"<!DOCTYPE" in part.read(1 << 16).replace(b"\0", b""):
-                        raise LimitError(f"{name} declares XML entities; save it again as .xlsx")
-
-
-def _table(sheet: Any, name: str) -> Table:
-    table, cell_count = Table(f"{name}, sheet {sheet.title!r}", [], []), 0
-    sheet.reset_dimensions()  # writers often declare a wrong size
-    for row_number, row in enumerate(sheet.iter_rows(), 1):
-        cell_count += len(row) + 1
-        if cell_count > MOST_CELLS:
-            raise LimitError(f"{table.name} has over {MOST_CELLS:,} cells; save its links as CSV")
-        cells = [_text(cell) for cell in row]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and not table.take_setting("\t".join(cells)):
-            table.rows.append(cells)
-            table.row_numbers.append(row_number)
-    margin = min((next(k for k, cell in enumerate(row) if cell) for row in table.rows), default=0)
-    table.rows = [row[margin:] for row in table.rows]
-    return table
-
-
-def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, datetime.date | datetime.time):
-        return f"{DATE_PREFIX}{value}"
-    if type(value) in (int, float) and "%" in (cell.number_format or "").split('"')[0]:
-        return f"{Decimal(repr(value)).scaleb(2):f}%"  # so that a `%` header divides no more
-    return clean(as_cell(value)).strip()
+def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
+    # zipfile never unpacks more than a member declares, so the declarations can be trusted.
+    if sum(member.file_size for member in archive.infolist()) > text.MOST_BYTES:
+        raise LimitError(
+            f"{name} unpacks to more than the limit of {text.MOST_BYTES // 10**6} MB; "
+            "save only its links, as CSV"
+        )
+    for member in archive.namelist():
+        if member.endswith((".xml", ".rels")):
+            with archive.open(member) as part:
+                if b"<!DOCTYPE" in part.read(1 << 16).replace(b"\0", b""):
+                    raise LimitError(f"{name} declares XML entities; save it again as .xlsx")

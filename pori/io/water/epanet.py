@@ -2,147 +2,131 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
-from pori.io.draft import Draft, columns_of
-from pori.io.tables.cells import number
+import numpy as np
+
+from pori.io.draft import Draft, array_columns
+from pori.io.tables.cells import Values
+from pori.io.water.demand import mean_demands
+from pori.io.water.sections import LINKS, NODES, SWMM_ONLY, Sections, read_sections
 from pori_shared.errors import InputError
 from pori_shared.network import Point
-from pori_shared.words import counted
+from pori_shared.words import listed
 
-SIGNATURE = re.compile(r"^[ \t]*\[(JUNCTIONS|RESERVOIRS|TANKS|PIPES)\]", re.I | re.M)
+SIGNATURE = re.compile(
+    rf"^[ \t]*\[({'|'.join((*NODES, 'PIPES', *SWMM_ONLY))})\]", re.IGNORECASE | re.MULTILINE
+)
 
-_NODES = ("JUNCTIONS", "RESERVOIRS", "TANKS")
-_LINKS = ("PIPES", "PUMPS", "VALVES")
-_READ = {*_NODES, *_LINKS, "DEMANDS", "STATUS", "OPTIONS", "COORDINATES", "VERTICES"}
-_SKIPPED = {"TITLE", "TAGS", "PATTERNS", "CURVES", "CONTROLS", "RULES", "ENERGY", "EMITTERS"}
-_SKIPPED |= {"QUALITY", "SOURCES", "REACTIONS", "MIXING", "TIMES", "REPORT", "LABELS", "BACKDROP"}
-_SKIPPED |= {"ROUGHNESS", "LEAKAGE"}
+_ONE_WAY_VALVES = ("PRV", "PSV")  # by the manual, these close against reverse flow
 _FEET = {"CFS", "GPM", "MGD", "IMGD", "AFD"}
 _METRES = {"LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI"}
-_TOKEN = re.compile(r'"([^"]*)"?|(\S+)')
-
-_Rows = list[tuple[int, list[str]]]
+_FIELDS = ("id", "type", "status", "length", "diameter", "roughness", "valve")
 
 
-def read_epanet(text: str, name: str, drop_closed: bool, notes: list[str]) -> Draft:
+def read_epanet(text: str, name: str, notes: list[str]) -> Draft:
+    return epanet_draft(read_sections(text, name, notes), notes)
+
+
+def epanet_draft(sections: Sections, notes: list[str]) -> Draft:
     """Reservoirs and tanks are the sources. Pumps and valves have length 0."""
-    draft = Draft(name, notes)
-    sections = _sections(text, draft)
+    draft = Draft(sections.name, notes)
     kinds = _read_nodes(sections, draft)
-    records = _read_links(sections, kinds, draft)
-    draft.length_unit = _length_unit(sections["OPTIONS"], name)
-    draft.coordinates = {
-        row[0]: _point(row, name, line) for line, row in sections["COORDINATES"] if row[0] in kinds
-    }
-    bends: dict[str, list[Point]] = defaultdict(list)
-    for line, row in sections["VERTICES"]:
-        bends[row[0]].append(_point(row, name, line))
-    if bends:
-        at = draft.coordinates
-        draft.geometry = [
-            [at[u], *bends[link], at[v]] if link in bends and u in at and v in at else None
-            for link, (u, v) in zip(records, draft.links, strict=True)
-        ]
-    statuses = [record["status"] for record in records.values()]
-    if one_way := len(sections["PUMPS"]) + statuses.count("CV"):
-        notes.append(f"pumps and check valves ({one_way:,}) count as passable both ways")
-    if (closed := statuses.count("CLOSED")) and drop_closed:
-        draft.keep_links([k for k, status in enumerate(statuses) if status != "CLOSED"])
-        notes.append(f"dropped {counted(closed, 'closed link')}")
-    elif closed:
-        notes.append(
-            f"closed links ({closed:,}) count, since they can be opened; see --drop-closed"
-        )
+    _read_demand(sections, kinds, draft)
+    ids = _read_links(sections, kinds, draft)
+    draft.length_unit = _length_unit(sections)
+    _read_drawing(sections, kinds, ids, draft)
     return draft
 
 
-def _sections(text: str, draft: Draft) -> dict[str, _Rows]:
-    sections: dict[str, _Rows] = {title: [] for title in _READ}
-    rows, title = None, ""
-    for line, content in enumerate(text.split("\n"), 1):
-        content = content.partition(";")[0].strip()
-        if content.startswith("[") and re.match(r"\[\s*[A-Za-z_ ]+(\]|$)", content):
-            previous, title = title, content[1:].partition("]")[0].strip().upper()
-            if title == "END":
-                break
-            rows = sections.get(title)
-            if rows is None and title not in _SKIPPED and previous != "TITLE":
-                draft.notes.append(f"{draft.name}, line {line}: skipped the unknown [{title}]")
-        elif content and rows is not None:
-            quoted = '"' in content
-            tokens = [a or b for a, b in _TOKEN.findall(content)] if quoted else content.split()
-            rows.append((line, tokens))
-    return sections
-
-
-def _read_nodes(sections: dict[str, _Rows], draft: Draft) -> dict[str, str]:
+def _read_nodes(sections: Sections, draft: Draft) -> dict[str, str]:
     kinds: dict[str, str] = {}
-    for kind in _NODES:
-        for line, row in sections[kind]:
-            if row[0] in kinds:
-                raise InputError(f"{draft.name}, line {line}: node {row[0]!r} is defined twice")
-            kinds[row[0]] = kind
+    for kind in NODES:
+        for line, (node, *_) in sections[kind]:
+            if node in kinds:
+                raise InputError(f"{sections.where(line)}: node {node!r} is defined twice")
+            kinds[node] = kind
     draft.vertices = list(kinds)
-    records = [{"kind": kind[:-1].lower()} for kind in kinds.values()]
-    draft.add_vertex_columns(draft.vertices, columns_of(records, f"{draft.name}, node"))
+    words = {kind: kind[:-1].lower() for kind in NODES}
+    fields = {"kind": [words[kind] for kind in kinds.values()]} | _tags(sections, "NODE", kinds)
+    draft.add_vertex_columns(draft.vertices, array_columns(fields, f"{draft.name}, node"))
     draft.sources = [node for node, kind in kinds.items() if kind != "JUNCTIONS"]
-    demand = {
-        row[0]: _number(row, 2, "demand", draft.name, line) if len(row) > 2 else 0.0
-        for line, row in sections["JUNCTIONS"]
-    }
-    replaced: dict[str, float] = defaultdict(float)
-    for line, row in sections["DEMANDS"]:
-        if row[0] in demand:
-            replaced[row[0]] += _number(row, 1, "demand", draft.name, line)
-        elif row[0] not in kinds and row[0].upper() != "MULTIPLY":
-            raise InputError(f"{draft.name}, line {line}: there is no junction {row[0]!r}")
-    demand |= replaced
-    if inflows := sum(value < 0 for value in demand.values()):
-        draft.notes.append(f"negative demands ({inflows:,}) count as 0, and not as sources")
+    if tanks := len(sections["TANKS"]):
+        cure = "pass --sources reservoirs to leave them out"
+        cure = cure if sections["RESERVOIRS"] else "--sources names others"
+        draft.source_notes.append(f"tanks ({tanks:,}) count as sources, but can run dry; {cure}")
+    return kinds
+
+
+def _read_demand(sections: Sections, kinds: dict[str, str], draft: Draft) -> None:
+    demand = mean_demands(sections, kinds, draft.notes)
+    draft.inflows = [node for node, value in demand.items() if value < 0]
     if any(value > 0 for value in demand.values()):
         draft.demand = {node: max(value, 0.0) for node, value in demand.items()}
     else:
         draft.notes.append("no junction has a demand, so each vertex counts 1")
-    return kinds
 
 
-def _read_links(
-    sections: dict[str, _Rows], nodes: dict[str, str], draft: Draft
-) -> dict[str, dict[str, str]]:
-    records: dict[str, dict[str, str]] = {}
-    lines, links = [], []
-    for kind in _LINKS:
+def _read_links(sections: Sections, nodes: dict[str, str], draft: Draft) -> dict[str, int]:
+    """Returns each link's position, by id."""
+    ids: dict[str, int] = {}
+    fields: dict[str, list[str]] = {key: [] for key in _FIELDS}
+    for kind in LINKS:
+        word = kind[:-1].lower()
         for line, row in sections[kind]:
-            where = f"{draft.name}, line {line}"
-            if len(row) < 3:
-                raise InputError(f"{where}: a link needs an id and two nodes; complete the line")
-            if row[0] in records:
-                raise InputError(f"{where}: link {row[0]!r} is defined twice; rename one")
-            for end in row[1:3]:
-                if end not in nodes:
-                    raise InputError(f"{where}: node {end!r} is not defined; add it to [JUNCTIONS]")
-            record = records[row[0]] = {"id": row[0], "type": kind[:-1].lower(), "status": "OPEN"}
-            if kind == "PIPES":
-                record.update(zip(("length", "diameter", "roughness"), row[3:], strict=False))
-                if len(row) > 6 and row[-1].upper() in ("CLOSED", "CV"):
-                    record["status"] = row[-1].upper()
-            else:
-                record["length"] = "0"
-            links.append((row[1], row[2]))
-            lines.append(line)
-    if not records:
+            if fault := _link_fault(row, ids, nodes):
+                raise InputError(f"{sections.where(line)}: {fault}")
+            ids[row[0]] = len(ids)
+            for cells, cell in zip(fields.values(), _link_cells(word, row), strict=True):
+                cells.append(cell)
+    if not ids:
         raise InputError(f"{draft.name} has no links; add a [PIPES] section")
+    _read_status(sections, ids, fields)
+    draft.links = ((row[1], row[2]) for kind in LINKS for _, row in sections[kind])
+    described = zip(fields["type"], fields["status"], fields["valve"], strict=True)
+    draft.direction = np.fromiter(
+        (x == "pump" or status == "CV" or v in _ONE_WAY_VALVES for x, status, v in described),
+        np.int64,
+    )
+    draft.one_way_words = "pumps, check valves, PRVs and PSVs"
+    filled: dict[str, Values] = {key: cells for key, cells in fields.items() if any(cells)}
+    lines = np.array([line for kind in LINKS for line, _ in sections[kind]])
+    draft.columns = array_columns(
+        filled | _tags(sections, "LINK", ids), f"{draft.name}, line", lines
+    )
+    return ids
+
+
+def _link_fault(row: list[str], ids: dict[str, int], nodes: dict[str, str]) -> str | None:
+    if len(row) < 3:
+        return "a link needs an id and two nodes; complete the line"
+    if row[0] in ids:
+        return f"link {row[0]!r} is defined twice; rename one"
+    for end in row[1:3]:
+        if end not in nodes:
+            return f"node {end!r} is not defined; add it to [JUNCTIONS]"
+    return None
+
+
+def _link_cells(kind: str, row: list[str]) -> tuple[str, ...]:
+    """The link's cell for each of `_FIELDS`."""
+    if kind != "pipe":
+        valve = row[4].upper() if kind == "valve" and len(row) > 4 else ""
+        return row[0], kind, "OPEN", "0", "", "", valve
+    # The minor loss before the status may be left out, and some tools add words after it.
+    status = next((word for word in map(str.upper, row[6:8]) if word in ("CLOSED", "CV")), "OPEN")
+    return row[0], kind, status, *[*row[3:6], "", "", ""][:3], ""
+
+
+def _read_status(sections: Sections, ids: dict[str, int], fields: dict[str, list[str]]) -> None:
+    status = fields["status"]
     for line, row in sections["STATUS"]:
-        named = _span(row[0], row[1], records) if len(row) > 2 else row[:1]
-        if not records.keys() >= set(named):
-            raise InputError(f"{draft.name}, line {line}: there is no link {row[0]!r}")
-        for record in (records[link] for link in named if records[link]["status"] != "CV"):
-            stopped = record["type"] == "pump" and re.fullmatch(r"0+\.?0*", row[-1])
-            record["status"] = "CLOSED" if row[-1].upper() == "CLOSED" or stopped else "OPEN"
-    draft.links = links
-    draft.set_columns(list(records.values()), "line", lines)
-    return records
+        named = _span(row[0], row[1], ids) if len(row) > 2 else row[:1]
+        if not ids.keys() >= set(named):
+            raise InputError(f"{sections.where(line)}: there is no link {row[0]!r}")
+        for link in (ids[name] for name in named if status[ids[name]] != "CV"):
+            stopped = fields["type"][link] == "pump" and re.fullmatch(r"0+\.?0*", row[-1])
+            status[link] = "CLOSED" if row[-1].upper() == "CLOSED" or stopped else "OPEN"
 
 
 def _span(first: str, last: str, links: Iterable[str]) -> list[str]:
@@ -152,23 +136,40 @@ def _span(first: str, last: str, links: Iterable[str]) -> list[str]:
     return [link for link in links if first <= link <= last]
 
 
-def _length_unit(options: _Rows, name: str) -> str:
-    unit = "ft"
-    for line, row in options:
-        if row[0].upper().startswith("UNIT") and len(row) > 1:
-            if row[1].upper() not in _FEET | _METRES:
-                raise InputError(f"{name}, line {line}: unknown flow units {row[1]!r}; try LPS")
-            unit = "ft" if row[1].upper() in _FEET else "m"
-    return unit
+def _tags(sections: Sections, of: str, names: Iterable[str]) -> dict[str, Values]:
+    tags = {row[1]: row[2] for _, row in sections["TAGS"] if len(row) > 2 and row[0].upper() == of}
+    return {"tag": [tags.get(name, "") for name in names]} if tags else {}
 
 
-def _point(row: list[str], name: str, line: int) -> Point:
-    return _number(row, 1, "x", name, line), _number(row, 2, "y", name, line)
+def _length_unit(sections: Sections) -> str:
+    line, (unit, *_) = sections.option("UNIT") or (0, ["GPM"])
+    if unit.upper() not in _FEET | _METRES:
+        raise InputError(f"{sections.where(line)}: unknown flow units {unit!r}; try LPS")
+    return "ft" if unit.upper() in _FEET else "m"
 
 
-def _number(row: list[str], position: int, what: str, name: str, line: int) -> float:
-    cell = row[position] if position < len(row) else ""
-    try:
-        return number(cell)
-    except ValueError as error:
-        raise InputError(f"{name}, line {line}: the {what} {cell!r} {error}") from None
+def _read_drawing(
+    sections: Sections, nodes: dict[str, str], ids: dict[str, int], draft: Draft
+) -> None:
+    """The drawing is cosmetic, so a row that cannot be read is left out."""
+    faulty: list[str] = []
+
+    def points(title: str) -> Iterator[tuple[str, Point]]:
+        for row in sections[title]:
+            try:
+                yield row[1][0], (sections.number(row, 1, "x"), sections.number(row, 2, "y"))
+            except InputError:
+                faulty.append(str(row[0]))
+
+    at = {node: point for node, point in points("COORDINATES") if node in nodes}
+    draft.coordinates = at
+    bends: dict[str, list[Point]] = defaultdict(list)
+    for link, point in points("VERTICES"):
+        bends[link].append(point)
+    if bends:
+        draft.geometry = (
+            [at[u], *bends[link], at[v]] if link in bends and u in at and v in at else None
+            for link, (u, v) in zip(ids, draft.links, strict=True)
+        )
+    if faulty:
+        draft.notes.append(f"{draft.name}: skipped unreadable coordinates on line {listed(faulty)}")

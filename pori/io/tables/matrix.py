@@ -1,0 +1,106 @@
+"""An adjacency matrix, with or without labels."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from pori.io.arcs import any_pair, merge_opposite_arcs
+from pori.io.draft import Draft
+from pori.io.packed import Links, positions
+from pori.io.tables.cells import Column
+from pori.io.tables.ids import identifiers
+from pori.io.tables.numerals import looks_numeric, number
+from pori.io.tables.table import Table
+from pori_shared.errors import InputError
+
+_NO_LINK = {"", "-", "inf", "nan", "na", "false"}
+_LINK = {"x", "true"}
+_MOST_TITLE_ROWS = 5
+
+
+def read_matrix(table: Table, draft: Draft) -> bool:
+    """Fill the draft and return True if the table is a matrix.
+
+    An entry other than 0 is a link from its row to its column, and is kept as `weight`.
+    """
+    if not (layout := _labelled(table) or _unlabelled(table)):
+        return False
+    first_row, margin, heads = layout
+    rows = table.rows.some(first_row, len(heads))
+    tails = [row[0] for row in rows] if margin else heads
+    entries = {cell for row in rows for cell in row[margin:]}
+    absent = set(filter(_is_no_link, entries))
+    places = [
+        (k, position)
+        for k, row in enumerate(rows)
+        for position, cell in enumerate(row[margin:])
+        if cell not in absent and tails[k] != heads[position]
+    ]
+    row_of, column_of = np.array(places, dtype=np.int64).reshape(-1, 2).T
+    name, numbers = table.name, table.row_numbers[first_row:]
+    [draft.vertices] = identifiers(Column("labels", heads, lambda _: name))
+    ends = np.column_stack((positions(tails, heads)[row_of], column_of))
+    draft.links = Links(draft.vertices, ends)
+    cells = [rows[k][margin + position] for k, position in places]
+    weight = Column("weight", cells, lambda k: f"{name}, row {numbers[row_of[k]]}", table.mark)
+    for cell in entries - absent:
+        if not looks_numeric(cell) and cell.lower() not in _LINK:
+            row = next(k for k, row in enumerate(rows) if cell in row[margin:])
+            raise InputError(f"{name}, row {numbers[row]}: the entry {cell!r} is not a number")
+    draft.columns = {"weight": weight}
+    unlabelled = "" if margin or first_row else ", and its vertices are numbered from 0"
+    draft.notes.append(f"{name} is an adjacency matrix: its entries are `weight`{unlabelled}")
+    mirrors = (rows[v][margin + u : margin + u + 1] for u, v in ends.tolist())
+    half_filled = tails == heads and not any(map(any, mirrors))
+    merge_opposite_arcs(draft, range(len(ends)), any_pair, directed=not half_filled)
+    return True
+
+
+def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
+    """The first row of entries, the number of cells before them, and the columns' labels."""
+    for top, header in enumerate(table.rows.some(0, _MOST_TITLE_ROWS)):
+        size = len(table.rows) - top - 1
+        heads = header[-size:]
+        if size < 2 or len(header) - size not in (0, 1) or len(set(heads)) < size:
+            continue
+        rows = table.rows.some(top + 1, size)
+        if {row[0] for row in rows} != set(heads) or max(map(len, rows)) > size + 1:
+            continue
+        entries = [row[1:] for row in rows]
+        # pandas heads a short list of links 0,1 and numbers its rows 0,1 too.
+        if _is_square_of_links(entries) or (size > 3 and _are_entries(entries[0])):
+            return top + 1, 1, heads
+        if not header[0].isdecimal() and not heads[0].isdecimal() and _are_entries(entries[0]):
+            return top + 1, 1, heads
+    return None
+
+
+def _unlabelled(table: Table) -> tuple[int, int, list[str]] | None:
+    """A square of entries, perhaps under a row of labels."""
+    size = len(table.rows[-1])
+    top = len(table.rows) - size
+    if size < 3 or top not in (0, 1) or (table.rows.widths() != size).any():
+        return None
+    rows = table.rows.some(top, size)
+    symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
+    heads = table.rows[0] if top else list(map(str, range(size)))
+    if len(set(heads)) == size and _is_square_of_links(rows) and (symmetric or size > 3):
+        return top, 0, heads
+    return None
+
+
+def _is_square_of_links(rows: list[list[str]]) -> bool:
+    diagonal = [cell for k, row in enumerate(rows) for cell in row[k : k + 1]]
+    entries = list({cell for row in rows for cell in row})
+    yes_or_no = set(entries) <= {"0", "1", "0.0", "1.0"} and len(rows) > 2
+    return _are_entries(entries) and (yes_or_no or all(map(_is_no_link, diagonal)))
+
+
+def _are_entries(cells: list[str]) -> bool:
+    return all(looks_numeric(cell) or cell.lower() in _NO_LINK | _LINK for cell in cells)
+
+
+def _is_no_link(cell: str) -> bool:
+    with suppress(ValueError):
+        return number(cell, ".") == 0
+    return cell.lower() in _NO_LINK

@@ -1,0 +1,75 @@
+"""The sections of an EPANET input file, as rows of words."""
+
+import re
+from collections import defaultdict
+from dataclasses import dataclass, field
+
+from pori.io.tables.numerals import number
+from pori.io.text import lines_of
+from pori_shared.errors import InputError
+
+Row = tuple[int, list[str]]
+"""A line's number, and its words."""
+
+NODES = ("JUNCTIONS", "RESERVOIRS", "TANKS")
+LINKS = ("PIPES", "PUMPS", "VALVES")
+_READ = {*NODES, *LINKS, "DEMANDS", "PATTERNS", "STATUS", "OPTIONS", "TAGS"}
+_READ |= {"COORDINATES", "VERTICES"}
+_SKIPPED = {"TITLE", "CURVES", "CONTROLS", "RULES", "ENERGY", "EMITTERS", "QUALITY", "SOURCES"}
+_SKIPPED |= {"REACTIONS", "MIXING", "TIMES", "REPORT", "LABELS", "BACKDROP", "ROUGHNESS", "LEAKAGE"}
+SWMM_ONLY = ("CONDUITS", "OUTFALLS", "SUBCATCHMENTS", "XSECTIONS", "RAINGAGES")
+_TOKEN = re.compile(r'"([^"]*)"?|([^ \t\f\v]+)')
+
+
+@dataclass
+class Sections:
+    name: str
+    rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+
+    def __getitem__(self, title: str) -> list[Row]:
+        return self.rows[title]
+
+    def where(self, line: int) -> str:
+        return f"{self.name}, line {line}"
+
+    def number(self, row: Row, position: int, what: str) -> float:
+        line, words = row
+        cell = words[position] if position < len(words) else ""
+        try:
+            return number(cell)
+        except ValueError as error:
+            raise InputError(f"{self.where(line)}: the {what} {cell!r} {error}") from None
+
+    def option(self, *stems: str) -> Row | None:
+        """The last option whose words begin like these, as EPANET matches them, with a value."""
+        for line, words in reversed(self["OPTIONS"]):
+            begun = all(w.upper().startswith(s) for w, s in zip(words, stems, strict=False))
+            if begun and len(words) > len(stems):
+                return line, words[len(stems) :]
+        return None
+
+
+def read_sections(text: str, name: str, notes: list[str]) -> Sections:
+    sections, rows, title = Sections(name), None, ""
+    swmm = []
+    for line, content in enumerate(lines_of(text, name), 1):
+        content = content.partition(";")[0].strip()
+        if content.startswith("[") and re.match(r"\[\s*[A-Za-z_ ]+(\]|$)", content):
+            previous, title = title, content[1:].partition("]")[0].strip().upper()
+            if title == "END":
+                break
+            title += "S" * (f"{title}S" in _READ | _SKIPPED)
+            rows = sections[title] if title in _READ else None
+            swmm += [title] * (title in SWMM_ONLY)
+            if rows is None and title not in _SKIPPED and previous != "TITLE":
+                notes.append(f"{name}, line {line}: skipped the unknown [{title}]")
+        elif content and rows is not None:
+            plain = '"' not in content and content.isascii()
+            words = content.split() if plain else [a or b for a, b in _TOKEN.findall(content)]
+            rows.append((line, words))
+    if (swmm or sections.option("FLOW_UNITS")) and not sections["PIPES"]:
+        raise InputError(
+            f"{name} is a SWMM drainage model, not an EPANET one; list its conduits in a table "
+            "with the header `id,from,to,length`, and give its outfalls as --sources"
+        )
+    return sections
