@@ -12,8 +12,10 @@ from pori_shared.extensions import provide
 if TYPE_CHECKING:
     from pori.io.instance_file import read_instances
     from pori.io.reading import read_network, write_instances
+    from pori.planning.findings import assess
     from pori.solving.comparison import compare
     from pori.solving.methods import METHODS, isolation
+    from pori.views.pages.report import write_report
     from pori.views.plots.result import plot
     from pori.views.result_files import write_result
     from pori_shared.network import Network
@@ -31,6 +33,7 @@ __all__ = [
     "Network",
     "PoriError",
     "Result",
+    "assess",
     "compare",
     "flow",
     "hazard",
@@ -40,6 +43,7 @@ __all__ = [
     "read_instances",
     "read_network",
     "write_instances",
+    "write_report",
     "write_result",
 ]
 
@@ -47,12 +51,14 @@ _HOMES = {
     "METHODS": "pori.solving.methods",
     "Network": "pori_shared.network",
     "Result": "pori_shared.results",
+    "assess": "pori.planning.findings",
     "compare": "pori.solving.comparison",
     "isolation": "pori.solving.methods",
     "plot": "pori.views.plots.result",
     "read_instances": "pori.io.instance_file",
     "read_network": "pori.io.reading",
     "write_instances": "pori.io.reading",
+    "write_report": "pori.views.pages.report",
     "write_result": "pori.views.result_files",
 }
 
@@ -63,6 +69,9 @@ provide(
     result_to_pandas="pori.io.frames",
     result_to_geopandas="pori.io.frames",
     result_html="pori.views.summary",
+    rows_to_pandas="pori.views.frames",
+    rows_to_geopandas="pori.views.frames",
+    rows_html="pori.views.frames",
     sweep="pori.solving.sweeps",
 )
 

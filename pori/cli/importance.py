@@ -1,15 +1,13 @@
 """`pori importance`."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import Text, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import count_of
-from pori.views.tables import Table, shown
 from pori_shared.errors import InputError
-from pori_shared.words import counted
 
 
 def importance(
@@ -25,13 +23,14 @@ def importance(
     """Rank the links by six measures of maximum flow.
 
     The measures are those of Barker, Nicholson and Ramirez-Marquez: mf_count, cutset, flow, fcr,
-    wfcr and impact. CSV and JSON keep the file's order of links unless --by is given.
+    wfcr and impact. CSV and JSON keep the file's order of links unless --by is given. Flows take
+    every link to pass both ways, and know no failures: for one-way links, failing vertices and
+    valves use `pori plan critical`.
 
     Example: pori importance examples/roads.csv --by impact
     """
     from pori.flow import measures
-    from pori.io.link_names import link_labels
-    from pori.views.summary import network_document, network_title
+    from pori.views.flow_tables import importance_document, importance_table
 
     form = out.checked_format()
     check_plot(plot)
@@ -41,30 +40,12 @@ def importance(
     with progress_bar("finding flows") as progress:
         count = count_of(pairs, "--pairs")
         found = measures.importance(graph, capacity, pairs=count, seed=seed, progress=progress)
-    values = {name: getattr(found, name) for name in measures.MEASURES}
-    columns = [column.tolist() for column in values.values()]
-    rows: list[list[Any]] = [
-        [str(u), str(v), *rest] for (u, v), *rest in zip(graph.links, *columns, strict=True)
-    ]
-    headers = ["u", "v", *values]
-    if form != "csv" and (labels := link_labels(graph)):  # the CSV's columns are fixed
-        headers, rows = ["id", *headers], [[x, *row] for x, row in zip(labels, rows, strict=True)]
-    if by or form not in ("csv", "json"):
-        rows.sort(key=lambda row: -row[headers.index(by or "wfcr")])
-    notes = [f"performance, the mean maximum flow between two vertices: {shown(found.performance)}"]
-    if found.sampled_pairs:
-        notes.append(
-            f"these are estimates from {counted(found.sampled_pairs, 'sampled pair')} with seed "
-            f"{found.seed}; --pairs sets how many"
-        )
-    table = Table(headers, rows, network_title(graph), notes)
-    document = {key: x for key, x in vars(found).items() if key not in values}
-    out.show(
-        table, document={"network": network_document(graph), **document, "links": table.records()}
-    )
+    table = importance_table(graph, found, by or (None if form in ("csv", "json") else "wfcr"))
+    table = table.without(["id"]) if form == "csv" else table  # the CSV's columns are fixed
+    out.show(table, document=importance_document(graph, found, table))
     if plot:
         from pori.views.plots.canvas import save
         from pori.views.plots.importance import importance_figure
 
-        save(importance_figure(graph, values), plot)
+        save(importance_figure(graph, found), plot)
         note(f"wrote {plot}")

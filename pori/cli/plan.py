@@ -1,6 +1,6 @@
 """`pori plan`."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,15 +13,16 @@ from pori.views.tables import Table
 from pori_shared.errors import InputError
 
 if TYPE_CHECKING:
+    from pori.planning.plans import Plan
     from pori_shared.network import Network
 
 app = new_app(
-    "Decide what to reinforce, where to add a source, and what to repair first.\n\n"
+    "Decide what to reinforce, where to add a source or a valve, and what to repair first.\n\n"
     "All are judged by the expected isolated demand: the sum of demand times isolation."
 )
 Cost = Annotated[Text, text_option("COLUMN", "Each link's cost; 1 by default.")]
 Factor = Annotated[float, text_option("X", "Hardening multiplies failure by X; 0 by default.")]
-_KINDS = ("links", "vertices", "sources")
+Links = Annotated[Text, text_option("LINKS", "Ids or u-v pairs, or a file of them.")]
 
 
 @dataclass(frozen=True)
@@ -45,27 +46,22 @@ def critical(
     only: Annotated[Text, text_option("KIND", "links, vertices or sources; CSV holds one.")] = None,
     by: Annotated[str, text_option("KEY", "Sort links by loss (default) or gain.")] = "loss",
 ) -> None:
-    """Rank the links, the vertices and the sources."""
-    from pori.planning import rankings
+    """Rank the links, the vertices and the sources.
+
+    Example: pori plan critical examples/town.inp --failure 0.05 --one-way --only links
+    """
+    from pori.planning import findings
     from pori.views import plan_tables as tables
 
     form = out.checked_format()
-    if only not in (None, *_KINDS) or by not in ("loss", "gain"):
+    if only not in (None, *findings.KINDS) or by not in ("loss", "gain"):
         raise InputError("--only takes links, vertices or sources, and --by takes loss or gain")
-    graph, options = inputs.scenario_network(network, planning.seed), planning.options()
-    shown, document = [], dict[str, Any]()
-    for kind in [only] if only else _KINDS[: 1 if form == "csv" else None]:
-        with progress_bar(f"ranking {kind}") as progress:
-            ranking = getattr(rankings, f"rank_{kind}")(graph, progress=progress, **options)
-        if kind == "links":
-            options["seed"] = ranking.seed  # if these were sampled, the others will be
-            ranking = replace(ranking, rows=sorted(ranking.rows, key=lambda x: -getattr(x, by)))
-        shown.append(tables.ranking_table(graph, kind, ranking))
-        document.setdefault("before", ranking.before)
-        document[kind] = tables.records(graph, ranking.rows)
-        how = {key: getattr(ranking, key) for key in ("method", "instances", "seed", "notes")}
-        document.setdefault("methods", {})[kind] = how
-    _show(out, graph, shown, document)
+    graph = inputs.scenario_network(network, planning.seed)
+    kinds = [only] if only else findings.KINDS[: 1 if form == "csv" else None]
+    with progress_bar("ranking") as progress:
+        found = findings.critical(graph, kinds, by=by, progress=progress, **planning.options())
+    shown = [tables.ranking_table(graph, ranking) for ranking in found.values()]
+    _show(out, graph, shown, tables.rankings_document(graph, found))
 
 
 def reinforce(
@@ -76,13 +72,13 @@ def reinforce(
     out: Output,
     factor: Factor = 0.0,
     cost: Cost = None,
-    candidates: Annotated[
-        Text, text_option("LINKS", "Ids or u-v pairs, or a file of them.")
-    ] = None,
+    candidates: Links = None,
 ) -> None:
-    """Choose the links to harden."""
+    """Choose the links to harden.
+
+    Example: pori plan reinforce examples/town.inp --fragility hazus --pgv 60 --budget 2
+    """
     from pori.planning import hardening
-    from pori.views import plan_tables as tables
 
     out.checked_format()
     graph = inputs.scenario_network(network, planning.seed)
@@ -92,12 +88,11 @@ def reinforce(
             budget,
             factor=factor,
             cost=cost,
-            candidates=None if candidates is None else _names(candidates, "link"),
+            candidates=_names(candidates, "link"),
             progress=progress,
             **planning.options(),
         )
-    table = tables.plan_table(graph, "Links to harden", plan)
-    _show(out, graph, [table], tables.plan_document(graph, plan))
+    _show_plan(out, graph, plan)
 
 
 def sources(
@@ -108,31 +103,52 @@ def sources(
     out: Output,
     candidates: Annotated[Text, text_option("A,B", "Vertices, or a file of them.")] = None,
 ) -> None:
-    """Choose where to add sources."""
+    """Choose where to add sources.
+
+    Example: pori plan sources examples/town.inp --failure 0.1 --add 1
+    """
     from pori.planning import siting
-    from pori.views import plan_tables as tables
 
     out.checked_format()
     graph = inputs.scenario_network(network, planning.seed)
-    sites = None if candidates is None else _names(candidates, "vertex")
+    sites = _names(candidates, "vertex")
     with progress_bar("choosing sources") as progress:
         plan = siting.add_sources(
             graph, add, candidates=sites, progress=progress, **planning.options()
         )
-    _show(
-        out,
-        graph,
-        [tables.plan_table(graph, "New sources", plan)],
-        tables.plan_document(graph, plan),
-    )
+    _show_plan(out, graph, plan)
+
+
+def valves(
+    network: NetworkArgument,
+    add: Annotated[int, text_option("K", "How many new valves.")],
+    inputs: Inputs,
+    planning: Planning,
+    out: Output,
+    candidates: Links = None,
+) -> None:
+    """Choose where to add valves, so that a break shuts off less.
+
+    --valves lists those that there are. Without it, the plan starts from none.
+
+    Example: pori plan valves examples/town.inp --failure 0.02 --valves examples/valves.csv --add 2
+    """
+    from pori.planning.valves import add_valves
+
+    out.checked_format()
+    graph, links = inputs.scenario_network(network, planning.seed), _names(candidates, "link")
+    with progress_bar("choosing valves") as progress:
+        plan = add_valves(graph, add, candidates=links, progress=progress, **planning.options())
+    _show_plan(out, graph, plan)
 
 
 def repair(
     network: NetworkArgument,
-    failed: Annotated[str, text_option("LINKS", "Ids or u-v pairs, or a file of them.")],
     scenario: SourceOptions,
     file: FileOptions,
     out: Output,
+    failed: Links = None,
+    failed_vertices: Annotated[Text, text_option("A,B", "Vertices, or a file of them.")] = None,
     cost: Annotated[Text, text_option("COLUMN", "Each repair's time; 1 by default.")] = None,
     failure: Annotated[
         Text, text_option("P", "Not used: the links are known to be up or down.")
@@ -142,39 +158,39 @@ def repair(
     """After an event: who is cut off, and a repair order.
 
     The order is a heuristic that restores demand early. --plot draws the recovery curve.
+
+    Example: pori plan repair examples/town.inp --failed P1,P5,P6,P9 --failed-vertices Lake
     """
     from pori.planning import recovery
     from pori.views import plan_tables as tables
-    from pori.views.summary import network_name
 
     out.checked_format()
     check_plot(plot)
+    if failed is None and failed_vertices is None:
+        raise InputError("say what is down, with --failed or --failed-vertices")
     graph = file.network(network, **scenario.reading())
     if failure is not None:
         note("repair does not use --failure: every link outside --failed works")
+    if graph.vertex_failure is not None:
+        note("repair does not use --vertex-failure: every vertex outside --failed-vertices works")
+        graph = graph.with_vertex_failure(None)
+    links, vertices = _names(failed, "link") or (), _names(failed_vertices, "vertex") or ()
     with progress_bar("ordering repairs") as progress:
-        order = recovery.repair(graph, _names(failed, "link"), cost=cost, progress=progress)
-    document = {"cut_off": list(map(str, order.cut_off)), "before": order.before}
-    document |= {"steps": tables.records(graph, order.steps), "notes": [recovery.HEURISTIC]}
-    _show(out, graph, tables.recovery_tables(graph, order), document)
-    if plot:
-        from pori.views.plots.curves import save_curves
-
-        total = float(graph.weights.sum()) or 1.0
-        left = [order.before, *(step.isolated for step in order.steps)]
-        save_curves(
-            plot,
-            f"{network_name(graph)}: recovery under a heuristic order",
-            (cost or "repairs", "share of the demand supplied"),
-            [0, *(step.elapsed for step in order.steps)],
-            {"supplied": [1 - isolated / total for isolated in left]},
-            drawstyle="steps-post",
+        order = recovery.repair(
+            graph, links, failed_vertices=vertices, cost=cost, progress=progress
         )
+    _show(out, graph, tables.recovery_tables(graph, order), tables.recovery_document(graph, order))
+    if plot:
+        from pori.views.plots.recovery import plot_recovery
+
+        plot_recovery(graph, order, plot, cost)
         note(f"wrote {plot}")
 
 
-def _names(given: str, kind: str) -> list[Any]:
+def _names(given: str | None, kind: str) -> list[Any] | None:
     """The items of a list, or the rows of the file that it names."""
+    if given is None:
+        return None
     if len(given) < 250 and Path(given).is_file():
         from pori.io.tables.name_lists import read_names
 
@@ -186,12 +202,21 @@ def _names(given: str, kind: str) -> list[Any]:
     return names
 
 
+def _show_plan(out: Output, network: "Network", plan: "Plan[Any]") -> None:
+    from pori.views.plan_tables import plan_document, plan_table
+
+    _show(out, network, [plan_table(network, plan)], plan_document(network, plan))
+
+
 def _show(out: Output, network: "Network", tables: list[Table], document: dict[str, Any]) -> None:
-    from pori.views.summary import network_document, network_title
+    from pori.views.plan_tables import with_network
+    from pori.views.result_files import with_provenance
 
-    tables[0].title = f"{network_title(network)}\n{tables[0].title}"
-    out.show(*tables, document={"network": network_document(network)} | document)
+    tables, document = with_network(network, tables, document)
+    if out.checked_format() == "csv":
+        tables = [with_provenance(tables[0], network)]
+    out.show(*tables, document=document)
 
 
-for function in (critical, reinforce, sources, repair):
+for function in (critical, reinforce, sources, valves, repair):
     command(app, function)

@@ -20,7 +20,7 @@ def run(
     loss: LossOptions,
     out: Output,
     plot: PlotFile = None,
-    style: Annotated[str, text_option("NAME", "The picture: auto, map or layers.")] = "auto",
+    style: Annotated[str, text_option("NAME", "The picture: auto, map, layers, losses.")] = "auto",
 ) -> None:
     """Rank the vertices by their probability of isolation.
 
@@ -50,12 +50,7 @@ def run(
         note("the input names no coordinate system; set the layer's own in your GIS")
     _write(result, form, out)
     if plot:
-        if result.losses is not None and style == "auto":
-            from pori.views.plots import canvas, curves
-
-            canvas.save(curves.losses_figure(result), plot)
-        else:
-            pictures.plot(result, plot, style)
+        pictures.plot(result, plot, style)
         note(f"wrote {plot}")
 
 

@@ -4,7 +4,7 @@ A link is one component, whichever way it is used. The flow from t to s is taken
 from s to t reversed, and each ordered pair's cut is the minimum cut nearest its origin.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -27,6 +27,7 @@ from pori_shared.errors import LimitError
 from pori_shared.kernels.jit import kernel
 from pori_shared.network import Network, PerLink
 from pori_shared.progress import Progress, part_of, silent
+from pori_shared.tabular import Tabular
 
 MEASURES = ("mf_count", "cutset", "flow", "fcr", "wfcr", "impact")
 MOST_WORK = 10**9
@@ -41,7 +42,7 @@ _LINKS_PER_CALL = 2_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Importance:
+class Importance(Tabular):
     """Each measure by link, in the network's order."""
 
     mf_count: Floats
@@ -60,6 +61,7 @@ class Importance:
     sampled_pairs: int | None
     """None if every pair was used."""
     seed: int | None
+    network: Network | None = field(default=None, repr=False)
 
 
 def importance(
@@ -105,7 +107,7 @@ def importance(
         impact = _impacts(arcs, work, part_of(progress, 1, 2))
     flow, fcr = carried / (total / count or 1.0), carried / values
     how = (count, seed) if sampled else (None, None)
-    return Importance(used, cut, flow, fcr, flow * fcr, impact, total / count, *how)
+    return Importance(used, cut, flow, fcr, flow * fcr, impact, total / count, *how, network)
 
 
 def _impacts(arcs: Arcs, work: Work, progress: Progress) -> Floats:

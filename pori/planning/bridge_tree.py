@@ -17,14 +17,16 @@ import numpy as np
 from pori_shared.arrays import Floats, Indices, Ints, Words
 from pori_shared.kernels.blocks import WORDS
 from pori_shared.kernels.jit import inline, kernel
-from pori_shared.topology import Adjacency
+from pori_shared.topology import Adjacency, adjacency
 
 _CUT_OFF = -1
 
 
 class Sums(NamedTuple):
     links: Floats
+    """Where the link works."""
     vertices: Floats
+    failed_links: Floats
 
 
 class _Search(NamedTuple):
@@ -39,17 +41,28 @@ class _Search(NamedTuple):
 
 
 def decided_demand(
-    graph: Adjacency, sources: Ints, demand: Floats, alive: Words, count: int
+    graph: Adjacency, sources: Ints, demand: Floats, alive: Words, count: int, apart: bool = False
 ) -> Sums:
-    """Sum over the first `count` instances of the batch."""
+    """Sum over the first `count` instances of the batch.
+
+    Unless they are wanted `apart`, the links' two sums are one array that holds both.
+    """
     n = len(demand)
-    sums = Sums(np.zeros((2, alive.shape[1])), np.zeros((2, n)))
+    links = np.zeros((2, alive.shape[1]))
+    sums = Sums(links, np.zeros((2, n)), links.copy() if apart else links)
     rank, low, next_arc, entry, stack = np.zeros((5, n), dtype=np.int32)
     search = _Search(rank, low, next_arc, entry, stack, np.zeros(n), np.zeros(n))
     first_low = np.full(n, n + 1, dtype=np.int32)
     first_low[sources] = 0
     _each_instance(graph, sources, first_low, demand, alive, count, search, sums)
     return sums
+
+
+def intact_decisions(ends: Indices, sources: Ints, demand: Floats) -> tuple[Floats, Floats]:
+    """What each link and each vertex decides where all links work."""
+    intact = np.ones((1, len(ends), WORDS), dtype=np.uint64)
+    sums = decided_demand(adjacency(len(demand), ends), sources.astype(np.int64), demand, intact, 1)
+    return sums.links[0], sums.vertices[0]
 
 
 @inline
@@ -78,7 +91,7 @@ def _each_instance(
         bit = np.uint64(1) << np.uint64(instance % 64)
         search.rank[:] = 0
         _search_supplied(graph, sources, first_low, demand, works, bit, search, sums)
-        _search_cut_off(graph, demand, works, bit, search, sums.links)
+        _search_cut_off(graph, demand, works, bit, search, sums.failed_links)
 
 
 @kernel
@@ -94,7 +107,7 @@ def _search_supplied(
 ) -> None:
     start, neighbour, link = graph
     rank, low, next_arc, entry, stack, below, hanging = search
-    link_sums, vertex_sums = sums
+    link_sums, vertex_sums, _ = sums
     found = 0
     for source in sources:
         depth = 0 if rank[source] else 1

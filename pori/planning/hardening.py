@@ -9,12 +9,12 @@ from pori.io.link_names import LinkName, find_links
 from pori.io.link_values import link_numbers
 from pori.planning.evaluators import Approach, Evaluator
 from pori.planning.link_search import ROUNDING, LinkSearch
-from pori.planning.plans import Plan, measured_plan
+from pori.planning.plans import Plan, Stage, measured_plan
 from pori_shared.arrays import Floats
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink, Vertex
-from pori_shared.progress import Progress, silent
+from pori_shared.progress import Progress, part_of, silent
 
 _EXACT_SECONDS_IN_ALL = 5.0  # for one exact run times the number of picks
 
@@ -61,18 +61,15 @@ def reinforce(
 
     def plan(evaluator: Evaluator) -> Plan[Hardening]:
         search = LinkSearch(evaluator, failure, factor, costs, allowed, budget)
-        picks = search.best_plan(progress)
+        picks = search.best_plan(part_of(progress, 0, 2))
         notes = []
         if search.affordable(picks).any():
             notes.append(
                 "part of the budget is left, since no further link was found to gain anything"
             )
-
-        def step(k: int, value: float) -> Hardening:
-            return Hardening(picks[k], *network.links[picks[k]], float(costs[picks[k]]), value)
-
-        scenarios = [search.hardened(picks[:k]) for k in range(len(picks) + 1)]
-        return measured_plan(evaluator, scenarios, step, len(network.vertices), notes)
+        stages = [Stage(evaluator, search.hardened(picks[:k])) for k in range(len(picks) + 1)]
+        choices = [(link, *network.links[link], float(costs[link])) for link in picks]
+        return measured_plan(network, stages, Hardening, choices, notes, part_of(progress, 1, 2))
 
     expected_picks = max(1.0, budget / (float(costs[allowed].mean()) or 1.0))
     approach = Approach(method, instances, seed, workers)

@@ -132,7 +132,7 @@ class LinkSearch:
         return self._gains[frozenset(picks)]
 
     def _gains_at(self, failure: Floats) -> Floats:
-        slopes = self._evaluator.slopes(failure, self._heartbeat).value
+        slopes = self._evaluator.effects(failure, self._heartbeat).slope
         return (1 - self._factor) * self._failure * slopes
 
 

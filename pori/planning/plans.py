@@ -1,32 +1,37 @@
 """A plan, and an honest measure of its gain."""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Generic, TypeVar
+from dataclasses import dataclass, field
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from pori.planning.evaluators import Evaluator, Exact
-from pori_shared.arrays import Floats
-from pori_shared.kernels.blocks import BLOCK, blocks_for
+from pori.planning.evaluators import Evaluator
+from pori.planning.intervals import mean_interval
+from pori.planning.sampled_evaluator import Sampled, Span
+from pori_shared.arrays import Floats, Ints, Words
+from pori_shared.kernels.blocks import BLOCK
+from pori_shared.network import Network
+from pori_shared.progress import Progress, silent
+from pori_shared.tabular import Tabular
 
 _FIRST_FRESH_BLOCK = 1 << 50  # past every block that choosing can have seen
-_BATCHES, _T_95 = 40, 2.0227  # Student's t for 39 degrees of freedom
+_FRESH_UNIT = 40 * BLOCK
 _LEAST_FRESH = 100_000
+_MOST_FIELD_VALUES = 200_000_000  # about five seconds of drawing correlated fields
 
 _Step = TypeVar("_Step")
 
 
 @dataclass(frozen=True, eq=False)
-class Plan(Generic[_Step]):
+class Plan(Tabular, Generic[_Step]):
     """Steps in order, each with the expected isolated demand once it is taken."""
 
     before: float
     steps: tuple[_Step, ...]
     after: float
     gain_interval: tuple[float, float]
-    """For a sampled plan, the 95% interval of the gain."""
+    """For a sampled plan, the 95% interval of what these steps gain."""
     isolation_before: Floats
     isolation_after: Floats
     method: str
@@ -36,46 +41,91 @@ class Plan(Generic[_Step]):
     """How many others gave all the figures here. The first would flatter their own choice."""
     seed: int | None
     notes: tuple[str, ...]
+    network: Network | None = field(default=None, repr=False)
+    """As it is before the plan."""
+    step_type: type[_Step] | None = field(default=None, repr=False)
 
     @property
     def gain(self) -> float:
         return self.before - self.after
 
 
+class Stage(NamedTuple):
+    """The network before a plan, or after one of its steps."""
+
+    evaluator: Evaluator
+    failure: Floats
+
+
 def measured_plan(
-    evaluator: Evaluator,
-    scenarios: Sequence[Floats],
-    make_step: Callable[[int, float], _Step],
-    vertex_count: int,
+    network: Network,
+    stages: Sequence[Stage],
+    step_type: type[_Step],
+    choices: Sequence[tuple[object, ...]],
     notes: Sequence[str],
+    progress: Progress = silent,
 ) -> Plan[_Step]:
-    """`scenarios` holds the probabilities before the plan and after each step."""
-    demand, fresh, margin = evaluator.network.weights, None, 0.0
-    if isinstance(evaluator, Exact):
-        isolations = [evaluator.isolation(failure) for failure in scenarios]
+    """`choices` holds each step's fields, all but the last: the value that is measured here."""
+    evaluator, fresh = stages[0].evaluator, None
+    demand, n = evaluator.network.weights, len(network.vertices)
+    if isinstance(evaluator, Sampled):
+        fresh = _fresh_count(evaluator)
+        isolations, mean_square = _on_fresh_instances(stages, fresh, progress)
     else:
-        blocks = blocks_for(-(-max(evaluator.instances, _LEAST_FRESH) // _BATCHES))
-        spans = [(_FIRST_FRESH_BLOCK + k * blocks, blocks * BLOCK) for k in range(_BATCHES)]
-        isolations, batch_values = [], []
-        for failure in scenarios:
-            batches = np.array([evaluator.isolation(failure, span) for span in spans])
-            isolations.append(batches.mean(axis=0))
-            batch_values.append(batches @ demand)
-        spread = float(np.std(batch_values[0] - batch_values[-1], ddof=1))
-        fresh = _BATCHES * blocks * BLOCK
-        margin = math.hypot(_T_95 * spread / _BATCHES**0.5, evaluator.unseen(fresh))
+        isolations = [stage.evaluator.isolation(stage.failure) for stage in stages]
     values = [float(demand @ isolation) for isolation in isolations]
-    gain = values[0] - values[-1]
+    low = high = np.array([max(values[0] - values[-1], 0.0)])
+    if isinstance(evaluator, Sampled) and fresh and choices:
+        variance, most = np.maximum(mean_square - low**2, 0.0), np.array([demand.sum()])
+        low, high = mean_interval(low, variance, most, evaluator.independent(fresh))
+    make_step: Callable[..., _Step] = step_type
     return Plan(
         before=values[0],
-        steps=tuple(make_step(k, value) for k, value in enumerate(values[1:])),
+        steps=tuple(make_step(*x, value) for x, value in zip(choices, values[1:], strict=True)),
         after=values[-1],
-        gain_interval=(max(gain - margin, 0.0), gain + margin),
-        isolation_before=isolations[0][:vertex_count],
-        isolation_after=isolations[-1][:vertex_count],
+        gain_interval=(low.item(), high.item()),
+        isolation_before=isolations[0][:n],
+        isolation_after=isolations[-1][:n],
         method=evaluator.method,
         instances=evaluator.instances,
         fresh_instances=fresh,
         seed=evaluator.seed,
         notes=(*notes, *evaluator.notes(values[0])),
+        network=network,
+        step_type=step_type,
     )
+
+
+def _fresh_count(evaluator: Sampled) -> int:
+    least, network = _LEAST_FRESH, evaluator.network
+    if network.shaking is not None:
+        least = min(least, _MOST_FIELD_VALUES // max(len(network.ends), 1))
+    return -(-max(evaluator.instances, least) // _FRESH_UNIT) * _FRESH_UNIT
+
+
+def _on_fresh_instances(
+    stages: Sequence[Stage], count: int, progress: Progress
+) -> tuple[list[Floats], float]:
+    """Each stage's isolation, and the mean square of an instance's gain."""
+    sampled = [(x, failure) for x, failure in stages if isinstance(x, Sampled)]
+    (first, before), (last, after) = sampled[0], sampled[-1]
+    demand = first.network.weights
+
+    def work(span: Span) -> tuple[Ints, float]:
+        counts = np.array([evaluator.counts(failure, span) for evaluator, failure in sampled])
+        saved = first.marks(before, span) & ~last.marks(after, span)
+        return counts, _sum_of_squares(saved, demand)
+
+    counts, squares = np.zeros((len(stages), len(demand))), 0.0
+    for more, square in first.in_chunks(work, (_FIRST_FRESH_BLOCK, count), progress):
+        counts, squares = counts + more, squares + square
+    return list(counts / count), squares / count
+
+
+def _sum_of_squares(saved: Words, demand: Floats) -> float:
+    """Over the instances, of the demand of the vertices marked in `saved[block, vertex, word]`."""
+    by_word = saved.transpose(0, 2, 1).reshape(-1, len(demand))
+    word, vertex = np.nonzero(by_word)
+    bits = np.unpackbits(by_word[word, vertex].view(np.uint8), bitorder="little")
+    entry, bit = np.divmod(np.flatnonzero(bits), 64)
+    return float((np.bincount(64 * word[entry] + bit, demand[vertex[entry]]) ** 2).sum())

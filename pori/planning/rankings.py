@@ -1,18 +1,19 @@
 """Which links, vertices and sources matter most."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
-from pori.planning.bridge_tree import decided_demand
-from pori.planning.evaluators import Approach, Estimate, Evaluator, expected_isolated, with_feeders
+from pori.planning.bridge_tree import intact_decisions
+from pori.planning.evaluators import Approach, Evaluator, expected_isolated
+from pori.planning.feeders import with_feeders
 from pori_shared.arrays import Flags
-from pori_shared.kernels.blocks import WORDS
 from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, silent
-from pori_shared.topology import adjacency, component_labels
+from pori_shared.tabular import Tabular
+from pori_shared.topology import component_labels
 
 REDUNDANT_SHARE = 0.01
 """A link is redundant if losing it adds less than this share of an average vertex's risk."""
@@ -30,7 +31,7 @@ class LinkRank(NamedTuple):
     """How much it falls if the link is made safe."""
     loss_margin: float
     gain_margin: float
-    """Half of each 95% interval; 0 for exact values."""
+    """Each 95% interval lies within this of its value; 0 for exact values."""
     bridge: bool
     redundant: bool
 
@@ -54,7 +55,7 @@ _Row = TypeVar("_Row", LinkRank, VertexRank, SourceRank)
 
 
 @dataclass(frozen=True)
-class Ranking(Generic[_Row]):
+class Ranking(Tabular, Generic[_Row]):
     """Rows by falling loss, and how they were found."""
 
     rows: tuple[_Row, ...]
@@ -64,6 +65,11 @@ class Ranking(Generic[_Row]):
     instances: int | None
     seed: int | None
     notes: tuple[str, ...]
+    network: Network | None = field(default=None, repr=False, compare=False)
+
+    def sorted_by(self, column: str) -> "Ranking[_Row]":
+        """The same rows, by the falling values of this column."""
+        return replace(self, rows=tuple(sorted(self.rows, key=lambda row: -getattr(row, column))))
 
 
 def rank_links(
@@ -79,15 +85,14 @@ def rank_links(
     failure = network.require_scenario()
 
     def rank(evaluator: Evaluator) -> Ranking[LinkRank]:
-        slope, margin = evaluator.slopes(failure, progress)
+        loss, gain, _ = evaluator.effects(failure, progress)
         before = expected_isolated(evaluator, failure)
-        bridge, loss = _bridges_and_cut_vertices(network)[0], (1 - failure) * slope
-        most = loss + (1 - failure) * margin
+        bridge, most = _bridges_and_cut_vertices(network)[0], loss.value + loss.margin
         redundant = ~bridge & (most <= REDUNDANT_SHARE * before / len(network.vertices))
-        columns = loss, failure * slope, (1 - failure) * margin, failure * margin, bridge, redundant
+        columns = loss.value, gain.value, loss.margin, gain.margin, bridge, redundant
         cells = zip(network.links, *(column.tolist() for column in columns), strict=True)
         rows = [LinkRank(link, *ends, *rest) for link, (ends, *rest) in enumerate(cells)]
-        return _ranking(rows, before, evaluator)
+        return _ranking(network, rows, before, evaluator)
 
     return Approach(method, instances, seed, workers).solve(network, _EXACT_SECONDS, rank)
 
@@ -101,19 +106,20 @@ def rank_vertices(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Ranking[VertexRank]:
-    """What the loss of each vertex, with its links, cuts off. Exact values take a run each."""
-    failure, n = network.require_scenario(), len(network.vertices)
+    """What the loss of each vertex, with its links, cuts off. With valves, its segment goes too."""
+    failure = network.require_scenario()
 
     def rank(evaluator: Evaluator) -> Ranking[VertexRank]:
         loss, margin = evaluator.vertex_losses(failure, progress)
         columns = loss.tolist(), margin.tolist(), _bridges_and_cut_vertices(network)[1].tolist()
         rows = list(map(VertexRank, network.vertices, *columns))
-        return _ranking(rows, expected_isolated(evaluator, failure), evaluator)
+        return _ranking(network, rows, expected_isolated(evaluator, failure), evaluator)
 
-    # Even a tree takes about this long for each link and run.
-    seconds = _EXACT_SECONDS / n - 3e-7 * len(failure)
-    chosen = "bfs" if method == "auto" and seconds <= 0 else method
-    return Approach(chosen, instances, seed, workers).solve(network, seconds, rank)
+    def fragile(network: Network) -> Network:
+        """Exact slopes come only for vertices that could fail."""
+        return network.with_vertex_failure(0.0) if network.vertex_failure is None else network
+
+    return Approach(method, instances, seed, workers).solve(network, _EXACT_SECONDS, rank, fragile)
 
 
 def rank_sources(
@@ -127,18 +133,20 @@ def rank_sources(
 ) -> Ranking[SourceRank]:
     """The effect of losing each source. Its vertex stays, and paths may still pass through it."""
     links = len(network.require_scenario())
-    fed = with_feeders(network, [network.index(s) for s in network.sources], 0.0, False)
+    fed = with_feeders(network, [network.index(s) for s in network.sources], True, False)
     failure = fed.require_scenario()
 
     def rank(evaluator: Evaluator) -> Ranking[SourceRank]:
-        slopes: Estimate = evaluator.slopes(failure, progress)
-        rows = list(map(SourceRank, network.sources, *(x[links:].tolist() for x in slopes)))
-        return _ranking(rows, expected_isolated(evaluator, failure), evaluator)
+        loss = evaluator.effects(failure, progress).loss
+        rows = list(map(SourceRank, network.sources, *(x[links:].tolist() for x in loss)))
+        return _ranking(network, rows, expected_isolated(evaluator, failure), evaluator)
 
     return Approach(method, instances, seed, workers).solve(fed, _EXACT_SECONDS, rank)
 
 
-def _ranking(rows: Sequence[_Row], before: float, evaluator: Evaluator) -> Ranking[_Row]:
+def _ranking(
+    network: Network, rows: Sequence[_Row], before: float, evaluator: Evaluator
+) -> Ranking[_Row]:
     ranked = tuple(sorted(rows, key=lambda row: -row.loss))
     return Ranking(
         ranked,
@@ -147,15 +155,15 @@ def _ranking(rows: Sequence[_Row], before: float, evaluator: Evaluator) -> Ranki
         evaluator.instances,
         evaluator.seed,
         tuple(evaluator.notes(before)),
+        network,
     )
 
 
 def _bridges_and_cut_vertices(network: Network) -> tuple[Flags, Flags]:
     """Of the intact graph, whatever its sources. A root always cuts, so two roots are tried."""
-    n, graph = len(network.vertices), adjacency(len(network.vertices), network.ends)
+    n = len(network.vertices)
     label = component_labels(n, network.ends)
-    first = np.unique(label).astype(np.int64)
+    first = np.unique(label)
     last = n - 1 - np.unique(label[::-1], return_index=True)[1]
-    intact = np.ones((1, len(network.ends), WORDS), dtype=np.uint64)
-    one, other = (decided_demand(graph, roots, np.ones(n), intact, 1) for roots in (first, last))
-    return one.links[0] > 0, np.minimum(one.vertices[0], other.vertices[0]) > 1
+    one, other = (intact_decisions(network.ends, roots, np.ones(n)) for roots in (first, last))
+    return one[0] > 0, np.minimum(one[1], other[1]) > 1

@@ -1,31 +1,40 @@
 """After an event: who is cut off, and in what order to repair.
 
-The working links join the vertices into districts, and the cheapest routes of failed links from the
+The working links join the vertices into districts, and the cheapest routes of repairs from the
 supplied district form a tree. On a tree, Horn's rule gives the order that restores demand soonest:
 a district with the best demand per cost is repaired straight after its parent, so the two become
 one group. The first groups are repaired, and the tree is grown again.
+
+An item is a link or, after the links, a vertex. A step between districts needs the repair of every
+failed item in the segments that it enters, and a working one-way link is a step that needs none.
 """
 
 import heapq
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
+from pori.hazard.values import columns_named, filled_cells
 from pori.io.link_names import LinkName, find_links
 from pori.io.link_values import link_numbers
+from pori_shared.arrays import Indices
+from pori_shared.errors import InputError
+from pori_shared.model.segments import segments
 from pori_shared.network import Network, PerLink, Vertex
 from pori_shared.progress import Progress, silent
-from pori_shared.topology import component_labels, supplied
+from pori_shared.tabular import Tabular
+from pori_shared.topology import component_labels, outward_ends, supplied
 
-HEURISTIC = "the order is a heuristic: best where the failed links form no loops, else not proven"
 _SUPPLIED = -1
 _REGROWTHS = 100
 
 
 class Repair(NamedTuple):
-    link: int
+    link: int | None
+    """None for the repair of a vertex, which is then both `u` and `v`."""
     u: Vertex
     v: Vertex
     elapsed: float
@@ -36,24 +45,30 @@ class Repair(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Recovery:
+class Recovery(Tabular):
     cut_off: tuple[Vertex, ...]
     before: float
     """The demand cut off before any repair."""
     steps: tuple[Repair, ...]
-    """Every failed link. Those that restore nothing come last."""
+    """All that has failed. What restores nothing comes last."""
+    network: Network | None = field(default=None, repr=False, compare=False)
 
 
-class _Broken(NamedTuple):
-    link: int
+class _Step(NamedTuple):
+    needs: tuple[int, ...]
     other: int
     cost: float
+
+
+Steps = dict[int, list[_Step]]
+"""From each district."""
 
 
 def repair(
     network: Network,
     failed: Iterable[LinkName],
     *,
+    failed_vertices: Iterable[Vertex] = (),
     cost: str | PerLink | None = None,
     progress: Progress = silent,
 ) -> Recovery:
@@ -61,56 +76,118 @@ def repair(
 
     Args:
         failed: the links that are down. All others work, whatever their probabilities.
-        cost: each repair's time: a column's name or a number for each link; by default 1.
+        failed_vertices: likewise. With valves, a segment is down until all in it is repaired.
+        cost: each repair's time: a column's name or a number for each link; by default 1. Failed
+            vertices take theirs from their own column of that name.
     """
     network.require_sources()
-    broken = find_links(network, failed)
+    m, names = len(network.ends), failed_vertices
+    rows = [network.index(vertex) for vertex in ([names] if isinstance(names, str) else names)]
+    broken = [*find_links(network, failed), *(m + row for row in dict.fromkeys(rows))]
     costs = link_numbers(network, 1.0 if cost is None else cost, "cost", positive=False).tolist()
-    working = np.ones(len(costs), dtype=np.bool_)
-    working[broken] = False
-    cut_off = ~supplied(network, working)
-    district = np.where(cut_off, component_labels(len(cut_off), network.ends[working]), _SUPPLIED)
+    costs += _vertex_costs(network, cost, rows) if rows else []
+    district, around = _districts(network, broken, costs)
+    cut_off = district != _SUPPLIED
     demand = dict(enumerate(np.bincount(district[cut_off], network.weights[cut_off]).tolist()))
-    around: dict[int, list[_Broken]] = {_SUPPLIED: []}
-    for link, (a, b) in zip(broken, district[network.ends[broken]].tolist(), strict=True):
-        around.setdefault(a, []).append(_Broken(link, b, costs[link]))
-        around.setdefault(b, []).append(_Broken(link, a, costs[link]))
 
-    reached, restores = {_SUPPLIED}, dict[int, float]()
+    reached, needed = {_SUPPLIED}, list[int]()
     while tree := _cheapest_routes(around, reached):
         for joined in _first_groups(tree, demand, 1 + len(around) // _REGROWTHS):
             reached.add(joined)
-            restores[tree[joined].link] = demand[joined]
+            needed += tree[joined].needs
         progress(len(reached), len(around))
-    order = [*restores, *(link for link in broken if link not in restores)]
-    restored = np.array([restores.get(link, 0.0) for link in order])
+    order = list(dict.fromkeys([*needed, *broken]))
+    restored = np.array(_restored(order, around, demand))
     # Summed from the end, so that full recovery is exactly 0.
     never = float(network.weights[~supplied(network)].sum())
     isolated = (never + np.concatenate((np.cumsum(restored[::-1])[::-1], [0.0]))).tolist()
-    elapsed = np.cumsum([costs[link] for link in order]).tolist()
-    steps = [
-        Repair(link, *network.links[link], elapsed[k], float(restored[k]), isolated[k + 1])
-        for k, link in enumerate(order)
-    ]
-    names = tuple(network.vertices[row] for row in np.flatnonzero(cut_off))
-    return Recovery(names, isolated[0], tuple(steps))
+    elapsed = np.cumsum([costs[item] for item in order]).tolist()
+    steps = []
+    for k, item in enumerate(order):
+        u, v = network.links[item] if item < m else [network.vertices[item - m]] * 2
+        link = item if item < m else None
+        steps.append(Repair(link, u, v, elapsed[k], float(restored[k]), isolated[k + 1]))
+    lost = tuple(network.vertices[row] for row in np.flatnonzero(cut_off))
+    return Recovery(lost, isolated[0], tuple(steps), network)
 
 
-def _cheapest_routes(around: dict[int, list[_Broken]], reached: set[int]) -> dict[int, _Broken]:
-    """Dijkstra's tree: for each district not yet reached, the link from its parent."""
-    tree: dict[int, _Broken] = {}
-    heap = [(x.cost, x.link, x.other, _SUPPLIED, x.cost) for d in reached for x in around[d]]
+def _vertex_costs(network: Network, cost: str | PerLink | None, rows: list[int]) -> list[float]:
+    if cost is None or isinstance(cost, int | float):
+        return [1.0 if cost is None else float(cost)] * len(network.vertices)
+    column = columns_named(network, cost)[1] if isinstance(cost, str) else None
+    costs = (
+        np.full(len(network.vertices), np.nan) if column is None else filled_cells(column, "cost")
+    )
+    for row in rows:
+        if not costs[row] >= 0:
+            raise InputError(
+                f"the failed vertex {network.vertices[row]} has no cost; give the --nodes table a "
+                "column of the same name as the links' costs"
+            )
+    return [float(x) for x in costs]
+
+
+def _districts(network: Network, broken: list[int], costs: list[float]) -> tuple[Indices, Steps]:
+    """Each vertex's district, and the steps between districts."""
+    parts, ends, n = segments(network), outward_ends(network), len(network.vertices)
+    segment_of = np.concatenate((parts.of_link, parts.of_vertex))
+    repairs, down = defaultdict[int, list[int]](list), np.zeros(parts.total, dtype=np.bool_)
+    for item in broken:
+        repairs[int(segment_of[item])].append(item)
+    down[list(repairs)] = True
+    crossed = np.column_stack((parts.of_vertex[ends], parts.of_link))
+    passes, within = ~down[crossed].any(axis=1), np.ptp(crossed, axis=1) == 0
+    both_ways = np.ones(len(ends), np.bool_) if network.one_way is None else ~network.one_way
+    fed = supplied(network, passes) & ~down[parts.of_vertex]
+    joins = (passes | within) & both_ways
+    district = np.where(fed, _SUPPLIED, component_labels(n, ends[joins])).astype(np.int32)
+    around: Steps = {_SUPPLIED: []}
+
+    def add(tail: int, head: int, entered: Iterable[int]) -> None:
+        needs = tuple(item for part in entered for item in repairs.get(part, ()))
+        around.setdefault(tail, []).append(_Step(needs, head, sum(costs[x] for x in needs)))
+        around.setdefault(head, [])
+
+    for link in np.flatnonzero(~joins).tolist():
+        (a, b), (of_a, of_b, own) = district[ends[link]].tolist(), crossed[link].tolist()
+        add(a, b, [part for part in dict.fromkeys((own, of_b)) if part != of_a])
+        if both_ways[link]:
+            add(b, a, [part for part in dict.fromkeys((own, of_a)) if part != of_b])
+    for source in np.flatnonzero(network.is_source & ~fed).tolist():
+        add(_SUPPLIED, int(district[source]), [int(parts.of_vertex[source])])
+    return district, around
+
+
+def _restored(order: Sequence[int], around: Steps, demand: dict[int, float]) -> list[float]:
+    """What each repair restores. A step waits for the last of the repairs that it needs."""
+    turn = {item: k for k, item in enumerate(order)}
+    restored, heap, reached = [0.0] * len(order), [(0, _SUPPLIED)], set()
+    while heap:
+        k, district = heapq.heappop(heap)
+        if district not in reached:
+            reached.add(district)
+            if district != _SUPPLIED:
+                restored[k] += demand[district]
+            for step in around[district]:
+                heapq.heappush(heap, (max([k, *(turn[item] for item in step.needs)]), step.other))
+    return restored
+
+
+def _cheapest_routes(around: Steps, reached: set[int]) -> dict[int, _Step]:
+    """Dijkstra's tree: for each district not yet reached, the step from its parent."""
+    tree: dict[int, _Step] = {}
+    heap = [(x.cost, x.needs, x.other, _SUPPLIED, x.cost) for d in reached for x in around[d]]
     heapq.heapify(heap)
     while heap:
-        distance, link, district, parent, cost = heapq.heappop(heap)
+        distance, needs, district, parent, cost = heapq.heappop(heap)
         if district not in tree and district not in reached:
-            tree[district] = _Broken(link, parent, cost)
+            tree[district] = _Step(needs, parent, cost)
             for x in around[district]:
-                heapq.heappush(heap, (distance + x.cost, x.link, x.other, district, x.cost))
+                heapq.heappush(heap, (distance + x.cost, x.needs, x.other, district, x.cost))
     return tree
 
 
-def _first_groups(tree: dict[int, _Broken], demand: dict[int, float], wanted: int) -> list[int]:
+def _first_groups(tree: dict[int, _Step], demand: dict[int, float], wanted: int) -> list[int]:
     """The districts of the first groups that Horn's rule joins to the supplied one, in order."""
     members = {district: [district] for district in tree} | {_SUPPLIED: list[int]()}
     gain, cost = {d: demand[d] for d in tree}, {d: max(tree[d].cost, 1e-300) for d in tree}

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.planning.evaluators import Approach, Evaluator, with_feeders
-from pori.planning.plans import Plan, measured_plan
+from pori.planning.evaluators import Approach, Evaluator
+from pori.planning.feeders import with_feeders
+from pori.planning.plans import Plan, Stage, measured_plan
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.network import Network, Vertex
@@ -50,15 +51,15 @@ def add_sources(
             f"cannot add {counted(count, 'source')}: {len(sites):,} of the "
             f"{'vertices' if named is None else 'candidates'} are not sources yet; ask for fewer"
         )
-    fed, links = with_feeders(network, sites, 1.0, keep_sources=True), len(network.ends)
+    fed, links = with_feeders(network, sites, working=False, keep_sources=True), len(network.ends)
 
     def plan(evaluator: Evaluator) -> Plan[NewSource]:
         scenarios, picks = [fed.require_scenario()], list[Vertex]()
         notes = [GUARANTEE + (", up to sampling error" if evaluator.instances else "")]
         while len(picks) < count:
             failure = scenarios[-1].copy()
-            slopes = evaluator.slopes(failure, part_of(progress, len(picks), count)).value
-            gains = (slopes * failure)[links:]
+            effects = evaluator.effects(failure, part_of(progress, len(picks), count + 1))
+            gains = effects.gain.value[links:]
             best = int(np.argmax(gains))
             if gains[best] <= 0:
                 notes.append("no further source was found to gain anything")
@@ -66,8 +67,9 @@ def add_sources(
             failure[links + best] = 0.0
             scenarios.append(failure)
             picks.append(network.vertices[sites[best]])
-        n = len(network.vertices)
-        return measured_plan(evaluator, scenarios, lambda k, x: NewSource(picks[k], x), n, notes)
+        stages, choices = [Stage(evaluator, x) for x in scenarios], [(v,) for v in picks]
+        last = part_of(progress, count, count + 1)
+        return measured_plan(network, stages, NewSource, choices, notes, last)
 
     approach = Approach(method, instances, seed, workers)
     return approach.solve(fed, _EXACT_SECONDS_IN_ALL / count, plan)

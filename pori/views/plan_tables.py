@@ -1,13 +1,18 @@
 """Rankings and plans as tables and as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 from pori.io.link_names import link_labels
+from pori.io.records import model_line, provenance
+from pori.planning.hardening import Hardening
 from pori.planning.plans import Plan
-from pori.planning.rankings import Ranking
-from pori.planning.recovery import HEURISTIC, Recovery
-from pori.views.summary import method_line
+from pori.planning.rankings import Ranking, SourceRank, VertexRank
+from pori.planning.recovery import Recovery
+from pori.planning.siting import NewSource
+from pori.planning.valves import NewValve
+from pori.views.summary import method_line, network_document, network_title
 from pori.views.tables import Table, shown
 from pori_shared.network import Network
 
@@ -16,6 +21,10 @@ _MEANINGS = {
     "vertices": "loss: the rise if the vertex is lost with its links, its own demand included",
     "sources": "loss: the rise if the source stops supplying",
 }
+_KINDS = {VertexRank: "vertices", SourceRank: "sources"}
+_PLANS = {Hardening: "Links to harden", NewSource: "New sources", NewValve: "New valves"}
+_HEURISTIC = "the order is a heuristic: best where the failed links form no loops, else not proven"
+_HOW = ("method", "instances", "seed", "notes")
 
 
 def records(network: Network, rows: Sequence[Any]) -> list[dict[str, Any]]:
@@ -23,28 +32,45 @@ def records(network: Network, rows: Sequence[Any]) -> list[dict[str, Any]]:
     found, labels = [], link_labels(network)
     for row in rows:
         record = {k: str(x) if k in ("u", "v", "vertex") else x for k, x in row._asdict().items()}
-        if record.pop("link", None) is not None and labels:
-            record = {"id": labels[row.link]} | record
+        if "link" in record:
+            link = record.pop("link")
+            record = ({"id": None if link is None else labels[link]} if labels else {}) | record
+            record |= {"v": None} if link is None else {}  # a vertex is repaired
         found.append(record)
     return found
 
 
-def ranking_table(network: Network, kind: str, ranking: Ranking[Any]) -> Table:
+def ranking_table(network: Network, ranking: Ranking[Any]) -> Table:
+    kind = _KINDS.get(type(ranking.rows[0]), "links") if ranking.rows else "links"
     how = method_line(ranking.method, ranking.instances, ranking.seed)
     title = f"Critical {kind}; {how}; expected isolated demand {shown(ranking.before)}"
-    margins = ["a margin is half the 95% interval"] if ranking.instances else []
+    notes = [_MEANINGS[kind]]
+    if network.valves is not None and kind != "sources":
+        notes[0] += "; a loss takes the whole segment"
+    if ranking.instances:
+        notes.append("each 95% interval lies within its margin of the value")
     hidden = () if ranking.instances else ("loss_margin", "gain_margin")
-    return _table(
-        records(network, ranking.rows), hidden, title, [_MEANINGS[kind], *margins, *ranking.notes]
-    )
+    return _table(records(network, ranking.rows), hidden, title, [*notes, *ranking.notes])
 
 
-def plan_table(network: Network, what: str, plan: Plan[Any]) -> Table:
-    steps, previous = [], plan.before
-    for k, record in enumerate(records(network, plan.steps), 1):
-        steps.append({"step": k} | record | {"gain": previous - record["expected_isolated"]})
-        previous = record["expected_isolated"]
+def rankings_document(network: Network, rankings: Mapping[str, Ranking[Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {"before": next(iter(rankings.values())).before}
+    for kind, ranking in rankings.items():
+        document[kind] = records(network, ranking.rows)
+        document.setdefault("methods", {})[kind] = {key: getattr(ranking, key) for key in _HOW}
+    return document
+
+
+def step_gains(plan: Plan[Any]) -> list[float]:
+    values = [plan.before, *(step.expected_isolated for step in plan.steps)]
+    return [max(before - after, 0.0) for before, after in pairwise(values)]
+
+
+def plan_table(network: Network, plan: Plan[Any]) -> Table:
+    rows = enumerate(zip(records(network, plan.steps), step_gains(plan), strict=True), 1)
+    steps = [{"step": k} | record | {"gain": gain} for k, (record, gain) in rows]
     hidden = ["cost"] if all(step.get("cost") == 1 for step in steps) else []
+    what = _PLANS.get(plan.step_type or object, "Steps")
     title = f"{what}; {method_line(plan.method, plan.instances, plan.seed)}"
     return _table(steps, hidden, title, [outcome_line(plan), *plan.notes])
 
@@ -62,7 +88,8 @@ def outcome_line(plan: Plan[Any]) -> str:
 
 
 def plan_document(network: Network, plan: Plan[Any]) -> dict[str, Any]:
-    document = {key: x for key, x in vars(plan).items() if not key.startswith("isolation")}
+    left_out = ("isolation_before", "isolation_after", "network", "step_type")
+    document = {key: x for key, x in vars(plan).items() if key not in left_out}
     return document | {"steps": records(network, plan.steps), "gain": plan.gain}
 
 
@@ -70,11 +97,37 @@ def recovery_tables(network: Network, recovery: Recovery) -> list[Table]:
     steps = [{"step": k} | x for k, x in enumerate(records(network, recovery.steps), 1)]
     hidden = ["elapsed"] if all(step["step"] == step["elapsed"] for step in steps) else []
     title = f"Repair order; {shown(recovery.before)} of the demand is cut off now"
+    notes = [_HEURISTIC]
+    if any(step.link is None for step in recovery.steps):
+        notes.append("a row without v repairs the vertex u")
     demand = network.weights
     rows = [(str(vertex), float(demand[network.index(vertex)])) for vertex in recovery.cut_off]
     rows.sort(key=lambda row: -row[1])
     cut_off = Table(["vertex", "demand"], rows, f"Cut off now: {len(rows):,} vertices")
-    return [_table(steps, hidden, title, [HEURISTIC]), cut_off]
+    return [_table(steps, hidden, title, notes), cut_off]
+
+
+def recovery_document(network: Network, recovery: Recovery) -> dict[str, Any]:
+    return {
+        "cut_off": list(map(str, recovery.cut_off)),
+        "before": recovery.before,
+        "steps": records(network, recovery.steps),
+        "notes": [_HEURISTIC],
+    }
+
+
+def scenario_lines(network: Network) -> list[str]:
+    """The model and the source of the shaking, where there is more to say than the default."""
+    return list(filter(None, (model_line(network), network.hazard and network.hazard.summary)))
+
+
+def with_network(
+    network: Network, tables: list[Table], document: dict[str, Any]
+) -> tuple[list[Table], dict[str, Any]]:
+    """A command's output, which also says what network and scenario it is about."""
+    tables[0].title = f"{network_title(network)}\n{tables[0].title}"
+    tables[-1].notes = [*tables[-1].notes, *scenario_lines(network)]
+    return tables, {"network": network_document(network), **provenance(network), **document}
 
 
 def _table(

@@ -1,21 +1,24 @@
 """One offline page for a planner."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+import io
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.colors import LogNorm, to_hex
 
 import pori
-from pori.planning.hardening import Hardening
+from pori.io.files import PathLike, check_writable, write_text
+from pori.planning.findings import Findings, assess
 from pori.planning.plans import Plan
-from pori.planning.rankings import LinkRank, Ranking, SourceRank, VertexRank
-from pori.planning.siting import NewSource
-from pori.views import plan_tables as tables
-from pori.views.pages.template import page_points, render_page
+from pori.planning.rankings import Ranking
+from pori.views import plan_tables
+from pori.views.loss_tables import loss_tables
+from pori.views.pages.report_map import data_address, map_data
+from pori.views.pages.template import render_page
+from pori.views.plots.canvas import new_figure
+from pori.views.plots.curves import draw_losses
 from pori.views.plots.layout import drawing_of
-from pori.views.plots.maps import HEAT, colour_scale
+from pori.views.plots.symbols import ring_caption
 from pori.views.summary import for_reading, method_line, network_name, network_title, vertex_table
 from pori.views.tables import Table, shown
 from pori_shared.arrays import Floats
@@ -24,19 +27,9 @@ from pori_shared.network import Network
 from pori_shared.results import Result
 
 MOST_LINKS = 50_000
-_TOP = 10
-_MAP_SIZE = 10_000
+_FIRST_ROWS = 10
 
-
-@dataclass(frozen=True)
-class Findings:
-    result: Result
-    links: Ranking[LinkRank]
-    vertices: Ranking[VertexRank]
-    sources: Ranking[SourceRank]
-    hardening: Plan[Hardening] | None
-    siting: Plan[NewSource] | None
-    factor: float
+Section = dict[str, Any]
 
 
 def check_size(network: Network) -> None:
@@ -47,91 +40,144 @@ def check_size(network: Network) -> None:
         )
 
 
+def write_report(findings: Findings | Network, path: PathLike) -> None:
+    """Write the page of `pori report`: of what `assess` found, or of a network by default."""
+    check_writable(path)
+    check_size(findings if isinstance(findings, Network) else findings.result.network)
+    write_text(path, report_page(assess(findings) if isinstance(findings, Network) else findings))
+
+
 def report_page(findings: Findings) -> str:
     result, network = findings.result, findings.result.network
-    worst = for_reading(vertex_table(result), result)
-    worst.title = method_line(result.method, result.instances, result.seed)
-    worst.notes = ["low and high bound the 95% interval"] if result.instances else []
-    ranked = np.argsort(-result.isolation, kind="stable").tolist()
-    sections = [_section("Vertices most at risk", worst.without(["source"]), "vertex", ranked)]
-    links = tables.ranking_table(network, "links", findings.links)
-    links = links.without(["redundant", "gain_margin"])  # the top links are never redundant
-    sections.append(
-        _section("Critical links", links, "link", [x.link for x in findings.links.rows])
-    )
-    rankings: dict[str, Ranking[Any]] = {"vertices": findings.vertices, "sources": findings.sources}
-    for kind, ranking in rankings.items():
-        rows = [network.index(row.vertex) for row in ranking.rows]
-        table = tables.ranking_table(network, kind, ranking)
-        sections.append(_section(f"Critical {kind}", table, "vertex", rows))
-    views = [_view("As it is", result.isolation, [], [])]
-    if plan := findings.hardening:
-        picks, table = [x.link for x in plan.steps], tables.plan_table(network, "", plan)
-        sections.append(_section("Links to harden", table, "link", picks, len(picks)))
-        views.append(_view("After hardening", plan.isolation_after, picks, []))
-    if sites := findings.siting:
-        picks = [network.index(x.vertex) for x in sites.steps]
-        table = tables.plan_table(network, "", sites)
-        sections.append(_section("New sources", table, "vertex", picks, len(picks)))
-        views.append(_view("With new sources", sites.isolation_after, [], picks))
-    failure, drawing = network.require_scenario(), drawing_of(network)
+    named: dict[str, Plan[Any] | None] = {
+        "hardened links": findings.hardening,
+        "new sources": findings.siting,
+        "new valves": findings.valves,
+    }
+    plans = {name: plan for name, plan in named.items() if plan}
+    rankings: list[Ranking[Any]] = [findings.links, findings.vertices, findings.sources]
+    sections = [_risk_section(result), *_loss_sections(findings.losses)]
+    sections += [_ranking_section(network, ranking) for ranking in rankings if ranking.rows]
+    sections += [_plan_section(network, plan) for plan in plans.values()]
+    tables = [
+        {"id": k} | {key: section[key] for key in ("kind", "items", "rows", "shown")}
+        for k, section in enumerate(sections)
+        if section["kind"]
+    ]
+    drawing = drawing_of(network)
     return render_page(
         "report",
-        ["svg.js", "report.js"],
-        _map_data(findings, drawing.points, drawing.lines) | {"views": views},
+        ["svg.js", "report_camera.js", "report_map.js", "report.js"],
+        map_data(findings, drawing) | {"tables": tables, "why": _cuts(findings)},
         title=f"Isolation risk in {network_name(network)}",
         summary=network_title(network),
+        how=method_line(result.method, result.instances, result.seed),
+        scenario=plan_tables.scenario_lines(network),
+        network=network,
         result=result,
-        how=worst.title,
         total=float(network.weights.sum()),
-        findings=findings,
+        plans=plans,
         sections=sections,
         to_scale=drawing.to_scale,
-        failure=[shown(float(x)) for x in (failure.min(initial=1), failure.max(initial=0))],
-        version=pori.__version__,
+        rings=ring_caption(network),
+        assumptions=_assumptions(findings),
     )
 
 
-def _section(
-    heading: str, table: Table, kind: str, items: list[int], most: int = _TOP
-) -> dict[str, Any]:
-    """A table's first rows, each with the vertex or link that it stands for on the map."""
-    rows = list(zip(items, replace(table, rows=table.rows[:most]).texts(), strict=False))
-    method = table.title.partition("; ")[2] or table.title
-    left_out = [f"the first {most} of {len(table.rows):,}"] if len(table.rows) > most else []
-    notes = [*table.notes, "; ".join([*left_out, method])]
+def _section(table: Table, kind: str | None = None, items: Sequence[int] = ()) -> Section:
+    """`items` are the vertices or links that the rows stand for on the map."""
+    heading, _, how = table.title.partition("; ")
     return {
         "heading": heading,
         "headers": table.headers,
-        "rows": rows,
+        "rows": table.texts(),
+        "shown": _FIRST_ROWS,
         "kind": kind,
-        "notes": notes,
+        "items": items,
+        "notes": list(filter(None, [*table.notes, how])),
+        "picture": None,
     }
 
 
-def _view(name: str, isolation: Floats, hardened: list[int], added: list[int]) -> dict[str, Any]:
-    return {"name": name, "isolation": _rounded(isolation), "hardened": hardened, "added": added}
+def _risk_section(result: Result) -> Section:
+    table = for_reading(vertex_table(result), result).without(["source"])
+    how = method_line(result.method, result.instances, result.seed)
+    table.title = f"Vertices most at risk; {how}"
+    table.notes = ["low and high bound the 95% interval"] if "low" in table.headers else []
+    return _section(table, "vertex", np.argsort(-result.isolation, kind="stable").tolist())
 
 
-def _map_data(findings: Findings, points: Floats, lines: list[Floats]) -> dict[str, Any]:
-    network, scale = findings.result.network, colour_scale(findings.result.isolation)
-    places, shapes = page_points(points, lines, _MAP_SIZE)
-    by_link = sorted(findings.links.rows)
-    return {
-        "names": [str(vertex) for vertex in network.vertices],
-        "places": places,
-        "sources": np.flatnonzero(network.is_source).tolist(),
-        "demand": _rounded(network.weights),
-        "links": [network.link_name(link) for link in range(len(shapes))],
-        "lines": shapes,
-        "failure": _rounded(network.require_scenario()),
-        "loss": _rounded([row.loss for row in by_link]),
-        "gain": _rounded([row.gain for row in by_link]),
-        "critical": [row.link for row in findings.links.rows[: min(_TOP, 1 + len(shapes) // 5)]],
-        "colours": [to_hex(HEAT(k / 31)) for k in range(32)],
-        "scale": {"low": scale.vmin, "high": scale.vmax, "log": isinstance(scale, LogNorm)},
-    }
+def _loss_sections(result: Result | None) -> list[Section]:
+    if result is None or result.losses is None:
+        return []
+    figure, file = new_figure(6, 3.4), io.BytesIO()
+    draw_losses(figure.add_subplot(), result.losses)
+    figure.savefig(file, format="png", dpi=200, metadata={"Software": None})
+    how = method_line(result.method, result.instances, result.seed)
+    sizes = _section(loss_tables(result)[0])
+    sizes["notes"] = [f"the band, and low and high, are 95% intervals; {how}"]
+    picture = data_address("image/png", file.getvalue())
+    return [sizes | {"heading": "How much is cut off at once", "picture": picture}]
 
 
-def _rounded(values: Iterable[float]) -> list[float]:
-    return [float(f"{value:.4g}") for value in values]
+def _ranking_section(network: Network, ranking: Ranking[Any]) -> Section:
+    table = plan_tables.ranking_table(network, ranking).without(["redundant"])
+    return _section(table, *_on_the_map(network, ranking.rows))
+
+
+def _plan_section(network: Network, plan: Plan[Any]) -> Section:
+    section = _section(plan_tables.plan_table(network, plan), *_on_the_map(network, plan.steps))
+    return section | {"shown": len(plan.steps)}
+
+
+def _on_the_map(network: Network, rows: Sequence[Any]) -> tuple[str, list[int]]:
+    if all(hasattr(row, "link") for row in rows):
+        return "link", [row.link for row in rows]
+    return "vertex", [network.index(row.vertex) for row in rows]
+
+
+def _cuts(findings: Findings) -> dict[int, Any]:
+    return {}
+
+
+def _assumptions(findings: Findings) -> list[str]:
+    network = findings.result.network
+    chances = _span(network.require_scenario())
+    if network.shaking is None:
+        failures = (
+            f"Links fail independently, with probability {chances}. A real earthquake damages "
+            "neighbours together, which --tau and --phi allow for."
+        )
+    else:
+        failures = (
+            "Failures are independent only given the shaking, which scatters. Over all its fields, "
+            f"links fail with probability {chances}. Plans are compared on the same fields."
+        )
+    vertices = "Vertices and sources never fail."
+    if network.vertex_failure is not None and network.vertex_failure.any():
+        vertices = (
+            f"Vertices fail with probability {_span(network.vertex_failure)}. A failed one is "
+            "isolated, and passes nothing on."
+        )
+    factor = f"multiplies a link's failure probability by {findings.factor:g}"
+    lines = [
+        failures,
+        vertices,
+        network.valves is not None and "A failure shuts off its whole segment, up to the valves.",
+        "Loss and gain are changes in the expected isolated demand, the sum over vertices of "
+        "demand times isolation."
+        + " The network gives no demand, so each vertex counts 1."
+        * (network.demand is None),
+        f"Hardening {factor if findings.factor else 'makes a link certain to survive'}. The choice "
+        "of links is a heuristic. The plans are alternatives, and their gains do not add.",
+        "Each table names its method and, if sampled, its seed.",
+    ]
+    shown_above = plan_tables.scenario_lines(network)
+    notes = [note for note in (*network.notes, *findings.result.notes) if note not in shown_above]
+    made = f"Made by relative-isolation {pori.__version__}."
+    return [*(line for line in lines if isinstance(line, str)), *(f"{x}." for x in notes), made]
+
+
+def _span(values: Floats) -> str:
+    extremes = (values.min(), values.max()) if len(values) else (0,)
+    return " to ".join(dict.fromkeys(shown(float(x)) for x in extremes))

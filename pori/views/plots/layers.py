@@ -4,16 +4,18 @@ Layers are distances from the sources, a link's line style is its failure probab
 vertex's grey is its isolation.
 """
 
-from typing import Final
+from typing import Any, Final
 
 import numpy as np
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from pori.views.plots.canvas import literal, new_figure
-from pori.views.plots.layout import bowed, hops, straight_lines
+from pori.views.plots.layout import Drawing, bowed, hops, straight_lines
+from pori.views.plots.maps import colour_scale
+from pori.views.plots.symbols import draw_symbols
 from pori_shared.arrays import Floats, Ints
 from pori_shared.network import Network
 from pori_shared.results import Result
@@ -40,15 +42,17 @@ def layered_figure(result: Result) -> Figure:
         between = (layer == layer[u]) & (abs(2 * points[:, 0] - points[u, 0] - points[v, 0]) < span)
         if layer[u] == layer[v] and between.sum() - between[[u, v]].sum():
             left, right = sorted((u, v), key=lambda end: points[end, 0])
-            lines[link] = bowed(points[left], points[right], -min(0.2, 0.35 / span))
+            arc = bowed(points[left], points[right], -min(0.2, 0.35 / span))
+            lines[link] = arc if left == u else arc[::-1]
     classes, labels = _failure_classes(network)
     styles = [_STYLES[k] for k in classes]
     axes.add_collection(LineCollection(lines, linestyles=styles, colors="black", linewidths=1.1))
 
     size = float(np.clip(150_000 / max(widest, layers) ** 2, 6, 380))
-    scale = Normalize(0, float(result.isolation.max()) or 1)
+    scale = _grey_scale(result.isolation)
+    shades = np.maximum(result.isolation, scale.vmin or 0)
     for marker, rows in (("o", ~network.is_source), ("s", network.is_source)):
-        (x, y), greys = points[rows].T, result.isolation[rows]
+        (x, y), greys = points[rows].T, shades[rows]
         marks = axes.scatter(
             x, y, size, greys, marker=marker, cmap="Greys", norm=scale, ec="k", zorder=2
         )
@@ -60,7 +64,7 @@ def layered_figure(result: Result) -> Figure:
             (0, 0 if inside else 16),
             textcoords="offset points",
             size=8,
-            color="white" if inside and scale(result.isolation[row]) > 0.55 else "black",
+            color="white" if inside and scale(shades[row]) > 0.55 else "black",
             bbox=None if inside else {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.85},
             ha="center",
             va="center_baseline",
@@ -74,8 +78,17 @@ def layered_figure(result: Result) -> Figure:
     figure.colorbar(marks, ax=axes, label="isolation probability", shrink=0.7)
     keys = [Line2D([], [], color="k", linestyle=_STYLES[k], label=x) for k, x in labels.items()]
     keys.append(Line2D([], [], color="k", marker="s", mfc="white", linestyle="", label="source"))
-    figure.legend(handles=keys, loc="outside lower center", ncols=4, frameon=False, fontsize=9)
+    more = draw_symbols(axes, network, Drawing(points, lines, False), size)
+    below: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "ncols": 4}
+    axes.legend(handles=[*keys, *more], frameon=False, fontsize=9, **below)
     return figure
+
+
+def _grey_scale(values: Floats) -> Normalize:
+    """Linear as in the paper, unless the values lie orders of magnitude apart."""
+    scale, top = colour_scale(values), float(values.max())
+    is_wide = isinstance(scale, LogNorm) and (scale.vmin or 0) < 1e-3 * top
+    return scale if is_wide else Normalize(0, top or 1)
 
 
 def _failure_classes(network: Network) -> tuple[list[int], dict[int, str]]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.gis.geography import flattened
+from pori.io.gis.geography import flattened, in_degrees
 from pori_shared.arrays import Floats, Ints
 from pori_shared.network import Network
 from pori_shared.topology import adjacency, component_labels
@@ -19,6 +19,8 @@ class Drawing(NamedTuple):
     lines: list[Floats]
     to_scale: bool
     """Whether these are the network's own coordinates."""
+    units: tuple[float, float] = (1.0, 1.0)
+    """What one unit of the network's x, and of its y, measures here."""
 
 
 def drawing_of(network: Network) -> Drawing:
@@ -29,23 +31,28 @@ def drawing_of(network: Network) -> Drawing:
     points = _completed(network, network.coordinates)
     bent = {k: line for k, line in enumerate(network.geometry or ()) if line}
     # One call, so that vertices and lines are flattened alike.
-    flat = flattened(np.vstack([points, *bent.values()]), network.crs)
+    given, units = np.vstack([points, *bent.values()]), (1.0, 1.0)
+    flat = flattened(given, network.crs)
+    if in_degrees(given, network.crs):
+        east, north = np.array([[1.0, given[:, 1].mean()]]), np.array([[0.0, 1.0]])
+        units = flattened(east, network.crs)[0, 0], flattened(north, network.crs)[0, 1]
     points, *shapes = np.split(flat, np.cumsum([len(points), *map(len, bent.values())])[:-1])
     lines = straight_lines(network, points)
     for link, shape in zip(bent, shapes, strict=True):
         lines[link] = shape
-    return Drawing(points, lines, True)
+    return Drawing(points, lines, True, units)
 
 
 def straight_lines(network: Network, points: Floats) -> list[Floats]:
-    """A segment for each link; parallel links bow apart."""
+    """A segment for each link, from its first vertex; parallel links bow apart."""
     lines = list(points[network.ends])
     parallel = defaultdict(list)
     for link, (u, v) in enumerate(np.sort(network.ends, axis=1).tolist()):
         parallel[u, v].append(link)
     for (u, v), links in parallel.items():
         for k, link in enumerate(links if len(links) > 1 else ()):
-            lines[link] = bowed(points[u], points[v], 0.3 * (k / (len(links) - 1) - 0.5))
+            arc = bowed(points[u], points[v], 0.3 * (k / (len(links) - 1) - 0.5))
+            lines[link] = arc if network.ends[link, 0] == u else arc[::-1]
     return lines
 
 

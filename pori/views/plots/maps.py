@@ -19,6 +19,7 @@ SOURCE_COLOUR = "#0a6ebd"
 # Light to dark, so that it also reads in grey; the palest end would vanish on white.
 HEAT: Colormap = ListedColormap(colormaps["inferno_r"](np.linspace(0.03, 0.9, 256)))
 _NAMED_WORST = 5
+_MANY_ORDERS = 2e-3
 
 
 def figure_for(drawing: Drawing) -> tuple[Figure, Axes]:
@@ -29,14 +30,19 @@ def figure_for(drawing: Drawing) -> tuple[Figure, Axes]:
 
 
 def colour_scale(values: Floats) -> Normalize:
-    """Logarithmic where a linear scale would give nearly every mark the same colour."""
+    """Logarithmic where a linear scale would give many unequal marks the same colour."""
     positive = values[values > 0]
     if not len(positive):
         return Normalize(0, 1)
-    top = float(positive.max())
-    if np.percentile(positive, 75) < 0.08 * top:
-        return LogNorm(max(float(np.percentile(positive, 5)), top * 1e-9), top, clip=True)
+    top, (low, high) = float(positive.max()), np.percentile(positive, (25, 75))
+    if high < 0.08 * top or low < _MANY_ORDERS * top:
+        return LogNorm(float(np.percentile(positive, 5)), top, clip=True)
     return Normalize(0, top)
+
+
+def mark_size(axes: Axes, vertices: int) -> float:
+    """The area of a vertex's mark, in square points."""
+    return float(np.clip(14_000 / vertices, 2.5, 200) * _share_of_page(axes))
 
 
 def draw_vertex_values(
@@ -44,7 +50,7 @@ def draw_vertex_values(
 ) -> Any:
     """Grey links under coloured vertices, the worst on top. Returns what a colour bar needs."""
     n = len(values)
-    size = float(np.clip(14_000 / n, 2.5, 200) * _share_of_page(axes))
+    size = mark_size(axes, n)
     labelled = n <= LABELLED_VERTICES and size > 90 and _longest_name(network) <= 3
     draw_links(axes, drawing, colors="#9a9a9a", linewidths=np.clip(size**0.5 / 9, 0.3, 1.2))
     order = np.argsort(values, kind="stable")
@@ -61,9 +67,13 @@ def draw_vertex_values(
         linewidths=0.5 if n <= 2000 else 0,
         zorder=2,
     )
-    draw_sources(axes, network, drawing, max(1.2 * size, 70) if n > 1000 or size > 60 else 50)
+    square = max(1.2 * size, 70) if n > 1000 or size > 60 else 50
+    draw_sources(axes, network, drawing, square)
+    at_risk = network.is_source & (values > 0)  # a source that can fail has a value of its own
+    (x, y), inside = drawing.points[at_risk].T, shown[at_risk]
+    axes.scatter(x, y, 0.6 * square, inside, cmap=HEAT, norm=scale, linewidths=0, zorder=3)
     if labelled:
-        dark = (np.asarray(scale(shown)) > 0.4) | network.is_source
+        dark = (np.asarray(scale(shown)) > 0.4) | (network.is_source & ~at_risk)
         write_names(axes, network, drawing.points, dark)
     elif _share_of_page(axes) > 0.6:
         _name_worst(axes, network, drawing, order[::-1][: n if n <= 40 else _NAMED_WORST].tolist())

@@ -1,8 +1,10 @@
 """The picture of a result."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from pori.io.files import PathLike
+from pori.io.records import model_line
+from pori.views.plots import curves
 from pori.views.plots.canvas import literal, save
 from pori.views.summary import method_line, network_name
 from pori_shared.errors import InputError
@@ -11,7 +13,7 @@ from pori_shared.results import Result
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-STYLES = ("auto", "map", "layers")
+STYLES = ("auto", "map", "layers", "losses")
 _LAYERED_VERTICES = 50
 
 
@@ -25,9 +27,20 @@ def plot(result: Result, path: PathLike | None = None, style: str = "auto") -> "
 
     Args:
         style: "map" colours the vertices where they lie. "layers" is the 2022 paper's case-study
-            drawing. "auto" takes layers for a small network without coordinates.
+            drawing. "losses" is the exceedance curve. "auto" takes that if the result has one, and
+            otherwise layers for a small network without coordinates.
     """
     check_style(style)
+    if style == "losses" or (style == "auto" and result.losses is not None):
+        figure = curves.losses_figure(result)
+    else:
+        figure = _isolation_figure(result, style)
+    if path is not None:
+        save(figure, path)
+    return figure
+
+
+def _isolation_figure(result: Result, style: str) -> "Figure":
     network = result.network
     small = network.coordinates is None and len(network.vertices) <= _LAYERED_VERTICES
     if style == "layers" or (style == "auto" and small):
@@ -37,21 +50,28 @@ def plot(result: Result, path: PathLike | None = None, style: str = "auto") -> "
     else:
         figure = _map_figure(result)
     how = method_line(result.method, result.instances, result.seed)
-    figure.suptitle(literal(f"{network_name(network)}: {how}"), fontsize=11)
-    if path is not None:
-        save(figure, path)
+    title = [f"{network_name(network)}: {how}", model_line(network)]
+    figure.suptitle("\n".join(literal(line) for line in title if line), fontsize=11)
+    if network.hazard:
+        curves.add_footer(figure, network.hazard.summary)
     return figure
 
 
 def _map_figure(result: Result) -> "Figure":
+    from pori.views.plots import maps, symbols
     from pori.views.plots.layout import drawing_of
-    from pori.views.plots.maps import colour_scale, draw_vertex_values, figure_for
 
-    drawing = drawing_of(result.network)
-    figure, axes = figure_for(drawing)
-    scale = colour_scale(result.isolation)
-    marks = draw_vertex_values(axes, result.network, drawing, result.isolation, scale)
-    figure.colorbar(marks, ax=axes, label="isolation probability", shrink=0.7)
+    network, drawing = result.network, drawing_of(result.network)
+    figure, axes = maps.figure_for(drawing)
+    if network.hazard and (grid := symbols.shaking_grid(network, drawing)):
+        shaking, label = symbols.draw_shaking(axes, grid), network.hazard.label
+        figure.colorbar(shaking, ax=axes, label=label, shrink=0.7, location="left", pad=0.02)
+    scale = maps.colour_scale(result.isolation)
+    marks = maps.draw_vertex_values(axes, network, drawing, result.isolation, scale)
+    figure.colorbar(marks, ax=axes, label="isolation probability", shrink=0.7, pad=0.02)
+    keys = axes.get_legend_handles_labels()[0]
+    keys += symbols.draw_symbols(axes, network, drawing, maps.mark_size(axes, len(result)))
     caveat = None if drawing.to_scale else "positions are a layout: the network has no coordinates"
-    figure.legend(loc="outside lower center", frameon=False, title=caveat, markerscale=0.7)
+    style: dict[str, Any] = {"frameon": False, "title": caveat, "markerscale": 0.7, "ncols": 4}
+    axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), **style)
     return figure

@@ -226,34 +226,3 @@ def test_the_commands_give_the_designed_json(cli, write, tmp_path):
     found = cli("plan", "repair", *town, "--failed", failed, "--plot", "curve.png").json
     assert found["cut_off"] == ["J6", "J7"] and "heuristic" in found["notes"][0]
     assert (tmp_path / "curve.png").exists()
-
-
-def test_the_report_in_a_browser(cli, page, write, tmp_path):
-    links = write("u,v,failure\ns,<b>&,0.25\n<b>&,</script>,0.5\ns,x,0.1\n")
-    assert cli("report", links, "--sources", "s", "--seed", 7, "--budget", 1, "--add", 1).code == 0
-    page.goto((tmp_path / "report.html").as_uri())
-    text = page.inner_text("body")
-    assert all(
-        words in text for words in ("<b>&", "</script>", "seed 7", "pressure", "independent")
-    )
-    assert page.locator("b").count() == 0
-
-    page.click("#tables tbody tr >> nth=1")  # centres the second worst vertex
-    box = page.locator("#map").bounding_box()
-    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
-    page.mouse.move(x, y)
-    assert page.inner_text("#tip").startswith("Vertex <b>&\nisolation 0.2")
-
-    def view():
-        return [float(part) for part in page.get_attribute("#map", "viewBox").split()]
-
-    start = view()
-    page.mouse.down()
-    page.mouse.move(x + 50, y)
-    page.mouse.up()
-    assert view()[0] < start[0] and view()[2] == start[2]
-    page.mouse.wheel(0, -100)
-    page.wait_for_timeout(200)
-    assert view()[2] < start[2]
-    page.click("button:has-text('After hardening')")
-    assert page.get_attribute("#thick-links", "d").count("M") == 1

@@ -1,152 +1,150 @@
-// The map. Marks of one colour share one path, which keeps a city's network quick to move, so
-// hovering finds the nearest mark by arithmetic. A dot is a line of no length with a round cap.
-const map = byId("map"), tip = byId("tip");
-const DOT = Math.max(3.5, Math.min(15, 150 / Math.sqrt(DATA.names.length)));
-const SOURCE_COLOUR = "#0a6ebd", HARDENED_COLOUR = "#00874a", REACH = 14;
-const EXTENT = [0, 1].map((axis) => DATA.places.reduce((most, place) => Math.max(most, place[axis]), 1));
-const state = { view: DATA.views[0], centre: [0, 0], scale: 1, found: undefined, drag: undefined };
+// Choosing a vertex or a link: on the map, in a table or by name. All three then show the choice.
+const tip = byId("tip"), panel = byId("chosen");
+const MORE_ROWS = 40;
 
-const dots = (vertices) => vertices.map((v) => `M${DATA.places[v]}h.01`).join("");
-const diamonds = (vertices) => vertices.map((v) => `M${DATA.places[v]}l.01.01`).join("");
-const lines = (links) => links.map((link) => `M${DATA.lines[link].join("L")}`).join("");
-
-function stroke(d, colour, width, attributes = {}) {
-  if (d) shape(map, "path", { d, stroke: colour, "stroke-width": width, ...attributes });
-}
-
-function shade(value) {
-  const { low, high, log } = DATA.scale;
-  const share = log ? Math.log(Math.max(value, low) / low) / Math.log(high / low) : value / high;
-  return Math.round(Math.min(share || 0, 1) * (DATA.colours.length - 1));
-}
-
-function draw() {
-  const { view, found } = state, now = view === DATA.views[0];
-  map.replaceChildren();
-  if (found) stroke((found.kind === "link" ? lines : dots)([found.item]), "#7fd4ff", DOT + 16, { id: "found" });
-  stroke(lines([...DATA.lines.keys()]), "#9a9a9a", Math.max(0.7, DOT / 10));
-  const byShade = DATA.colours.map(() => []);
-  view.isolation.forEach((value, vertex) => byShade[shade(value)].push(vertex));
-  const thick = () => stroke(lines(now ? DATA.critical : view.hardened), now ? "black" : HARDENED_COLOUR, 6, { id: "thick-links" });
-  if (DOT > 6) thick();
-  byShade.forEach((vertices, k) => {
-    if (DOT > 6) stroke(dots(vertices), "#444", DOT + 1.5);
-    stroke(dots(vertices), DATA.colours[k], DOT);
-  });
-  if (DOT <= 6) thick();
-  for (const [colour, extra] of [["white", 3], [SOURCE_COLOUR, 0]]) {
-    stroke(dots(DATA.sources) + diamonds(view.added), colour, Math.max(DOT, 11) + extra, { class: "square" });
+function describe({ kind, item }) {
+  if (kind === "link") {
+    return [`Link ${DATA.links[item]}`, `failure ${figure(DATA.failure[item])}`, `loss ${figure(DATA.loss[item])}, gain ${figure(DATA.gain[item])}`];
   }
-  byId("thick").textContent = now ? "the most critical" : "the hardened ones";
-  [...byId("views").children].forEach((button, k) => button.setAttribute("aria-pressed", DATA.views[k] === view));
+  const { view } = state, own = DATA.vertexFailure[item];
+  const role = DATA.sources.includes(item) ? "Source" : view.added.includes(item) ? "New source" : "Vertex";
+  const after = view === DATA.views[0] ? [] : [`${view.name.toLowerCase()} ${figure(view.isolation[item])}`];
+  return [`${role} ${DATA.names[item]}`, `isolation ${figure(DATA.views[0].isolation[item])}`, ...after,
+    ...(own ? [`own failure ${figure(own)}`] : []), `demand ${figure(DATA.demand[item])}`];
 }
 
-// state.scale is map units per pixel.
-function look(centre, scale) {
-  const { width, height } = map.getBoundingClientRect();
-  Object.assign(state, { centre, scale: Math.min(Math.max(scale, 0.005), 200) });
-  const [w, h] = [width * state.scale, height * state.scale];
-  map.setAttribute("viewBox", `${centre[0] - w / 2} ${centre[1] - h / 2} ${w} ${h}`);
-}
-
-function wholeScale() {
-  const { width, height } = map.getBoundingClientRect();
-  return 1.08 * Math.max(EXTENT[0] / width, EXTENT[1] / height);
-}
-
-function reset() {
-  look(EXTENT.map((size) => size / 2), wholeScale());
-}
-
-function mapPoint(event) {
-  const { x, y } = new DOMPoint(event.clientX, event.clientY).matrixTransform(map.getScreenCTM().inverse());
-  return [x, y];
-}
-
-function zoom(factor, about = state.centre) {
-  look(about.map((x, axis) => x + (state.centre[axis] - x) * factor), state.scale * factor);
-}
-
-function distanceToLine([x, y], line) {
-  let least = Infinity;
-  for (let k = 1; k < line.length; k++) {
-    const [ax, ay] = line[k - 1], dx = line[k][0] - ax, dy = line[k][1] - ay;
-    const along = Math.max(0, Math.min(1, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy) || 0));
-    least = Math.min(least, Math.hypot(ax + along * dx - x, ay + along * dy - y));
-  }
-  return least;
-}
-
-function nearest(distances, within) {
-  const best = distances.reduce((k, distance, other) => distance < distances[k] ? other : k, 0);
-  return distances[best] < within * state.scale ? best : undefined;
-}
-
-function describe(point) {
-  const vertex = nearest(DATA.places.map(([x, y]) => Math.hypot(x - point[0], y - point[1])), DOT / 2 + 3);
-  if (vertex !== undefined) {
-    const role = DATA.sources.includes(vertex) ? "Source" : state.view.added.includes(vertex) ? "New source" : "Vertex";
-    const after = state.view === DATA.views[0] ? [] : [`${state.view.name.toLowerCase()} ${state.view.isolation[vertex]}`];
-    return [`${role} ${DATA.names[vertex]}`, `isolation ${DATA.views[0].isolation[vertex]}`, ...after, `demand ${DATA.demand[vertex]}`];
-  }
-  const link = nearest(DATA.lines.map((line) => distanceToLine(point, line)), REACH);
-  return link === undefined ? []
-    : [`Link ${DATA.links[link]}`, `failure ${DATA.failure[link]}`, `loss ${DATA.loss[link]}, gain ${DATA.gain[link]}`];
-}
-
-function hover(event) {
-  const words = describe(mapPoint(event)), box = map.getBoundingClientRect();
-  tip.hidden = !words.length;
+function hover(pixel) {
+  const mark = markAt(mapPoint(pixel), 3), box = map.getBoundingClientRect();
+  tip.hidden = !mark;
   tip.replaceChildren();
-  for (const text of words) add(tip, "div", text);
-  tip.style.left = `${Math.max(0, Math.min(event.clientX - box.left + 14, box.width - tip.offsetWidth))}px`;
-  tip.style.top = `${event.clientY - box.top + 14}px`;
+  for (const text of mark ? describe(mark) : []) add(tip, "div", text);
+  tip.style.left = `${Math.max(0, Math.min(pixel[0] - box.left + 14, box.width - tip.offsetWidth))}px`;
+  tip.style.top = `${pixel[1] - box.top + 14}px`;
 }
 
-function find({ kind, item }) {
-  state.found = { kind, item: +item };
-  const points = kind === "link" ? DATA.lines[item] : [DATA.places[item]];
-  const middle = [0, 1].map((axis) => (points[0][axis] + points.at(-1)[axis]) / 2);
-  look(middle, Math.min(state.scale, wholeScale() * Math.min(1, DOT / 20)));
+function addRow(body, cells, current, onChoose) {
+  const row = add(body, "tr");
+  for (const cell of cells) add(row, "td", cell);
+  row.tabIndex = 0;
+  row.setAttribute("aria-current", current);
+  row.onclick = onChoose;
+  row.onkeydown = (event) => { if (event.key === "Enter") onChoose(); };
+  return row;
+}
+
+// A table's first rows, and under them the chosen one if it ranks lower.
+function fillTable(table) {
+  const { kind, items, rows, shown } = table, body = byId(`table-${table.id}`).tBodies[0];
+  const chosen = state.chosen?.kind === kind ? items.indexOf(state.chosen.item) : -1;
+  const focused = [...body.rows].indexOf(document.activeElement);
+  body.replaceChildren();
+  const ranks = [...rows.slice(0, shown).keys(), ...(chosen >= shown ? [chosen] : [])];
+  for (const k of ranks) {
+    addRow(body, rows[k], k === chosen, () => find({ kind, item: items[k] })).classList.toggle("apart", k > shown);
+  }
+  body.rows[focused]?.focus({ preventScroll: true });
+}
+
+function showCuts(vertex) {
+  const why = DATA.why[vertex];
+  if (!why) return DATA.views[0].isolation[vertex] && add(panel, "p", "This page holds the cuts of the vertices most at risk; `pori why` finds this one's.");
+  if (why.cuts.length) add(panel, "h3", "Most probable cuts");
+  const body = add(add(panel, "table"), "tbody");
+  for (const cut of why.cuts) {
+    const alone = state.cuts.length === 1 && state.cuts[0] === cut;
+    addRow(body, [cut.name, figure(cut.probability)], alone && why.cuts.length > 1, () => {
+      state.cuts = alone ? why.cuts : [cut];
+      show();
+      frame();
+    });
+  }
+  for (const note of why.notes) add(panel, "p", note).className = "soft";
+}
+
+function show() {
+  const { chosen } = state;
   draw();
+  [...byId("views").children].forEach((button, k) => button.setAttribute("aria-pressed", DATA.views[k] === state.view));
+  DATA.tables.forEach(fillTable);
+  panel.hidden = !chosen;
+  panel.replaceChildren();
+  if (!chosen) return;
+  const [name, ...facts] = describe(chosen);
+  add(panel, "h2", name);
+  add(panel, "p", facts.join(", "));
+  if (chosen.kind === "vertex") showCuts(chosen.item);
+  add(panel, "button", "Show in the table").onclick = () => {
+    const row = document.querySelector("#tables tr[aria-current=true]");
+    row.scrollIntoView({ block: "center" });
+    row.focus({ preventScroll: true });
+  };
+  add(panel, "button", "Close").onclick = () => choose(undefined);
 }
 
-map.addEventListener("wheel", (event) => {
+function choose(mark) {
+  state.chosen = mark;
+  state.cuts = (mark?.kind === "vertex" && DATA.why[mark.item]?.cuts) || [];
+  show();
+}
+
+// Centre the choice, close enough to pick it out, yet with its cuts in view and clear of the panel.
+function frame() {
+  const { kind, item } = state.chosen, box = map.getBoundingClientRect();
+  const own = kind === "link" ? DATA.lines[item] : [DATA.places[item]];
+  const middle = [0, 1].map((axis) => (own[0][axis] + own.at(-1)[axis]) / 2);
+  const points = [...own, ...state.cuts.flatMap((cut) => [...cut.links.flatMap((link) => DATA.lines[link]), ...cut.vertices.map((v) => DATA.places[v])])];
+  const covered = getComputedStyle(panel).position === "absolute" ? panel.offsetWidth : 0;
+  const room = [box.width / 2 - covered, box.height / 2].map((half) => Math.max(half - 25, 50));
+  const needed = points.reduce((most, point) => Math.max(most, ...point.map((x, axis) => Math.abs(x - middle[axis]) / room[axis])), 0);
+  look(middle, Math.max(needed, Math.min(camera.scale, wholeScale() * Math.min(1, 8 / Math.sqrt(DATA.names.length)))));
+}
+
+function find(mark) {
+  choose(mark);
+  frame();
+  byId("frame").scrollIntoView({ block: "nearest" });
+}
+
+// A whole name wins over a part of one, and a vertex over a link.
+function named(text) {
+  const lower = text.toLowerCase();
+  for (const fits of [(name) => name === text, (name) => name.startsWith(`${text} (`), (name) => name.toLowerCase().includes(lower)]) {
+    for (const [kind, names] of [["vertex", DATA.names], ["link", DATA.links]]) {
+      if (names.some(fits)) return { kind, item: names.findIndex(fits) };
+    }
+  }
+}
+
+byId("search").onsubmit = (event) => {
   event.preventDefault();
-  zoom(event.deltaY > 0 ? 1.25 : 0.8, mapPoint(event));
-}, { passive: false });
-map.addEventListener("pointerdown", (event) => {
-  state.drag = mapPoint(event);
-  map.setPointerCapture(event.pointerId);
-  hover(event);
-});
-map.addEventListener("pointermove", (event) => {
-  if (!state.drag) return hover(event);
-  const point = mapPoint(event);
+  const text = byId("name").value.trim(), mark = text ? named(text) : undefined;
+  if (mark) return find(mark);
+  choose(undefined);
+  panel.hidden = !text;
+  add(panel, "p", `No vertex or link is called ${text}.`);
+};
+camera.onPoint = hover;
+camera.onTap = (pixel, pointer) => choose(markAt(mapPoint(pixel), pointer === "touch" ? 12 : 3));
+camera.onMove = () => {
   tip.hidden = true;
-  look(state.centre.map((x, axis) => x + state.drag[axis] - point[axis]), state.scale);
-});
-for (const type of ["pointerup", "pointercancel"]) map.addEventListener(type, () => { state.drag = undefined; });
+  if (state.dot === dotSize()) drawSymbols(); else draw();
+};
 map.addEventListener("pointerleave", () => { tip.hidden = true; });
-byId("zoom-in").onclick = () => zoom(0.6);
-byId("zoom-out").onclick = () => zoom(1 / 0.6);
-byId("zoom-reset").onclick = reset;
-addEventListener("resize", () => look(state.centre, state.scale));
+addEventListener("keydown", (event) => { if (event.key === "Escape") choose(undefined); });
 for (const view of DATA.views) {
   add(byId("views"), "button", view.name).onclick = () => {
-    state.view = view;
-    draw();
+    Object.assign(state, { view, cuts: [] });
+    show();
   };
 }
-for (const row of document.querySelectorAll("tr[data-item]")) {
-  row.onclick = () => find(row.dataset);
-  row.onkeydown = (event) => { if (event.key === "Enter") find(row.dataset); };
+for (const table of DATA.tables.filter(({ shown, rows }) => shown < rows.length)) {
+  byId(`more-${table.id}`).onclick = ({ target }) => {
+    table.shown = 2 * table.shown + MORE_ROWS;
+    target.hidden = table.shown >= table.rows.length;
+    fillTable(table);
+  };
 }
-
-byId("ramp").style.background = `linear-gradient(to right, ${DATA.colours})`;
-for (const share of [0, 0.25, 0.5, 0.75, 1]) {
-  const { low, high, log } = DATA.scale;
-  add(byId("ticks"), "span", +(log ? low * (high / low) ** share : share * high).toPrecision(2));
-}
+legend("Isolation probability", DATA.scale);
+if (DATA.shaking) legend(DATA.shaking.label, DATA.shaking.scale);
 reset();
-draw();
+show();

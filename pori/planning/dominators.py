@@ -1,0 +1,302 @@
+"""What every segment decides in an instance, where links are one-way or vertices fail.
+
+Links become nodes like the vertices, so that only nodes fail, and a root feeds the sources. A
+working node then decides the demand that it dominates: all that the root cannot reach without it.
+A failed node beside the supplied part decides what could be reached through it. `bridge_tree` finds
+the same for two-way links, several times sooner.
+
+A segment is one node, unless a one-way link lies inside it. The few such segments that can be
+entered in two places take a search of their own.
+
+Layout: a row is a link or, after the links, a vertex. Arcs are grouped by tail, or for `backward`
+by head. The root is the last node, and is alone in the last segment. The dominator arrays are
+indexed by a node's place in the order of discovery.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from pori_shared.arrays import Flags, Floats, Indices, Words
+from pori_shared.kernels.blocks import WORDS
+from pori_shared.kernels.jit import kernel
+from pori_shared.model.segments import segments, valved_ends
+from pori_shared.network import Network
+from pori_shared.topology import component_labels, outward_ends
+
+
+class Arcs(NamedTuple):
+    start: Indices
+    head: Indices
+
+
+class NodeGraph(NamedTuple):
+    forward: Arcs
+    backward: Arcs
+    members: Arcs
+    """From each segment to its nodes."""
+    segment: Indices
+    demand: Floats
+    segment_of_row: Indices
+
+
+class SegmentSums(NamedTuple):
+    """The demand decided, summed over instances. Each has two rows: values and their squares."""
+
+    up: Floats
+    """By segment, where it works."""
+    down: Floats
+    """By segment, where it has failed."""
+    alone: Floats
+    """By row, where nothing else in its segment has failed."""
+
+
+class _Walk(NamedTuple):
+    order: Indices
+    finished: Indices
+    parent: Indices
+    next_arc: Indices
+
+
+def node_graph(network: Network) -> NodeGraph:
+    n, m, parts = len(network.vertices), len(network.ends), segments(network)
+    one_way = np.zeros(m, np.bool_) if network.one_way is None else network.one_way
+    ends, links = outward_ends(network), n + np.arange(m)
+    # A one-way link joins the node of one end at most, or its direction would be lost.
+    joins = ~valved_ends(network)
+    joins[:, 1] &= ~(one_way & joins[:, 0])
+    link, side = np.nonzero(joins)
+    joined = np.column_stack((network.ends[link, side], n + link)).astype(np.int32)
+    lowest, node = np.unique(component_labels(n + m + 1, joined), return_inverse=True)
+    sources, (u, v), both = np.flatnonzero(network.is_source), ends.T, ~one_way
+    tails = node[np.concatenate((u, links, v[both], links[both], np.full(len(sources), n + m)))]
+    heads = node[np.concatenate((links, v, links[both], u[both], sources))]
+    tails, heads, size = tails[tails != heads], heads[tails != heads], len(lowest)
+    segment = np.concatenate((parts.of_vertex, parts.of_link, [parts.total]))[lowest]
+    return NodeGraph(
+        _arcs(tails, heads, size),
+        _arcs(heads, tails, size),
+        _arcs(segment, np.arange(size), parts.total + 1),
+        segment.astype(np.int32),
+        np.bincount(node[:n], network.weights, size).astype(np.float64),
+        np.concatenate((parts.of_link, parts.of_vertex)),
+    )
+
+
+def _arcs(tails: Indices, heads: Indices, size: int) -> Arcs:
+    start = np.concatenate(([0], np.cumsum(np.bincount(tails, minlength=size))))
+    return Arcs(start.astype(np.int32), heads[np.argsort(tails, kind="stable")].astype(np.int32))
+
+
+def decided_by_segments(graph: NodeGraph, alive: Words, count: int) -> SegmentSums:
+    """Sum over the first `count` instances of the batch."""
+    nodes, parts = len(graph.segment), len(graph.members.start) - 1
+    sums = SegmentSums(*(np.zeros((2, size)) for size in (parts, parts, alive.shape[1])))
+    by_word = np.ascontiguousarray(alive.transpose(0, 2, 1)).reshape(len(alive) * WORDS, -1)
+    numbers = np.zeros((9, max(nodes, len(graph.forward.head))), dtype=np.int32)
+    flags, amounts = np.zeros((3, nodes), dtype=np.bool_), np.zeros((2, nodes))
+    broken = np.zeros(parts, dtype=np.int32)
+    _each_instance(
+        graph, by_word, count, sums, broken, _Walk(*numbers[:4]), numbers[4:], flags, amounts
+    )
+    return sums
+
+
+@kernel
+def _each_instance(
+    graph: NodeGraph,
+    by_word: Words,
+    count: int,
+    sums: SegmentSums,
+    broken: Indices,
+    walk: _Walk,
+    numbers: Indices,
+    flags: Flags,
+    amounts: Floats,
+) -> None:
+    works, supplied, unseen, decided = flags[0], flags[1], flags[2], amounts[0]
+    for instance in range(count):
+        words, bit = by_word[instance // 64], np.uint64(1) << np.uint64(instance % 64)
+        broken.fill(0)
+        decided.fill(0.0)
+        for row in range(len(words)):
+            if not words[row] & bit:
+                broken[graph.segment_of_row[row]] += 1
+        for node in range(len(works)):
+            works[node] = unseen[node] = broken[graph.segment[node]] == 0
+        reached = _search(graph.forward, len(works) - 1, unseen, walk, np.int64(0))
+        for node in range(len(works)):
+            supplied[node] = works[node] and not unseen[node]
+        _dominators(graph.backward, supplied, walk, reached, numbers)
+        _losses(graph, supplied, unseen, walk, reached, numbers, amounts[1], decided)
+        _condense(graph, works, supplied, unseen, walk, numbers, amounts[1])
+        _gains(graph, broken, supplied, walk.order, numbers, amounts[1], decided)
+        for part in range(len(broken)):
+            either = sums.down if broken[part] else sums.up
+            either[0, part] += decided[part]
+            either[1, part] += decided[part] ** 2
+        for row in range(len(words)):
+            if not words[row] & bit and broken[graph.segment_of_row[row]] == 1:
+                sums.alone[0, row] += decided[graph.segment_of_row[row]]
+                sums.alone[1, row] += decided[graph.segment_of_row[row]] ** 2
+
+
+@kernel
+def _search(arcs: Arcs, root: int, unseen: Flags, walk: _Walk, found: int) -> int:
+    """Depth first through the unseen nodes, listing them from place `found`. Returns its end."""
+    start, head = arcs
+    order, finished, parent, next_arc = walk
+    node, done = root, found
+    unseen[root], order[found], parent[root], next_arc[root] = False, root, -1, start[root]
+    found += 1
+    while node >= 0:
+        arc = next_arc[node]
+        while arc < start[node + 1] and not unseen[head[arc]]:
+            arc += 1
+        if arc == start[node + 1]:
+            finished[done], node = node, parent[node]
+            done += 1
+        else:
+            child, next_arc[node] = head[arc], arc + 1
+            unseen[child], order[found], parent[child] = False, child, node
+            next_arc[child], node = start[child], child
+            found += 1
+    return found
+
+
+@kernel
+def _dominators(
+    backward: Arcs, supplied: Flags, walk: _Walk, reached: int, numbers: Indices
+) -> None:
+    """Each place's immediate dominator, by semi-dominators and then nearest common ancestors."""
+    place, dominator, semi = numbers[0], numbers[1], numbers[2]
+    ancestor, least = numbers[3], numbers[4]
+    for k in range(reached):
+        place[walk.order[k]] = k
+        dominator[k] = ancestor[k] = place[walk.parent[walk.order[k]]] if k else 0
+    for k in range(reached - 1, 0, -1):
+        node, best = walk.order[k], dominator[k]
+        for arc in range(backward.start[node], backward.start[node + 1]):
+            if supplied[backward.head[arc]]:
+                j = place[backward.head[arc]]
+                while j > k:  # climb through the places already done, halving the path
+                    if ancestor[j] > k:
+                        least[j] = min(least[j], least[ancestor[j]])
+                        ancestor[j] = ancestor[ancestor[j]]
+                    best, j = min(best, least[j]), ancestor[j]
+                best = min(best, j)
+        semi[k] = least[k] = best
+    for k in range(1, reached):
+        while dominator[k] > semi[k]:
+            dominator[k] = dominator[dominator[k]]
+
+
+@kernel
+def _losses(
+    graph: NodeGraph,
+    supplied: Flags,
+    unseen: Flags,
+    walk: _Walk,
+    reached: int,
+    numbers: Indices,
+    below: Floats,
+    decided: Floats,
+) -> None:
+    """What each supplied segment decides."""
+    dominator, entries, segment = numbers[1], numbers[2], graph.segment
+    parts = len(graph.members.start) - 1
+    for k in range(reached):
+        below[k] = graph.demand[walk.order[k]]
+    entries[:parts].fill(0)
+    for k in range(reached - 1, 0, -1):
+        below[dominator[k]] += below[k]
+        if segment[walk.order[k]] != segment[walk.order[dominator[k]]]:
+            entries[segment[walk.order[k]]] += 1
+            decided[segment[walk.order[k]]] = below[k]
+    for part in range(parts):
+        if entries[part] > 1:
+            for node in range(len(supplied)):
+                unseen[node] = supplied[node] and segment[node] != part
+            _search(graph.forward, len(supplied) - 1, unseen, walk, np.int64(0))
+            decided[part] = 0.0
+            for node in range(len(supplied)):
+                if unseen[node] or (supplied[node] and segment[node] == part):
+                    decided[part] += graph.demand[node]
+
+
+@kernel
+def _condense(
+    graph: NodeGraph,
+    works: Flags,
+    supplied: Flags,
+    unseen: Flags,
+    walk: _Walk,
+    numbers: Indices,
+    held: Floats,
+) -> None:
+    """Merge the working nodes that are cut off into strong components, by Kosaraju's two searches.
+
+    Many failed nodes may border one large component, which is then not searched again for each.
+    A component is named by one of its nodes, and has a linked list of the arcs that leave it.
+    """
+    component, first_arc, later_arc, queue = numbers[0], numbers[1], numbers[2], numbers[3]
+    (start, head), members, cut_off = graph.forward, graph.members.start, np.int64(0)
+    for node in range(len(works)):
+        unseen[node] = works[node] and not supplied[node]
+        component[node], first_arc[node], held[node] = node, -1, 0.0
+    for node in range(len(works)):
+        if unseen[node]:
+            cut_off = _search(graph.backward, node, unseen, walk, cut_off)
+    for k in range(cut_off):
+        queue[k], unseen[walk.finished[k]] = walk.finished[k], True
+    for k in range(cut_off - 1, -1, -1):
+        if unseen[queue[k]]:
+            for j in range(_search(graph.forward, np.int64(queue[k]), unseen, walk, np.int64(0))):
+                component[walk.order[j]] = queue[k]
+    for node in range(len(works)):
+        if supplied[node]:
+            continue
+        held[component[node]] += graph.demand[node]
+        for arc in range(start[node], start[node + 1]):
+            other, part = head[arc], graph.segment[head[arc]]
+            may_pass = works[other] or members[part + 1] - members[part] > 1
+            if may_pass and not supplied[other] and component[other] != component[node]:
+                later_arc[arc], first_arc[component[node]] = first_arc[component[node]], arc
+
+
+@kernel
+def _gains(
+    graph: NodeGraph,
+    broken: Indices,
+    supplied: Flags,
+    queue: Indices,
+    numbers: Indices,
+    held: Floats,
+    decided: Floats,
+) -> None:
+    """What each failed segment decides: a search of the components from where it is entered."""
+    component, first_arc, later_arc, seen_for = numbers[0], numbers[1], numbers[2], numbers[3]
+    backward, members = graph.backward, graph.members
+    seen_for[: len(supplied)].fill(-1)
+    for part in range(len(broken)):
+        if not broken[part]:
+            continue
+        done = size = 0
+        for k in range(members.start[part], members.start[part + 1]):
+            node = members.head[k]
+            for arc in range(backward.start[node], backward.start[node + 1]):
+                if supplied[backward.head[arc]]:
+                    queue[size], seen_for[node] = node, part
+                    size += 1
+                    break
+        while done < size:
+            decided[part] += held[queue[done]]
+            arc = first_arc[queue[done]]
+            while arc >= 0:
+                other = component[graph.forward.head[arc]]
+                passes = graph.segment[other] == part or not broken[graph.segment[other]]
+                if passes and seen_for[other] != part:
+                    queue[size], seen_for[other] = other, part
+                    size += 1
+                arc = later_arc[arc]
+            done += 1

@@ -1,0 +1,94 @@
+"""Rankings and plans as DataFrames, and as tables in a notebook."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pori.flow.measures import MEASURES, Importance
+from pori.io.frames import link_frame, vertex_frame
+from pori.io.link_names import link_labels
+from pori.io.records import provenance
+from pori.planning.plans import Plan
+from pori.planning.rankings import LinkRank, Ranking
+from pori.planning.recovery import Recovery, Repair
+from pori.views import plan_tables
+from pori.views.flow_tables import importance_table
+from pori_shared.errors import InputError
+from pori_shared.network import Network
+
+Rows = Ranking[Any] | Plan[Any] | Recovery | Importance
+_OF_THE_WHOLE = ("before", "after", "gain_interval", "performance", "method", "instances", "seed")
+
+
+def rows_to_pandas(found: Rows) -> pd.DataFrame:
+    network = found.network
+    if isinstance(found, Importance):
+        ends = dict(zip("uv", zip(*network.links, strict=True), strict=True)) if network else {}
+        measures = {name: getattr(found, name) for name in MEASURES}
+        frame = pd.DataFrame({"link": np.arange(len(found.flow)), **ends, **measures})
+    elif isinstance(found, Ranking):
+        frame = _frame(found.rows, LinkRank)
+    else:
+        frame = _frame(found.steps, found.step_type if isinstance(found, Plan) else Repair)
+        frame.index = pd.RangeIndex(1, len(frame) + 1, name="step")
+    if isinstance(found, Plan):
+        frame["gain"] = plan_tables.step_gains(found)
+    if "link" in frame and network and (labels := link_labels(network)):
+        frame.insert(1, "id", [None if pd.isna(k) else labels[k] for k in frame["link"]])
+    if isinstance(found, Ranking | Importance):
+        frame = frame.set_index(frame.columns[0])
+    frame.attrs = {name: getattr(found, name) for name in _OF_THE_WHOLE if hasattr(found, name)}
+    frame.attrs |= provenance(network) if network else {}
+    return frame
+
+
+def rows_to_geopandas(found: Rows) -> Any:
+    """A link is a line. A vertex, and so a new source or valve, is a point."""
+    if found.network is None:
+        raise InputError("these rows belong to no network, so they have no places")
+    frame = rows_to_pandas(found)
+    shapes = _shapes(found.network, frame.reset_index())
+    import geopandas
+
+    located = geopandas.GeoDataFrame(frame, geometry=shapes)
+    located.attrs = frame.attrs
+    return located
+
+
+def rows_html(found: Rows) -> str | None:
+    if found.network is None:
+        return None
+    if isinstance(found, Importance):
+        return importance_table(found.network, found, "wfcr").html()
+    if isinstance(found, Recovery):
+        table = plan_tables.recovery_tables(found.network, found)[0]
+    elif isinstance(found, Plan):
+        table = plan_tables.plan_table(found.network, found)
+    else:
+        table = plan_tables.ranking_table(found.network, found)
+    table.notes += plan_tables.scenario_lines(found.network)
+    return table.html()
+
+
+def _frame(rows: tuple[Any, ...], row_type: Any) -> pd.DataFrame:
+    """`row_type` gives the columns where there are no rows."""
+    names = getattr(rows[0] if rows else row_type, "_fields", ())
+    frame = pd.DataFrame({name: [getattr(row, name) for row in rows] for name in names})
+    has_gaps = "link" in frame and frame["link"].isna().any()
+    return frame.astype({"link": "Int64"}) if has_gaps else frame
+
+
+def _shapes(network: Network, frame: pd.DataFrame) -> Any:
+    def points(vertices: Any) -> Any:
+        rows = np.array([network.index(vertex) for vertex in vertices], dtype=np.int64)
+        return vertex_frame(network, rows, {}, geo=True)["geometry"].array
+
+    if "vertex" in frame:
+        return points(frame["vertex"])
+    is_vertex = frame["link"].isna().to_numpy()
+    links = frame["link"].fillna(0).to_numpy(np.int64)
+    shapes = link_frame(network, links, {}, geo=True)["geometry"].array.copy()
+    if is_vertex.any():
+        shapes[is_vertex] = points(frame["u"][is_vertex])
+    return shapes

@@ -1,0 +1,117 @@
+// Drawing the map. Marks of one colour share one path, which keeps a city's network quick to move, so
+// pointing finds the nearest mark by arithmetic. A dot is a line of no length with a round cap.
+const COLOURS = DATA.colours, SHADES = DATA.scale.colours;
+const state = { view: DATA.views[0], chosen: undefined, cuts: [] };
+
+const dots = (vertices) => vertices.map((v) => `M${DATA.places[v]}h.01`).join("");
+const diamonds = (vertices) => vertices.map((v) => `M${DATA.places[v]}l.01.01`).join("");
+const lines = (links) => links.map((link) => `M${DATA.lines[link].join("L")}`).join("");
+
+if (DATA.shaking) shape(map, "image", { id: "shaking", preserveAspectRatio: "none", ...DATA.shaking.image });
+const marks = shape(map, "g"), symbols = shape(map, "g");
+
+// Marks grow as the vertices on the screen thin out.
+function dotSize() {
+  const side = Math.max(...EXTENT) / camera.scale;
+  return Math.round(2 * Math.max(3, Math.min(15, 0.25 * side / Math.sqrt(DATA.names.length)))) / 2;
+}
+
+function stroke(parent, d, colour, width, attributes = {}) {
+  if (d) shape(parent, "path", { d, color: colour, stroke: colour, "stroke-width": width, ...attributes });
+}
+
+function shade(value) {
+  const { low, high, log } = DATA.scale;
+  const share = log ? Math.log(Math.max(value, low) / low) / Math.log(high / low) : value / high;
+  return Math.round(Math.min(share || 0, 1) * (SHADES.length - 1));
+}
+
+function draw() {
+  const { view, chosen, cuts } = state, now = view === DATA.views[0], dot = state.dot = dotSize();
+  const mark = (...how) => stroke(marks, ...how), square = Math.max(dot, 11);
+  marks.replaceChildren();
+  if (chosen) mark((chosen.kind === "link" ? lines : dots)([chosen.item]), COLOURS.chosen, dot + 18, { id: "found" });
+  mark(lines([...DATA.lines.keys()]), "#8a8a8a", Math.max(0.7, dot / 10));
+  const byShade = SHADES.map(() => []);
+  view.isolation.forEach((value, vertex) => byShade[shade(value)].push(vertex));
+  const thick = () => {
+    if (!cuts.length) mark(lines(now ? DATA.critical : view.hardened), now ? "black" : COLOURS.added, 5, { id: "thick-links" });
+    mark(lines(cuts.flatMap((cut) => cut.links)), COLOURS.cut, 6, { id: "cut-links" });
+    mark(dots(cuts.flatMap((cut) => cut.vertices)), COLOURS.cut, square + 12, { id: "cut-vertices" });
+  };
+  mark(dots(DATA.fragile), COLOURS.fragile, 1.5 * dot + 1, { id: "fragile" });
+  mark(dots(DATA.fragileSources), COLOURS.fragile, 1.4 * square + 9);
+  if (dot > 6) thick();
+  if (dot > 6) mark(dots(DATA.fragile), "white", 1.5 * dot - 3);
+  byShade.forEach((vertices, k) => {
+    if (dot > 6) mark(dots(vertices), "#444", dot + 1.5);
+    mark(dots(vertices), SHADES[k], dot);
+  });
+  if (dot <= 6) thick();
+  for (const [colour, extra] of [["white", 3], [COLOURS.source, 0]]) {
+    mark(dots(DATA.sources) + diamonds(view.added), colour, square + extra, { class: "square" });
+  }
+  for (const source of DATA.sources.filter((v) => view.isolation[v])) mark(dots([source]), SHADES[shade(view.isolation[source])], 0.75 * square);
+  drawSymbols();
+  byId("thick").textContent = cuts.length ? "in the chosen vertex's cuts" : now ? "the most critical" : "the hardened ones";
+}
+
+// A symbol is an outline, in pixels along and across its link, at [x, y, dx, dy, the link's length].
+const ARROW = [[5, 0], [-4, 4], [-4, -4]], BOW_TIE = [[4, 4], [4, -4], [-4, 4], [-4, -4]];
+
+function outlines(places, outline, size, leastPixels) {
+  const { centre, reach, scale } = camera, unit = size * scale;
+  const seen = ([x, y, , , length]) => length >= leastPixels * scale && Math.abs(x - centre[0]) < reach[0] && Math.abs(y - centre[1]) < reach[1];
+  return places.filter(seen).map(([x, y, dx, dy]) =>
+    `M${outline.map(([a, b]) => [x + unit * (a * dx - b * dy), y + unit * (a * dy + b * dx)]).join("L")}Z`).join("");
+}
+
+// Symbols keep their size on the screen. Among many, each waits until its link is long enough.
+function drawSymbols() {
+  const room = (places) => places.length > 100 ? 24 : 0;
+  symbols.replaceChildren();
+  for (const [id, places, outline, colour, size] of [
+    ["arrows", DATA.arrows, ARROW, "#222", 1.2],
+    ["valves", DATA.valves, BOW_TIE, "#222", 1],
+    ["new-valves", state.view.valves, BOW_TIE, COLOURS.added, 1.8],
+  ]) {
+    const d = outlines(places, outline, size, room(places));
+    stroke(symbols, d, "white", 2.5);
+    stroke(symbols, d, colour, 0.5, { id, class: "solid" });
+  }
+}
+
+function distanceToLine([x, y], line) {
+  let least = Infinity;
+  for (let k = 1; k < line.length; k++) {
+    const [ax, ay] = line[k - 1], dx = line[k][0] - ax, dy = line[k][1] - ay;
+    const along = Math.max(0, Math.min(1, ((x - ax) * dx + (y - ay) * dy) / (dx * dx + dy * dy) || 0));
+    least = Math.min(least, Math.hypot(ax + along * dx - x, ay + along * dy - y));
+  }
+  return least;
+}
+
+function nearest(kind, distances, pixels) {
+  const item = distances.reduce((k, distance, other) => distance < distances[k] ? other : k, 0);
+  return distances[item] < pixels * camera.scale ? { kind, item } : undefined;
+}
+
+function markAt(point, slack) {
+  return nearest("vertex", DATA.places.map(([x, y]) => Math.hypot(x - point[0], y - point[1])), state.dot / 2 + slack)
+    ?? nearest("link", DATA.lines.map((line) => distanceToLine(point, line)), 10 + slack);
+}
+
+function legend(label, { low, high, log, colours }) {
+  const box = add(byId("legends"), "div");
+  box.className = "legend";
+  add(box, "span", log ? `${label} (log scale)` : label);
+  const bar = add(box, "div"), ramp = add(bar, "div"), ticks = add(bar, "div");
+  ramp.className = "ramp";
+  ramp.style.background = `linear-gradient(to right, ${colours})`;
+  ticks.className = "ticks";
+  for (const share of [0, 1 / 3, 2 / 3, 1]) {
+    add(ticks, "span", figure(+(log ? low * (high / low) ** share : low + share * (high - low)).toPrecision(2)));
+  }
+}
+
+const figure = (value) => value && value < 0.001 ? value.toExponential() : String(value);

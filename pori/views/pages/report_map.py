@@ -1,0 +1,112 @@
+"""What the report's script needs to draw its map."""
+
+import base64
+import io
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from matplotlib.colors import Colormap, LogNorm, Normalize, to_hex
+from matplotlib.image import imsave
+
+from pori.planning.findings import Findings
+from pori.views.pages.template import page_points
+from pori.views.plots import symbols
+from pori.views.plots.layout import Drawing
+from pori.views.plots.maps import HEAT, SOURCE_COLOUR, colour_scale
+from pori_shared.arrays import Floats
+from pori_shared.network import Network
+
+_MAP_SIZE = 10_000
+_WIDEST_MAP = 2.7  # its width over its height on a wide screen
+_MOST_CRITICAL = 10
+_COLOURS = {
+    "source": SOURCE_COLOUR,
+    "fragile": symbols.INK,
+    "added": "#0a8a3a",
+    "cut": "#e0009d",
+    "chosen": "#35e0f5",
+}
+
+
+def map_data(findings: Findings, drawing: Drawing) -> dict[str, Any]:
+    network = findings.result.network
+    places, shapes = page_points(drawing.points, drawing.lines, _MAP_SIZE)
+    lines, by_link = list(map(np.array, shapes)), sorted(findings.links.rows)
+    ringed, is_source = symbols.ringed_vertices(network), network.is_source
+    critical = findings.links.rows[: min(_MOST_CRITICAL, 1 + len(shapes) // 5)]
+    return {
+        "names": [str(vertex) for vertex in network.vertices],
+        "places": places,
+        "sources": np.flatnonzero(is_source).tolist(),
+        "demand": rounded(network.weights),
+        "vertexFailure": rounded([] if network.vertex_failure is None else network.vertex_failure),
+        "fragile": ringed[~is_source[ringed]].tolist(),
+        "fragileSources": ringed[is_source[ringed]].tolist(),
+        "links": [network.link_name(link) for link in range(len(shapes))],
+        "lines": shapes,
+        "arrows": symbols.arrow_places(lines, symbols.one_way_links(network)).round(2).tolist(),
+        "valves": symbols.valve_places(network, lines, network.valves).round(2).tolist(),
+        "failure": rounded(network.require_scenario()),
+        "loss": rounded(row.loss for row in by_link),
+        "gain": rounded(row.gain for row in by_link),
+        "critical": [row.link for row in critical if row.loss > 0],
+        "colours": _COLOURS,
+        "scale": _scale(colour_scale(findings.result.isolation), HEAT),
+        "views": _views(findings, lines),
+        "shaking": _shaking(network, drawing),
+    }
+
+
+def rounded(values: Iterable[float]) -> list[float]:
+    return [float(f"{value:.4g}") for value in values]
+
+
+def data_address(kind: str, content: bytes) -> str:
+    return f"data:{kind};base64,{base64.b64encode(content).decode()}"
+
+
+def _views(findings: Findings, lines: list[Floats]) -> list[dict[str, Any]]:
+    network = findings.result.network
+
+    def view(name: str, isolation: Floats, **changes: Any) -> dict[str, Any]:
+        nothing: dict[str, Any] = {"hardened": [], "added": [], "valves": []}
+        return {"name": name, "isolation": rounded(isolation)} | nothing | changes
+
+    views = [view("As it is", findings.result.isolation)]
+    if (plan := findings.hardening) and plan.steps:
+        links = [step.link for step in plan.steps]
+        views.append(view("After hardening", plan.isolation_after, hardened=links))
+    if (sites := findings.siting) and sites.steps:
+        rows = [network.index(step.vertex) for step in sites.steps]
+        views.append(view("With new sources", sites.isolation_after, added=rows))
+    if (valves := findings.valves) and valves.steps:
+        new = [(step.link, network.index(step.vertex)) for step in valves.steps]
+        places = symbols.valve_places(network, lines, new).round(2).tolist()
+        views.append(view("With new valves", valves.isolation_after, valves=places))
+    return views
+
+
+def _scale(scale: Normalize, colours: Colormap) -> dict[str, Any]:
+    shades = [to_hex(colours(k / 31)) for k in range(32)]
+    is_log = isinstance(scale, LogNorm)
+    return {"low": scale.vmin, "high": scale.vmax, "log": is_log, "colours": shades}
+
+
+def _shaking(network: Network, drawing: Drawing) -> dict[str, Any] | None:
+    grid = symbols.shaking_grid(network, drawing, _WIDEST_MAP)
+    if grid is None or network.hazard is None:
+        return None
+    low, high, file = float(np.nanmin(grid.values)), float(np.nanmax(grid.values)), io.BytesIO()
+    imsave(
+        file, grid.values, low, high, symbols.SHAKING, "png", "lower", metadata={"Software": None}
+    )
+    corners = page_points(drawing.points, [np.array([grid.low, grid.high])], _MAP_SIZE)[1][0]
+    (left, bottom), (right, top) = corners
+    image = {"x": left, "y": top, "width": right - left, "height": bottom - top}
+    label = network.hazard.label
+    return {
+        "label": label[:1].upper() + label[1:],
+        "scale": _scale(Normalize(low, high), symbols.SHAKING),
+        "image": image | {"href": data_address("image/png", file.getvalue())},
+    }

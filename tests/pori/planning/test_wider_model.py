@@ -1,0 +1,185 @@
+"""Planning with one-way links, the inbound question, vertices that fail, and valves."""
+
+from itertools import combinations, permutations
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from pori import InputError, Network, planning
+from pori.planning.valves import with_added
+from pori_shared.kernels.blocks import each_instance, empty_rows
+from pori_shared.sampling.instances import RandomInstances
+from tests.support import (
+    EXAMPLES,
+    enumerated,
+    isolated_in,
+    objective,
+    random_network,
+    wider_multigraphs,
+)
+
+
+def near(expected):
+    return pytest.approx(expected, abs=1e-9)
+
+
+def without_source(network, source):
+    others = [s for s in network.sources if s != source]
+    return objective(network.with_sources(others)) if others else network.weights.sum()
+
+
+@settings(max_examples=60)
+@given(wider_multigraphs(5, 6))
+def test_exact_rankings_equal_enumeration(network):
+    before, found = objective(network), planning.critical(network, method="exact")
+    for row in found["links"].rows:
+        assert row.loss == near(objective(network, {row.link: 1}) - before)
+        assert row.gain == near(before - objective(network, {row.link: 0}))
+    for row in found["vertices"].rows:
+        own = np.zeros(len(network.vertices))
+        own += 0 if network.vertex_failure is None else network.vertex_failure
+        own[row.vertex] = 1
+        assert row.loss == near(objective(network.with_vertex_failure(own)) - before)
+    for row in found["sources"].rows:
+        assert row.loss == near(without_source(network, row.vertex) - before)
+
+
+@settings(max_examples=80)
+@given(wider_multigraphs(8, 14))
+def test_sampled_rankings_equal_brute_force_on_the_same_instances(network):
+    m, n, count = len(network.ends), len(network.vertices), 20
+    source = RandomInstances.of(network, 3)
+    alive, states = empty_rows(1, len(source.failure)), np.ones((count, m + n), dtype=bool)
+    source.fill(0, alive)
+    states[:, : len(source.failure)] = list(each_instance(alive, count))
+
+    def lost(row=None, works=False):
+        changed = states.copy()
+        changed[:, [] if row is None else row] = works
+        return (isolated_in(network, changed[:, :m], changed[:, m:]) @ network.weights).mean()
+
+    found = planning.critical(network, ["links", "vertices"], instances=count, seed=3, workers=1)
+    assert found["links"].before == near(lost())
+    for row in found["links"].rows:
+        assert row.loss + row.gain == near(lost(row.link) - lost(row.link, True))
+    for row in found["vertices"].rows:
+        assert row.loss == near(lost(m + row.vertex) - lost())
+
+
+def mixed_network(seed):
+    draw, network = np.random.default_rng(seed), random_network(seed, 6, 8)
+    network = network.with_one_way(draw.choice([0, 0, 1, -1], 8)).with_inbound(bool(seed % 2))
+    network = network.with_vertex_failure(draw.choice([0, 0, 0.2], 6))
+    places = [(k, v) for k, link in enumerate(network.links) for v in link]
+    return network.with_valves([x for x in places if draw.random() < 0.7] if seed % 3 else None)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_plans_are_the_optimum_and_sampled_ones_agree(seed):
+    network = mixed_network(seed)
+    best = min(objective(network, dict.fromkeys(x, 0)) for x in combinations(range(8), 2))
+    fed = min(objective(network.with_sources([0, v])) for v in range(1, 6))
+    for plan_of, size, least in ((planning.reinforce, 2, best), (planning.add_sources, 1, fed)):
+        assert plan_of(network, size).after == near(least)
+        sampled = plan_of(network, size, instances=2000, seed=seed, workers=1)
+        assert sampled.after == pytest.approx(least, rel=0.05, abs=0.02)
+
+
+def valved_network(seed):
+    draw, network = np.random.default_rng(seed), random_network(seed, 5, 6)
+    network = network.with_failure(network.failure / 4)
+    if seed % 2:
+        network = network.with_one_way(draw.choice([0, 0, 0, 1], 6))
+        network = network.with_vertex_failure({2: 0.1})
+    places = [(k, v) for k, link in enumerate(network.links) for v in link]
+    return network.with_valves([places[k] for k in draw.permutation(12)[: seed % 5]])
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_new_valves_equal_exhaustive_search_and_each_step_is_true(seed):
+    network = valved_network(seed)
+    old = network.valves.tolist()
+    free = [[k, v] for k, link in enumerate(network.links) for v in link if [k, v] not in old]
+
+    def value(new):
+        return network.weights @ enumerated(network.with_valves([*old, *new]))
+
+    for count in (1, 3):
+        plan = planning.add_valves(network, count)
+        assert plan.after == near(min(map(value, combinations(free, count))))
+        assert "every placement" in plan.notes[0]
+        new = [(step.link, step.vertex) for step in plan.steps]
+        values = [plan.before, *(step.expected_isolated for step in plan.steps)]
+        assert values == near([value(new[:k]) for k in range(len(new) + 1)])
+
+
+@pytest.mark.parametrize("method", ["exact", "bfs"])
+def test_two_valves_split_a_loop_where_one_does_nothing(method):
+    ring = [(k, (k + 1) % 40) for k in range(40)]
+    failure = [0.1 if k == 20 else 0.001 for k in range(40)]
+    network = Network(ring, sources=[0], failure=failure)
+    assert planning.add_valves(network, 1, method=method, seed=1).steps == ()
+    plan = planning.add_valves(network, 2, method=method, seed=1, candidates=[5, 20, 21, 33])
+    assert {(step.link, step.vertex) for step in plan.steps} == {(20, 20), (20, 21)}
+    assert plan.after == pytest.approx(40 * (1 - 0.999**39), rel=0.05)
+    assert "starts from a network that has none" in plan.notes[0]
+
+
+def test_the_rough_gain_finds_the_best_split_of_a_large_segment(monkeypatch):
+    monkeypatch.setattr("pori.planning.valves._SECONDS_IN_ALL", 0)  # the fewest trials
+    network = random_network(4, 40, 39).with_failure(0.002).with_valves(())
+    plan = planning.add_valves(network, 1)
+    values = [planning.rank_links(with_added(network, (x,))).before for x in range(78)]
+    assert plan.after == near(min(values)) and "heuristic" in plan.notes[0]
+
+
+def test_more_valves_than_places_are_refused():
+    network = Network([(0, 1)], sources=[0], failure=0.1, valves=[(0, 0)])
+    with pytest.raises(InputError, match="1 end without one"):
+        planning.add_valves(network, 2)
+
+
+@settings(max_examples=60)
+@given(wider_multigraphs(7, 10), st.randoms(use_true_random=False))
+def test_the_recovery_curve_is_true(network, draw):
+    m, n = len(network.ends), len(network.vertices)
+    links, vertices = ([k for k in range(size) if draw.random() < 0.4] for size in (m, n))
+    recovery = planning.repair(network, links, failed_vertices=vertices)
+    order = [m + step.u if step.link is None else step.link for step in recovery.steps]
+    assert sorted(order) == [*links, *(m + v for v in vertices)]
+    works = np.array([~np.isin(range(m + n), order[k:]) for k in range(len(order) + 1)])
+    isolated = isolated_in(network, works[:, :m], works[:, m:])
+    assert recovery.cut_off == tuple(np.flatnonzero(isolated[0]))
+    curve = [recovery.before, *(step.isolated for step in recovery.steps)]
+    assert curve == near((isolated @ network.weights).tolist())
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_repairs_of_segments_and_vertices_on_a_tree_are_the_optimum(seed):
+    network = random_network(seed, 7, 6).with_one_way([-1, 0, -1, 0, 0, -1])
+    network = network.with_valves([(k, link[1]) for k, link in enumerate(network.links) if k % 3])
+
+    def waiting(order):
+        works = np.array([~np.isin(range(13), order[k:]) for k in range(5)])
+        return (isolated_in(network, works[:, :6], works[:, 6:]) @ network.weights).sum()
+
+    steps = planning.repair(network, [1, 3, 4], failed_vertices=[2, 6]).steps
+    order = [6 + step.u if step.link is None else step.link for step in steps]
+    assert waiting(order) == near(min(map(waiting, permutations(order))))
+
+
+def test_the_commands_take_the_model_and_record_it(cli, write):
+    town = [EXAMPLES / "town.inp", "--failure", 0.02, "--one-way", "--vertex-failure", 0.001]
+    town += ["--valves", EXAMPLES / "valves.csv", "--format", "json"]
+    run, plan = cli("run", *town).json, cli("plan", "valves", *town, "--add", 2).json
+    assert plan["before"] == near(run["expected_isolated"]) and plan["model"] == run["model"]
+    rows = "".join(f"{step['id']},{step['vertex']}\n" for step in plan["steps"])
+    more = write((EXAMPLES / "valves.csv").read_text() + rows, "more.csv")
+    assert cli("run", *town, "--valves", more).json["expected_isolated"] == near(plan["after"])
+    assert "1 one-way link" in cli("plan", "critical", *town, "--format", "csv").out
+    found = cli("plan", "repair", *town, "--failed-vertices", "J7").json
+    assert found["cut_off"] == ["J5", "J6", "J7"] and found["steps"][0]["u"] == "J7"
+    assert cli("plan", "repair", *town).refused("--failed")
+    assert cli("importance", town[0], "--capacity", 1, "--one-way").refused("both ways")
