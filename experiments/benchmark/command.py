@@ -25,6 +25,7 @@ _PARTS = {
     "start-up": ("scale", "start_up", ()),
     "exact": ("exact", "run", ("graphillion", "wntr")),
     "reading": ("applications", "reading", ("wntr",)),
+    "layers": ("layers", "run", ("geopandas", "pyogrio")),
     "ranking": ("applications", "ranking", ("wntr",)),
     "earthquakes": ("earthquakes", "run", ("wntr",)),
     "flow": ("flows", "run", ("igraph",)),

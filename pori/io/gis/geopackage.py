@@ -4,26 +4,28 @@ import re
 import warnings
 from typing import Any
 
+import numpy as np
+import pandas as pd
+
 from pori.io.files import PathLike, atomic_path
 from pori.io.frames import link_frame, vertex_frame
 from pori.io.gis.extra import gis_library
-from pori.io.records import Columns, link_fields, metadata, result_header, vertex_fields
+from pori.io.records import Columns, link_fields, metadata, vertex_fields
 from pori_shared.errors import InputError
 from pori_shared.results import Result
 
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
-_DECIMAL = re.compile(r"-?((0|[1-9]\d{0,14})|(0|[1-9]\d*)\.\d*[1-9]|\d+\.0|\d(\.\d+)?e-\d\d)")
+_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
 
 
 def write_geopackage(result: Result, path: PathLike) -> None:
     """In the input's coordinate system, and with the input's attributes."""
     pyogrio, network = gis_library("pyogrio", "writing a GeoPackage"), result.network
-    vertices = vertex_frame(network, None, _typed(*vertex_fields(result)), geo=True)
-    links = link_frame(network, None, _typed(*link_fields(network, as_given=True)), geo=True)
-    header = result_header(result)
-    about = {
-        key: str(header[key]) for key in ("method", "instances", "seed") if header[key] is not None
-    }
+    typed = [h for h, values in network.link_columns.items() if isinstance(values, np.ndarray)]
+    vertices = vertex_frame(network, None, _typed(*vertex_fields(result), []), geo=True)
+    links = link_frame(network, None, _typed(*link_fields(network, True), typed), geo=True)
+    run = {"method": result.method, "instances": result.instances, "seed": result.seed}
+    about = {key: str(value) for key, value in run.items() if value is not None}
     with atomic_path(path) as scratch, warnings.catch_warnings(action="ignore"):
         for layer, frame in (("vertices", vertices.reset_index()), ("links", links)):
             key = "fid"
@@ -44,29 +46,32 @@ def write_geopackage(result: Result, path: PathLike) -> None:
                 raise InputError(f"cannot write {path}: {error}") from None
 
 
-def _typed(own: Columns, attributes: Columns) -> dict[str, Any]:
-    """A GeoPackage's names ignore case. Text that is plainly numbers becomes numbers."""
-    columns: dict[str, Any] = dict(own)
+def _typed(own: Columns, attributes: Columns, typed: list[str]) -> dict[str, Any]:
+    """A GeoPackage's names ignore case. The `typed` attributes came with types of their own."""
+    columns: dict[str, Any] = {header: _field(cells) for header, cells in own.items()}
     taken = {"geom", "geometry", *map(str.lower, own)}
     for header, cells in attributes.items():
+        field = _field(cells if header in typed else _as_numbers(cells))
         while header.lower() in taken:
             header += "_"
         taken.add(header.lower())
-        columns[header] = _as_numbers(cells)
+        columns[header] = field
     return columns
 
 
-def _as_numbers(cells: list[Any]) -> Any:
-    import pandas as pd
-
+def _as_numbers(cells: list[Any]) -> list[Any]:
+    """Text that is plainly numbers becomes numbers. `007` is not."""
     values = set(cells) - {None}
-    kinds = set(map(type, values))
-    if kinds == {bool}:
-        return pd.array(cells, dtype="boolean")
-    if kinds == {int} or (kinds == {str} and all(map(_WHOLE.fullmatch, values))):
-        return pd.array([None if cell is None else int(cell) for cell in cells], dtype="Int64")
-    if (kinds and kinds <= {int, float}) or (
-        kinds == {str} and all(map(_DECIMAL.fullmatch, values))
-    ):
-        return [float("nan") if cell is None else float(cell) for cell in cells]
-    return pd.array([None if cell is None else str(cell) for cell in cells], dtype=object)
+    for pattern, kind in ((_WHOLE, int), (_DECIMAL, float)):
+        if all(isinstance(value, str) and pattern.fullmatch(value) for value in values):
+            return [None if cell is None else kind(cell) for cell in cells]
+    return cells
+
+
+def _field(cells: list[Any]) -> Any:
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds in ({bool}, {int}):
+        return pd.array(cells, dtype="boolean" if bool in kinds else "Int64")
+    if kinds and kinds <= {int, float}:
+        return np.array(cells, dtype=np.float64)
+    return np.array([None if cell is None else str(cell) for cell in cells], dtype=object)

@@ -15,6 +15,7 @@ from pori.io.gis.splitting import bare_crossings, cut, find_cuts, levels
 from pori.io.gis.systems import system_of
 from pori.io.options import Reading
 from pori.io.packed import Links, Places
+from pori.io.tables.headers import plain
 from pori.io.tables.link_table import named_ends
 from pori.io.tables.table import identifiers
 from pori_shared.arrays import Floats, Ints
@@ -58,8 +59,9 @@ def read_lines(
             numbered &= not take_points(draft, points, options, may_rename=numbered)
     for header in ("u", "v"):
         draft.columns.pop(header, None)
-    if not any(map(_PIPE_FIELD.search, draft.columns)):  # twin pipes are two links
-        _merge_both_directions(draft)
+    is_pipes = any(map(_PIPE_FIELD.search, draft.columns))  # twin pipes are two links
+    if options.directed or not is_pipes:
+        _merge_both_directions(draft, options)
     return draft
 
 
@@ -131,9 +133,16 @@ def _places(xy: Floats) -> str:
     return f"at {counted(len(distinct(xy)[0]), 'place')}, such as {x:.10g}:{y:.10g}"
 
 
-def _merge_both_directions(draft: Draft) -> None:
+def _merge_both_directions(draft: Draft, options: Reading) -> None:
     """A street stored once for each direction is one link; a line merely repeated gets a note."""
-    merge_opposite_arcs(draft, range(len(draft.links)), same_street(draft), directed=False)
+    merge_opposite_arcs(draft, range(len(draft.links)), same_street(draft), options.directed)
+    says_which = options.directed or any(plain(header) == "oneway" for header in draft.columns)
+    if draft.paired is not None and not says_which and 4 * draft.paired.sum() > len(draft.links):
+        if single := int((~draft.paired).sum()):
+            draft.notes.append(
+                f"lines without an opposite ({single:,}) count as passable both ways; if they are "
+                "one-way, pass --directed --one-way"
+            )
     lines, ends = draft.geometry, draft.links.ends
     assert lines is not None
     _, pair, uses = np.unique(ends[:, 0] << 32 | ends[:, 1], False, True, True)

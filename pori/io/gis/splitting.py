@@ -14,12 +14,13 @@ import numpy as np
 from pori.io.gis.features import Shapes, distinct, end_rows, owners, shapely_lines
 from pori.io.gis.geography import flattened
 from pori.io.gis.junctions import Junctions
-from pori.io.tables.cells import Column
+from pori.io.tables.cells import Column, as_cell
 from pori.io.tables.headers import plain
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.lines import Lines
 
 _TOUCHING = 0.001  # of a typical line
+_HEIGHTS = {"bridge": 1, "tunnel": -1}
 _NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "-", "ford"}
 _KINDS = {"type", "kind", "structure", "class", "roadtype", "brunnel"}
 _TAGS = re.compile(r'"(bridge|tunnel)"=>"(?!no")')  # as GDAL packs OpenStreetMap's other tags
@@ -37,17 +38,21 @@ def levels(columns: Mapping[str, Column], count: int) -> Ints:
     level = np.zeros(count, dtype=np.int64)
     for header, column in columns.items():
         key = re.sub(r"^is|(flag|yn)$", "", plain(header))
-        for word, height in (("bridge", 1), ("tunnel", -1)):
-            if key == word:
-                marked = {cell for cell in set(column.cells) if cell.lower() not in _NO}
-            elif key in _KINDS:
-                marked = {cell for cell in set(column.cells) if cell.lower() == word}
-            elif key == "othertags":
-                marked = {cell for cell in set(column.cells) if word in _TAGS.findall(cell)}
-            else:
-                continue
-            level[np.fromiter(map(marked.__contains__, column.cells), np.bool_, count)] = height
+        if key not in (*_HEIGHTS, *_KINDS, "othertags"):
+            continue
+        values = column.values if isinstance(column.values, list) else column.values.tolist()
+        heights = {value: _level(key, as_cell(value)) for value in set(values)}
+        if any(heights.values()):
+            found = np.fromiter(map(heights.__getitem__, values), np.int64, count)
+            level = np.where(found != 0, found, level)
     return level
+
+
+def _level(key: str, cell: str) -> int:
+    if key in _HEIGHTS:
+        return 0 if cell.lower() in _NO else _HEIGHTS[key]
+    words = _TAGS.findall(cell) if key == "othertags" else [cell.lower()]
+    return _HEIGHTS.get(words[0], 0) if words else 0
 
 
 def find_cuts(
