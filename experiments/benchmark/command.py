@@ -24,6 +24,7 @@ _PARTS = {
     "growth": ("scale", "growth", ()),
     "start-up": ("scale", "start_up", ()),
     "exact": ("exact", "run", ("graphillion", "wntr")),
+    "rare": ("rare", "run", ()),
     "reading": ("applications", "reading", ("wntr",)),
     "layers": ("layers", "run", ("geopandas", "pyogrio")),
     "ranking": ("applications", "ranking", ("wntr",)),
