@@ -6,6 +6,7 @@ Names load on first use, so that `pori --help` need not wait for numpy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from pori._version import __version__ as __version__
 from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 from pori_shared.extensions import provide
 
@@ -22,8 +23,6 @@ if TYPE_CHECKING:
     from pori_shared.results import Result
 
     from . import flow, hazard, planning
-
-__version__ = "0.1.0"
 
 __all__ = [
     "METHODS",

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-import pori
+from pori._version import __version__
 from pori.io.files import PathLike, check_writable, write_text
 from pori.planning.findings import Findings, assess
 from pori.planning.plans import Plan
@@ -174,7 +174,7 @@ def _assumptions(findings: Findings) -> list[str]:
     ]
     shown_above = plan_tables.scenario_lines(network)
     notes = [note for note in (*network.notes, *findings.result.notes) if note not in shown_above]
-    made = f"Made by relative-isolation {pori.__version__}."
+    made = f"Made by relative-isolation {__version__}."
     return [*(line for line in lines if isinstance(line, str)), *(f"{x}." for x in notes), made]
 
 
