@@ -3,14 +3,23 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test tables benchmark lint
+.PHONY: demo test test-lowest tables benchmark lint
 
 demo: $(VENV)/has-package
 	$(BIN)/pori compare hanoi
 	$(BIN)/pori compare hanoi --methods bfs-paper,zdd-batch,bfs --instances 200000
 
 test: $(VENV)/has-test
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+
+# The same tests, on the oldest releases that pyproject.toml allows. Those need Python 3.11.
+test-lowest:
+	$(PYTHON) -m venv --clear $(VENV)-lowest
+	$(VENV)-lowest/bin/python -m pip install --quiet --disable-pip-version-check uv
+	$(VENV)-lowest/bin/uv pip install --quiet --python $(VENV)-lowest/bin/python \
+		--resolution lowest-direct --editable ".[test]"
+	touch $(VENV)-lowest/has-package $(VENV)-lowest/has-test
+	NUMBA_CACHE_DIR=$(VENV)-lowest/numba $(MAKE) test VENV=$(VENV)-lowest
 
 tables: $(VENV)/has-package
 	$(BIN)/python -m experiments $(ARGS)

@@ -1,4 +1,4 @@
-"""The docs: their examples run, their links lead somewhere, and they name everything."""
+"""The project as a whole: the docs run, link and name everything, and imports form no cycle."""
 
 import doctest
 import importlib
@@ -6,6 +6,8 @@ import re
 import shlex
 import shutil
 
+import grimp
+import networkx as nx
 import pytest
 from typer.main import get_command
 
@@ -58,3 +60,12 @@ def test_the_reference_names_every_public_name_command_and_option():
             *(flag for option in command.params for flag in option.opts if "--" in flag),
         ]
     assert [name for name in names if not re.search(rf"{name}\b", reference)] == []
+
+
+def test_no_module_imports_one_that_imports_it_back():
+    """Late imports count too. `make lint` checks the order of the packages."""
+    packages = ("experiments", "pori", "pizdd", "piccc", "paper_networks", "pori_shared")
+    found = grimp.build_graph(*packages, cache_dir=None)
+    imports = nx.DiGraph({m: found.find_modules_directly_imported_by(m) for m in found.modules})
+    assert imports.has_edge("pori.cli.run", "pori.solving.methods")
+    assert [group for group in nx.strongly_connected_components(imports) if len(group) > 1] == []
