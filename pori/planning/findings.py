@@ -139,7 +139,10 @@ def _isolation(
     """The result, and one with losses. Those need sampling, which must not cost exact values."""
     given = any(value is not None for value in how.values())
     sampled = method == "bfs" or (method == "auto" and (given or network.shaking is not None))
-    result = isolation(network, method, losses=sampled and losses, progress=progress, **how)
-    if sampled or not losses:
-        return result, result if losses else None
-    return result, isolation(network, "bfs", losses=losses, seed=result.seed or how["seed"])
+    if sampled and losses:
+        return (
+            result := isolation(network, "bfs", losses=losses, progress=progress, **how)
+        ), result
+    result = isolation(network, method, progress=progress, **how)
+    seed = how["seed"] if result.seed is None else result.seed
+    return result, isolation(network, "bfs", losses=losses, seed=seed) if losses else None

@@ -20,7 +20,7 @@ from pori.views.plots.curves import draw_losses
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.symbols import ring_caption
 from pori.views.summary import for_reading, method_line, network_name, network_title, vertex_table
-from pori.views.tables import Table, shown
+from pori.views.tables import Table
 from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
@@ -156,7 +156,7 @@ def _assumptions(findings: Findings) -> list[str]:
     vertices = "Vertices and sources never fail."
     if network.vertex_failure is not None and network.vertex_failure.any():
         vertices = (
-            f"Vertices fail with probability {_span(network.vertex_failure)}. A failed one is "
+            f"Those vertices that can fail do so with probability {_span(network.vertex_failure[network.vertex_failure > 0])}. A failed one is "
             "isolated, and passes nothing on."
         )
     factor = f"multiplies a link's failure probability by {findings.factor:g}"
@@ -180,4 +180,4 @@ def _assumptions(findings: Findings) -> list[str]:
 
 def _span(values: Floats) -> str:
     extremes = (values.min(), values.max()) if len(values) else (0,)
-    return " to ".join(dict.fromkeys(shown(float(x)) for x in extremes))
+    return " to ".join(dict.fromkeys(f"{x:.3g}" for x in extremes))

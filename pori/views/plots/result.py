@@ -64,6 +64,8 @@ def _map_figure(result: Result) -> "Figure":
     network, drawing = result.network, drawing_of(result.network)
     figure, axes = maps.figure_for(drawing)
     if network.hazard and (grid := symbols.shaking_grid(network, drawing)):
+        width, height = grid.high - grid.low
+        figure.set_figheight(min(7.5 * height / width + 1.7, 11))
         shaking, label = symbols.draw_shaking(axes, grid), network.hazard.label
         figure.colorbar(shaking, ax=axes, label=label, shrink=0.7, location="left", pad=0.02)
     scale = maps.colour_scale(result.isolation)

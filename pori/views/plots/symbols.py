@@ -17,7 +17,7 @@ from pori_shared.network import Network
 INK = "#222222"
 # Pale and cool, under marks that are strong and warm.
 SHAKING: Colormap = ListedColormap(colormaps["PuBu"](np.linspace(0.03, 0.55, 256)))
-_VALVE_SHARE = 0.22  # of the way along its link
+_VALVE_SHARE = 0.28  # of the way along its link
 _MOST_SYMBOLS = 1500
 _MOST_RINGS = 300  # where every vertex would have one
 _PIXELS = 240

@@ -39,8 +39,9 @@ function draw() {
     mark(lines(cuts.flatMap((cut) => cut.links)), COLOURS.cut, 6, { id: "cut-links" });
     mark(dots(cuts.flatMap((cut) => cut.vertices)), COLOURS.cut, square + 12, { id: "cut-vertices" });
   };
-  mark(dots(DATA.fragile), COLOURS.fragile, 1.5 * dot + 1, { id: "fragile" });
-  mark(dots(DATA.fragileSources), COLOURS.fragile, 1.4 * square + 9);
+  mark(dots(DATA.fragile), COLOURS.fragile, 1.5 * dot + (dot > 6 ? 1 : 2), { id: "fragile" });
+  mark(dots(DATA.fragileSources), COLOURS.fragile, 1.4 * square + 12);
+  mark(dots(DATA.fragileSources), "white", 1.4 * square + 8);
   if (dot > 6) thick();
   if (dot > 6) mark(dots(DATA.fragile), "white", 1.5 * dot - 3);
   byShade.forEach((vertices, k) => {
