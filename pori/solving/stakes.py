@@ -18,8 +18,7 @@ def stakes_of(network: Network, losses: bool | str | None) -> Stakes | None:
     column = columns_named(network, what)[1]
     if column is not None and what.lower() != "demand":
         return Stakes(column.header, np.nan_to_num(filled_cells(column, column.header)))
-    # A node table with no other demand has its population read as that.
-    if what.lower() in ("demand", "population") and network.demand is not None:
+    if what.lower() == "demand" and network.demand is not None:
         return Stakes("demand", network.weights)
     known = ["vertices", *["demand"] * (network.demand is not None), *network.vertex_attributes]
     raise InputError(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from typing import Any
 
@@ -41,14 +42,20 @@ class Losses:
 
     @property
     def mean_interval(self) -> tuple[float, float]:
-        """At 95%. Wilson's, for a loss between 0 and the total with this variance."""
+        """At 95%: the usual mean +- z s / sqrt(n), widened to take in Wilson's interval.
+
+        Wilson's, for a loss between 0 and the total, leaves room for large losses that have not
+        come up yet. Alone, it would be too short on the side of the many small ones.
+        """
         if not self.total:
             return 0.0, 0.0
-        share, n, z = self.mean / self.total, self.independent, Z_95
-        # Unlike mean +- z s / sqrt(n), it leaves room for large losses that have not come up.
+        share, spread = self.mean / self.total, self.deviation / self.total
+        n, z = self.independent, Z_95
+        usual = z * spread / math.sqrt(n)
         centre = (n * share + z**2 / 2) / (n + z**2)
-        radius = z * math.sqrt(n * (self.deviation / self.total) ** 2 + z**2 / 4) / (n + z**2)
-        return self.total * max(centre - radius, 0.0), self.total * min(centre + radius, 1.0)
+        radius = z * math.sqrt(n * spread**2 + z**2 / 4) / (n + z**2)
+        low, high = min(share - usual, centre - radius), max(share + usual, centre + radius)
+        return self.total * max(low, 0.0), self.total * min(high, 1.0)
 
     def exceedance(self, loss: float) -> float:
         """The probability of losing more than this."""
@@ -66,9 +73,12 @@ class Losses:
         return self._first_below(self._exceeding(self.values)[0], 1 - probability)
 
     def quantile_interval(self, probability: float) -> tuple[float, float]:
-        """At 95%: where the two edges of the exceedance curve's band give this probability."""
-        _, low, high = self._exceeding(self.values)
-        return self._first_below(low, 1 - probability), self._first_below(high, 1 - probability)
+        """At 95% or more, from how many trials can lie above the true quantile by chance."""
+        self.quantile(probability)  # checks it
+        n, exceedance = int(self.independent + 1e-9), self._exceeding(self.values)[0]
+        fewest, most = (_binomial_quantile(tail, n, 1 - probability) for tail in (0.025, 0.975))
+        low = self._first_below(exceedance, most / n) if most < n else 0.0
+        return low, self._first_below(exceedance, (fewest - 1) / n)
 
     def curve(self) -> tuple[Floats, Floats, Floats, Floats]:
         """Up to 200 losses, the probability of exceeding each, and its 95% interval."""
@@ -108,3 +118,12 @@ class Losses:
     def _first_below(self, exceedance: Floats, level: float) -> float:
         below = np.flatnonzero(exceedance <= level * (1 + 1e-12))
         return float(self.values[below[0]]) if len(below) else self.total
+
+
+def _binomial_quantile(level: float, trials: int, probability: float) -> int:
+    from scipy.special import betainc  # scipy.stats takes a second to import
+
+    def at_most(hits: int) -> float:
+        return float(betainc(trials - hits, hits + 1, 1 - probability))
+
+    return bisect_left(range(trials), level, key=at_most)

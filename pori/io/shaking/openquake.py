@@ -1,7 +1,9 @@
 """OpenQuake's exported ground-motion fields (`gmf-data`) and their sites (`sitemesh`)."""
 
+import csv
 import io
 import re
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -91,25 +93,32 @@ class _Sheet:
                 f"{self.name} has no column {telling[0]}; --fields takes OpenQuake's gmf-data "
                 f"and --sites its sitemesh, so check {flag}"
             )
-        above = text.count("\n", 0, header.start())
-        start = text.rfind("\n", 0, header.start()) + 1
+        self._first_line = text.count("\n", 0, header.start()) + 2
+        text = text[text.rfind("\n", 0, header.start()) + 1 :]
+        first = next(csv.reader(text[:100_000].splitlines(), delimiter=separator))
+        headers = [cell.strip(' "').lower() for cell in first]
         try:
-            frame = pd.read_csv(
-                io.BytesIO(text[start:].encode()),
-                sep=separator,
-                header=None,
-                dtype="category",  # ids stay as written, and each distinct cell is stored once
-                na_filter=False,
-                skipinitialspace=True,
-                skip_blank_lines=False,
-            )
+            with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
+                frame = pd.read_csv(
+                    io.BytesIO(text.rstrip().encode()),
+                    sep=separator,
+                    header=0,
+                    names=range(len(headers)),
+                    index_col=False,
+                    dtype={k: object for k, name in enumerate(headers) if name in _SITE},
+                    na_filter=False,
+                    low_memory=False,
+                    skipinitialspace=True,
+                    skip_blank_lines=False,  # so that an error can name its row
+                )
+        except pd.errors.ParserWarning:
+            raise InputError(f"{self.name} has rows with more cells than its header") from None
         except pd.errors.ParserError as error:
             cause = str(error).rpartition("error: ")[2].strip()
             raise InputError(f"{self.name}, counting from its header: {cause}") from None
-        frame.columns = pd.Index([cell.strip().lower() for cell in frame.iloc[0]])
-        frame = frame.iloc[1:, ~frame.columns.duplicated()]
+        frame.columns = pd.Index(headers)
+        frame = frame.loc[:, ~frame.columns.duplicated()]
         self.frame: pd.DataFrame = frame[(frame != "").any(axis=1)]
-        self._first_line = above + 1
         if self.frame.empty:
             raise InputError(f"{self.name} has a header but no rows; export it again")
 
@@ -117,17 +126,15 @@ class _Sheet:
         return f"{self.name}, row {self._first_line + self.frame.index[row]}"
 
     def ids(self, headers: tuple[str, ...]) -> NDArray[np.object_]:
-        cells = self.frame[self._header(headers)].cat
-        names = [re.sub(r"^(\d+)[.,]0$", r"\1", as_cell(cell)) for cell in cells.categories]
-        return np.array(names, dtype=object)[cells.codes]
+        codes, cells = self.frame[self._header(headers)].factorize()
+        names = [re.sub(r"^(\d+)[.,]0$", r"\1", as_cell(cell)) for cell in cells]
+        return np.array(names, dtype=object)[codes]
 
     def numbers(self, headers: tuple[str, ...]) -> Floats:
         header = self._header(headers)
-        cells = self.frame[header].cat.remove_unused_categories().cat
-        codes = cells.codes.to_numpy()
-        distinct = [cell.strip() for cell in cells.categories]
-        column = Column(header, distinct, lambda k: self.where(int(np.argmax(codes == k))))
-        return np.asarray(column.numbers()[codes])
+        cells = self.frame[header].to_numpy()
+        values = cells if cells.dtype.kind in "fiu" else [str(cell).strip() for cell in cells]
+        return Column(header, values, self.where).numbers()
 
     def _header(self, headers: tuple[str, ...]) -> str:
         for header in headers:

@@ -53,8 +53,8 @@ def draw_losses(axes: "Axes", losses: Losses, label: str | None = None) -> None:
     loss, probability, low, high = losses.curve()
     [line] = axes.step(loss, probability, where="post", label=label)
     axes.fill_between(loss, low, high, step="post", color=line.get_color(), alpha=0.2, lw=0)
-    rarest = 0.5 / losses.counts.sum()
-    axes.set(yscale="log", ylim=(rarest, 1.2), ylabel="probability of losing more")
+    rarest = min([0.1, *probability[probability > 0]]) if probability.any() else high[-1]
+    axes.set(yscale="log", ylim=(rarest / 3, 1.2), ylabel="probability of losing more")
     axes.set_xlabel(literal(f"isolated {losses.what}, of {losses.total:,.6g}"))
     axes.set_xlim(0, max(1.03 * axes.dataLim.x1, 0.01 * losses.total) or 1)
     _tidy(axes)
@@ -67,7 +67,7 @@ def losses_figure(result: Result) -> "Figure":
         raise InputError("this result has no losses; ask for them, as in isolation(losses=True)")
     figure = new_figure(7.5, 4.8)
     axes = figure.add_subplot()
-    draw_losses(axes, losses, "with its 95% band")
+    draw_losses(axes, losses, "estimate and 95% band")
     marks = {"mean": losses.mean} | {f"{q:.0%} quantile": losses.quantile(q) for q in (0.95, 0.99)}
     for (name, loss), dashes in zip(marks.items(), ("-.", "--", ":"), strict=True):
         axes.axvline(loss, color="0.35", lw=1, ls=dashes, label=f"{name} {shown(float(loss))}")
