@@ -15,19 +15,22 @@ import networkx as nx
 def to_networkx(network: Any) -> nx.MultiGraph[Any]:
     """Return the network as a multigraph whose edge keys are the link positions."""
     graph: nx.MultiGraph[Any] = nx.MultiGraph(name=network.name)
-    for key in ("crs", "status", "length_unit"):
+    for key in ("crs", "status", "length_unit", "inbound"):
         if getattr(network, key):
             graph.graph[key] = getattr(network, key)
-    is_source = network.is_source.tolist()
+    if network.vertex_failure is not None:
+        graph.graph["vertex_failure"] = "failure"
+    is_source, described = network.is_source.tolist(), network.vertex_attributes
     for row, vertex in enumerate(network.vertices):
-        data: dict[str, Any] = {"source": is_source[row]}
+        data = {key: cells[row] for key, cells in described.items() if cells[row] is not None}
+        data["source"] = is_source[row]
         if network.demand is not None:
             data["demand"] = float(network.demand[row])
         if network.coordinates is not None and not math.isnan(network.coordinates[row, 0]):
             data["x"], data["y"] = network.coordinates[row].tolist()
         if network.vertex_failure is not None:
             data["failure"] = float(network.vertex_failure[row])
-        graph.add_node(vertex, **data)
+        graph.add_nodes_from([(vertex, data)])
     columns: dict[str, Any] = dict(network.attributes)
     if network.link_ids is not None:
         columns["id"] = network.link_ids
@@ -41,4 +44,9 @@ def to_networkx(network: Any) -> nx.MultiGraph[Any]:
         graph.add_edge(u, v, key=link)
         known = {key: values[link] for key, values in columns.items() if values[link] is not None}
         graph.edges[u, v, link].update(known)
+    if network.valves is not None:
+        graph.graph["valves"] = True
+        for link, row in network.valves.tolist():
+            data = graph.edges[(*network.links[link], link)]
+            data["valves_at"] = (*data.get("valves_at", ()), network.vertices[row])
     return graph

@@ -12,7 +12,7 @@ from pori.io.draft import Draft, columns_of
 from pori.io.gis.features import end_rows, lines_of
 from pori.io.gis.wkt import parsed
 from pori.io.tables.cells import as_cell
-from pori.io.tables.node_table import find_node_columns, take_node_columns
+from pori.io.tables.node_table import find_node_columns, other_node_columns, take_node_columns
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
@@ -65,20 +65,23 @@ def read_graph(
     draft.crs = as_cell(graph.about.get("crs")) or None
     draft.length_unit = as_cell(graph.about.get("length_unit")) or None
     if is_from_osm(graph.about, [*graph.nodes.values(), *records]):
-        draft.length_unit = "m"
+        draft.length_unit, draft.retained = "m", {"name"}
 
     columns = columns_of(list(graph.nodes.values()), f"{name}, node")
     found = find_node_columns(columns, chosen, name)
     take_node_columns(draft, draft.vertices, found)
-    used = {column.header for role, column in found.items() if role != "vertex"}
-    draft.add_vertex_columns(draft.vertices, {h: c for h, c in columns.items() if h not in used})
+    described = {role: column for role, column in found.items() if role != "vertex"}
+    draft.add_vertex_columns(draft.vertices, other_node_columns(columns, described))
 
     texts = [as_cell(record.pop("geometry", None)) for record in records]
     if any(texts):  # a line that cannot be read is drawn straight
         starts = draft.coordinates.at(draft.links.names)[draft.links.ends[:, 0]]
         draft.geometry = from_starts(lines_of(parsed(texts)), starts)
-    for u, v, record in graph.edges:
-        _state_direction(names[u], names[v], record)
+    for (u, v), (first, second, record) in zip(draft.links, graph.edges, strict=True):
+        if as_cell(record.get("one_way_from")) in (u, v):
+            record["oneway"] = "yes" if as_cell(record.pop("one_way_from")) == u else "-1"
+        elif runs_backward(record, first, second):
+            record["oneway"] = "-1"
     draft.set_columns(records, "edge")
     merge_opposite_arcs(draft, graph.arcs, same_street(draft), directed=True)
     return draft
@@ -98,9 +101,7 @@ def from_starts(lines: Lines, starts: Floats) -> Lines:
     return lines.turned(backward)
 
 
-def _state_direction(u: str, v: str, record: Record) -> None:
-    """networkx lists an undirected edge from either end, so OSMnx and we note which is first."""
-    if first := as_cell(record.pop("one_way_from", None)):
-        record["oneway"] = "yes" if first == u else "-1"
-    elif as_cell(record.get("oneway")) == "True" and as_cell(record.get("from")) == v != u:
-        record["oneway"] = "-1"
+def runs_backward(record: Record, u: object, v: object) -> bool:
+    """networkx lists an undirected edge from either end, so OSMnx notes which end is first."""
+    is_turned = as_cell(record.get("from")) == as_cell(v) != as_cell(u)
+    return is_turned and as_cell(record.get("oneway")) == "True"

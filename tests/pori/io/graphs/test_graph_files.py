@@ -1,4 +1,9 @@
-from pori import read_network
+import json
+
+import networkx as nx
+import pytest
+
+from pori import Network, PoriError, isolation, read_network
 from tests.support import FILES
 
 
@@ -36,3 +41,83 @@ def test_topology_zoo_keeps_parallel_edges_that_share_an_id(write):
     network = read_network(path, sources=["Milan"])
     assert (len(network.links), network.sources) == (2, ("0",))
     assert network.coordinates[0].tolist() == [9, 45]
+
+
+def town(kind=nx.MultiDiGraph):
+    graph = kind()
+    graph.add_node("Well", x=0.5, y=1.5, source=1, fails=0.25)
+    graph.add_node("Old Mill", x=2.0, y=1.5, source=0, fails=0.0)
+    graph.add_node("Café", x=2.0, y=3.0, source=0, fails=0.0)
+    graph.add_edge("Well", "Old Mill", failure=1e-24)
+    graph.add_edge("Café", "Old Mill", failure=0.2)
+    graph.add_edge("Café", "Old Mill", failure=0.3)
+    if graph.is_directed():
+        graph.add_edge("Old Mill", "Well", failure=1e-24)
+    return graph
+
+
+def write_node_link(key):
+    return lambda graph, path: path.write_text(json.dumps(nx.node_link_data(graph, edges=key)))
+
+
+@pytest.mark.parametrize("kind", [nx.MultiDiGraph, nx.MultiGraph])
+@pytest.mark.parametrize(
+    "save",
+    [nx.write_graphml, nx.write_gml, nx.write_gexf, *map(write_node_link, ("links", "edges"))],
+    ids=["graphml", "gml", "gexf", "links", "edges"],
+)
+def test_what_networkx_writes_is_the_graph_that_it_wrote(tmp_path, save, kind):
+    save(town(kind), path := tmp_path / "graph")
+    network = read_network(path, one_way=True, vertex_failure="fails")
+    live = Network.from_networkx(town(kind), one_way=True, vertex_failure="fails")
+    assert (network.vertices, network.sources) == (("Well", "Old Mill", "Café"), ("Well",))
+    assert sorted(network.failure) == [1e-24, 0.2, 0.3]
+    assert network.coordinates.tolist() == [[0.5, 1.5], [2, 1.5], [2, 3]]
+    cafe = 1 if kind is nx.MultiDiGraph else 1 - 0.75 * (1 - 0.06)
+    assert isolation(network)["Café"] == isolation(live)["Café"] == pytest.approx(cafe)
+    assert any("--one-way" in note for note in read_network(path).notes) == (cafe == 1)
+
+
+def test_pajek_mixes_arcs_edges_and_lists(write, tmp_path):
+    text = '% a remark\n*Vertices 4\n1 "A a" 0.1 0.2\n2 "B"\n3 "C"\n4 "D"\n*Arcs\n1 2 0.5\n'
+    network = read_network(write(text + "*Edges\n2 3 0.25\n*Edgeslist\n4 1 3"), one_way=True)
+    assert network.links == (("A a", "B"), ("B", "C"), ("D", "A a"), ("D", "C"))
+    assert network.one_way.tolist() == [True, False, False, False]
+    assert network.attributes["weight"][:2] == ("0.5", "0.25")
+    nx.write_pajek(nx.path_graph(["x", "y z", "é"]), tmp_path / "a.net")
+    assert read_network(tmp_path / "a.net").links == (("x", "y z"), ("y z", "é"))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        'Creator "igraph"\ngraph [ node [ id 7 label "a" ] node [ id 8 label "b" ]\n'
+        "edge [ source 7 target 8 ] edge [ source 7 target 8 ] ]",
+        '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}, '
+        '{"source": 0, "target": 1}]}',
+        '*vertices 2\n1 a\n2 b\n*edges\n1 2\n1 2 1 l "x\u2028y\x0c"',
+        "1 a\n2 b\n#\n1 2 first\n1 2",
+    ],
+    ids=["gml", "positions", "pajek", "tgf"],
+)
+def test_parallel_edges_are_kept_and_labels_name_the_vertices(write, content):
+    assert read_network(write(content)).links == (("a", "b"), ("a", "b"))
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        ("graph [ node [ id 1 ] edge [ source 1 target 2 ] ]", "not valid GML"),
+        ("graph [ node [ id 1 ", "not valid GML"),
+        ('{"nodes": [{"id": "a"}], "links": [{"source": "a", "target": "b"}]}', "no node"),
+        ('{"nodes": [{"id": "a"}, {"id": "a"}], "edges": []}', "two nodes"),
+        ('{"nodes": {}, "edges": []}', "list of objects"),
+        ("*Vertices 2\n*Edges\n1 3", "no node"),
+        ("*Vertices 2\n*Edges\n1", "line 3"),
+        ("*Vertices 2000000000\n*Edges\n1 2", "limit"),
+    ],
+    ids=range(8),
+)
+def test_graphs_that_are_refused(write, content, words):
+    with pytest.raises(PoriError, match=words):
+        read_network(write(content))
