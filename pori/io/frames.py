@@ -17,12 +17,12 @@ from pori.io.gis.line_network import read_lines
 from pori.io.gis.points import apply_points
 from pori.io.gis.wkt import draw_links, line_column, wkt_features
 from pori.io.options import Reading
-from pori.io.records import require_coordinates, vertex_fields
+from pori.io.records import as_numbers, require_coordinates, vertex_fields
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, Values, as_cell
+from pori.io.tables.ids import links_between
 from pori.io.tables.link_table import named_ends
 from pori.io.tables.node_table import apply_node_columns
-from pori.io.tables.table import identifiers
 from pori.io.text import clean
 from pori_shared.arrays import Ints
 from pori_shared.errors import InputError
@@ -54,7 +54,7 @@ def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) ->
     if lines is not None and (len(lines.lines) or ends is None):
         draft, kind = read_lines(lines, points, options, notes), "GIS"
     elif ends is not None:
-        draft.links, kind = zip(*identifiers(*map(columns.pop, ends)), strict=True), "table"
+        draft.links, kind = links_between(*map(columns.pop, ends)), "table"
         draw_links(draft, options)
         if points is not None:
             apply_points(draft, points, options)
@@ -73,7 +73,8 @@ def result_to_pandas(result: Result, geo: bool = False) -> pd.DataFrame:
     """The result's columns and then the vertices' own attributes, in the network's order."""
     own, attributes = vertex_fields(result)
     del own["vertex"]
-    return vertex_frame(result.network, None, own | attributes, geo)
+    own |= {header: as_numbers(cells) for header, cells in attributes.items()}
+    return vertex_frame(result.network, None, own, geo)
 
 
 def result_to_geopandas(result: Result) -> pd.DataFrame:

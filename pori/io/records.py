@@ -1,12 +1,13 @@
 """A network and a result as plain columns and records, which every writer starts from."""
 
 import json
+import re
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from pori.io.tables.headers import has_role, plain
+from pori.io.tables.headers import has_role
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network
@@ -14,6 +15,9 @@ from pori_shared.results import Result
 from pori_shared.words import counted
 
 Columns = dict[str, list[Any]]
+
+_WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
+_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:
@@ -133,12 +137,21 @@ def link_fields(network: Network, as_given: bool = False) -> tuple[Columns, Colu
     own = link_columns(network)
     attributes = _attributes(network.link_columns, own)
     for role in ("length", "capacity", "oneway"):
-        ours, theirs = ([h for h in side if _plays(h, role)] for side in (own, attributes))
+        ours, theirs = ([h for h in side if has_role(h, role)] for side in (own, attributes))
         if ours and len(theirs) == 1 and as_given and role != "oneway":
             del own[ours[0]]
         elif ours and len(theirs) == 1:
             del attributes[theirs[0]]
     return own, attributes
+
+
+def as_numbers(cells: list[Any]) -> list[Any]:
+    """For a format with types: text that is plainly numbers becomes numbers. `007` is not."""
+    values = set(cells) - {None}
+    for pattern, kind in ((_WHOLE, int), (_DECIMAL, float)):
+        if all(isinstance(value, str) and pattern.fullmatch(value) for value in values):
+            return [None if cell is None else kind(cell) for cell in cells]
+    return cells
 
 
 def require_coordinates(network: Network) -> Floats:
@@ -147,10 +160,6 @@ def require_coordinates(network: Network) -> Floats:
             f"{network.name} has no coordinates, which a map layer needs; give x and y with --nodes"
         )
     return network.coordinates
-
-
-def _plays(header: str, role: str) -> bool:
-    return plain(header) == role if role == "oneway" else has_role(header, role)
 
 
 def _attributes(columns: Mapping[str, Any], own: Columns) -> Columns:

@@ -1,6 +1,5 @@
 """A result as a GeoPackage, with a layer of vertices and a layer of links."""
 
-import re
 import warnings
 from typing import Any
 
@@ -10,12 +9,9 @@ import pandas as pd
 from pori.io.files import PathLike, atomic_path
 from pori.io.frames import link_frame, vertex_frame
 from pori.io.gis.extra import gis_library
-from pori.io.records import Columns, link_fields, metadata, vertex_fields
+from pori.io.records import Columns, as_numbers, link_fields, metadata, vertex_fields
 from pori_shared.errors import InputError
 from pori_shared.results import Result
-
-_WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
-_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
 
 
 def write_geopackage(result: Result, path: PathLike) -> None:
@@ -27,13 +23,13 @@ def write_geopackage(result: Result, path: PathLike) -> None:
     run = {"method": result.method, "instances": result.instances, "seed": result.seed}
     about = {key: str(value) for key, value in run.items() if value is not None}
     with atomic_path(path) as scratch, warnings.catch_warnings(action="ignore"):
-        for layer, frame in (("vertices", vertices.reset_index()), ("links", links)):
+        for layer, frame in (("vertices", vertices), ("links", links)):
             key = "fid"
             while key in map(str.lower, frame.columns):  # the input's own need not be unique
                 key += "_"
             try:
                 pyogrio.write_dataframe(
-                    frame,
+                    frame.reset_index(drop=True),
                     scratch,
                     layer=layer,
                     driver="GPKG",
@@ -51,21 +47,12 @@ def _typed(own: Columns, attributes: Columns, typed: list[str]) -> dict[str, Any
     columns: dict[str, Any] = {header: _field(cells) for header, cells in own.items()}
     taken = {"geom", "geometry", *map(str.lower, own)}
     for header, cells in attributes.items():
-        field = _field(cells if header in typed else _as_numbers(cells))
+        field = _field(cells if header in typed else as_numbers(cells))
         while header.lower() in taken:
             header += "_"
         taken.add(header.lower())
         columns[header] = field
     return columns
-
-
-def _as_numbers(cells: list[Any]) -> list[Any]:
-    """Text that is plainly numbers becomes numbers. `007` is not."""
-    values = set(cells) - {None}
-    for pattern, kind in ((_WHOLE, int), (_DECIMAL, float)):
-        if all(isinstance(value, str) and pattern.fullmatch(value) for value in values):
-            return [None if cell is None else kind(cell) for cell in cells]
-    return cells
 
 
 def _field(cells: list[Any]) -> Any:
