@@ -13,6 +13,7 @@ from pori.io.gis.features import Features
 from pori.io.gis.geojson import geojson_features
 from pori.io.gis.layers import line_layer
 from pori.io.gis.line_network import read_lines
+from pori.io.gis.offline import refuse_url
 from pori.io.gis.point_files import read_points
 from pori.io.gis.points import apply_points
 from pori.io.gis.systems import settled_system
@@ -42,6 +43,7 @@ _Read = tuple[Draft, str]
 def read_file(path: Path, options: Reading) -> Network | StoredInstances:
     """A network, or the instances in a file that `pori sample` wrote."""
     check_options(options)
+    refuse_url(path)
     reader = _Reader(path, options)
     found = reader.read()
     return found if isinstance(found, StoredInstances) else reader.finished(*found)
@@ -97,7 +99,7 @@ class _Reader:
         if osm.is_pbf(data):
             return osm.read_osm(data, self.name, self.options, self.notes), "OpenStreetMap"
         if data.startswith(ZIP_MAGIC):
-            return read_sheets(data, self.name, self.options), "workbook"
+            return self._workbook(data)
         text = decode(data, self.name, self.options.encoding, self.notes)
         del data
         return self._text(text)
@@ -125,6 +127,8 @@ class _Reader:
             return parse_instances(text, name)
         if tgf.is_tgf(text, name):
             return self._labelled(tgf.tgf_graph(text, name))
+        if features := wkt.bare_features(text, name, notes):
+            return self._lines(features)
         return self._table(read_delimited(text, name, notes))
 
     def _xml(self, text: str) -> _Read:
@@ -154,6 +158,18 @@ class _Reader:
             table = read_side_table(Path(node_file), "nodes", options.encoding, self.notes)
             apply_node_table(draft, table, options.chosen, extend=False)
         return draft, "TNTP"
+
+    def _workbook(self, data: bytes) -> _Read:
+        kinds = []
+
+        def read_links(table: Table) -> Draft:
+            draft, kind = self._table(table)
+            kinds.append(kind)
+            return draft
+
+        draft = read_sheets(data, self.name, self.options, read_links)
+        self.options = replace(self.options, sheet=None)
+        return draft, kinds[0]
 
     def _table(self, table: Table) -> _Read:
         options = self.options

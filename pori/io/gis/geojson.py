@@ -27,6 +27,11 @@ _NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
 
 def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Features:
     """The features of one document, or of a sequence of them."""
+    if any(
+        isinstance(document, dict) and {"elements", "version"} <= document.keys()
+        for document in documents[:1]
+    ):
+        raise InputError(f"{name} is JSON from Overpass; ask it for XML, with [out:xml]")
     if not all(isinstance(document, dict) and "type" in document for document in documents):
         raise InputError(
             f"{name} is JSON, but neither GeoJSON nor a graph's nodes and links; export a "

@@ -15,7 +15,6 @@ from pori.io.gis.splitting import bare_crossings, cut, find_cuts, levels
 from pori.io.gis.systems import system_of
 from pori.io.options import Reading
 from pori.io.packed import Links, Places
-from pori.io.tables.headers import plain
 from pori.io.tables.link_table import named_ends
 from pori.io.tables.table import identifiers
 from pori_shared.arrays import Floats, Ints
@@ -136,13 +135,13 @@ def _places(xy: Floats) -> str:
 def _merge_both_directions(draft: Draft, options: Reading) -> None:
     """A street stored once for each direction is one link; a line merely repeated gets a note."""
     merge_opposite_arcs(draft, range(len(draft.links)), same_street(draft), options.directed)
-    says_which = options.directed or any(plain(header) == "oneway" for header in draft.columns)
-    if draft.paired is not None and not says_which and 4 * draft.paired.sum() > len(draft.links):
-        if single := int((~draft.paired).sum()):
-            draft.notes.append(
-                f"lines without an opposite ({single:,}) count as passable both ways; if they are "
-                "one-way, pass --directed --one-way"
-            )
+    says_which = options.directed or draft.column("oneway")
+    pairs = 0 if draft.paired is None else int(draft.paired.sum())
+    if not says_which and pairs < len(draft.links) < 4 * pairs:  # most likely a layer of arcs
+        draft.notes.append(
+            f"lines without an opposite ({len(draft.links) - pairs:,}) count as passable both "
+            "ways; if they are one-way, pass --directed --one-way"
+        )
     lines, ends = draft.geometry, draft.links.ends
     assert lines is not None
     _, pair, uses = np.unique(ends[:, 0] << 32 | ends[:, 1], False, True, True)

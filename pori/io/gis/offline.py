@@ -34,6 +34,13 @@ _SETTINGS = {
 _turn = threading.RLock()  # the settings belong to the whole process
 
 
+def refuse_url(path: Path) -> None:
+    if re.match(r"\w{2,}:[/\\]|/vsi\w+/", str(path)) and not os.path.lexists(path):
+        raise InputError(
+            f"{path.name} is at a URL, but only local files are read; download it and give that"
+        )
+
+
 def require_local(path: Path, name: str, hops: int = 0) -> None:
     """Refuse a file that points, itself or through others, at anything but local files."""
     if not path.is_file():

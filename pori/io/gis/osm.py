@@ -72,7 +72,7 @@ def read_osm(content: bytes | str, name: str, options: Reading, notes: list[str]
     draft.coordinates = Places(names, stretches.points[tips[first]])
     columns = array_columns(_fields(ways), f"{name}, way", ways.ids)
     draft.columns = {header: column.selected(way) for header, column in columns.items()}
-    draft.roles["id"] = "osmid"
+    draft.roles["id"], draft.retained = "osmid", {"osmid"}
     set_lengths(draft, lines, way, options)
     notes.append(f"read {counted(len(ways.ids), 'road')}; paths, tracks and the like are left out")
     return draft
@@ -86,7 +86,11 @@ def _roads(content: bytes | str, name: str) -> _Ways:
     else:
         file = osmium.io.FileBuffer(content, "pbf")
     try:
-        return _with_new_nodes(osmium, file, _located_roads(osmium, file, name))
+        ways = _read_ways(osmium, file, name, _node_places(osmium, file))
+        unknown = np.isnan(ways.xy)
+        if 2 * unknown.sum() > unknown.size:  # Overpass's `out geom` puts the places in the ways
+            ways.xy[unknown] = _read_ways(osmium, file, name, None).xy[unknown]
+        return _with_new_nodes(osmium, file, ways)
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(f"{name} is not valid OpenStreetMap ({error}); export it again") from None
 
@@ -95,17 +99,21 @@ def _hidden(way: re.Match[str]) -> str:
     return _VISIBLE.sub("", f"{way[1]} {way[2]}>").replace(" ", ' visible="false" ', 1)
 
 
-def _located_roads(osmium: Any, file: Any, name: str) -> _Ways:
-    # The nodes have a pass of their own, since Overpass may list them after the ways.
+def _node_places(osmium: Any, file: Any) -> Any:
+    """The nodes have a pass of their own, since Overpass may list them after the ways."""
     places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
     places.ignore_errors()
     with osmium.io.Reader(file, osmium.osm.NODE) as reader:
         osmium.apply(reader, places)
+    return places
+
+
+def _read_ways(osmium: Any, file: Any, name: str, places: Any) -> _Ways:
     ways = osmium.FileProcessor(file, osmium.osm.WAY)
     ways.with_filter(osmium.filter.TagFilter(*(("highway", road) for road in ROADS)))
     found: dict[int, dict[str, str]] = {}
     sizes, flat = [], array("q")
-    for way in ways.with_filter(places):
+    for way in ways if places is None else ways.with_filter(places):
         tags = way.tags
         if way.deleted or way.id in found or tags.get("area") == "yes":
             continue

@@ -13,7 +13,7 @@ from pori.io.options import Reading
 from pori.io.packed import Links, Places, positions
 from pori.io.tables import headers
 from pori.io.tables.cells import Column
-from pori.io.tables.node_table import find_node_columns, take_node_columns
+from pori.io.tables.node_table import find_node_columns, other_node_columns, take_node_columns
 from pori.io.text import clean
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
@@ -132,7 +132,7 @@ def _describe(
     nearest_first: Ints,
 ) -> None:
     """Where several points fall to one vertex, demand adds up and the nearest gives the rest."""
-    others = {header: c for header, c in columns.items() if all(c is not x for x in found.values())}
+    others = other_node_columns(columns, found)
     if demand := found.pop("demand", None):
         read, draft.demand = demand.reader(), dict.fromkeys(vertices, 0.0)
         for row, vertex in enumerate(vertices):
@@ -147,4 +147,7 @@ def _describe(
             f"{counted(len(vertices) - len(rows), 'other')}; demand adds up"
         )
     names = [vertices[row] for row in rows.tolist()]
-    draft.add_vertex_columns(names, {h: column.selected(rows) for h, column in others.items()})
+    described = {header: column.selected(rows) for header, column in others.items()}
+    if demand and draft.demand and demand.header in described:  # a population adds up too
+        described[demand.header].values = np.array([draft.demand[name] for name in names])
+    draft.add_vertex_columns(names, described)

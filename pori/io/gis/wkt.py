@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pori.io.draft import Draft
+from pori.io.draft import Draft, array_columns
 from pori.io.gis.features import Features, Shapes
 from pori.io.gis.lengths import set_lengths
 from pori.io.gis.line_network import draw_named_links
@@ -15,6 +15,7 @@ from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.cells import Column
 from pori.io.tables.table import Table
+from pori.io.text import lines_of
 from pori_shared.errors import InputError
 
 _LINE = re.compile(r"(SRID=\d+;)?\s*(MULTI)?LINESTRING\s*Z?M?\s*(\(|EMPTY)", re.IGNORECASE)
@@ -28,6 +29,20 @@ def line_column(columns: Mapping[str, Column], kind: re.Pattern[str] = _LINE) ->
         if any(isinstance(cell, str) and kind.match(cell) for cell in column.values[:50]):
             return column
     return None
+
+
+def bare_features(text: str, name: str, notes: list[str]) -> Features | None:
+    """A shape on each line and nothing else, perhaps under a header, so commas are no separator."""
+    header = re.match(r"\s*(\w+\s*\n)?", text)
+    if header is None or not _LINE.match(text, header.end()):
+        return None
+    cells = [line.strip() for line in lines_of(text[header.end() :], name)]
+    if not re.fullmatch(r"(SRID=\d+;)?[\w ]+\([-+\w.,() ]*\)", cells[0]):
+        return None
+    rows = [row for row, cell in enumerate(cells) if cell]
+    numbers = np.array(rows) + header[0].count("\n") + 1
+    columns = array_columns({"WKT": [cells[row] for row in rows]}, f"{name}, row", numbers)
+    return wkt_features({}, columns["WKT"], name, notes)
 
 
 def table_features(table: Table, options: Reading, name: str, notes: list[str]) -> Features | None:

@@ -194,4 +194,7 @@ def _as_cells(values: NDArray[Any]) -> list[str]:
         return list(map(str, values.tolist()))
     if values.dtype.kind in "mM":
         return ["" if cell == "NaT" else cell for cell in values.astype(str).tolist()]
-    return ["" if type(x) is float and math.isnan(x) else as_cell(x) for x in values.tolist()]
+    return [
+        x.strip() if type(x) is str else "" if type(x) is float and math.isnan(x) else as_cell(x)
+        for x in values.tolist()
+    ]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pori.io.draft import Draft
+from pori.io.gis.geography import LON_LAT, in_degrees, reprojected
 from pori.io.packed import Places
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, looks_numeric
@@ -110,9 +111,12 @@ def take_node_columns(draft: Draft, ids: list[str], found: Mapping[str, Column])
     if "x" in found and "y" in found:
         xs, ys = (found[axis].known_numbers(draft.notes) for axis in "xy")
         rows = np.flatnonzero(~np.isnan(xs + ys) & np.fromiter(map(bool, ids), np.bool_, len(ids)))
-        draft.coordinates |= Places([ids[row] for row in rows], np.column_stack((xs, ys))[rows])
+        points = np.column_stack((xs, ys))[rows]
         if headers.plain(found["x"].header).startswith("l"):
-            draft.crs = draft.crs or "EPSG:4326"
+            if draft.crs and in_degrees(points, LON_LAT) and not in_degrees(points, draft.crs):
+                points = reprojected(points, LON_LAT, draft.crs)
+            draft.crs = draft.crs or LON_LAT
+        draft.coordinates |= Places([ids[row] for row in rows], points)
     if column := found.get("demand"):
         read, draft.demand = column.reader(), {}
         for row, vertex in enumerate(ids):

@@ -1,9 +1,11 @@
 """A network in a workbook: a sheet of links, and perhaps one of nodes."""
 
+from collections.abc import Callable
+
 from pori.io.draft import Draft
 from pori.io.options import Reading
 from pori.io.tables import headers
-from pori.io.tables.link_table import link_header, read_link_table
+from pori.io.tables.link_table import link_header
 from pori.io.tables.node_table import apply_node_sheet
 from pori.io.tables.table import Table
 from pori.io.tables.workbook import choose_sheet, read_workbook
@@ -12,7 +14,9 @@ from pori_shared.errors import InputError
 _NODE_SHEETS = ("nodes", "vertices", "junctions")
 
 
-def read_sheets(data: bytes, name: str, options: Reading) -> Draft:
+def read_sheets(
+    data: bytes, name: str, options: Reading, read_links: Callable[[Table], Draft]
+) -> Draft:
     """The links are on the sheet that the user names, or on the only one with their headers."""
     sheets = read_workbook(data, name)
 
@@ -28,8 +32,9 @@ def read_sheets(data: bytes, name: str, options: Reading) -> Draft:
         table = sheets[title]
     else:
         raise InputError(f"{name} has no sheet {options.sheet!r}; choose from {', '.join(sheets)}")
-    notes = [f"the links come from {table.name}"] if len(sheets) > 1 else []
-    draft = read_link_table(table, name, options.columns, notes)
+    draft = read_links(table)
+    if len(sheets) > 1:
+        draft.notes.insert(0, f"the links come from {table.name}")
     for title, nodes in sheets.items():
         if title.strip().lower() in _NODE_SHEETS and nodes is not table and not options.nodes:
             apply_node_sheet(draft, nodes, options.chosen)

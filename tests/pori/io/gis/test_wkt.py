@@ -1,0 +1,45 @@
+import pytest
+
+from pori import InputError, read_network
+from tests.pori.io.gis.shapes import METRES, A, B, noted, places, streets
+
+FIRST, SECOND = "LINESTRING (10.7 59.9, 10.72 59.9)", "LINESTRING (10.72 59.9, 10.72 59.91)"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f'WKT,name\n"{FIRST}",a\n"{SECOND}",b',
+        f"Streets of 2024\nname;geom\nz;\na;{FIRST}\nb;MULTI{SECOND.replace('(', '((')})",
+        f'geometry\n"{FIRST}"\n"{SECOND.lower()}"',
+        f"{FIRST}\n{SECOND}",
+        f"id\tthe_geom\n1\tSRID=4326;{FIRST}\n2\tSRID=4326;{SECOND}",
+        'id,shape\n1,"LINESTRING Z (10.7 59.9 4,10.72 59.9 5)"\n2,"' + SECOND + '"',
+    ],
+    ids=range(6),
+)
+def test_lines_without_ends_join_by_their_drawing(write, content):
+    network = read_network(write(content))
+    assert network.links == (("1", "2"), ("2", "3"))
+    assert network.length.tolist() == pytest.approx(METRES, abs=0.1)
+
+
+def test_what_geopandas_writes_as_a_table_or_a_sheet(tmp_path):
+    streets(failure=[0.1, 0.2]).to_csv(tmp_path / "a.csv")
+    streets(failure=[0.1, 0.2]).to_wkt().to_excel(tmp_path / "a.xlsx")
+    places(A, B, id=["x", "y"]).to_csv(tmp_path / "nodes.csv")
+    for name in ("a.csv", "a.xlsx"):
+        network = read_network(tmp_path / name, crs="EPSG:25832", nodes=tmp_path / "nodes.csv")
+        assert (network.links[0], network.failure.tolist()) == (("x", "y"), [0.1, 0.2])
+
+
+def test_named_ends_decide_and_the_lines_only_draw(write):
+    network = read_network(write(f'u,v,wkt\na,b,"{FIRST}"\nc,d,"{SECOND}"'), sources="@10.7:59.9")
+    assert (network.links, network.sources) == ((("a", "b"), ("c", "d")), ("a",))
+    assert network.length.tolist() == pytest.approx(METRES, abs=0.1)
+    assert noted(read_network(write(f'u,v,wkt\na,b,"{FIRST}"\nc,d,')), "'wkt' is not used")
+
+
+def test_a_line_that_was_cut_short_is_refused_by_row(write):
+    with pytest.raises(InputError, match=r"row 3.*not valid WKT"):
+        read_network(write(f'id,wkt\n1,"{FIRST}"\n2,"{SECOND[:-9]}"'))
