@@ -60,8 +60,8 @@ def _write(result: "Result", form: str, out: Output) -> None:
     from pori.views.loss_tables import curve_table, loss_tables
 
     if form == "csv" and result.losses is not None:
-        out.show(curve_table(result, result.losses))
-    elif form == "table" or (form in ("markdown", "latex") and result.losses is not None):
+        out.show(files.with_provenance(curve_table(result, result.losses), result.network))
+    elif form == "table":
         out.show(summary.for_reading(summary.vertex_table(result), result), *loss_tables(result))
     else:
         if form != "json":

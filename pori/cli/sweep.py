@@ -36,9 +36,9 @@ def sweep(
     pori sweep hanoi --levels 0.01,0.05,0.1 --plot sweep.png
     """
     from pori import hazard
-    from pori.views.sweep_tables import sweep_document, sweep_table
+    from pori.views.sweep_tables import sweep_csv, sweep_document, sweep_table
 
-    out.checked_format()
+    form = out.checked_format()
     check_plot(plot)
     values, quake = _levels(levels), model.earthquake() if model.given else None
     if quake:
@@ -47,7 +47,8 @@ def sweep(
     with solving.options() as options, progress_bar("sweeping") as progress:
         results = hazard.sweep(graph, values, quake, progress, losses=loss.wanted, **options)
     note(*results.notes)
-    out.show(sweep_table(results), document=sweep_document(results))
+    table = sweep_csv(results) if form == "csv" else sweep_table(results)
+    out.show(table, document=sweep_document(results))
     if plot:
         from pori.views.plots.sweeps import plot_sweep
 

@@ -27,7 +27,7 @@ class Lognormal:
         """The mean, if the logarithm of the shaking scatters by `sigma`."""
         from scipy.special import ndtr
 
-        with np.errstate(divide="ignore"):  # no shaking: the logarithm is -inf, and Phi of it 0
+        with np.errstate(divide="ignore", over="ignore"):  # Phi takes an infinite logarithm well
             return np.asarray(ndtr(np.log(shaking / self.median) / np.hypot(self.beta, sigma)))
 
     def log_capacities(self, generator: np.random.Generator, instances: int) -> Singles:

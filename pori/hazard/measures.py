@@ -8,7 +8,7 @@ import numpy as np
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 
-MODEL = "Boore, Stewart, Seyhan and Atkinson (2014)"
+MODEL = "Boore et al. 2014"
 
 
 @dataclass(frozen=True)
@@ -101,7 +101,8 @@ def doubts_about(measure: Measure, values: Floats, unit_stated: bool) -> list[st
 
 def doubts_about_ratio(measure: Measure, shaking: Floats, median: Floats) -> list[str]:
     """A warning if the shaking and the median that it is set against look to differ in unit."""
-    ratio = (shaking / median)[shaking > 0]
+    with np.errstate(over="ignore"):
+        ratio = (shaking / median)[shaking > 0]
     if not len(ratio) or (np.median(ratio) < 6 and ratio.max() > 1 / 30):
         return []
     units = "cm/s and m/s" if measure is PGV else "g, %g and m/s2"

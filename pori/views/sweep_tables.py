@@ -1,8 +1,11 @@
 """A sweep as a table and as JSON."""
 
+from dataclasses import replace
 from typing import Any
 
+from pori.io.records import model_line, provenance
 from pori.solving.sweeps import Sweep
+from pori.views.result_files import with_provenance
 from pori.views.summary import method_line, network_document, network_title
 from pori.views.tables import Table
 from pori_shared.results import Result
@@ -12,13 +15,24 @@ _QUANTILES = (0.95, 0.99)
 
 def sweep_table(sweep: Sweep) -> Table:
     """A row for each level."""
+    network = sweep.last.network
     rows = [{"level": level} | _row(result) for level, result in sweep.items()]
-    title = f"{network_title(sweep.last.network)}; {sweep_method(sweep)}"
-    notes = [f"level: {sweep.meaning}", *filter(None, [sweep_shaking(sweep)])]
+    title = f"{network_title(network)}; {sweep_method(sweep)}"
+    notes = [f"level: {sweep.meaning}", *filter(None, [model_line(network), sweep_shaking(sweep)])]
     if losses := sweep.last.losses:
         notes.append(f"loss_95 and loss_99 are quantiles of the isolated {losses.what}")
     table = Table(list(rows[0]), [list(row.values()) for row in rows], title, notes)
     return table if _typical(sweep).instances else table.without(["low", "high"])
+
+
+def sweep_csv(sweep: Sweep) -> Table:
+    """With the model and each level's shaking in columns, since CSV has no room for notes."""
+    table = sweep_table(sweep)
+    levels = [
+        with_provenance(replace(table, rows=[row]), result.network)
+        for row, result in zip(table.rows, sweep.values(), strict=True)
+    ]
+    return replace(levels[0], rows=[level.rows[0] for level in levels])
 
 
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
@@ -28,7 +42,7 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
     network = sweep.last.network
     document = {"method": result.method, "instances": result.instances, "seed": result.seed}
     about = {"network": network_document(network), "level": sweep.meaning, "levels": levels}
-    return document | about | ({"hazard": network.hazard.description} if network.hazard else {})
+    return document | about | provenance(network)
 
 
 def sweep_method(sweep: Sweep) -> str:

@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pori.io.files import PathLike
+from pori.io.shaking.members import members
 from pori.io.tables.cells import Column, as_cell
-from pori.io.text import decode, read_bytes
+from pori.io.text import decode
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 
@@ -40,7 +41,8 @@ class Fields:
 def read_fields(fields: PathLike, sites: PathLike) -> Fields:
     import pandas as pd
 
-    rows, mesh = _Sheet(Path(fields), _EVENT, "--fields"), _Sheet(Path(sites), _LON, "--sites")
+    rows = _Sheet(Path(fields), "*gmf*.csv", _EVENT, "--fields")
+    mesh = _Sheet(Path(sites), "*site*.csv", _LON, "--sites")
     shared = [key for key in _SITE if key in rows.frame and key in mesh.frame]
     if not shared and ("custom_site_id" in rows.frame) != ("custom_site_id" in mesh.frame):
         raise InputError(
@@ -81,11 +83,14 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
 class _Sheet:
     """A CSV file of up to millions of rows, below a comment and a header."""
 
-    def __init__(self, path: Path, telling: tuple[str, ...], flag: str) -> None:
+    def __init__(self, path: Path, member: str, telling: tuple[str, ...], flag: str) -> None:
         import pandas as pd
 
-        self.name = path.name
-        text = decode(read_bytes(path), self.name, None, [])
+        found = members(path, member)
+        if len(found) != 1:
+            raise InputError(f"{path.name} must hold one {member} file; unpack the one for {flag}")
+        self.name = found[0][1]
+        text = decode(found.pop()[0], self.name, None, [])
         cell = rf"(^|[,;\t])[ \"]*({'|'.join(telling)})[ \"]*([,;\t]|$)"
         header = re.search(cell, text[:100_000], re.IGNORECASE | re.MULTILINE)
         if header is None or not (separator := header[1] or header[3]):

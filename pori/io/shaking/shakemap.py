@@ -1,20 +1,16 @@
 """The USGS ShakeMap grid, versions 3.5 and 4: `grid.xml` and `uncertainty.xml`, zipped or not."""
 
-import gzip
-import io
-import zipfile
-import zlib
 from dataclasses import dataclass, replace
-from pathlib import Path, PurePosixPath
-from typing import IO
+from pathlib import Path
 from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
 from pori.io.files import PathLike
-from pori.io.text import MOST_BYTES, decode, read_bytes
+from pori.io.shaking.members import members
+from pori.io.text import decode
 from pori_shared.arrays import Flags, Floats
-from pori_shared.errors import InputError, LimitError
+from pori_shared.errors import InputError
 
 # To g and cm/s. An empty unit is the usual one.
 _ACCELERATION = {"": 0.01, "pctg": 0.01, "%g": 0.01, "g": 1.0}
@@ -98,46 +94,20 @@ def _only(grids: list[Grid], path: PathLike) -> Grid:
 
 
 def _grids(path: Path) -> list[Grid]:
-    data = read_bytes(path)
-    try:
-        if data.startswith(b"\x1f\x8b"):
-            return [_parsed(_unpacked(gzip.GzipFile(fileobj=io.BytesIO(data)), path), path.name)]
-        if not data.startswith(b"PK"):
-            return [_parsed(data, path.name)]
-        archive, grids = zipfile.ZipFile(io.BytesIO(data)), []
-        members = {member: PurePosixPath(member).name for member in archive.namelist()}
-        members = {m: n for m, n in members.items() if n.lower().endswith(".xml") and n[0] != "."}
-        if sum(archive.getinfo(member).file_size for member in members) > MOST_BYTES:
-            raise _too_large(path)
-        for member, name in members.items():
-            content = _unpacked(archive.open(member), path)
-            if b"shakemap_grid" in content[:10_000].replace(b"\0", b""):
-                grids.append(_parsed(content, name))
-    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError) as error:
-        raise InputError(f"cannot unpack {path.name} ({error}); download it again") from None
+    grids = [
+        _parsed(content, name)
+        for content, name in members(path, "*.xml")
+        if b"shakemap_grid" in content[:20_000].replace(b"\0", b"")
+    ]
     if not grids:
-        raise InputError(f"{path.name} holds no ShakeMap grid; download the event's grid.xml")
+        raise InputError(f"{path.name} is not a ShakeMap grid; download the event's grid.xml")
     return grids
-
-
-def _unpacked(file: gzip.GzipFile | IO[bytes], path: Path) -> bytes:
-    with file:
-        data = file.read(MOST_BYTES + 1)
-    if len(data) > MOST_BYTES:
-        raise _too_large(path)
-    return data
-
-
-def _too_large(path: Path) -> LimitError:
-    return LimitError(f"{path.name} unpacks to over the limit of {MOST_BYTES // 10**6} MB")
 
 
 def _parsed(data: bytes, name: str) -> Grid:
     from defusedxml import DefusedXmlException, ElementTree
 
     text = decode(data, name, None, []).lstrip()
-    if "shakemap_grid" not in text[:10_000]:
-        raise InputError(f"{name} is not a ShakeMap grid; download the event's grid.xml")
     try:
         root = ElementTree.fromstring(text)
     except (ParseError, DefusedXmlException) as error:

@@ -67,3 +67,98 @@ def test_the_sweep_command_equals_single_runs(cli, tmp_path):
     levels = cli("sweep", *line, "--levels", "0..60:30", "--plot", "s.png").json["levels"]
     assert [row["level"] for row in levels] == [0, 30, 60] and (tmp_path / "s.png").exists()
     assert levels[2]["weighted_mean"] == cli("run", *line, "--pgv", 60).json["weighted_mean"] > 0
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({"fragility": "hazus", "pgv": 0.6}, "--pgv-unit"),
+        ({"fragility": "ala", "pgv": 60, "pgv_unit": "m/s"}, "beyond any likely"),
+        ({"fragility": "lognormal", "pga": 40, "median": 0.5, "beta": 0.6}, "one unit"),
+        ({"fragility": "lognormal", "pga": 3.9, "median": 0.5, "beta": 0.6}, "one unit"),
+        ({"fragility": "lognormal", "pga": 0.4, "median": 50, "beta": 0.6}, "one unit"),
+        ({"classes": "HWB5", "sa": 40}, "write 40%"),
+        ({"fragility": "hazus", "pgv": 0.6, "pgv_unit": "cm/s"}, None),
+        ({"fragility": "hazus", "pgv": 0.6, "pgv_unit": "m/s"}, None),
+        ({"fragility": "lognormal", "pga": 40, "median": 50, "beta": 0.6}, None),
+    ],
+)
+def test_values_that_look_to_be_in_another_unit_are_warned_of(options, words):
+    *warnings, _ = hazard.shake(pipe(1, "km"), **options).notes
+    assert any(words in warning for warning in warnings) if words else not warnings
+
+
+def test_the_plain_functions_warn_too(caplog):
+    hazard.hazus(pipe(1, "km"), 0.6)
+    assert "--pgv-unit" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("header", "value"),
+    [("PGA (g)", 0.4), ("PGA (%g)", 40), ("pga_gal", 392.266), ("PGA [m/s2]", 3.92266)],
+)
+def test_a_pga_and_a_median_that_state_their_units_are_converted(header, value):
+    network = pipe(1, "m", **{header: [value], "Median (cm/s²)": [392.266]})
+    model = {"median": "Median (cm/s²)", "beta": 0.6}
+    assert hazard.lognormal(network, header, **model) == pytest.approx([0.5])
+    shaken = hazard.shake(network, fragility="lognormal", pga=header, **model)
+    assert shaken.failure == pytest.approx([0.5])
+
+
+def test_ground_deformation_agrees_with_hazus_table_of_repairs_in_20_ft():
+    brittle, ductile = 0.02213324, 0.00663997  # at 10 inches, as SimCenter tabulates them
+    network = pipe(20, "ft", **{"PGD (cm)": [25.4]})
+    assert hazard.deformation(network, 10) == pytest.approx(1 - math.exp(-0.8 * brittle), 1e-5)
+    expected = pytest.approx(1 - math.exp(-0.8 * 0.25 * ductile), 1e-5)
+    assert hazard.deformation(network, "pgd", "25%", ductile=True) == expected
+    model = {"fragility": "hazus", "pgd": 0.254, "pgd_unit": "m"}
+    assert hazard.shake(network, **model).failure == pytest.approx(hazard.deformation(network, 10))
+    both = hazard.shake(network, **model, pgv=100).failure
+    assert both == pytest.approx(1 - math.exp(-0.8 * brittle - 0.2 * 0.01927724), 1e-5)
+
+
+def test_classes_by_name_find_their_kind():
+    town = pori.read_network(EXAMPLES / "town.inp", failure=0.1)
+    shaken = hazard.shake(town, classes="pst2, PPP1,PWE1", pga=0.36, damage_state="moderate")
+    vertices = dict(zip(town.vertices, shaken.vertex_failure, strict=True))
+    tower = NormalDist().cdf(math.log(0.36 / 0.42) / 0.7)
+    expected = dict.fromkeys(town.vertices, 0) | {"Lake": 0.5, "Tower": tower}
+    assert vertices == pytest.approx(expected)
+    assert shaken.failure == pytest.approx([0.1] * 9 + [0.55])
+    assert "moderate damage or worse" in " ".join(shaken.notes)
+    roads = Network([("A", "B"), ("B", "C")], attributes={"bridge": ["", "yes"]})
+    assert hazard.shake(roads, classes="HWB.GS.5", sa=0.45).failure.tolist() == [0, 0.5]
+
+
+def test_classes_come_from_columns_of_links_and_of_vertices(cli, write):
+    links = write("u,v,Class,sa\nA,B,HWB17,0.45\nB,C,,\n")
+    nodes = write("id,class,pga\nA,,\nB,,\nC,PST1,0.95\n", "nodes.csv")
+    line = ["--nodes", nodes, "--class", "class", "--sa", "sa", "--pga", "pga", "--format", "json"]
+    vertices = cli("run", links, "--sources", "A", *line).json["vertices"]
+    assert [vertex["isolation"] for vertex in vertices] == pytest.approx([0, 0.5, 0.75])
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("--fragility hazus", "needs --pgv"),
+        ("--fragility hazus --pgv 9 --beta 1", "--beta goes with --fragility lognormal"),
+        ("--fragility hazus --pgv 9 --pga 1", "--pga goes with"),
+        ("--fragility lognormal --pga 1 --beta 1", "needs --median"),
+        ("--fragility hazus --pgv 9 --shakemap a.xml", "both give the shaking"),
+        ("--fragility hazus --magnitude 6", "needs --epicentre"),
+        ("--fragility hazus --pgv 9 --vs30 300", "goes with --magnitude"),
+        ("--fragility hazus --fields a --sites b --tau 1", "drop --tau"),
+        ("--fragility hazus --pgv 9 --phi -1", "from 0 to 3"),
+        ("--fragility hazus --pgv 9 --correlation-range 5", "add --phi"),
+        ("--fragility hazus --pgd 9 --liquefaction 20", "20%"),
+        ("--failure 0.1 --tau 0.3", "what breaks"),
+        ("--class HWB99 --sa 1", "HWB1 to HWB28"),
+        ("--class HWB5 --pga 1", "fails by SA(1.0); give --sa"),
+        ("--class PST1,PST2 --pga 1", "both PST1 and PST2"),
+        ("--class EP.S.L.A --pga 1", "nothing in town.inp is marked"),
+        ("--class PST1 --pga 1 --damage-state bad", "slight, moderate"),
+    ],
+)
+def test_options_that_do_not_go_together(line, words, cli):
+    assert cli("run", EXAMPLES / "town.inp", *line.split()).refused(words)

@@ -1,0 +1,181 @@
+"""Correlated shaking, against closed forms."""
+
+import math
+import pickle
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+from scipy import integrate, stats
+
+import pori
+from pori import InputError, Network, hazard
+from pori.hazard import vecchia
+from pori.hazard.measures import PGA, PGV
+from pori.hazard.vecchia import Vecchia
+from pori.hazard.vecchia_kernel import correlate
+from tests.support import EXAMPLES
+
+TOWN = pori.read_network(EXAMPLES / "town.inp")
+SCATTER = {"tau": 0.348, "phi": 0.495}
+
+
+def two_links(km, **more):
+    """B is cut off only if both links fail. Their midpoints are so far apart."""
+    places = {"A": (-km, 0), "B": (0, 0), "C": (km, 0)}
+    return Network([("A", "B"), ("B", "C")], sources=["A", "C"], coordinates=places, **more)
+
+
+def assert_near(result, vertex, probability):
+    """Within four standard errors."""
+    error = math.sqrt(probability * (1 - probability) / result.instances)
+    assert result[vertex] == pytest.approx(probability, abs=4 * error)
+
+
+@pytest.mark.parametrize(
+    ("measure", "published"), [(PGA, [0.7026, 0.1712, 0.0293]), (PGV, [0.8898, 0.5579, 0.3112])]
+)
+def test_drawn_fields_have_jayaram_and_bakers_correlation(measure, published):
+    others = np.random.default_rng(0).uniform(-5, 15, (200, 2))
+    points = np.vstack(([(0, 0), (1, 0), (0, 5), (6, 8)], others))
+    fields = Vecchia.of(points, measure.correlation_range).draw(np.random.default_rng(1), 20_000)
+    # A sampled correlation has a standard error of at most 0.007.
+    assert np.corrcoef(fields[:4])[0, 1:] == pytest.approx(published, abs=0.025)
+    assert fields.std(axis=1) == pytest.approx(1, abs=0.025)
+
+
+@pytest.mark.parametrize(("sites", "error"), [(1, 1e-6), (31, 1e-4), (500, 0.02)])
+def test_the_approximation_is_as_close_as_the_docs_say(sites, error):
+    points = np.random.default_rng(sites).normal(0, 5, (sites, 2))
+    points = np.vstack((points, points[:3]))  # as parallel links do
+    factor = Vecchia.of(points, 8.5).correlated(np.eye(sites, dtype=np.float32))
+    wanted = np.exp(-3 * np.linalg.norm(points[:, None] - points, axis=2) / 8.5)
+    assert np.abs(factor @ factor.T - wanted).max() < error
+
+
+def test_the_kernel_equals_its_plain_twin():
+    model = Vecchia.of(np.random.default_rng(0).uniform(0, 9, (100, 3)), 8.5)
+    plain = np.random.default_rng(1).standard_normal((100, 70), np.float32)
+    compiled = plain.copy()
+    vecchia.correlate_plainly(model.neighbours, model.weights, model.spread, plain)
+    correlate(model.neighbours, model.weights, model.spread, compiled)
+    np.testing.assert_allclose(compiled, plain, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("km", "tau", "phi", "reach"),
+    [(1, 0.348, 0.495, None), (5, 0, 0.8, 30), (5, 0.6, 0, None), (1, 0.2, 0.7, 0)],
+)
+def test_two_links_fail_together_as_the_bivariate_normal_says(km, tau, phi, reach):
+    model = {"fragility": "lognormal", "pga": [0.3, 0.4], "median": 0.5, "beta": 0.4}
+    network = two_links(km, length_unit="km")
+    network = hazard.shake(network, **model, tau=tau, phi=phi, correlation_range=reach)
+    variance = tau**2 + phi**2 + 0.4**2
+    rho = 0 if reach == 0 else math.exp(-3 * km / (reach or 8.5))
+    a, r = np.log([0.6, 0.8]) / math.sqrt(variance), (tau**2 + phi**2 * rho) / variance
+    assert network.failure == pytest.approx(stats.norm.cdf(a))
+    both = stats.multivariate_normal(cov=[[1, r], [r, 1]]).cdf(a)
+    assert_near(pori.isolation(network, instances=100_000, seed=1), "B", both)
+
+
+@pytest.mark.parametrize("model", ["hazus", "ala"])
+def test_two_pipes_in_one_place_agree_with_the_integral(model):
+    places = {0: (0, 0), 1: (1, 0)}
+    pipes = Network([(0, 1)] * 2, sources=[0], length=2, length_unit="km", coordinates=places)
+
+    def mean(power):
+        def at(z):
+            alone = getattr(hazard, model)(pipes, 60 * math.exp(0.5 * z), pgv_unit="cm/s")[0]
+            return alone**power * stats.norm.pdf(z)
+
+        return integrate.quad(at, -7, 7)[0]
+
+    shaken = hazard.shake(pipes, fragility=model, pgv=60, tau=0.3, phi=0.4)
+    assert shaken.failure == pytest.approx(mean(1))
+    assert_near(pori.isolation(shaken, instances=100_000, seed=1), 1, mean(2))
+
+
+def test_a_tank_and_a_pipe_share_the_event_and_other_failures_are_independent():
+    pipe = Network(
+        [("T", "A")],
+        sources=["T"],
+        length=1,
+        length_unit="km",
+        vertex_failure={"A": 0.1},
+        vertex_attributes={"kind": ["tank", ""]},
+    )
+    shaken = hazard.shake(pipe, fragility="hazus", pgv=70, pgd=1, classes="PST2", pga=0.5, tau=0.6)
+
+    def survives(z):
+        tank = stats.norm.sf(math.log(0.5 / 0.7) / 0.55 + 0.6 * z / 0.55)
+        breaks = 0.2 * 0.0001 * (70 * math.exp(0.6 * z)) ** 2.25 + 0.8
+        return 0.9 * tank * math.exp(-breaks) * stats.norm.pdf(z)
+
+    result = pori.isolation(shaken, instances=100_000, seed=1)
+    assert_near(result, "A", 1 - integrate.quad(survives, -7, 7)[0])
+    assert_near(result, "T", stats.norm.cdf(math.log(0.5 / 0.7) / math.hypot(0.55, 0.6)))
+    assert result.interval("T")[1] > result["T"]
+
+
+def test_every_sampler_and_any_workers_give_the_same_counts():
+    town = hazard.shake(TOWN, fragility="hazus", pgv=60, **SCATTER)
+
+    def counts(network=town, method="bfs", **options):
+        return pori.isolation(network, method, instances=1100, seed=5, **options).counts.tolist()
+
+    expected = counts(workers=1)
+    assert counts(workers=3) == counts(pickle.loads(pickle.dumps(town))) == expected
+    assert counts(method="bfs-paper") == counts(method="zdd") == expected
+    with ThreadPoolExecutor(2) as executor:
+        assert counts(executor=executor) == expected
+
+
+def test_without_scatter_values_are_exact_and_as_without_the_options():
+    plain = pori.isolation(TOWN.with_failure(hazard.hazus(TOWN, 60)))
+    result = pori.isolation(hazard.shake(TOWN, fragility="hazus", pgv=60, tau=0, phi=0))
+    assert result.method == "exact" and dict(result) == pytest.approx(dict(plain))
+    with pytest.raises(InputError, match="bfs"):
+        pori.isolation(hazard.shake(TOWN, fragility="hazus", pgv=60, tau=0.1), "exact")
+
+
+def test_a_correlated_sweep_never_falls():
+    quake = hazard.Earthquake(fragility="hazus", pgv=60, **SCATTER)
+    results = hazard.sweep(TOWN, np.linspace(1, 1.05, 8), quake, instances=500)
+    assert results.meaning == "factor on PGV"
+    counts = np.array([result.counts for result in results.values()])
+    assert (np.diff(counts, axis=0) >= 0).all() and counts[-1].sum() > counts[0].sum()
+
+
+def test_intervals_cover_when_each_instance_has_its_own_field():
+    model = {"fragility": "lognormal", "pga": 0.4, "median": 0.4, "beta": 0.1}
+    network = hazard.shake(two_links(1), **model, tau=1.0)
+    truth = 0.25 + math.asin(1 / 1.01) / (2 * math.pi)  # the orthant of a bivariate normal
+    intervals = [pori.isolation(network, instances=600, seed=k).interval("B") for k in range(200)]
+    assert 180 <= sum(low <= truth <= high for low, high in intervals) < 200
+
+
+def test_distances_come_from_the_system_the_lengths_or_the_unit():
+    def correlation(network):
+        shaken = hazard.shake(network, fragility="lognormal", pga=1, median=1, beta=1, phi=1)
+        return shaken.shaking.shaken[0][0].within.weights.max()
+
+    degrees = 5 / 111.32
+    for network in (
+        two_links(5, length_unit="km"),
+        two_links(7, length=5000, length_unit="m"),
+        two_links(degrees, crs="EPSG:4326"),
+        two_links(degrees, length=5, length_unit="km"),
+    ):
+        assert correlation(network) == pytest.approx(0.1712, abs=1e-3)
+    with pytest.raises(InputError, match="--crs"):
+        correlation(two_links(5))
+    with pytest.raises(InputError, match="no coordinates"):
+        correlation(Network([("A", "B")]))
+
+
+def test_long_links_are_warned_of():
+    def notes(km):
+        model = {"fragility": "lognormal", "pga": 1, "median": 1, "beta": 1, "phi": 1}
+        return " ".join(hazard.shake(two_links(km, length_unit="km"), **model).notes)
+
+    assert "long against" in notes(3) and "long against" not in notes(1) and "midpoint" in notes(1)

@@ -1,0 +1,290 @@
+"""ShakeMaps, scenarios and OpenQuake's fields, from the file to the shaking of each link."""
+
+import gzip
+import io
+import math
+import zipfile
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import pori
+from pori import InputError, Network, hazard
+from pori.io.gis.geography import from_lon_lat
+from tests.support import EXAMPLES
+
+ROADS = {"fragility": "lognormal", "median": 0.4, "beta": 0.6}
+VERSION_3 = {"PGA": "pctg", "PGV": "cms", "MMI": "intensity", "PSA10": "pctg"}
+VERSION_4 = {"MMI": "intensity", "PGA": "%g", "PGV": "cm/s", "PSA10": "%g"}
+
+
+def grid_xml(units, west=-122, event="a", **constants):
+    """Three by two nodes a degree apart. PGA is 10 + 8 * east + 20 * north in %g."""
+    layers = {"LON": "dd", "LAT": "dd"} | units | dict.fromkeys(constants, "")
+    rows = []
+    for north in (1, 0):
+        for east in (0, 1, 2):
+            pga = 10 + 8 * east + 20 * north
+            values = {"LON": (west + east + 180) % 360 - 180, "LAT": 37 + north, "MMI": 7}
+            values |= {"PGA": pga, "PGV": 2 * pga, "PSA10": 3 * pga} | constants
+            rows.append(" ".join(str(values[layer]) for layer in layers))
+    fields = [
+        f'<grid_field index="{k}" name="{name}" units="{unit}"/>'
+        for k, (name, unit) in enumerate(layers.items(), 1)
+    ]
+    return (
+        f'<shakemap_grid xmlns="http://earthquake.usgs.gov/eqcenter/shakemap" event_id="{event}">'
+        f'<grid_specification nlon="3" nlat="2"/>{"".join(fields)}<grid_data>\n'
+        + "\n".join(rows)
+        + "\n</grid_data></shakemap_grid>"
+    )
+
+
+def zipped(**files):
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, text in files.items():
+            archive.writestr(f"download/{name}.xml", text)
+    return data.getvalue()
+
+
+def road(a=(-121.51, 37.25), b=(-121.49, 37.25), crs="EPSG:4326", **more):
+    """By default its midpoint has a PGA of 19 %g on the grid."""
+    return Network([("A", "B")], sources=["A"], coordinates={"A": a, "B": b}, crs=crs, **more)
+
+
+def facts(network, measure="PGA"):
+    found = network.hazard.description["measures"][measure]
+    return [found[key][0] for key in ("median", "tau", "phi")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        grid_xml(VERSION_3),
+        grid_xml(VERSION_4),
+        grid_xml(dict.fromkeys(VERSION_3, "")),
+        grid_xml(VERSION_4).encode("utf-16"),
+        gzip.compress(grid_xml(VERSION_4).encode()),
+        zipped(grid=grid_xml(VERSION_4), stations="<stations/>"),
+    ],
+    ids=["3.5", "4", "no units", "utf-16", "gzip", "zip"],
+)
+def test_each_fragility_takes_its_own_measure_from_any_form_of_grid(content, write):
+    network = road(length=1, length_unit="km")
+    quake = {"shakemap": write(content, "grid.xml"), "tau": 0, "phi": 0}
+
+    def failure(**model):
+        return hazard.shake(network, **quake, **model).failure
+
+    assert failure(**ROADS) == pytest.approx(hazard.lognormal(network, 0.19, 0.4, 0.6))
+    assert failure(fragility="hazus") == pytest.approx(hazard.hazus(network, 38))
+    assert failure(classes="HWB5") == pytest.approx(hazard.lognormal(network, 0.57, 0.45, 0.6))
+    by_pgv = failure(**ROADS | {"median": 50, "measure": "pgv"})
+    assert by_pgv == pytest.approx(hazard.lognormal(network, 38, 50, 0.6))
+
+
+def test_a_link_is_shaken_halfway_along_its_line_wherever_that_lies(write):
+    def pga(network, west=-122):
+        return facts(hazard.shake(network, **ROADS, shakemap=write(grid_xml(VERSION_4, west))))[0]
+
+    bent = [(-122, 37), (-121.5, 37.25), (-121, 37)]
+    assert pga(road(bent[0], bent[2], geometry=[bent])) == pytest.approx(0.19)
+    utm = from_lon_lat(np.array([(-121.51, 37.25), (-121.49, 37.25)]), "EPSG:32610")
+    assert pga(road(*utm, crs="EPSG:32610")) == pytest.approx(0.19, abs=1e-5)
+    assert pga(road(crs=None)) == pytest.approx(0.19)
+    assert pga(road((179.9, 37.25), (-179.7, 37.25)), west=179.6) == pytest.approx(0.19)
+    assert pga(road((-120, 38), (-120, 38))) == pytest.approx(0.46)
+
+
+def test_the_scatter_comes_from_the_shakemap_or_else_the_model(write):
+    def scatter(content, **options):
+        shaken = hazard.shake(road(), **ROADS, shakemap=write(content, "grid.xml"), **options)
+        return facts(shaken)[1:]
+
+    grid = grid_xml(VERSION_4)
+    parts = grid_xml({}, STDPGA=0.25, GMPE_INTER_STDPGA=0.3, GMPE_INTRA_STDPGA=0.4)
+    assert scatter(grid) == [0.348, 0.495]
+    assert scatter(grid, tau=0.1) == [0.1, 0.495]
+    tau, phi = scatter(grid_xml(VERSION_3, STDPGA=0.3))
+    assert (math.hypot(tau, phi), tau / phi) == pytest.approx((0.3, 0.348 / 0.495), rel=1e-5)
+    assert scatter(grid, uncertainty=write(parts, "u.xml")) == pytest.approx([0.15, 0.2])
+    assert scatter(zipped(grid=grid, uncertainty=parts)) == pytest.approx([0.15, 0.2])
+    with pytest.raises(InputError, match="event b"):
+        scatter(grid, uncertainty=write(grid_xml({}, event="b", STDPGA=0.3), "u.xml"))
+
+
+GRID = grid_xml(VERSION_4)
+
+
+@pytest.mark.parametrize(
+    ("network", "content", "words"),
+    [
+        (Network([("A", "B")]), GRID, "no coordinates"),
+        (road(b=(math.nan, math.nan)), GRID, "link A - B has no coordinates"),
+        (road((5e5, 4e6), (5e5, 4.1e6), None), GRID, "--crs"),
+        (road((10, 50), (10, 51)), GRID, "outside .*longitude -122 to -120.*check --crs"),
+        (road((37.2, -121.5), (37.3, -121.5)), GRID, "swapped"),
+        (road((37.2, -121.5), (37.3, -121.5), None), GRID, "swapped"),
+        (road((37.2, 15), (37.3, 15)), grid_xml(VERSION_4, 14), "outside .*swapped"),
+        (road(), GRID[:-40], "cut short"),
+        (road(), GRID.replace("-120 37 7 26 52 78\n", ""), "do not fill"),
+        (road(), GRID.replace(" 52 78", " 52"), "grid_data"),
+        (road(), GRID.replace(" 7 10 ", " 7 nan "), "no valid PGA"),
+        (road(), GRID.replace("%g", "gal"), "PGA in 'gal'"),
+        (road(), grid_xml({"PGV": ""}), "has no PGA"),
+        (road(), grid_xml({}, STDPGA=1), "--uncertainty"),
+        (road(), "u,v\nA,B", "not a ShakeMap"),
+        (road(), zipped(grid=GRID)[:-30], "cannot unpack"),
+    ],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 50 else "",
+)
+def test_what_a_shakemap_refuses(network, content, words, write):
+    with pytest.raises(InputError, match=words):
+        hazard.shake(network, **ROADS, shakemap=write(content, "grid.xml"))
+
+
+def test_the_record_gives_the_shaking_anywhere_on_the_map(write):
+    record = hazard.shake(road(), **ROADS, shakemap=write(GRID)).hazard
+    values = record.median_at(np.array([(-121, 37.5), (0, 0)]))
+    assert values == pytest.approx([0.28, math.nan], nan_ok=True)
+    assert hazard.shake(road(), **ROADS, pga=0.3).hazard.median_at(np.zeros((1, 2))) is None
+
+
+def test_a_scenario_gives_the_published_medians_and_scatter():
+    east = 10 / 111.3195  # 10 km along the equator
+    pipe = road((east, 0), (east, 0), length=1, length_unit="km")
+    shaken = hazard.shake(pipe, fragility="hazus", classes="HTU1", damage_state="slight", magnitude=7, epicentre="0:0")  # fmt: skip
+    assert facts(shaken, "PGA") == pytest.approx([0.24358, 0.348, 0.495], rel=1e-4)
+    assert facts(shaken, "PGV") == pytest.approx([22.419, 0.346, 0.552], rel=1e-4)
+
+
+def test_a_scenarios_table_of_values_is_close_to_the_model():
+    import pygmm
+
+    km, vs30 = np.geomspace(0.5, 200, 40), np.resize([180, 400, 900], 40)
+    places = {k: (km[k // 2] / 111.3195, 0) for k in range(80)}
+    links = Network(
+        np.arange(80).reshape(40, 2).tolist(),
+        coordinates=places,
+        crs="EPSG:4326",
+        attributes={"Vs30": vs30.tolist()},
+    )
+    quake = {"magnitude": 6, "epicentre": (0, 0), "vs30": "vs30", "mechanism": "reverse"}
+    motion = hazard.shake(links, **ROADS, **quake).shaking.shaken[0][0]
+    scenarios = [
+        pygmm.Scenario(mag=6, dist_jb=r, v_s30=v, mechanism="RS")
+        for r, v in zip(km, vs30, strict=True)
+    ]
+    models = list(map(pygmm.BooreStewartSeyhanAtkinson2014, scenarios))
+    assert motion.median == pytest.approx([model.pga for model in models], rel=0.005)
+    sigma = np.hypot(motion.tau, motion.phi)
+    assert sigma == pytest.approx([model.ln_std_pga for model in models], rel=0.005)
+
+
+def test_a_scenario_warns_outside_the_models_range_and_refuses_the_absurd(caplog):
+    def notes(**options):
+        quake = {"magnitude": 6, "epicentre": "-121.4:37.2"} | options
+        return " ".join(hazard.shake(road(), **ROADS, **quake).notes)
+
+    assert "outside" not in notes()
+    assert "magnitude of 9 is outside" in notes(magnitude=9)
+    assert "Vs30 of 100 m/s is outside" in notes(vs30=100)
+    assert "km is outside" in notes(epicentre="-117:37")
+    assert not caplog.records
+    for options, words in [
+        ({"epicentre": "37.2:-121.4"}, "swapped"),
+        ({"epicentre": "121.4:37.2"}, "km from"),
+        ({"epicentre": "here"}, "LON:LAT"),
+        ({"vs30": 0.4}, "m/s"),
+        ({"magnitude": math.nan}, "from 0 to 10"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            notes(**options)
+    with pytest.raises(InputError, match="swapped"):
+        hazard.shake(road((15, 38), (15, 38)), **ROADS, magnitude=6, epicentre="38:15")
+
+
+SITES = (
+    "#,,\"generated_by='x', checksum=1\"\ncustom_site_id,lon,lat\n9e1,-121.5,37.25\n0a,-121,37\n"
+)
+FIELDS = "#,,,x\nevent_id,gmv_PGA,gmv_PGV,custom_site_id\n0,0.4,30,9e1\n0,0.9,70,0a\n1,0.2,9,0a\n"
+
+
+def with_fields(write, fields=FIELDS, sites=SITES, network=None, **model):
+    files = {"fields": write(fields, "gmf.csv"), "sites": write(sites, "mesh.csv")}
+    return hazard.shake(network or road(), **files, **ROADS | model)
+
+
+@pytest.mark.parametrize(
+    "changed",
+    [
+        str,
+        lambda text: text.replace("custom_", "").replace("9e1", "0").replace("0a", "1"),
+        lambda text: text.replace(",", ";").replace(".", ",").replace("\n", "\r\n\r\n"),
+    ],
+    ids=["as exported", "older", "saved by a spreadsheet"],
+)
+def test_a_link_takes_its_nearest_site_and_a_missing_row_is_no_shaking(changed, write):
+    network = with_fields(write, changed(FIELDS), changed(SITES))
+    assert network.failure == pytest.approx([0.25])  # a half in one of two events
+    result = pori.isolation(network, instances=20_000, seed=1)
+    assert result["B"] == pytest.approx(0.25, abs=0.01) and "2 events" in " ".join(result.notes)
+
+
+def test_openquakes_zip_serves_as_both_files(write):
+    export = io.BytesIO()
+    with zipfile.ZipFile(export, "w") as archive:
+        for name, text in {"gmf-data": FIELDS, "sitemesh": SITES, "sigma_epsilon": "x"}.items():
+            archive.writestr(f"{name}_7.csv", text)
+    assert with_fields(write, export.getvalue(), export.getvalue()).failure == pytest.approx([0.25])
+
+
+@pytest.mark.parametrize(
+    ("fields", "sites", "words"),
+    [
+        (SITES, FIELDS, "check --fields"),
+        (FIELDS.replace("gmv_PGA", "gmv_SA(0.3)"), SITES, "no gmv_PGA"),
+        (FIELDS + "1,0.2,9,zz\n", SITES, "row 6: site zz is not in"),
+        (FIELDS + "1,0.2,9,0a\n", SITES, "row 6 repeats"),
+        (FIELDS.replace("0.9", "high"), SITES, "row 4: 'high'"),
+        (FIELDS.replace("0.9", "-0.9"), SITES, "row 4: .*below 0"),
+        (FIELDS.replace("0.4", "0,4"), SITES, "more cells"),
+        (FIELDS.replace("0.9", "0,9"), SITES, "Expected 4 fields"),
+        (FIELDS.replace("0.9", "inf"), SITES, "row 4"),
+        (FIELDS.replace("custom_", ""), SITES, "only one of"),
+        (FIELDS, SITES.replace("-121", "-100"), "km from the nearest site"),
+        (FIELDS, SITES.replace("lon,lat", "lat,lon"), "swapped"),
+    ],
+    ids=lambda value: value if len(value) < 40 else "",
+)
+def test_what_fields_refuse(fields, sites, words, write):
+    with pytest.raises(InputError, match=words):
+        with_fields(write, fields, sites)
+
+
+def test_intervals_count_events_and_cover(write):
+    """Each trial has 40 events of a lognormal hazard, whose failure probability is known."""
+    truth = stats.norm.cdf(math.log(0.3 / 0.4) / math.hypot(0.7, 0.2))
+    covered = 0
+    for trial in range(40):
+        pga = 0.3 * np.exp(0.7 * np.random.default_rng(trial).standard_normal(40))
+        rows = "".join(f"{event},{value},9e1\n" for event, value in enumerate(pga))
+        network = with_fields(write, f"event_id,gmv_PGA,custom_site_id\n{rows}", beta=0.2)
+        low, high = pori.isolation(network, instances=4000, seed=trial).interval("B")
+        covered += low <= truth <= high
+        assert high - low < 0.32  # Wilson's for 40 trials is at most 0.3 wide
+    assert covered >= 36  # counting instances, about 7 would
+
+
+def test_the_command_records_the_source_and_sweeps_it(cli):
+    line = [EXAMPLES / "town.inp", "--crs", "EPSG:3857", "--fragility", "hazus", "--class", "PST2"]
+    line += ["--shakemap", EXAMPLES / "shakemap.xml", "--instances", 600, "--seed", 1]
+    run = cli("run", *line, "--format", "json").json
+    assert run["hazard"]["file"] == "shakemap.xml"
+    assert run["hazard"]["measures"]["PGV"]["correlation_range_km"] == 25.7
+    assert "ShakeMap shakemap.xml" in cli("run", *line).out
+    sweep = cli("sweep", *line, "--levels", "0,1", "--format", "json").json
+    assert [row["mean"] for row in sweep["levels"]] == [0, run["mean"]]
+    assert sweep["hazard"] == run["hazard"]
