@@ -1,5 +1,6 @@
 """Every interval that planning prints covers the true value, also under correlated shaking."""
 
+import networkx as nx
 import numpy as np
 import pytest
 from scipy.stats import norm
@@ -8,20 +9,24 @@ import pori
 from pori import InputError, Network, planning
 from pori.planning.intervals import mean_interval
 from pori_shared.intervals import wilson_interval
-from tests.support import EXAMPLES, objective, random_network
+from tests.support import EXAMPLES, random_network
 
 SEEDS, LEAST_COVERED = 40, 34  # a 95% interval does worse once in 300 tries
 
 
-def town_behind_two_mains():
-    """Half of the risk is an event that most samples never see."""
-    links = [("s", "town"), ("s", "town"), ("town", "farm"), ("farm", "barn")]
-    demand = {"town": 10_000, "farm": 1, "barn": 1}
-    return Network(links, sources=["s"], failure=[0.002, 0.002, 0.02, 0.01], demand=demand)
+def grid_fed_from_a_corner():
+    """Most of the risk is the corner's two links failing, which many samples never see."""
+    return Network(nx.grid_2d_graph(5, 5).edges, sources=[(0, 0)], failure=0.003)
+
+
+def objective(network, halved=()):
+    failure = network.failure.copy()
+    failure[list(halved)] /= 2
+    return pori.isolation(network.with_failure(failure), "exact").expected_isolated
 
 
 NETWORKS = pytest.mark.parametrize(
-    "network", [town_behind_two_mains(), random_network(1, 6, 8)], ids=["rare", "common"]
+    "network", [grid_fed_from_a_corner(), random_network(1, 6, 8)], ids=["rare", "common"]
 )
 
 
@@ -38,15 +43,13 @@ def test_losses_of_0_or_1_get_wilsons_upper_limit():
 def test_the_gain_of_a_plan_is_covered(network):
     before, hits = objective(network), np.zeros(2)
     for seed in range(SEEDS):
-        options = {"instances": 512, "seed": seed, "workers": 1}
+        options = {"instances": 4000, "seed": seed, "workers": 1}
         sites = planning.add_sources(network, 1, **options)
         fed = network.with_sources([*network.sources, *(step.vertex for step in sites.steps)])
         links = planning.reinforce(network, 1, factor=0.5, **options)
-        changes = {step.link: network.failure[step.link] / 2 for step in links.steps}
-        for k, (plan, after) in enumerate(
-            ((sites, objective(fed)), (links, objective(network, changes)))
-        ):
-            hits[k] += plan.gain_interval[0] <= before - after <= plan.gain_interval[1]
+        gains = before - objective(fed), before - objective(network, [x.link for x in links.steps])
+        low, high = np.transpose([sites.gain_interval, links.gain_interval])
+        hits += (low <= gains) & (gains <= high)
     assert hits.min() >= LEAST_COVERED
 
 
@@ -128,6 +131,23 @@ def test_intervals_under_correlated_shaking_are_covered():
             ]
         )
     assert np.sum(hits, axis=0).min() >= LEAST_COVERED
+
+
+def test_intervals_count_the_given_fields_and_not_the_instances(write):
+    """Each seed has its own 60 events, and the truth is over all that there could be."""
+    places = {0: (0, 0), 1: (0.001, 0), 2: (0, 0.001)}
+    links, demand = [(0, 1), (0, 1), (0, 2)], {1: 10, 2: 2}
+    network = Network(links, sources=[0], demand=demand, coordinates=places, crs="EPSG:4326")
+    curve, hits = {"fragility": "lognormal", "median": 0.3, "beta": 0.3}, 0
+    sites, gain = write("site_id,lon,lat\n0,0,0\n", "sites.csv"), 10 * over_the_shaking()[1]
+    for seed in range(20):
+        events = enumerate(np.random.default_rng(seed).lognormal(np.log(0.1), 0.8, 60))
+        rows = "".join(f"{k},0,{pga}\n" for k, pga in events)
+        fields = write(f"event_id,site_id,gmv_PGA\n{rows}", "fields.csv")
+        shaken = pori.hazard.shake(network, fields=fields, sites=sites, **curve)
+        plan = planning.add_sources(shaken, 1, candidates=[1], instances=600, seed=seed, workers=1)
+        hits += plan.gain_interval[0] <= gain <= plan.gain_interval[1]
+    assert hits >= 17 and "60 given fields" in plan.notes[-1]
 
 
 def test_a_plan_records_its_shaking(cli):

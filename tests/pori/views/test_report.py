@@ -1,0 +1,113 @@
+"""The report, in a real browser."""
+
+import networkx as nx
+import pytest
+
+import pori
+from pori import Network
+from tests.support import EXAMPLES
+
+
+@pytest.fixture(scope="module")
+def grid_page(tmp_path_factory):
+    path, grid = tmp_path_factory.mktemp("report") / "grid.html", nx.grid_2d_graph(5, 5)
+    name = "{0[0]}/{0[1]}".format
+    network = Network(
+        [(name(u), name(v)) for u, v in grid.edges],
+        sources=["0/2", "4/2"],
+        failure=1e-6,
+        coordinates={name(v): v for v in grid},
+    )
+    pori.write_report(pori.assess(network, budget=2, add=1), path)
+    return path.as_uri()
+
+
+def view(page):
+    return [float(part) for part in page.get_attribute("#map", "viewBox").split()]
+
+
+def middle(page):
+    box = page.locator("#map").bounding_box()
+    return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+
+def test_names_stay_text_and_the_plans_can_be_seen(cli, page, write, tmp_path):
+    links = write("u,v,failure\ns,<b>&,0.25\n<b>&,</script>,0.5\ns,x,0.1\n")
+    assert cli("report", links, "--sources", "s", "--seed", 7, "--budget", 1, "--add", 1).code == 0
+    page.goto((tmp_path / "report.html").as_uri())
+    page.click("#table-0 tbody tr >> nth=1")  # centres the second worst vertex
+    page.mouse.move(*middle(page))
+    assert page.inner_text("#tip").startswith("Vertex <b>&\nisolation 0.2")
+    text = page.inner_text("body")
+    assert all(x in text for x in ("<b>&", "</script>", "seed 7", "pressure", "independent"))
+    assert page.locator("b").count() == 0
+    page.click("button:has-text('After hardening')")
+    assert page.get_attribute("#thick-links", "d").count("M") == 1
+
+
+def test_the_map_fills_the_page_and_pans_and_zooms(page, grid_page):
+    page.goto(grid_page)
+    assert page.locator("#map").bounding_box()["width"] > 0.95 * page.viewport_size["width"]
+    (x, y), start = middle(page), view(page)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 50, y)
+    page.mouse.up()
+    assert view(page)[0] < start[0] and view(page)[2] == start[2]
+    assert page.is_hidden("#chosen")  # a drag chooses nothing
+    page.mouse.wheel(0, -100)
+    page.wait_for_function("() => camera.scale < wholeScale()")
+    page.click("#zoom-reset")
+    assert view(page) == start
+
+
+def test_the_map_and_the_tables_share_a_choice_and_small_values_keep_their_digits(page, grid_page):
+    page.goto(grid_page)
+    assert "log scale" in page.inner_text("#legends")
+    page.mouse.click(*middle(page))
+    row = page.inner_text("#table-0 tr[aria-current=true]")  # far below the first ten rows
+    assert row.split() == ["2/2", "1.00e-24"] and "isolation 1e-24" in page.inner_text("#chosen")
+    page.fill("#name", "4/4")
+    page.press("#name", "Enter")
+    assert page.inner_text("#table-0 tr[aria-current=true]").split() == ["4/4", "1.00e-12"]
+    page.click("#more-0")
+    assert page.locator("#table-0 tbody tr").count() == 25
+
+
+def test_on_a_phone_it_fits_and_two_fingers_zoom(browser, grid_page):
+    phone = browser.new_page(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
+    phone.goto(grid_page)
+    phone.locator("#map").scroll_into_view_if_needed()
+    assert phone.evaluate("document.documentElement.scrollWidth") == 360
+    (x, y), start, touch = middle(phone), view(phone), phone.context.new_cdp_session(phone)
+    for kind, gap in (("touchStart", 30), ("touchMove", 45), ("touchMove", 60), ("touchEnd", 0)):
+        fingers = [{"x": x + side * gap, "y": y, "id": side + 1} for side in (-1, 1) if gap]
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": fingers})
+    assert view(phone)[2] == pytest.approx(start[2] / 2, rel=0.02)
+    phone.touchscreen.tap(x, y)
+    assert "Vertex 2/2" in phone.inner_text("#chosen")
+    assert phone.evaluate("document.documentElement.scrollWidth") == 360
+    phone.close()
+
+
+def test_it_shows_the_earthquake_and_the_model(cli, page, tmp_path):
+    town = [EXAMPLES / "town.inp", "--crs", "EPSG:3857", "--one-way", "--vertex-failure", 0.01]
+    town += ["--valves", EXAMPLES / "valves.csv", "--instances", 512, "--add", 0, "--budget", 0]
+    shaking = ["--fragility", "hazus", "--shakemap", EXAMPLES / "shakemap.xml"]
+    assert cli("report", *town, *shaking, "--add-valves", 1).code == 0
+    page.goto((tmp_path / "report.html").as_uri())
+    text = page.inner_text("body")
+    assert all(x in text for x in ("shakemap.xml", "correlated", "Median PGV", "99% quantile"))
+    assert page.is_visible("#shaking") and page.evaluate("document.images[0].naturalWidth") > 0
+    page.click("button:has-text('With new valves')")
+    marks = {
+        x: page.get_attribute(f"#{x}", "d") for x in ("arrows", "fragile", "valves", "new-valves")
+    }
+    assert [d.count("M") for d in marks.values()] == [1, 7, 5, 1]
+
+
+def test_an_earthquake_without_scatter_keeps_exact_values_and_gains_a_curve():
+    town = pori.read_network(EXAMPLES / "town.inp")
+    found = pori.assess(pori.hazard.shake(town, fragility="hazus", pgv=60), budget=1, add=0)
+    assert (found.result.method, found.hardening.method, found.siting) == ("exact", "exact", None)
+    assert found.losses.losses.mean == pytest.approx(found.result.expected_isolated, rel=0.05)
