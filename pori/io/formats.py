@@ -1,5 +1,6 @@
 """Reading a network from any supported file, which its content identifies."""
 
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -36,6 +37,7 @@ from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.sampling.instances import StoredInstances
 
+_DOT = re.compile(r"\s*(strict\s+)?(di)?graph\b[^\n,;{]{0,80}\n?\{", re.IGNORECASE)
 _Read = tuple[Draft, str]
 """A draft, and the kind of file that it came from."""
 
@@ -119,6 +121,8 @@ class _Reader:
             return self._xml(text)
         if is_json(text):
             return self._json(text)
+        if _DOT.match(text):
+            raise InputError(f"{name} is Graphviz DOT; convert it to GML, as gv2gml does")
         if gml.SIGNATURE.match(text):
             return self._labelled(gml.gml_graph(text, name))
         if pajek.SIGNATURE.match(text):

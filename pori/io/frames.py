@@ -93,7 +93,8 @@ def vertex_frame(
     import shapely
 
     xy = require_coordinates(network)[rows]
-    return _located(frame, np.where(np.isnan(xy[:, 0]), None, shapely.points(xy)), network)
+    points = np.where(np.isnan(xy[:, 0]), np.array(None), shapely.points(xy))
+    return _located(frame, points, network)
 
 
 def link_frame(
@@ -137,7 +138,7 @@ def _names_in_order(frame: pd.DataFrame, options: Reading) -> list[str]:
         if len(options.columns) != frame.shape[1]:
             raise InputError(f"columns has {len(options.columns)} names for {frame.shape[1]}")
         return list(options.columns)
-    if list(frame.columns) == [0, 1] and "u" not in options.chosen:  # made from pairs
+    if list(map(str, frame.columns)) == ["0", "1"] and "u" not in options.chosen:  # made from pairs
         return ["u", "v"]
     return [clean(str(header)).strip() for header in frame.columns]
 
@@ -146,8 +147,11 @@ def _columns(frame: pd.DataFrame, name: str, names: list[str]) -> dict[str, Colu
     """With the levels of the index that have names, as OSMnx's `u` and `v` do. Without shapes."""
     if len(set(names)) < len(names):
         raise InputError(f"{name} has two columns {max(names, key=names.count)!r}; rename one")
-    levels = [level for level in frame.index.names if level is not None and level not in names]
-    fields = {str(level): _values(frame.index.get_level_values(level)) for level in levels}
+    fields = {
+        str(level): _values(frame.index.get_level_values(position))
+        for position, level in enumerate(frame.index.names)
+        if level is not None and level not in names
+    }
     for position, header in enumerate(names):
         if not _holds_shapes(column := frame.iloc[:, position]):
             fields[header] = _values(column)
@@ -190,7 +194,7 @@ def _features(
         return None
     column = frame[getattr(frame, "active_geometry_name", None) or found[0]]
     crs = getattr(column.array, "crs", None)
-    shapes = np.where(column.isna(), None, np.asarray(column, dtype=object))  # type: ignore[call-overload]
+    shapes = np.where(column.isna(), np.array(None), np.asarray(column, dtype=object))
     return Features.of(name, shapes, columns, crs and crs.to_string(), notes)
 
 

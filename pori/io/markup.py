@@ -13,7 +13,10 @@ MOST_DEPTH = 200
 _XML = re.compile(
     r"\A\s*<(\?xml|!|html|svg|osm|kml|gpx|gexf|OGR|\w+:\w+\s+xmlns)|^\s*<graphml", re.MULTILINE
 )
-_JSON = re.compile(r"""\A[\s\x1e]*(\{\s*(["'}/]|\Z)|\[\s*[\[{\]])|"type"\s*:\s*"Feature""")
+_JSON = re.compile(
+    r"""\A[\s\x1e]*(\{\s*(["'}/]|\Z)|\[\s*[\[{\]])"""
+    r"""|"type"\s*:\s*"Feature|"nodes"\s*:\s*\["""
+)
 _ROOT = re.compile(r"<!--.*?-->|<(?:[\w.-]+:)?([A-Za-z][\w.-]*)", re.DOTALL)
 _BETWEEN = re.compile(r"[\s\x1e]*")  # a sequence may put a record separator before each text
 

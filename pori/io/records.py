@@ -50,7 +50,7 @@ def model_line(network: Network) -> str | None:
     """The model in words, or None for the papers' own, in which only two-way links fail."""
     model = provenance(network)["model"]
     links, vertices, valves = model["one_way_links"], model["failing_vertices"], model["valves"]
-    parts = [
+    parts: list[Any] = [
         links and counted(links, "one-way link"),
         vertices and f"{counted(vertices, 'vertex', 'vertices')} that can fail",
         valves is not None and f"segments between {counted(valves, 'valve')}",

@@ -49,8 +49,9 @@ def dataset_at(path: Path) -> Path | None:
     if suffix == ".gdbtable":
         return path.parent
     is_own = suffix in _SUFFIXES and not _is_table(head)
-    is_virtual = b"<OGRVRTDataSource" in head
-    return path if is_own or is_virtual or _MAPINFO.match(head) or is_dataset(head) else None
+    is_marked = head.startswith(tuple(_MAGIC)) or b"<OGRVRTDataSource" in head
+    is_packed = head.startswith((b"PK\x03\x04", b"\x1f\x8b", b"BZh"))  # to be unpacked and checked
+    return path if (is_own or is_marked or _MAPINFO.match(head)) and not is_packed else None
 
 
 def is_dataset(data: bytes) -> bool:

@@ -27,10 +27,9 @@ _NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
 
 def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Features:
     """The features of one document, or of a sequence of them."""
-    if any(
-        isinstance(document, dict) and {"elements", "version"} <= document.keys()
-        for document in documents[:1]
-    ):
+    if len(documents) == 1 and isinstance(documents[0], list):  # as `jq --slurp` gathers them
+        documents = documents[0]
+    if any(isinstance(x, dict) and x.keys() >= {"elements", "version"} for x in documents[:1]):
         raise InputError(f"{name} is JSON from Overpass; ask it for XML, with [out:xml]")
     if not all(isinstance(document, dict) and "type" in document for document in documents):
         raise InputError(

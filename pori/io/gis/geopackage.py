@@ -10,6 +10,7 @@ from pori.io.files import PathLike, atomic_path
 from pori.io.frames import link_frame, vertex_frame
 from pori.io.gis.extra import gis_library
 from pori.io.records import Columns, as_numbers, link_fields, metadata, vertex_fields
+from pori.io.tables.cells import as_cell
 from pori_shared.errors import InputError
 from pori_shared.results import Result
 
@@ -48,6 +49,11 @@ def _typed(own: Columns, attributes: Columns, typed: list[str]) -> dict[str, Any
     taken = {"geom", "geometry", *map(str.lower, own)}
     for header, cells in attributes.items():
         field = _field(cells if header in typed else as_numbers(cells))
+        same = own.get(header.lower())
+        if same and list(map(as_cell, same)) == list(map(as_cell, cells)):
+            del columns[header.lower()]  # `ID` is the id, under the input's own name
+            own = {name: column for name, column in own.items() if name != header.lower()}
+            taken.remove(header.lower())
         while header.lower() in taken:
             header += "_"
         taken.add(header.lower())

@@ -20,6 +20,7 @@ from pori.io.tables.headers import find_named
 from pori_shared.errors import InputError, LimitError
 
 MOST_FEATURES = 2_000_000
+MOST_SHAPE_BYTES = 200 * 10**6
 _SLOW_FEATURES = 100_000
 _NODE_LAYERS = ("nodes", "vertices", "junctions")
 _HARMLESS = re.compile(r"Measured \(M\)|file extension|Non closed ring|curve", re.IGNORECASE)
@@ -159,6 +160,11 @@ def _read(layer: _Layer, name: str, encoding: str | None, notes: list[str]) -> F
     meta, keys, blobs, values = pyogrio.raw.read(
         layer.path, layer=layer.name, encoding=encoding, return_fids=True, datetime_as_string=True
     )
+    if sum(map(len, filter(None, blobs.tolist()))) > MOST_SHAPE_BYTES:
+        raise LimitError(
+            f"the shapes of {name} are over the limit of {MOST_SHAPE_BYTES // 10**6} MB; simplify "
+            "them, or clip the layer to the area of interest"
+        )
     fields = {h.strip(): _widened(v) for h, v in zip(meta["fields"], values, strict=True)}
     if about["fid_column"].lower() not in ("", "fid", "ogc_fid"):  # the table's own key
         fields = {about["fid_column"]: keys} | fields

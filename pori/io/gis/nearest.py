@@ -15,8 +15,9 @@ def vertex_at(draft: Draft, x: float, y: float, as_typed: str) -> str:
         placed = from_lon_lat(point, draft.crs)
         point = point if far_outside(draft, placed)[0] else placed
     [row], [distance] = nearest_places(draft, point)
-    vertex = draft.coordinates.names[row]
-    draft.notes.append(f"{as_typed} stands for {vertex}, {distance_in_words(draft, distance)} away")
+    vertex = draft.coordinates.names[int(row)]
+    away = distance_in_words(draft, distance)
+    draft.notes.append(f"{as_typed} stands for {vertex}, which is {away} away")
     return vertex
 
 

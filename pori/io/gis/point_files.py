@@ -1,5 +1,6 @@
 """Opening `--nodes` when it is a layer of points, and not a table."""
 
+import os
 import re
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from pori.io.gis import datasets
 from pori.io.gis.features import Features
 from pori.io.gis.geojson import geojson_features
 from pori.io.gis.layers import point_layer
+from pori.io.gis.offline import refuse_url
 from pori.io.gis.wkt import table_points
 from pori.io.markup import is_json, parse_json
 from pori.io.options import Reading
@@ -24,9 +26,10 @@ def read_points(options: Reading, notes: list[str]) -> Features | None:
         return None
     path, layer = Path(options.nodes), None
     file, _, after = str(path).rpartition(":")
-    if file and not _exists(path) and datasets.dataset_at(Path(file)):
+    if file and not os.path.lexists(path) and os.path.lexists(file):
         path, layer = Path(file), after
     own_notes = list[str]()
+    refuse_url(path)
     points = _points(path, layer, options, own_notes)
     if points is not None:
         if not len(points.points):
@@ -38,13 +41,15 @@ def read_points(options: Reading, notes: list[str]) -> Features | None:
 def _points(path: Path, layer: str | None, options: Reading, notes: list[str]) -> Features | None:
     if dataset := datasets.dataset_at(path):
         return point_layer(dataset, path.name, layer, options.encoding, notes)
-    if not _exists(path) or not path.is_file():  # a pipe can be read only once, as a table
+    if not os.path.lexists(path) or not path.is_file():  # a pipe can be read only once, as a table
         return None
     data, name = read_bytes(path), path.name
     if not datasets.is_dataset(data):
         data, name = unpacked(data, name)
     if datasets.is_dataset(data):
         return point_layer(data, name, layer, options.encoding, notes)
+    if layer is not None:
+        raise InputError(f"{name} has no layers to choose from; give --nodes its name alone")
     if data.startswith(b"PK"):
         return None
     text = decode(data, name, options.encoding, notes)
@@ -53,10 +58,3 @@ def _points(path: Path, layer: str | None, options: Reading, notes: list[str]) -
     if _POINT.search(text, 0, 10_000):
         return table_points(read_delimited(text, name, notes), options, notes)
     return None
-
-
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        return False

@@ -86,6 +86,8 @@ def _fields(features: Features, options: Reading) -> tuple[dict[str, Column], di
         if not (headers.has_role(header, "x") or headers.has_role(header, "y"))
     }
     chosen = {role: header for role, header in options.chosen.items() if role not in ("x", "y")}
+    if "vertex" in columns:  # as a result is written, perhaps beside the input's own ids
+        chosen.setdefault("vertex", "vertex")
     return columns, find_node_columns(columns, chosen, features.name)
 
 

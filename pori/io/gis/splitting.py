@@ -112,7 +112,8 @@ def _shared_points(lines: Lines, level: Ints) -> Ints:
     passing = np.bincount(place[inner & (height == 0)], minlength=len(first))
     meets = _is_met(height, ending[place]) | ((height == 0) & (passing[place] > 1))
     to_line_end = _repeats_an_end(lines, rows, line)
-    return rows[inner & meets & (forks[place] | (ending[place].sum(axis=1) > 0)) & ~to_line_end]
+    leads_off = forks[place] | (ending[place].sum(axis=1) > 0)
+    return np.asarray(rows[inner & meets & leads_off & ~to_line_end])
 
 
 def _repeats_an_end(lines: Lines, rows: Ints, line: Ints) -> Flags:
@@ -166,7 +167,7 @@ def _touching(
     import shapely
 
     shapes = shapely_lines(plan)
-    boxes = shapely.box(*(tips - reach).T, *(tips + reach).T)
+    boxes = np.asarray(shapely.box(*(tips - reach).T, *(tips + reach).T))
     line, tip = shapely.STRtree(boxes).query(shapes)
     foreign = (ends[line] != tried[tip, None]).all(axis=1)
     line, tip = line[foreign], tip[foreign]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from pori.io.gis.features import Features, end_rows
-from pori.io.gis.geography import LON_LAT, is_on_earth, system, system_name, to_lon_lat
+from pori.io.gis.geography import LON_LAT, in_degrees, is_on_earth, system, system_name, to_lon_lat
 from pori.io.options import Reading
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
@@ -60,6 +60,9 @@ def _fault(crs: str, points: Floats) -> str | None:
         except InputError:
             x, y = points[np.abs(points).max(axis=1).argmax()]
             return f"cannot hold the point {x:.10g}:{y:.10g} ({system_name(crs)})"
+        could_be_degrees = in_degrees(points, LON_LAT) and 0 < np.ptp(points, axis=0).max() < 1
+        if could_be_degrees and not in_degrees(points, crs):  # or all would lie within a metre
+            return f"is not in degrees, as the points seem to be ({system_name(crs)})"
     return None
 
 

@@ -18,8 +18,12 @@ from pori.io.tables.table import Table
 from pori.io.text import lines_of
 from pori_shared.errors import InputError
 
-_LINE = re.compile(r"(SRID=\d+;)?\s*(MULTI)?LINESTRING\s*Z?M?\s*(\(|EMPTY)", re.IGNORECASE)
+# PostGIS's COPY writes the binary form, in hexadecimal.
+_LINE = re.compile(
+    r"(SRID=\d+;)?\s*(MULTI)?LINESTRING\s*Z?M?\s*(\(|EMPTY)|010[25]0000[\dA-F]{74}", re.IGNORECASE
+)
 _POINT = re.compile(r"(SRID=\d+;)?\s*POINT\s*Z?M?\s*\(", re.IGNORECASE)
+_HEADER = re.compile(r"^\w*(wkt|geom|geometry|shape)\w*$", re.IGNORECASE)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 
 
@@ -86,13 +90,16 @@ def draw_links(draft: Draft, options: Reading) -> None:
 def _shape_columns(
     table: Table, kind: re.Pattern[str], options: Reading
 ) -> tuple[dict[str, Column], Column] | None:
-    """The table's columns, and the one with shapes. The header is the last row above those."""
+    """The table's columns, and the one with shapes."""
     first = table.find_header(lambda row: any(map(kind.match, row)))
     if first is None:
         return None
     position = next(k for k, cell in enumerate(table.rows[first]) if kind.match(cell))
+    # A title is too short to be the header, and a damaged shape must not be taken for it.
     above = [k for k in range(first) if any(table.rows[k][position : position + 1])]
-    top = max(above, key=lambda k: (not _is_shape(table.rows[k][position]), k), default=None)
+    named = [k for k in above if _HEADER.search(table.rows[k][position])]
+    wide = [k for k in above if len(table.rows[k]) >= len(table.rows[first])]
+    top = next(iter(named or wide or above), None)
     if options.columns and not options.chosen:
         names = list(options.columns)
     elif top is None and len(table.rows[first]) > 2:
@@ -104,17 +111,15 @@ def _shape_columns(
     return None if column is None else (columns, column)
 
 
-def _is_shape(cell: str) -> bool:
-    return re.match(r"(SRID=|(MULTI)?(POINT|POLYGON|GEOMETRYCOLLECTION)\W+\w)", cell) is not None
-
-
 def parsed(cells: Sequence[str]) -> Shapes:
     """None for a cell that is empty or no valid geometry."""
     import shapely
 
     texts = np.array([_SRID.sub("", cell, count=1) or None for cell in cells], dtype=object)
     with np.errstate(invalid="ignore"):
-        return np.asarray(shapely.from_wkt(texts, on_invalid="ignore"))
+        is_binary = next(filter(None, cells), "").startswith("01")
+        parse = shapely.from_wkb if is_binary else shapely.from_wkt
+        return np.asarray(parse(texts, on_invalid="ignore"))
 
 
 def wkt_features(
@@ -131,7 +136,8 @@ def wkt_features(
                 f"{lines.where(row)}: {cells[row][:40]!r} in column {lines.header!r} is not valid "
                 "WKT; a spreadsheet may have cut it short, so export it again"
             )
-    codes = {match[1] for match in map(_SRID.match, cells) if match} - {"0"}
+    codes = {match[1] for match in map(_SRID.match, cells) if match}
+    codes = (codes | set(map(str, np.unique(shapely.get_srid(shapes))))) - {"0", "-1"}
     if len(codes) > 1:
         raise InputError(f"{name} mixes coordinate systems; export all rows in one")
     fields = {header: column for header, column in columns.items() if column is not lines}

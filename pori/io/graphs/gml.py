@@ -42,7 +42,7 @@ def gml_graph(text: str, name: str) -> Graph:
     body = f"graph [ directed 1 multigraph 1 {_TOKEN.sub(mended, text[start.end() :])}"
     lines = body.encode("ascii", "xmlcharrefreplace").decode().split("\n")
     try:
-        parsed = nx.parse_gml([""] * start[0].count("\n") + lines, label=None)
+        parsed = nx.parse_gml([""] * start[0].count("\n") + lines, label="id")
     except RecursionError:
         raise LimitError(f"{name} is nested too deeply to be a network; export it again") from None
     except (nx.NetworkXError, *_FAULTS) as error:

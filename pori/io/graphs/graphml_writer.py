@@ -22,7 +22,7 @@ def graphml_text(result: Result) -> str:
     if network.coordinates is not None:
         for record, (x, y) in zip(vertices, network.coordinates.tolist(), strict=True):
             record |= {} if np.isnan(x) else {"x": x, "y": y}
-    about = {"name": network.name, "status": network.status, "crs": network.crs}
+    about: Record = {"name": network.name, "status": network.status, "crs": network.crs}
     about |= {"method": result.method, "seed": result.seed} | metadata(result)
     make = _street_graph if _is_for_osmnx(network) else _plain_graph
     graph = make(network, about, {printable(record.pop("vertex")): record for record in vertices})
@@ -48,7 +48,8 @@ def _is_for_osmnx(network: Network) -> bool:
 
 def _street_graph(network: Network, about: Record, nodes: dict[str, Record]) -> nx.MultiGraph[str]:
     """As OSMnx saves one: an arc for each direction of a street, and every value as text."""
-    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph(**_as_text(about | {"simplified": True}))
+    graph: nx.MultiDiGraph[str] = nx.MultiDiGraph()
+    graph.graph.update(_as_text(about | {"simplified": True}))
     graph.add_nodes_from((node, _as_text(record)) for node, record in nodes.items())
     own, attributes = link_fields(network)
     lines = network.geometry or [None] * len(network.ends)

@@ -58,7 +58,7 @@ def networkx_arguments(
     draft = _draft(edges, nodes, graph.is_directed())
     if graph.is_directed():
         _pair_arcs(draft, edges, is_streets, failure if isinstance(failure, str) else None, one_way)
-        edges = [edges[k] for k in draft.columns["edge"].values]
+        edges = [edges[k] for k in np.asarray(draft.columns["edge"].values)]
         lone = "and a lone arc passes one way" if one_way else "passable both ways"
         draft.notes[:] = [f"the graph is directed: opposite arcs are one link, {lone}"]
     direction = one_way_links(draft, one_way)

@@ -1,4 +1,4 @@
-"""Node-link JSON, as networkx and D3 write it, with its edges under `links` or `edges`."""
+"""Graphs in JSON: node-link with `links` or `edges`, and networkx's and Cytoscape's variants."""
 
 from typing import Any
 
@@ -9,15 +9,23 @@ from pori_shared.errors import InputError
 
 
 def is_node_link(document: object) -> bool:
-    return isinstance(document, dict) and "nodes" in document and bool(_edge_key(document))
+    if not isinstance(document, dict):
+        return False
+    lists = _lists(document)
+    return "nodes" in lists and bool(_edge_key(lists))
 
 
 def node_link_graph(document: Record, name: str) -> Graph:
     """networkx's converter is not used: it merges edges, and invents the nodes that they miss."""
-    nodes, edges = (_records(document, key, name) for key in ("nodes", _edge_key(document)))
+    lists = _lists(document)
+    nodes, key = _records(lists["nodes"], "nodes", name), _edge_key(lists)
+    if key == "adjacency":
+        edges = _adjacent(nodes, lists[key], document.get("directed") is True, name)
+    else:
+        edges = _records(lists[key], key, name)
     about = document.get("graph")
     graph = Graph(about=about if isinstance(about, dict) else {})
-    key = next((k for k in ("id", "name") if all(k in node for node in nodes)), None)
+    key = next((k for k in ("id", "name") if all(k in node for node in nodes)), "")
     ids = [_name(node.pop(key)) if key else str(row) for row, node in enumerate(nodes)]
     for node_id, node in zip(ids, nodes, strict=True):
         if isinstance(pos := node.get("pos"), list) and len(pos) > 1:
@@ -34,15 +42,36 @@ def node_link_graph(document: Record, name: str) -> Graph:
     return graph
 
 
-def _edge_key(document: Record) -> str:
-    return next((key for key in ("links", "edges") if key in document), "")
+def _lists(document: Record) -> Record:
+    elements = document.get("elements")
+    return elements if isinstance(elements, dict) else document
 
 
-def _records(document: Record, key: str, name: str) -> list[Record]:
-    items = document[key]
+def _edge_key(lists: Record) -> str:
+    return next((key for key in ("links", "edges", "adjacency") if key in lists), "")
+
+
+def _records(items: object, key: str, name: str) -> list[Record]:
     if not isinstance(items, list) or not all(isinstance(item, dict) for item in items):
         raise InputError(f"{name}: `{key}` must be a list of objects; export it as node-link JSON")
-    return items
+    is_cytoscape = all(
+        isinstance(item.get("data"), dict) and not {"id", "source"} & item.keys() for item in items
+    )
+    return [item["data"] for item in items] if is_cytoscape else items
+
+
+def _adjacent(nodes: list[Record], rows: object, directed: bool, name: str) -> list[Record]:
+    """An undirected edge is listed under both its ends."""
+    if not isinstance(rows, list) or len(rows) != len(nodes):
+        raise InputError(f"{name}: `adjacency` must have a list for each node; export it again")
+    edges, done = [], set()
+    for node, row in zip(nodes, rows, strict=True):
+        for record in _records(row, "adjacency", name):
+            other = record.pop("id", None)
+            if directed or _name(other) not in done:
+                edges.append(record | {"source": node.get("id"), "target": other})
+        done.add(_name(node.get("id")))
+    return edges
 
 
 def _ends(edge: Record, number: int, name: str) -> list[Any]:

@@ -39,8 +39,9 @@ def pajek_graph(text: str, name: str) -> Graph:
             lines = [shlex.join([f"{k}", "end", *words[2:]]) for k, words in enumerate(edges)]
             parsed = nx.parse_pajek(["*vertices 0", "*arcs", *lines])
             directed = not section.startswith("edges")
+            numbers = {x: k for k, x in graph.labels().items() if x not in graph.nodes}
             for (u, v, *_), (*_, data) in zip(edges, parsed.edges(data=True), strict=True):
-                graph.add_edge(u, v, data, directed)
+                graph.add_edge(numbers.get(u, u), numbers.get(v, v), data, directed)
     return graph
 
 
@@ -62,6 +63,8 @@ def _sections(text: str, name: str) -> list[tuple[str, _Rows]]:
 
 
 def _describe_vertices(graph: Graph, rows: _Rows, name: str) -> None:
+    if len({words[0] for _, words in rows}) == len(rows) == len(graph.nodes):
+        graph.nodes = {words[0]: {} for _, words in rows}  # some programs count from 0
     for line, (number, *words) in rows:
         if number not in graph.nodes:
             raise InputError(f"{name}, line {line}: {number!r} is not the number of a vertex")

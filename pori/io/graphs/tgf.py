@@ -29,7 +29,8 @@ def tgf_graph(text: str, name: str) -> Graph:
     for words in _rows(edges):
         if len(words) < 2:
             raise InputError(f"{name}: the TGF edge {words[0]!r} has one end; give it two")
-        graph.add_edge(*words[:2], {"label": " ".join(words[2:])} if words[2:] else {}, True)
+        u, v, *label = words
+        graph.add_edge(u, v, {"label": " ".join(label)} if label else {}, directed=True)
     return graph
 
 

@@ -59,7 +59,7 @@ def test_json_and_workbooks_hold_the_losses(tmp_path):
 
 
 def test_a_geopackage_keeps_the_inputs_system_and_fields_and_reads_back(tmp_path):
-    fields = {"Name": ["=a", "Ö", None], "ref": ["12", "7", "9"], "lanes": [1, 2, 3]}
+    fields = {"Name": ["=a", "Ö", None], "ref": ["12", "7", "9"], "ID": [1, 2, 3]}
     fields |= {"LENGTH": [1119.0, 1114.0, 1119.0], "From": list("abc"), "To": list("bcd")}
     layer = streets([A, B], [B, C], [C, D], crs=3857, **fields)
     layer.to_file(tmp_path / "a.gpkg")

@@ -53,6 +53,12 @@ def test_a_layer_is_known_by_content_packed_or_not(tmp_path, write):
     streets().to_file(tmp_path / "roads.gdb", driver="OpenFileGDB")
     archive = shutil.make_archive(tmp_path / "export", "zip", tmp_path, "roads.gdb")
     assert read_network(archive).links == PATH
+    (folder := tmp_path / "town" / "data").mkdir(parents=True)
+    streets().to_file(folder / "roads.shp")
+    places(A, id=["Well"]).to_file(folder / "sites.shp")
+    archive = shutil.make_archive(tmp_path / "town", "zip", tmp_path, "town")
+    for path in (folder, archive):
+        assert read_network(path, nodes=f"{path}:sites").links[0] == ("Well", "2")
 
 
 def test_kml_and_arcgis_json(write):
@@ -128,6 +134,12 @@ def test_a_system_is_named_only_where_the_file_names_none(tmp_path, write):
             read_network(write("u,v\na,b"), **option)
 
 
+def test_degrees_in_a_layer_that_claims_metres_are_noticed(tmp_path):
+    streets(crs=4326).set_crs(25832, allow_override=True).to_file(path := tmp_path / "a.gpkg")
+    assert noted(read_network(path), "not in degrees", "--crs")
+    assert read_network(path, crs="EPSG:4326").length == pytest.approx(METRES, abs=0.1)
+
+
 def test_lengths_that_a_gis_measured_on_a_stretched_map_are_replaced(tmp_path):
     layer = streets(crs=3857)
     layer.assign(length=layer.length).to_file(tmp_path / "a.gpkg")
@@ -175,6 +187,9 @@ def test_damaged_large_and_unreadable_layers_are_refused(tmp_path, write, monkey
     ):
         with pytest.raises(InputError, match=words):
             read_network(file)
+    monkeypatch.setattr(layers, "MOST_SHAPE_BYTES", 50)
+    with pytest.raises(LimitError, match="simplify"):
+        read_network(path)
     monkeypatch.setattr(layers, "MOST_FEATURES", 1)
     with pytest.raises(LimitError, match="2 features"):
         read_network(path)
@@ -211,8 +226,9 @@ def test_a_file_that_points_at_a_url_is_refused(tmp_path, write, url):
         for path in (write(content, "outer.xml"), write(gzip.compress(content.encode()), "a.gz")):
             with pytest.raises(InputError, match=r"only local files|no local file"):
                 read_network(path)
-    with pytest.raises(InputError, match="only local files"):
-        read_network(url)
+    for path in (url, shutil.make_archive(tmp_path / "z", "zip", tmp_path, "inner.vrt")):
+        with pytest.raises(InputError, match="only local files"):
+            read_network(path)
 
 
 def test_gdal_fetches_nothing_even_for_a_file_that_gets_past_the_check(write, url, monkeypatch):

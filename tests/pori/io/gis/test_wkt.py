@@ -1,4 +1,5 @@
 import pytest
+import shapely
 
 from pori import InputError, read_network
 from tests.pori.io.gis.shapes import METRES, A, B, noted, places, streets
@@ -33,6 +34,13 @@ def test_what_geopandas_writes_as_a_table_or_a_sheet(tmp_path):
         assert (network.links[0], network.failure.tolist()) == (("x", "y"), [0.1, 0.2])
 
 
+def test_what_postgis_copies_out(write):
+    shapes = shapely.set_srid(streets().geometry.to_numpy(), 25832)
+    cells = shapely.to_wkb(shapes, hex=True, include_srid=True)
+    network = read_network(write(f"gid,geom\n1,{cells[0]}\n2,{cells[1]}"))
+    assert network.length.tolist() == pytest.approx(METRES, abs=0.1)
+
+
 def test_named_ends_decide_and_the_lines_only_draw(write):
     network = read_network(write(f'u,v,wkt\na,b,"{FIRST}"\nc,d,"{SECOND}"'), sources="@10.7:59.9")
     assert (network.links, network.sources) == ((("a", "b"), ("c", "d")), ("a",))
@@ -43,3 +51,5 @@ def test_named_ends_decide_and_the_lines_only_draw(write):
 def test_a_line_that_was_cut_short_is_refused_by_row(write):
     with pytest.raises(InputError, match=r"row 3.*not valid WKT"):
         read_network(write(f'id,wkt\n1,"{FIRST}"\n2,"{SECOND[:-9]}"'))
+    with pytest.raises(InputError, match=r"row 2.*not valid WKT"):
+        read_network(write(f'id,line\n1,lost\n2,"{SECOND}"'))

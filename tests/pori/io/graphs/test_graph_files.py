@@ -56,16 +56,17 @@ def town(kind=nx.MultiDiGraph):
     return graph
 
 
-def write_node_link(key):
-    return lambda graph, path: path.write_text(json.dumps(nx.node_link_data(graph, edges=key)))
+def as_json(convert, **options):
+    return lambda graph, path: path.write_text(json.dumps(convert(graph, **options)))
+
+
+SAVERS = {"graphml": nx.write_graphml, "gml": nx.write_gml, "gexf": nx.write_gexf}
+SAVERS |= {key: as_json(nx.node_link_data, edges=key) for key in ("links", "edges")}
+SAVERS |= {"adjacency": as_json(nx.adjacency_data), "cytoscape": as_json(nx.cytoscape_data)}
 
 
 @pytest.mark.parametrize("kind", [nx.MultiDiGraph, nx.MultiGraph])
-@pytest.mark.parametrize(
-    "save",
-    [nx.write_graphml, nx.write_gml, nx.write_gexf, *map(write_node_link, ("links", "edges"))],
-    ids=["graphml", "gml", "gexf", "links", "edges"],
-)
+@pytest.mark.parametrize("save", SAVERS.values(), ids=SAVERS)
 def test_what_networkx_writes_is_the_graph_that_it_wrote(tmp_path, save, kind):
     save(town(kind), path := tmp_path / "graph")
     network = read_network(path, one_way=True, vertex_failure="fails")
@@ -96,9 +97,10 @@ def test_pajek_mixes_arcs_edges_and_lists(write, tmp_path):
         '{"nodes": [{"name": "a"}, {"name": "b"}], "links": [{"source": 0, "target": 1}, '
         '{"source": 0, "target": 1}]}',
         '*vertices 2\n1 a\n2 b\n*edges\n1 2\n1 2 1 l "x\u2028y\x0c"',
+        "*vertices 2\n0 a\n1 b\n*edges\n0 1\na b",
         "1 a\n2 b\n#\n1 2 first\n1 2",
     ],
-    ids=["gml", "positions", "pajek", "tgf"],
+    ids=["gml", "positions", "pajek", "from 0", "tgf"],
 )
 def test_parallel_edges_are_kept_and_labels_name_the_vertices(write, content):
     assert read_network(write(content)).links == (("a", "b"), ("a", "b"))
@@ -115,8 +117,9 @@ def test_parallel_edges_are_kept_and_labels_name_the_vertices(write, content):
         ("*Vertices 2\n*Edges\n1 3", "no node"),
         ("*Vertices 2\n*Edges\n1", "line 3"),
         ("*Vertices 2000000000\n*Edges\n1 2", "limit"),
+        ("digraph G {\na -> b\n}", "Graphviz"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_graphs_that_are_refused(write, content, words):
     with pytest.raises(PoriError, match=words):
