@@ -6,6 +6,7 @@ from experiments import plans, roads
 from experiments.benchmark.command import benchmark
 from experiments.flow.command import flow
 from experiments.papers import commands
+from experiments.shaking import shaking
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command
 
@@ -17,6 +18,7 @@ command(app, commands.bfs_times)
 command(app, roads.roads)
 command(app, flow)
 command(app, plans.plans)
+command(app, shaking)
 command(app, benchmark)
 
 if __name__ == "__main__":

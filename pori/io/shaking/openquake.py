@@ -74,6 +74,11 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
             f"{rows.name} has no rows for {missing:,} of the event ids from {ids[0]:.0f} to "
             f"{ids[-1]:.0f}; results are over the {len(ids):,} events that it has"
         )
+    if absent := len(ids) * len(known) - len(site):
+        notes.append(
+            f"{rows.name} has no row for {absent:,} of its {absent + len(site):,} pairs of an event "
+            "and a site, which are taken as not shaken"
+        )
     lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
     if (np.abs(lon_lat) > (360, 90)).any():
         raise InputError(f"{mesh.name} has a site off the globe; are lon and lat swapped?")

@@ -71,6 +71,8 @@ def losses_figure(result: Result) -> "Figure":
     marks = {"mean": losses.mean} | {f"{q:.0%} quantile": losses.quantile(q) for q in (0.95, 0.99)}
     for (name, loss), dashes in zip(marks.items(), ("-.", "--", ":"), strict=True):
         axes.axvline(loss, color="0.35", lw=1, ls=dashes, label=f"{name} {shown(float(loss))}")
+    if not losses.values.any():
+        axes.text(0.5, 0.5, "no instance lost anything", ha="center", transform=axes.transAxes)
     axes.legend(loc="best", framealpha=0.9, edgecolor="none")
     title = f"{network_name(network)}: {method_line(result.method, result.instances, result.seed)}"
     axes.set_title(literal(title), fontsize=11)

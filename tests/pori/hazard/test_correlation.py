@@ -1,8 +1,7 @@
 """Correlated shaking, against closed forms."""
 
 import math
-import pickle
-from concurrent.futures import ThreadPoolExecutor
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -14,6 +13,7 @@ from pori.hazard import vecchia
 from pori.hazard.measures import PGA, PGV
 from pori.hazard.vecchia import Vecchia
 from pori.hazard.vecchia_kernel import correlate
+from pori.solving.cluster import dask_executor
 from tests.support import EXAMPLES
 
 TOWN = pori.read_network(EXAMPLES / "town.inp")
@@ -117,17 +117,30 @@ def test_a_tank_and_a_pipe_share_the_event_and_other_failures_are_independent():
     assert result.interval("T")[1] > result["T"]
 
 
-def test_every_sampler_and_any_workers_give_the_same_counts():
-    town = hazard.shake(TOWN, fragility="hazus", pgv=60, **SCATTER)
+def counted(method="bfs", **options):
+    """Of a model with everything: two measures, a source that fails, and ground deformation."""
+    model = {"fragility": "hazus", "pgv": 60, "pgd": 0.1, "classes": "PST2,PPP1", "pga": 0.4}
+    town = hazard.shake(TOWN, **model, **SCATTER)
+    result = pori.isolation(town, method, instances=1100, seed=5, losses=True, **options)
+    return result.counts.tolist(), result.losses.document()
 
-    def counts(network=town, method="bfs", **options):
-        return pori.isolation(network, method, instances=1100, seed=5, **options).counts.tolist()
 
-    expected = counts(workers=1)
-    assert counts(workers=3) == counts(pickle.loads(pickle.dumps(town))) == expected
-    assert counts(method="bfs-paper") == counts(method="zdd") == expected
-    with ThreadPoolExecutor(2) as executor:
-        assert counts(executor=executor) == expected
+@pytest.mark.parametrize("method", ["bfs-paper", "zdd-batch", "zdd", "zdd-paper"])
+def test_every_sampler_gives_the_same_counts_and_losses(method):
+    assert counted(method) == counted()
+
+
+def test_any_workers_and_dask_give_the_same_counts_and_losses():
+    expected = counted(workers=1)
+    assert counted(workers=3) == expected
+    distributed = pytest.importorskip("distributed")
+    local = {"processes": False, "protocol": "tcp", "host": "127.0.0.1", "silence_logs": 50}
+    pages = {"dashboard_address": None, "scheduler_kwargs": {"dashboard_address": "127.0.0.1:0"}}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **local, **pages) as cluster,
+        dask_executor(cluster.scheduler_address) as (executor, threads),
+    ):
+        assert counted(executor=executor, workers=threads) == expected
 
 
 def test_without_scatter_values_are_exact_and_as_without_the_options():
@@ -165,6 +178,9 @@ def test_distances_come_from_the_system_the_lengths_or_the_unit():
         two_links(7, length=5000, length_unit="m"),
         two_links(degrees, crs="EPSG:4326"),
         two_links(degrees, length=5, length_unit="km"),
+        Network(
+            pairwise("ABC"), coordinates={v: (30 + k * degrees, 0) for k, v in enumerate("ABC")}
+        ),
     ):
         assert correlation(network) == pytest.approx(0.1712, abs=1e-3)
     with pytest.raises(InputError, match="--crs"):

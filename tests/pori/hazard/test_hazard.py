@@ -117,6 +117,22 @@ def test_ground_deformation_agrees_with_hazus_table_of_repairs_in_20_ft():
     assert both == pytest.approx(1 - math.exp(-0.8 * brittle - 0.2 * 0.01927724), 1e-5)
 
 
+@pytest.mark.parametrize(
+    ("name", "state", "median", "beta"),
+    [  # as SimCenter tabulates them
+        ("HWB1", "slight", 0.4, 0.6),
+        ("HWB17", None, 0.45, 0.6),
+        ("HWB28", "complete", 1.7, 0.6),
+        ("HTU2", "moderate", 0.7, 0.6),
+        ("EP.S.M.U", "extensive", 0.3, 0.4),
+    ],
+)
+def test_classes_have_hazus_medians_and_betas(name, state, median, beta):
+    network, above = pipe(1, "m", hazus=[name]), median * math.exp(beta)
+    shaken = hazard.shake(network, classes="hazus", damage_state=state, pga=above, sa=above)
+    assert shaken.failure == pytest.approx([NormalDist().cdf(1)])
+
+
 def test_classes_by_name_find_their_kind():
     town = pori.read_network(EXAMPLES / "town.inp", failure=0.1)
     shaken = hazard.shake(town, classes="pst2, PPP1,PWE1", pga=0.36, damage_state="moderate")

@@ -155,7 +155,8 @@ def test_the_record_gives_the_shaking_anywhere_on_the_map(write):
 def test_a_scenario_gives_the_published_medians_and_scatter():
     east = 10 / 111.3195  # 10 km along the equator
     pipe = road((east, 0), (east, 0), length=1, length_unit="km")
-    shaken = hazard.shake(pipe, fragility="hazus", classes="HTU1", damage_state="slight", magnitude=7, epicentre="0:0")  # fmt: skip
+    model = {"fragility": "hazus", "classes": "HTU1", "damage_state": "slight"}
+    shaken = hazard.shake(pipe, **model, magnitude=7, epicentre="0:0")
     assert facts(shaken, "PGA") == pytest.approx([0.24358, 0.348, 0.495], rel=1e-4)
     assert facts(shaken, "PGV") == pytest.approx([22.419, 0.346, 0.552], rel=1e-4)
 
@@ -229,6 +230,7 @@ def with_fields(write, fields=FIELDS, sites=SITES, network=None, **model):
 def test_a_link_takes_its_nearest_site_and_a_missing_row_is_no_shaking(changed, write):
     network = with_fields(write, changed(FIELDS), changed(SITES))
     assert network.failure == pytest.approx([0.25])  # a half in one of two events
+    assert "no row for 1 of its 4 pairs" in " ".join(network.notes)
     result = pori.isolation(network, instances=20_000, seed=1)
     assert result["B"] == pytest.approx(0.25, abs=0.01) and "2 events" in " ".join(result.notes)
 
@@ -288,3 +290,6 @@ def test_the_command_records_the_source_and_sweeps_it(cli):
     sweep = cli("sweep", *line, "--levels", "0,1", "--format", "json").json
     assert [row["mean"] for row in sweep["levels"]] == [0, run["mean"]]
     assert sweep["hazard"] == run["hazard"]
+    rows = cli("sweep", *line, "--levels", "1,2", "--losses", "--format", "csv").out.splitlines()
+    assert "loss_99" in rows[0] and ["times 2" in row for row in rows[1:]] == [False, True]
+    assert "ShakeMap shakemap.xml" in cli("run", *line, "--losses", "--format", "csv").out

@@ -96,6 +96,8 @@ def test_what_is_lost_is_chosen_by_name():
     assert pori.isolation(people, instances=9, losses="population").losses.quantile(0) == 70
     with pytest.raises(InputError, match="choose from vertices, Population"):
         pori.isolation(people, losses="demand")
+    with pytest.raises(InputError, match="no 'population'"):
+        pori.isolation(pori.read_network(EXAMPLES / "town.inp", failure=0), losses="population")
     with pytest.raises(InputError, match="bfs"):
         pori.isolation(people, "exact", losses=True)
 
