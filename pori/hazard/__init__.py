@@ -8,7 +8,7 @@ from pori.hazard.fragility import ala, deformation, hazus, lognormal
 from pori_shared.extensions import provided
 from pori_shared.network import Network
 
-__all__ = ["Earthquake", "Exposure", "ala", "deformation", "hazus", "lognormal", "shake", "sweep"]
+__all__ = ["Earthquake", "ala", "deformation", "hazus", "lognormal", "shake", "sweep"]
 
 
 def shake(network: Network, **options: Any) -> Network:

@@ -3,7 +3,8 @@
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from pori.hazard import Earthquake, Exposure
+from pori.hazard.earthquake import Earthquake
+from pori.hazard.exposure import Exposure
 from pori.solving.methods import isolation
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
