@@ -21,21 +21,26 @@ def run(bench: Bench) -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "streets.gpkg")
         corners = write_streets(path, count)
-        tasks = partial(pyogrio.read_dataframe, path), partial(pori.read_network, path)
-        network = tasks[1]()
+        readers = pyogrio.raw.read, pyogrio.read_dataframe, pori.read_network
+        network = pori.read_network(path)
         sizes = len(network.vertices), len(network.ends)
         del network
         # In turn, so that other work on the machine falls on both alike.
-        rounds = [[timed(task)[0] for task in tasks] for _ in range(min(bench.rounds, 3))]
-    alone, whole = np.min(rounds, axis=0).tolist()
+        rounds = [
+            [timed(partial(read, path))[0] for read in readers] for _ in range(min(bench.rounds, 3))
+        ]
+    raw, alone, whole = np.min(rounds, axis=0).tolist()
     bench.agree("the streets of the GeoPackage", sizes == (corners, count))
     bench.report(
         "layers",
         Table(
-            ["lines", "pyogrio.read_dataframe (s)", "pori.read_network (s)", "ratio"],
-            [[count, figure(alone), figure(whole), times(whole / alone)]],
+            ["lines", "pyogrio, raw (s)", "pyogrio (s)", "pori (s)", "ratio"],
+            [[count, figure(raw), figure(alone), figure(whole), times(whole / alone)]],
             "Reading a GeoPackage",
-            ["A made-up grid of streets in UTM, with two to six points a line and four fields."],
+            [
+                "A made-up grid of streets in UTM, with two to six points a line and four fields.",
+                "The ratio is to `pyogrio.read_dataframe`. The raw read leaves the shapes as bytes.",
+            ],
         ),
     )
     bench.at_most(f"a GeoPackage of {count:,} lines against pyogrio alone", whole / alone, 3, "x")

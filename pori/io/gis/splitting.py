@@ -20,6 +20,7 @@ from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.lines import Lines
 
 _TOUCHING = 0.001  # of a typical line
+_MOST_GRID_SIDE = 2000
 _HEIGHTS = {"bridge": 1, "tunnel": -1}
 _NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "-", "ford"}
 _KINDS = {"type", "kind", "structure", "class", "roadtype", "brunnel"}
@@ -143,18 +144,23 @@ def _ends_on_lines(
 
     flat = flattened(np.vstack((lines.points, junctions.xy[tried])), crs)
     plan, tips = Lines(flat[: len(lines.points)], lines.start), flat[len(lines.points) :]
-    tip, line, shapes = _touching(plan, tips, junctions.ends, tried, reach)
-    ending = _by_level(junctions.ends.ravel(), np.repeat(level, 2), len(junctions.xy))
+    ends = junctions.ends
+    own = np.isin(ends, tried) & (lines.points[end_rows(lines)] == junctions.xy[ends]).all(axis=2)
+    own[:, 1] &= ends[:, 0] != ends[:, 1]
+    near = np.flatnonzero(_tips_around(plan, tips, reach) > own.sum(axis=1))
+    tip, line, shapes = _touching(plan.selected(near), tips, ends[near], tried, reach)
+    line = near[line]
+    ending = _by_level(ends.ravel(), np.repeat(level, 2), len(junctions.xy))
     along = shapely.line_locate_point(shapes, shapely.points(tips[tip]))
     partway = (along > reach) & (along < shapely.length(shapes) - reach)
     kept = partway & _is_met(level[line], ending[tried[tip]])
     tip, line, along = tip[kept], line[kept], along[kept]
-    near = plan.selected(line)
-    steps = np.hypot(*np.diff(near.points, axis=0, prepend=near.points[:1]).T)
-    steps[near.start[:-1]] = 0
+    met = plan.selected(line)
+    steps = np.hypot(*np.diff(met.points, axis=0, prepend=met.points[:1]).T)
+    steps[met.start[:-1]] = 0
     run = np.cumsum(steps)
-    row = np.searchsorted(run, run[near.start[:-1]] + along, side="right") - 1
-    after = lines.start[line] + np.minimum(row, near.start[1:] - 2) - near.start[:-1]
+    row = np.searchsorted(run, run[met.start[:-1]] + along, side="right") - 1
+    after = lines.start[line] + np.minimum(row, met.start[1:] - 2) - met.start[:-1]
     xy = junctions.xy[tried[tip]]
     on_next = (lines.points[after + 1] == xy).all(axis=1)
     return Cuts(after + on_next, xy)
@@ -173,3 +179,23 @@ def _touching(
     line, tip = line[foreign], tip[foreign]
     close = shapely.distance(shapes[line], shapely.points(tips[tip])) <= reach
     return tip[close], line[close], shapes[line[close]]
+
+
+def _tips_around(plan: Lines, tips: Floats, reach: float) -> Ints:
+    """No fewer than the tips within reach of each line, counted on a grid.
+
+    This spares making a shape of each line, which would take a third as long as reading the layer.
+    """
+    low = np.minimum.reduceat(plan.points, plan.start[:-1]) - reach
+    high = np.maximum.reduceat(plan.points, plan.start[:-1]) + reach
+    side = min(3 * int(len(plan) ** 0.5), _MOST_GRID_SIDE)
+    origin = low.min(axis=0)
+    size = np.maximum(high.max(axis=0) - origin, 1e-300) / side
+    first, last, cell = (
+        np.clip((xy - origin) / size, 0, side - 1).astype(np.int64).T for xy in (low, high, tips)
+    )
+    counts = np.bincount((side + 1, 1) @ (cell + 1), minlength=(side + 1) ** 2)
+    before = counts.reshape(side + 1, -1).cumsum(axis=0).cumsum(axis=1)
+    (west, south), (east, north) = first, last + 1
+    inside = before[east, north] - before[west, north] - before[east, south] + before[west, south]
+    return np.asarray(inside)
