@@ -50,11 +50,13 @@ def sweep(
     else:
         scenarios = {level: network.with_failure((failure_at or float)(level)) for level in levels}
         results.meaning = "level" if failure_at else "failure probability"
+    is_settled = False
     for k, (level, scenario) in enumerate(scenarios.items()):
         result = isolation(scenario, progress=part_of(progress, k, len(scenarios)), **options)
         results[level] = result
-        if k == 0:  # the others are told the method, and so do not say why it was chosen
-            results.notes += result.notes
+        if not is_settled:  # later levels are told the method, and would only repeat the notes
+            results.notes = tuple(dict.fromkeys(results.notes + result.notes))
         if result.seed is not None:
             options |= {"method": result.method, "seed": result.seed}
+            is_settled = True
     return results

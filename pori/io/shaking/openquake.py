@@ -76,8 +76,8 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
         )
     if absent := len(ids) * len(known) - len(site):
         notes.append(
-            f"{rows.name} has no row for {absent:,} of its {absent + len(site):,} pairs of an event "
-            "and a site, which are taken as not shaken"
+            f"{rows.name} has no row for {absent:,} of its {absent + len(site):,} pairs of an "
+            "event and a site, which are taken as not shaken"
         )
     lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
     if (np.abs(lon_lat) > (360, 90)).any():
@@ -136,9 +136,13 @@ class _Sheet:
         return f"{self.name}, row {self._first_line + self.frame.index[row]}"
 
     def ids(self, headers: tuple[str, ...]) -> NDArray[np.object_]:
-        codes, cells = self.frame[self._header(headers)].factorize()
+        header = self._header(headers)
+        codes, cells = self.frame[header].factorize()
         names = [re.sub(r"^(\d+)[.,]0$", r"\1", as_cell(cell)) for cell in cells]
-        return np.array(names, dtype=object)[codes]
+        if "" in names:
+            where = self.where(int(np.argmax(codes == names.index(""))))
+            raise InputError(f"{where} has no {header}; delete the row if it is not data")
+        return np.array(names, dtype=np.object_).take(codes)
 
     def numbers(self, headers: tuple[str, ...]) -> Floats:
         header = self._header(headers)

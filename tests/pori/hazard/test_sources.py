@@ -249,6 +249,7 @@ def test_openquakes_zip_serves_as_both_files(write):
         (SITES, FIELDS, "check --fields"),
         (FIELDS.replace("gmv_PGA", "gmv_SA(0.3)"), SITES, "no gmv_PGA"),
         (FIELDS + "1,0.2,9,zz\n", SITES, "row 6: site zz is not in"),
+        (FIELDS + "Total,1.5,109,\n", SITES, "row 6 has no custom_site_id"),
         (FIELDS + "1,0.2,9,0a\n", SITES, "row 6 repeats"),
         (FIELDS.replace("0.9", "high"), SITES, "row 4: 'high'"),
         (FIELDS.replace("0.9", "-0.9"), SITES, "row 4: .*below 0"),
