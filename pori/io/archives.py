@@ -22,6 +22,7 @@ _STREAMS: dict[bytes, Callable[[io.BytesIO], io.BufferedIOBase]] = {
     rb"\xfd7zXZ": lzma.open,
 }
 _DAMAGE = (OSError, EOFError, ValueError, zlib.error, lzma.LZMAError, zipfile.BadZipFile)
+_ABOUT = re.compile(r"(?i)(^|/)(read_?me|licen[cs]e|notice|copying|citation)[^/]*$|\.pdf$")
 _MOST_LAYERS = 3
 
 
@@ -39,6 +40,8 @@ def unpacked(data: bytes, name: str) -> tuple[bytes, str]:
                 return data, name
             with inner[0] as file:
                 data = file.read(text.MOST_BYTES + 1)
+        except InputError:
+            raise
         except (*_DAMAGE, NotImplementedError) as error:
             raise InputError(f"{name} cannot be unpacked ({error}); copy it again") from error
         if len(data) > text.MOST_BYTES:
@@ -63,11 +66,12 @@ def _opened(data: bytes, name: str) -> tuple[io.BufferedIOBase, str] | None:
         raise InputError(f"{name} is an OpenDocument file; save it as .xlsx or CSV")
     if any(inner == "[Content_Types].xml" or inner.startswith("xl/") for inner in names):
         return None
+    members = [m for m in members if not _ABOUT.search(m.filename)] or members
     if len(members) != 1:
         raise InputError(f"{name} holds {listed(names) or 'no file'}; zip one file on its own")
     if members[0].flag_bits & 1:
         raise InputError(f"{name} needs a password; unpack it first")
-    return io.BufferedReader(archive.open(members[0])), PurePosixPath(names[0]).name
+    return io.BufferedReader(archive.open(members[0])), PurePosixPath(members[0].filename).name
 
 
 def _is_litter(member: zipfile.ZipInfo) -> bool:

@@ -49,11 +49,10 @@ def one_way_links(draft: Draft, honoured: bool) -> Ints | None:
         return None
     count = np.count_nonzero(direction[draft.links.ends[:, 0] != draft.links.ends[:, 1]])
     if honoured and not count:
-        cure = "; mark them in a column `oneway`, or pass --directed if each row is an arc"
+        cure = "; name their column with --columns oneway=HEADER, or pass --directed for arcs"
         unmarked = draft.direction is None and draft.column("oneway") is None
         draft.notes.append(f"{draft.name} has no one-way links for --one-way{cure * unmarked}")
     elif honoured:
-        draft.notes.append(f"{counted(count, 'link')} {'passes' if count == 1 else 'pass'} one way")
         return direction
     elif count:
         draft.notes.append(

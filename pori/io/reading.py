@@ -45,7 +45,8 @@ def read_network(
 ) -> Network:
     """Read a table, an EPANET model, a GIS layer, an OSM extract, a graph or a bundled network.
 
-    Look at the network's `notes` for what was assumed, merged or dropped.
+    The file may be compressed, and `-` is standard input. Look at the network's `notes` for what
+    was assumed, merged or dropped.
 
     Args:
         sources: ids, or `@X:Y` for the vertex nearest to a point. By default the file's own.
@@ -96,6 +97,9 @@ def read_network(
 def read_any(path: PathLike, options: Reading) -> Network | StoredInstances:
     """What a command's NETWORK names. A file wins over a bundled network of the same name."""
     file, name = Path(path), str(path)
+    inputs = (path, options.nodes, options.scenario, options.valves)
+    if sum(isinstance(given, str | Path) and str(given) == "-" for given in inputs) > 1:
+        raise InputError("standard input can be read only once; name a file for the others")
     if name.lower() in paper_networks.names() and not file.is_file():
         return read_bundled(paper_networks.load(name), options)
     if re.fullmatch(r"\w{,100}", name) and not (name and file.exists()):
@@ -104,7 +108,7 @@ def read_any(path: PathLike, options: Reading) -> Network | StoredInstances:
     found = read_file(file, options)
     if isinstance(found, StoredInstances) and options != Reading(encoding=options.encoding):
         raise InputError(
-            f"{file.name} holds instances, which fix the sources and the failures; "
+            f"{found.network.name} holds instances, which fix the sources and the failures; "
             "leave out the options that describe a network"
         )
     return found

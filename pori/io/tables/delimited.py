@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import compress, count, islice
+from itertools import compress, count, islice, repeat
 
 from pori.io.tables import headers
 from pori.io.tables.ids import SPREADSHEET_ERROR
@@ -15,8 +15,10 @@ from pori_shared.errors import InputError
 from pori_shared.words import counted
 
 _SAMPLE_LINES = 200
+_BATCH_LINES = 5_000
 _PERHAPS_ASIDE = re.compile(r"""\s*[-#=|+:`]|[\s"]*(?i:sou|fai|for|one|inb|ver|val)""")
 _WORD = re.compile(r'"([^"]*)"|(#\s.*|#$)|(\S+)')
+_QUOTED = re.compile(r'"[^"]*"?')
 _RULE = re.compile(r"[\s|+:]*[-=]{3,}[-=\s|+:,;]*|\s*```\w*\s*")
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*')
 
@@ -47,15 +49,22 @@ def read_delimited(text: str, name: str, notes: list[str]) -> Table:
     table.separator = table.separator or _separator(
         list(islice(filled, _SAMPLE_LINES)), name, notes
     )
+    table.mark = {";": LIKELY_COMMA, ",": "."}.get(table.separator or "")
+    if table.separator and text.count(table.separator) + len(lines) > MOST_CELLS:
+        _check_size_early(lines, table.separator, table)
     if table.separator is None:
         _split_at_spaces(lines, table)
-        return table
-    table.mark = {";": LIKELY_COMMA, ",": "."}.get(table.separator)
-    if text.count(table.separator) + len(lines) > MOST_CELLS and '"' not in text:
-        ends = f"{table.separator} "  # refuse before the slow part
-        table.check_size(sum(line.rstrip(ends).count(table.separator) + 1 for line in lines))
-    _split_at(table.separator, lines, table)
+    elif '"' in text or table.separator == " ":
+        _split_quoted(table.separator, lines, table)
+    else:
+        _split_unquoted(table.separator, lines, table)
     return table
+
+
+def _check_size_early(lines: list[str], separator: str, table: Table) -> None:
+    """Refuse before the slow part. Quoted separators, and empty cells at the end, do not count."""
+    bare = (_QUOTED.sub("x", line) if '"' in line else line for line in lines)
+    table.check_size(sum(line.rstrip(f"{separator} ").count(separator) + 1 for line in bare))
 
 
 def _used_up(lines: list[str]) -> Iterator[str]:
@@ -74,7 +83,21 @@ def _split_at_spaces(lines: list[str], table: Table) -> None:
         table.add(cells, line_number)
 
 
-def _split_at(separator: str, lines: list[str], table: Table) -> None:
+def _split_unquoted(separator: str, lines: list[str], table: Table) -> None:
+    """As `_split_quoted`, but thousands of lines at a time wherever they are equally wide."""
+    remaining, first = _used_up(lines), 1
+    while batch := list(islice(remaining, _BATCH_LINES)):
+        width, *others = {count + 1 for count in map(str.count, batch, repeat(separator))}
+        cells = [] if others else list(map(str.strip, separator.join(batch).split(separator)))
+        if cells and all(cells[width - 1 :: width]):
+            table.add_even(cells, width, first)
+        else:
+            for number, line in enumerate(batch, first):
+                table.add(list(map(str.strip, line.split(separator))), number)
+        first += len(batch)
+
+
+def _split_quoted(separator: str, lines: list[str], table: Table) -> None:
     ended = (f"{line}\n" for line in _used_up(lines))
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
     line_number, limit = 1, csv.field_size_limit(MOST_BYTES)  # a line's WKT can be long

@@ -34,9 +34,10 @@ def pandas_margin(table: Table, notes: list[str]) -> int | None:
     ends = [cell for row in rows for cell in row[:2]]
     worded = not any(map(looks_numeric, ends))
     third = [row[2] for row in rows if len(row) > 2]
-    if margin or worded or (third and not all(map(str.isdecimal, third)) and table.separator):
+    as_pandas = table.separator or table.is_sheet
+    if margin or worded or (third and not all(map(str.isdecimal, third)) and as_pandas):
         return margin
-    if table.separator == "," and len(labels) == 2 and ("0" not in ends or header in rows):
+    if as_pandas and len(labels) == 2 and ("0" not in ends or header in rows):
         notes.append(
             f"{table.name}: 0,1 was read as a link; if pandas wrote it as a header, delete it"
         )
@@ -103,6 +104,9 @@ def guess_columns(
         set(last) <= {"0", "1"} and len(first) < count and ends_first
     )
     has_weight = weights and _are_weights(last, cells[-2], has_failure)
+    # A first column with repeats is no id, so whole numbers in the third are no vertices either.
+    if weights and width == 3 and len(first) < count and ends_first and not has_failure:
+        has_weight = len(last) == count and all(map(looks_numeric, last[:1000]))
     third_is_value = has_failure or (has_weight and not has_id)
     if width == 3 and third_is_value:
         names = ["u", "v", "weight" if has_weight else "failure"]

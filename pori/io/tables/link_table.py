@@ -114,7 +114,7 @@ def _check_title(table: Table, header_row: int) -> None:
     """Refuse a header that may be a link, or links that stand above the header."""
     header = table.rows[header_row]
     above = [row for row in table.rows.some(0, header_row) if len(row) == len(header)]
-    doubted = {cell for row in (header, *above) for cell in row[:2]}
+    doubted = {cell for row in (header, *above) for cell in row[:2] if cell}
     later = doubted.intersection(table.rows.cells_from(header_row + 1))
     if later:  # perhaps only in a repeated header
         rows = islice(table.rows, header_row + 1, None)

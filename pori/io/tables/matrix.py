@@ -1,5 +1,6 @@
 """An adjacency matrix, with or without labels."""
 
+import re
 from contextlib import suppress
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from pori.io.arcs import any_pair, merge_opposite_arcs
 from pori.io.draft import Draft
 from pori.io.packed import Links, positions
+from pori.io.tables import headers
 from pori.io.tables.cells import Column
 from pori.io.tables.ids import identifiers
 from pori.io.tables.numerals import looks_numeric, number
@@ -15,6 +17,7 @@ from pori_shared.errors import InputError
 
 _NO_LINK = {"", "-", "inf", "nan", "na", "false"}
 _LINK = {"x", "true"}
+_YES_OR_NO = re.compile(r"[01](\.0+(e\+00)?)?")
 _MOST_TITLE_ROWS = 5
 
 
@@ -23,7 +26,7 @@ def read_matrix(table: Table, draft: Draft) -> bool:
 
     An entry other than 0 is a link from its row to its column, and is kept as `weight`.
     """
-    if not (layout := _labelled(table) or _unlabelled(table)):
+    if not (layout := _unlabelled(table) or _labelled(table)):
         return False
     first_row, margin, heads = layout
     rows = table.rows.some(first_row, len(heads))
@@ -48,21 +51,26 @@ def read_matrix(table: Table, draft: Draft) -> bool:
             row = next(k for k, row in enumerate(rows) if cell in row[margin:])
             raise InputError(f"{name}, row {numbers[row]}: the entry {cell!r} is not a number")
     draft.columns = {"weight": weight}
-    unlabelled = "" if margin or first_row else ", and its vertices are numbered from 0"
-    draft.notes.append(f"{name} is an adjacency matrix: its entries are `weight`{unlabelled}")
     mirrors = (rows[v][margin + u : margin + u + 1] for u, v in ends.tolist())
     half_filled = tails == heads and not any(map(any, mirrors))
+    notes = draft.notes.copy()  # that the two halves are one set of links goes without saying
     merge_opposite_arcs(draft, range(len(ends)), any_pair, directed=not half_filled)
+    unlabelled = "" if margin or first_row else ", and its vertices are numbered from 0"
+    draft.notes[:] = [*notes, f"{name} is an adjacency matrix of `weight`{unlabelled}"]
     return True
 
 
 def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
     """The first row of entries, the number of cells before them, and the columns' labels."""
     for top, header in enumerate(table.rows.some(0, _MOST_TITLE_ROWS)):
+        if top and all(map(looks_numeric, table.rows[top - 1])):
+            break  # what stands above is no title
         size = len(table.rows) - top - 1
         heads = header[-size:]
         if size < 2 or len(header) - size not in (0, 1) or len(set(heads)) < size:
             continue
+        if len(header) > size and looks_numeric(header[0]) and size < 4:
+            continue  # a short list of links can look like a corner and labels
         rows = table.rows.some(top + 1, size)
         if {row[0] for row in rows} != set(heads) or max(map(len, rows)) > size + 1:
             continue
@@ -84,16 +92,22 @@ def _unlabelled(table: Table) -> tuple[int, int, list[str]] | None:
     rows = table.rows.some(top, size)
     symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
     heads = table.rows[0] if top else list(map(str, range(size)))
-    if len(set(heads)) == size and _is_square_of_links(rows) and (symmetric or size > 3):
-        return top, 0, heads
-    return None
+    if len(set(heads)) < size or any(map(headers.is_known, set(heads) - {"x", "y", "p"})):
+        return None
+    # Three rows of three could be weighted links, but hardly among the vertices 0 and 1 alone.
+    evident = symmetric or size > 3 or _are_yes_or_no(rows)
+    return (top, 0, heads) if evident and _is_square_of_links(rows) else None
 
 
 def _is_square_of_links(rows: list[list[str]]) -> bool:
     diagonal = [cell for k, row in enumerate(rows) for cell in row[k : k + 1]]
     entries = list({cell for row in rows for cell in row})
-    yes_or_no = set(entries) <= {"0", "1", "0.0", "1.0"} and len(rows) > 2
+    yes_or_no = len(rows) > 2 and _are_yes_or_no(rows)
     return _are_entries(entries) and (yes_or_no or all(map(_is_no_link, diagonal)))
+
+
+def _are_yes_or_no(rows: list[list[str]]) -> bool:
+    return all(_YES_OR_NO.fullmatch(cell) for cell in {cell for row in rows for cell in row})
 
 
 def _are_entries(cells: list[str]) -> bool:

@@ -12,7 +12,6 @@ import numpy as np
 
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, refuse_formulas
-from pori.io.tables.ids import identifiers as identifiers
 from pori.io.tables.numerals import looks_numeric, mark_of, proven_marks
 from pori_shared.arrays import Ints
 from pori_shared.errors import InputError, LimitError
@@ -42,10 +41,19 @@ class Rows:
         self._shared: dict[str, str] = {}
 
     def append(self, row: list[str]) -> None:
+        self._store(row)
+        self._start.append(len(self.cells))
+
+    def extend(self, cells: list[str], width: int) -> None:
+        """Many rows of one width, end to end."""
+        first = len(self.cells)
+        self._store(cells)
+        self._start.extend(range(first + width, len(self.cells) + 1, width))
+
+    def _store(self, cells: list[str]) -> None:
         if len(self._shared) > _MOST_SHARED:
             self._shared.clear()
-        self.cells += map(self._shared.setdefault, row, row)  # what recurs is stored once
-        self._start.append(len(self.cells))
+        self.cells += map(self._shared.setdefault, cells, cells)  # what recurs is stored once
 
     def __len__(self) -> int:
         return len(self._start) - 1
@@ -85,6 +93,8 @@ class Table:
     settings: dict[str, list[str]] = field(default_factory=dict)
     """From lines such as `sources: 1 6`."""
     separator: str | None = None
+    """None for white space, and in a sheet."""
+    is_sheet: bool = False
     mark: str | None = None
     """The decimal mark that the separator suggests."""
     stored_numbers: set[int] = field(default_factory=set)
@@ -104,6 +114,12 @@ class Table:
             self.row_numbers.append(number)
             if len(self.rows.cells) > MOST_CELLS:
                 self.check_size(len(self.rows.cells))
+
+    def add_even(self, cells: list[str], width: int, number: int) -> None:
+        """As `add`, for consecutive rows of one width, none of which ends in an empty cell."""
+        self.rows.extend(cells, width)
+        self.row_numbers.extend(range(number, number + len(cells) // width))
+        self.check_size(len(self.rows.cells))
 
     def take_notes(self) -> list[str]:
         """The notes, once."""

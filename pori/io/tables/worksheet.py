@@ -36,7 +36,7 @@ class _Parser(WorkSheetParser):
 
 def sheet_table(sheet: Any, name: str, calculated: bool) -> Table:
     """Unless the workbook was ever `calculated`, a formula's 0 is no value."""
-    table, book = Table(f"{name}, sheet {sheet.title!r}"), sheet.parent
+    table, book = Table(f"{name}, sheet {sheet.title!r}", is_sheet=True), sheet.parent
 
     @cache
     def percent_power(style: int) -> int | None:
