@@ -8,7 +8,6 @@ from pori.io.draft import Draft
 from pori.io.tables.cells import Column, refuse_formulas
 from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
-from pori_shared.words import counted
 
 _FORWARD = ("yes", "y", "true", "t", "1", "x", "ft", "forward", "oneway", "one-way", "one way")
 _BACKWARD = ("-1", "tf", "reverse", "reversed", "backward")

@@ -15,8 +15,8 @@ from pori.io.gis.splitting import bare_crossings, cut, find_cuts, levels
 from pori.io.gis.systems import system_of
 from pori.io.options import Reading
 from pori.io.packed import Links, Places
+from pori.io.tables.ids import identifiers
 from pori.io.tables.link_table import named_ends
-from pori.io.tables.table import identifiers
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines

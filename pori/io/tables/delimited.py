@@ -50,7 +50,7 @@ def read_delimited(text: str, name: str, notes: list[str]) -> Table:
         list(islice(filled, _SAMPLE_LINES)), name, notes
     )
     table.mark = {";": LIKELY_COMMA, ",": "."}.get(table.separator or "")
-    if table.separator and text.count(table.separator) + len(lines) > MOST_CELLS:
+    if sum(map(text.count, table.separator or " \t")) + len(lines) > MOST_CELLS:
         _check_size_early(lines, table.separator, table)
     if table.separator is None:
         _split_at_spaces(lines, table)
@@ -61,10 +61,13 @@ def read_delimited(text: str, name: str, notes: list[str]) -> Table:
     return table
 
 
-def _check_size_early(lines: list[str], separator: str, table: Table) -> None:
+def _check_size_early(lines: list[str], separator: str | None, table: Table) -> None:
     """Refuse before the slow part. Quoted separators, and empty cells at the end, do not count."""
     bare = (_QUOTED.sub("x", line) if '"' in line else line for line in lines)
-    table.check_size(sum(line.rstrip(f"{separator} ").count(separator) + 1 for line in bare))
+    if separator is None:
+        table.check_size(sum(len(line.split(maxsplit=MOST_CELLS)) for line in bare))
+    else:
+        table.check_size(sum(line.rstrip(f"{separator} ").count(separator) + 1 for line in bare))
 
 
 def _used_up(lines: list[str]) -> Iterator[str]:
@@ -166,7 +169,7 @@ def _separator(sample: list[str], name: str, notes: list[str]) -> str | None:
         for separator in "\t;|,"
     }
     splits = {separator: rows for separator, rows in tried.items() if _mostly_split(rows)}
-    by_space = [words(line) for line in sample]
+    by_space = [words(line[:100_000]) for line in sample]
     headed = [separator for separator, rows in splits.items() if _has_header(rows)]
     even = [separator for separator, rows in splits.items() if _is_even(rows)]
     if not splits or (not headed and _is_even(by_space) and _has_header(by_space[:1])):

@@ -1,7 +1,9 @@
 """An adjacency matrix, with or without labels."""
 
 import re
+from collections import Counter
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 
@@ -26,32 +28,34 @@ def read_matrix(table: Table, draft: Draft) -> bool:
 
     An entry other than 0 is a link from its row to its column, and is kept as `weight`.
     """
-    if not (layout := _unlabelled(table) or _labelled(table)):
+    has_corner = not looks_numeric(table.rows[0][0])
+    likelier, other = (_labelled, _unlabelled) if has_corner else (_unlabelled, _labelled)
+    if not (layout := likelier(table) or other(table)):
         return False
     first_row, margin, heads = layout
     rows = table.rows.some(first_row, len(heads))
     tails = [row[0] for row in rows] if margin else heads
-    entries = {cell for row in rows for cell in row[margin:]}
+    entries = Counter(chain.from_iterable(row[margin:] for row in rows))
     absent = set(filter(_is_no_link, entries))
-    places = [
-        (k, position)
-        for k, row in enumerate(rows)
-        for position, cell in enumerate(row[margin:])
-        if cell not in absent and tails[k] != heads[position]
-    ]
-    row_of, column_of = np.array(places, dtype=np.int64).reshape(-1, 2).T
+    table.check_links(sum(count for cell, count in entries.items() if cell not in absent))
+    linked = np.zeros((len(rows), len(heads)), dtype=np.bool_)
+    for k, row in enumerate(rows):
+        linked[k, : len(row) - margin] = [cell not in absent for cell in row[margin:]]
+    tail_of = positions(tails, heads)
+    linked[np.arange(len(rows)), tail_of] = False
+    row_of, column_of = np.nonzero(linked)
     name, numbers = table.name, table.row_numbers[first_row:]
     [draft.vertices] = identifiers(Column("labels", heads, lambda _: name))
-    ends = np.column_stack((positions(tails, heads)[row_of], column_of))
+    ends = np.column_stack((tail_of[row_of], column_of))
     draft.links = Links(draft.vertices, ends)
-    cells = [rows[k][margin + position] for k, position in places]
+    cells = [rows[k][margin + position] for k, position in zip(row_of, column_of, strict=True)]
     weight = Column("weight", cells, lambda k: f"{name}, row {numbers[row_of[k]]}", table.mark)
-    for cell in entries - absent:
+    for cell in entries.keys() - absent:
         if not looks_numeric(cell) and cell.lower() not in _LINK:
             row = next(k for k, row in enumerate(rows) if cell in row[margin:])
             raise InputError(f"{name}, row {numbers[row]}: the entry {cell!r} is not a number")
     draft.columns = {"weight": weight}
-    mirrors = (rows[v][margin + u : margin + u + 1] for u, v in ends.tolist())
+    mirrors = (rows[v][margin + u : margin + u + 1] for u, v in ends)
     half_filled = tails == heads and not any(map(any, mirrors))
     notes = draft.notes.copy()  # that the two halves are one set of links goes without saying
     merge_opposite_arcs(draft, range(len(ends)), any_pair, directed=not half_filled)
@@ -90,12 +94,11 @@ def _unlabelled(table: Table) -> tuple[int, int, list[str]] | None:
     if size < 3 or top not in (0, 1) or (table.rows.widths() != size).any():
         return None
     rows = table.rows.some(top, size)
-    symmetric = rows == [list(column) for column in zip(*rows, strict=True)]
     heads = table.rows[0] if top else list(map(str, range(size)))
     if len(set(heads)) < size or any(map(headers.is_known, set(heads) - {"x", "y", "p"})):
         return None
     # Three rows of three could be weighted links, but hardly among the vertices 0 and 1 alone.
-    evident = symmetric or size > 3 or _are_yes_or_no(rows)
+    evident = size > 3 or _are_yes_or_no(rows) or rows == list(map(list, zip(*rows, strict=True)))
     return (top, 0, heads) if evident and _is_square_of_links(rows) else None
 
 

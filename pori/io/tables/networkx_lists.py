@@ -26,20 +26,18 @@ def read_networkx_list(banner: list[str], lines: list[str], table: Table) -> boo
     first = next((line for line in lines if line.strip()), "")
     if len(banner) == 2 and banner[0].startswith("#") and banner[1].startswith("# GMT "):
         links = _adjacent(lines, table)
-    elif _WITH_DATA.fullmatch(first):
+    elif first.rstrip().endswith("}") and _WITH_DATA.fullmatch(first):
         links = _listed(lines, table.name)
     else:
         return False
+    table.mark = "."
+    table.add(["u", "v"], 0)
     keys: dict[str, None] = {}
-    body = Table(table.name)
     for line, ends, data in links:
         record = _record(data, f"{table.name}, row {line}")
         keys |= dict.fromkeys(record)
-        body.add([*ends, *(record.get(key, "") for key in keys)], line)
-    table.mark = "."
-    table.add(["u", "v", *(f"edge {key}" if key in ("u", "v") else key for key in keys)], 0)
-    for row, line in zip(body.rows, body.row_numbers, strict=True):
-        table.add(row, line)
+        table.add([*ends, *(record.get(key, "") for key in keys)], line)
+    table.rows.extend_first([f"edge {key}" if key in ("u", "v") else key for key in keys])
     return True
 
 
@@ -61,7 +59,9 @@ def _listed(lines: list[str], name: str) -> Iterator[_Link]:
 
 def _adjacent(lines: list[str], table: Table) -> Iterator[_Link]:
     """`A B C` joins A to B and C; in the multi-line form, `A 2` stands above `B {}` and `C {}`."""
-    several_lines, vertex = any(map(_WITH_DATA.fullmatch, lines)), ""
+    several_lines, vertex = any(_WITH_DATA.fullmatch(x) for x in lines if "{" in x), ""
+    if not several_lines:
+        table.check_links(sum(line.count(" ") - line.count(", ") for line in lines))
     for number, line in enumerate(lines, 1):
         if several_lines and (parts := _WITH_DATA.fullmatch(line)):
             yield number, [vertex, parts[1]], parts[2]

@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pori.io import text
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, refuse_formulas
 from pori.io.tables.numerals import looks_numeric, mark_of, proven_marks
@@ -18,6 +19,7 @@ from pori_shared.errors import InputError, LimitError
 
 HEADER_SEARCH_ROWS = 50
 MOST_CELLS = 30_000_000
+MOST_COLUMNS = 20_000
 
 _MOST_SHARED = 200_000
 _SETTING = re.compile(
@@ -49,6 +51,11 @@ class Rows:
         first = len(self.cells)
         self._store(cells)
         self._start.extend(range(first + width, len(self.cells) + 1, width))
+
+    def extend_first(self, cells: list[str]) -> None:
+        """Lengthen the first row, for a header that only the later rows reveal."""
+        self.cells[self._start[1] : self._start[1]] = cells
+        np.frombuffer(self._start, np.int64)[1:] += len(cells)
 
     def _store(self, cells: list[str]) -> None:
         if len(self._shared) > _MOST_SHARED:
@@ -133,6 +140,13 @@ class Table:
                 "columns that are not needed"
             )
 
+    def check_links(self, links: int) -> None:
+        """For a table with many links in a row."""
+        if links > text.MOST_ROWS:
+            raise LimitError(
+                f"{self.name} has more than the limit of {text.MOST_ROWS:,} links; cut it down"
+            )
+
     def take_setting(self, line: str) -> bool:
         """Keep the line if it is a setting, and say whether it is."""
         if setting := _SETTING.fullmatch(line) or _MODEL_SETTING.fullmatch(line):
@@ -143,6 +157,11 @@ class Table:
     def find_header(self, is_header: Callable[[list[str]], object]) -> int | None:
         """The first row that passes the test. What stands above it is a title."""
         rows = self.rows.some(0, HEADER_SEARCH_ROWS)
+        if max(map(len, rows), default=0) > MOST_COLUMNS:
+            raise LimitError(
+                f"{self.name} has more than the limit of {MOST_COLUMNS:,} columns; check that "
+                "each link has a line of its own"
+            )
         return next((k for k, row in enumerate(rows) if is_header(row)), None)
 
     def columns(self, names: Sequence[str], first_row: int) -> dict[str, Column]:
