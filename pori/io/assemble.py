@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from pori_shared.network import Network, PerLink
 from pori_shared.topology import supplied
 from pori_shared.words import listed
 
+_PLAIN_NUMBER = re.compile("0|[1-9][0-9]*")
 _SOURCE_KINDS = ("reservoirs", "tanks")
 
 
@@ -141,8 +143,7 @@ def _as_read(column: Column) -> Values:
 
 
 def _warn_of_lookalikes(known: dict[str, None], draft: Draft) -> None:
-    text = "\n" + "\n".join(known)
-    if re.fullmatch(r"[0-9\n]*", text) and not re.search(r"\n0[0-9]", text):
+    if all(map(_PLAIN_NUMBER.fullmatch, known)):
         return  # plain numbers, as in most large files
 
     def bare(name: str) -> str:
@@ -152,10 +153,11 @@ def _warn_of_lookalikes(known: dict[str, None], draft: Draft) -> None:
             "".join(unicodedata.normalize("NFKC", name).casefold().split()).lstrip("0'").rstrip(".")
         )
 
-    if len(set(map(bare, known))) < len(known):
+    hashes = np.fromiter(map(hash, map(bare, known)), np.int64, len(known))  # smaller than a set
+    if (np.diff(np.sort(hashes)) == 0).any():
         repeated = Counter(map(bare, known)).most_common(1)[0][0]
         first, second = [name for name in known if bare(name) == repeated][:2]
         draft.notes.append(f"ids are text, so {first!r} and {second!r} are different vertices")
-    worded = [name for name in known if not name.isdecimal()]
+    worded = list(islice(filterfalse(str.isdecimal, known), 2))
     if not draft.vertices and len(worded) == 1 < len(known) - 2 and re.search(r"\d", worded[0]):
         draft.notes.append(f"{worded[0]!r} is the only id that is not a whole number; check it")

@@ -72,8 +72,8 @@ def _stated(draft: Draft) -> Ints:
         # Two arcs that were too unlike to merge are each one direction of a two-way street.
         said &= (own != 0) | (direction == 0) | ~has_opposite(draft.links.ends)
         direction = np.where(said, own, direction)
-    direction = direction.copy()
-    direction[list(draft.scenario_direction)] = list(draft.scenario_direction.values())
+    if (given := draft.scenario_direction) is not None:
+        direction = np.where(np.isnan(given), direction, given).astype(np.int64)
     return direction
 
 

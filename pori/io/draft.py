@@ -13,7 +13,7 @@ from pori.io.packed import Links, Places, positions
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, Values, as_cell
 from pori.io.tables.roles import find_column
-from pori_shared.arrays import Flags, Ints
+from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
 from pori_shared.network import Network, PerVertex, Point, Valve
@@ -53,7 +53,8 @@ class Draft:
         """What the format says of each link: 1 one-way, -1 one-way in reverse, 0 both ways."""
         self.one_way_words = "one-way links"
         """What a note calls the links that have a direction."""
-        self.scenario_direction: dict[int, int] = {}
+        self.scenario_direction: Floats | None = None
+        """As `direction`, from a scenario; NaN where it says nothing."""
         self.dropped: set[str] = set()
         """The ids, and the sorted ends as `u - v`, of closed links that a side table may name."""
         self.paired: Flags | None = None
@@ -158,6 +159,11 @@ class Draft:
             known = ", ".join(map(repr, self.columns)) or "none"
             raise InputError(f"{self.name} has no column {wanted!r}; its columns are: {known}")
         return self.columns[header]
+
+    def cell_count(self) -> int:
+        """How many cells are held, as a table would count them."""
+        of_vertices = sum(len(names) for names, _ in self._vertex_columns.values())
+        return len(self.links) * (2 + len(self.columns)) + of_vertices + 2 * len(self.coordinates)
 
     def all_vertices(self) -> dict[str, None]:
         """The listed vertices, then the other ends of links in order of first appearance."""

@@ -53,32 +53,34 @@ def probabilities_of(draft: Draft, column: Column) -> Floats:
 
 
 def link_failure(
-    draft: Draft, failure: str | PerLink | None, draw_seed: int | None, listed: dict[int, float]
+    draft: Draft, failure: str | PerLink | None, draw_seed: int | None, listed: Floats | None
 ) -> PerLink | None:
     """The links' probabilities: those `listed` in a scenario, and for the rest what the user
     says, or else what the file does. None if nobody says."""
-    if listed and isinstance(failure, str) and failure[:1].isalpha():
+    if listed is not None and isinstance(failure, str) and failure[:1].isalpha():
         if headers.find_named(list(draft.columns), failure):
             draft.notes.append(f"column {failure!r} takes the place of the scenario's `failure`")
-            listed = {}
+            listed = None
         elif headers.has_role(failure, "failure"):
             failure = None
-    rest = np.delete(np.arange(len(draft.links)), list(listed))
-    if listed and not len(rest) and failure is not None:
-        raise InputError("the scenario gives every link's probability; leave --failure out")
-    general = _general(draft, failure, draw_seed) if len(rest) else 0.0
-    if not listed:
-        return general
+    if listed is None:
+        return _general(draft, failure, draw_seed) if len(draft.links) else 0.0
+    rest = np.flatnonzero(np.isnan(listed))
+    if not len(rest):
+        if failure is not None:
+            raise InputError("the scenario gives every link's probability; leave --failure out")
+        return listed
+    general = _general(draft, failure, draw_seed)
     if general is None:
         raise InputError(
             f"the scenario has no row for {counted(len(rest), 'link')}, such as "
             f"{' - '.join(draft.links[rest[0]])}; add them, or give the rest a --failure"
         )
-    if len(rest):
-        draft.notes.append(f"the scenario sets {len(listed):,} of the {len(draft.links):,} links")
-    values = float_column(general, len(draft.links), "failure probability", str).copy()
-    values[list(listed)] = list(listed.values())
-    return values
+    draft.notes.append(
+        f"the scenario sets {len(listed) - len(rest):,} of the {len(listed):,} links"
+    )
+    values = float_column(general, len(listed), "failure probability", str)
+    return np.where(np.isnan(listed), values, listed)
 
 
 def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None) -> PerLink | None:

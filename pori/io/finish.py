@@ -10,13 +10,15 @@ from pori.io.closed import settle_closed
 from pori.io.direction import has_opposite, one_way_links
 from pori.io.draft import Draft, Model
 from pori.io.failure import link_failure
+from pori.io.files import PathLike
 from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.node_table import apply_node_table
 from pori.io.tables.scenario import apply_scenario
 from pori.io.tables.side_tables import read_side_table
+from pori.io.tables.table import Table
 from pori.io.valves import with_valves
-from pori_shared.arrays import Ints
+from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 
@@ -39,8 +41,9 @@ def finish(draft: Draft, kind: str, options: Reading) -> Network:
             )
     _settle_links(draft, options)
     if options.nodes and kind != "TNTP":
-        table = read_side_table(Path(options.nodes), "nodes", options.encoding, draft.notes)
-        apply_node_table(draft, table, options.chosen, extend=True)
+        apply_node_table(
+            draft, _beside(draft, options.nodes, "nodes", options), options.chosen, extend=True
+        )
     listed = _take_scenario(draft, options)
     model = _model(draft.model, options)
     direction = one_way_links(draft, model.one_way)
@@ -70,14 +73,18 @@ def _settle_links(draft: Draft, options: Reading) -> None:
         draft.direction[~draft.paired & (draft.direction == 0)] = 1
 
 
-def _take_scenario(draft: Draft, options: Reading) -> dict[int, float]:
-    listed = {}
+def _take_scenario(draft: Draft, options: Reading) -> Floats | None:
+    listed = None
     if options.scenario:
-        table = read_side_table(Path(options.scenario), "links", options.encoding, draft.notes)
+        table = _beside(draft, options.scenario, "links", options)
         listed = apply_scenario(draft, table, options.chosen)
     for role in (options.chosen.keys() & headers.LINK_ROLES[2:]) - draft.claimed:
         draft.roles[role] = draft.named(options.chosen[role]).header
     return listed
+
+
+def _beside(draft: Draft, path: PathLike, kind: str, options: Reading) -> Table:
+    return read_side_table(Path(path), kind, options.encoding, draft.notes, draft.cell_count())
 
 
 def _model(stored: Model, options: Reading) -> Model:

@@ -30,11 +30,11 @@ def words(line: str) -> list[str]:
     return [quoted or bare for quoted, comment, bare in _WORD.findall(line) if not comment]
 
 
-def read_delimited(text: str, name: str, notes: list[str]) -> Table:
+def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> Table:
     """Split text into a table."""
     if "\0" in text:
         raise InputError(f"{name} is not text in any known format; export it as CSV or GeoJSON")
-    lines, table = lines_of(text, name), Table(name)
+    lines, table = lines_of(text, name), Table(name, held=held)
     if len(lines) == 1 and (odd := re.search("[\f\x85\u2028\u2029]", text)):
         raise InputError(
             f"{name} ends its lines with U+{ord(odd[0]):04X}; save it with LF or CR LF"
@@ -50,7 +50,7 @@ def read_delimited(text: str, name: str, notes: list[str]) -> Table:
         list(islice(filled, _SAMPLE_LINES)), name, notes
     )
     table.mark = {";": LIKELY_COMMA, ",": "."}.get(table.separator or "")
-    if sum(map(text.count, table.separator or " \t")) + len(lines) > MOST_CELLS:
+    if sum(map(text.count, table.separator or " \t")) + len(lines) + held > MOST_CELLS:
         _check_size_early(lines, table.separator, table)
     if table.separator is None:
         _split_at_spaces(lines, table)

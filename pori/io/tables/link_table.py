@@ -62,6 +62,7 @@ def _read_rows(table: Table, draft: Draft, columns: Columns, weights: bool) -> N
             f"--columns must name the two ends u and v, as in {columns_example(len(names))}"
         )
     draft.links = links_between(*map(draft.columns.pop, ends))
+    table.check_count(len(draft.links.names), "vertices")
     draft.vertices = list(dict.fromkeys(table.vertices))
     if not draft.links:
         raise InputError(f"{table.name} has a header but no links; give a row for each")

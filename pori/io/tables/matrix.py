@@ -37,7 +37,7 @@ def read_matrix(table: Table, draft: Draft) -> bool:
     tails = [row[0] for row in rows] if margin else heads
     entries = Counter(chain.from_iterable(row[margin:] for row in rows))
     absent = set(filter(_is_no_link, entries))
-    table.check_links(sum(count for cell, count in entries.items() if cell not in absent))
+    table.check_count(sum(n for cell, n in entries.items() if cell not in absent), "links")
     linked = np.zeros((len(rows), len(heads)), dtype=np.bool_)
     for k, row in enumerate(rows):
         linked[k, : len(row) - margin] = [cell not in absent for cell in row[margin:]]

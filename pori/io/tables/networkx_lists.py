@@ -61,7 +61,7 @@ def _adjacent(lines: list[str], table: Table) -> Iterator[_Link]:
     """`A B C` joins A to B and C; in the multi-line form, `A 2` stands above `B {}` and `C {}`."""
     several_lines, vertex = any(_WITH_DATA.fullmatch(x) for x in lines if "{" in x), ""
     if not several_lines:
-        table.check_links(sum(line.count(" ") - line.count(", ") for line in lines))
+        table.check_count(sum(line.count(" ") - line.count(", ") for line in lines), "links")
     for number, line in enumerate(lines, 1):
         if several_lines and (parts := _WITH_DATA.fullmatch(line)):
             yield number, [vertex, parts[1]], parts[2]

@@ -12,8 +12,13 @@ from pori.io.tables.workbook import choose_sheet, read_workbook
 from pori.io.text import decode
 
 
-def read_side_table(path: Path, kind: str, encoding: str | None, notes: list[str]) -> Table:
-    """Read a table of "nodes", "links" or "valves" from text or from a workbook."""
+def read_side_table(
+    path: Path, kind: str, encoding: str | None, notes: list[str], held: int = 0
+) -> Table:
+    """Read a table of "nodes", "links" or "valves" from text or from a workbook.
+
+    The cells already `held` count toward the limit.
+    """
     data, name = read_unpacked(path)
 
     def fits(table: Table) -> bool:
@@ -27,7 +32,7 @@ def read_side_table(path: Path, kind: str, encoding: str | None, notes: list[str
     if data.startswith(ZIP_MAGIC):
         table = choose_sheet(read_workbook(data, name), name, fits, "save one on its own")
     else:
-        table = read_delimited(decode(data, name, encoding, notes), name, notes)
+        table = read_delimited(decode(data, name, encoding, notes), name, notes, held)
     table.folder = path.parent
     notes += table.take_notes()
     return table

@@ -18,7 +18,7 @@ from pori_shared.arrays import Ints
 from pori_shared.errors import InputError, LimitError
 
 HEADER_SEARCH_ROWS = 50
-MOST_CELLS = 30_000_000
+MOST_CELLS = 20_000_000
 MOST_COLUMNS = 20_000
 
 _MOST_SHARED = 200_000
@@ -108,6 +108,8 @@ class Table:
     """The positions at which a sheet holds fractions as numbers, whatever mark it shows."""
     folder: Path = field(default_factory=Path)
     """Where to look for a file that a setting names."""
+    held: int = 0
+    """The cells of the network that this table stands beside."""
     vertices: list[str] = field(default_factory=list)
     """The vertices, where the file lists them apart from the links."""
     notes: list[str] = field(default_factory=list)
@@ -119,7 +121,7 @@ class Table:
         if cells:
             self.rows.append(cells)
             self.row_numbers.append(number)
-            if len(self.rows.cells) > MOST_CELLS:
+            if len(self.rows.cells) + self.held > MOST_CELLS:
                 self.check_size(len(self.rows.cells))
 
     def add_even(self, cells: list[str], width: int, number: int) -> None:
@@ -134,17 +136,18 @@ class Table:
         return notes
 
     def check_size(self, cells: int) -> None:
-        if cells > MOST_CELLS:
+        if cells + self.held > MOST_CELLS:
+            name = f"{self.name}, with its network," if self.held else self.name
             raise LimitError(
-                f"{self.name} has more than the limit of {MOST_CELLS:,} cells; leave out the "
+                f"{name} has more than the limit of {MOST_CELLS:,} cells; leave out the "
                 "columns that are not needed"
             )
 
-    def check_links(self, links: int) -> None:
-        """For a table with many links in a row."""
-        if links > text.MOST_ROWS:
+    def check_count(self, count: int, what: str) -> None:
+        """A table may hold as many links, and as many vertices, as rows."""
+        if count > text.MOST_ROWS:
             raise LimitError(
-                f"{self.name} has more than the limit of {text.MOST_ROWS:,} links; cut it down"
+                f"{self.name} has more than the limit of {text.MOST_ROWS:,} {what}; cut it down"
             )
 
     def take_setting(self, line: str) -> bool:

@@ -14,28 +14,26 @@ def mean_demands(sections: Sections, nodes: dict[str, str], notes: list[str]) ->
     A junction's rows in [DEMANDS] replace its demand in [JUNCTIONS]. A demand that names no
     pattern takes the default one, which is that called 1 unless an option says otherwise.
     """
-    categories: dict[str, list[tuple[Row, int]]] = defaultdict(list)  # and where the base stands
-    multiplier = 1.0
+    patterns, multiplier = _Patterns(sections), 1.0
+
+    def mean(row: Row, at: int) -> float:
+        return sections.number(row, at, "demand") * patterns.mean(*row[1][at + 1 : at + 2])
+
+    demands = {row[1][0]: mean(row, 2) if row[1][2:] else 0.0 for row in sections["JUNCTIONS"]}
+    by_category: dict[str, float] = defaultdict(float)
     for row in sections["DEMANDS"]:
         line, (node, *_) = row
-        if nodes.get(node) == "JUNCTIONS":
-            categories[node].append((row, 1))
+        if node in demands:
+            by_category[node] += mean(row, 1)
         elif node not in nodes and node.upper() == "MULTIPLY":  # the multiplier's older form
             multiplier = sections.number(row, 1, "demand multiplier")
         elif node not in nodes:
             raise InputError(f"{sections.where(line)}: there is no junction {node!r}")
     if option := sections.option("DEMA", "MULT"):
         multiplier = sections.number(option, 0, "demand multiplier")
-    patterns, demands = _Patterns(sections), {}
-    for junction in sections["JUNCTIONS"]:
-        node, own = junction[1][0], [(junction, 2)] * (len(junction[1]) > 2)
-        demands[node] = multiplier * sum(
-            sections.number(row, at, "demand") * patterns.mean(*row[1][at + 1 : at + 2])
-            for row, at in categories.get(node, own)
-        )
     if patterns.undefined:
         notes.append(f"undefined demand patterns count as 1: {listed(list(patterns.undefined))}")
-    return demands
+    return {node: multiplier * by_category.get(node, own) for node, own in demands.items()}
 
 
 class _Patterns:

@@ -1,6 +1,7 @@
 """EPANET input files: junctions, reservoirs and tanks, joined by pipes, pumps and valves."""
 
 import re
+import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
@@ -90,7 +91,7 @@ def _read_links(sections: Sections, nodes: dict[str, str], draft: Draft) -> dict
     )
     draft.one_way_words = "pumps, check valves, PRVs and PSVs"
     filled: dict[str, Values] = {key: cells for key, cells in fields.items() if any(cells)}
-    lines = np.array([line for kind in LINKS for line, _ in sections[kind]])
+    lines = np.concatenate([sections[kind].lines for kind in LINKS])
     draft.columns = array_columns(
         filled | _tags(sections, "LINK", ids), f"{draft.name}, line", lines
     )
@@ -115,7 +116,8 @@ def _link_cells(kind: str, row: list[str]) -> tuple[str, ...]:
         return row[0], kind, "OPEN", "0", "", "", valve
     # The minor loss before the status may be left out, and some tools add words after it.
     status = next((word for word in map(str.upper, row[6:8]) if word in ("CLOSED", "CV")), "OPEN")
-    return row[0], kind, status, *[*row[3:6], "", "", ""][:3], ""
+    length, diameter, roughness, *_ = *row[3:6], "", "", ""
+    return row[0], kind, status, length, sys.intern(diameter), sys.intern(roughness), ""
 
 
 def _read_status(sections: Sections, ids: dict[str, int], fields: dict[str, list[str]]) -> None:

@@ -1,7 +1,9 @@
 """The sections of an EPANET input file, as rows of words."""
 
 import re
+from array import array
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from pori.io.tables.numerals import number
@@ -21,13 +23,37 @@ SWMM_ONLY = ("CONDUITS", "OUTFALLS", "SUBCATCHMENTS", "XSECTIONS", "RAINGAGES")
 _TOKEN = re.compile(r'"([^"]*)"?|([^ \t\f\v]+)')
 
 
+class Section:
+    """Lines are split anew each time they are read, since their words take much more memory."""
+
+    def __init__(self) -> None:
+        self.lines = array("q")
+        self._contents: list[str] = []
+
+    def add(self, line: int, content: str) -> None:
+        self.lines.append(line)
+        self._contents.append(content)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __iter__(self) -> Iterator[Row]:
+        return zip(self.lines, map(_words, self._contents), strict=True)
+
+
+def _words(content: str) -> list[str]:
+    if '"' not in content and content.isascii():
+        return content.split()
+    return [quoted or bare for quoted, bare in _TOKEN.findall(content)]
+
+
 @dataclass
 class Sections:
     name: str
-    rows: dict[str, list[Row]] = field(default_factory=lambda: defaultdict(list))
+    by_title: dict[str, Section] = field(default_factory=lambda: defaultdict(Section))
 
-    def __getitem__(self, title: str) -> list[Row]:
-        return self.rows[title]
+    def __getitem__(self, title: str) -> Section:
+        return self.by_title[title]
 
     def where(self, line: int) -> str:
         return f"{self.name}, line {line}"
@@ -42,7 +68,7 @@ class Sections:
 
     def option(self, *stems: str) -> Row | None:
         """The last option whose words begin like these, as EPANET matches them, with a value."""
-        for line, words in reversed(self["OPTIONS"]):
+        for line, words in reversed(list(self["OPTIONS"])):
             begun = all(w.upper().startswith(s) for w, s in zip(words, stems, strict=False))
             if begun and len(words) > len(stems):
                 return line, words[len(stems) :]
@@ -64,9 +90,7 @@ def read_sections(text: str, name: str, notes: list[str]) -> Sections:
             if rows is None and title not in _SKIPPED and previous != "TITLE":
                 notes.append(f"{name}, line {line}: skipped the unknown [{title}]")
         elif content and rows is not None:
-            plain = '"' not in content and content.isascii()
-            words = content.split() if plain else [a or b for a, b in _TOKEN.findall(content)]
-            rows.append((line, words))
+            rows.add(line, content)
     if (swmm or sections.option("FLOW_UNITS")) and not sections["PIPES"]:
         raise InputError(
             f"{name} is a SWMM drainage model, not an EPANET one; list its conduits in a table "

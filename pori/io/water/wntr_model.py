@@ -76,5 +76,6 @@ class _Writer:
         return f"{from_si(self._units, value, HydParam[quantity]):.14g}"
 
     def _add(self, title: str, *values: object) -> None:
-        rows = self.sections[title]
-        rows.append((len(rows) + 1, [as_cell(value) for value in values if value is not None]))
+        words = [as_cell(value) for value in values if value is not None]
+        section = self.sections[title]
+        section.add(len(section) + 1, " ".join(f'"{word}"' for word in words))
