@@ -12,6 +12,7 @@ import numpy as np
 
 import pori
 from experiments.benchmark.networks import water
+from experiments.plan_coverage import coverage
 from experiments.results import Folder, Out
 from pori.cli.console import progress_bar
 from pori.cli.groups import split_list, text_option
@@ -21,6 +22,7 @@ from pori_shared.network import Network
 from pori_shared.topology import supplied
 
 _VERTICES, _LINKS, _BUDGET, _NEW_SOURCES, _BROKEN = 9, 12, 3, 2, 6
+_OLD_VALVES, _NEW_VALVES = 8, 2
 _WATER_BUDGET, _WATER_SOURCES, _RANDOM_PLANS = 10, 3, 20
 
 
@@ -29,9 +31,15 @@ def plans(
     graphs: Annotated[int, text_option("N", "How many small graphs; 200 by default.")] = 200,
     networks: Annotated[str, text_option("A,B", "Examples from wntr; Net3,ky4.")] = "Net3,ky4",
 ) -> None:
-    """Compare the plans with the optimum, with betweenness and with random picks."""
-    folder = Folder(out)
-    folder.table("plans_optimum", _against_optimum(whole_number(graphs, "--graphs", 1)), show=True)
+    """Compare the plans with the optimum, with betweenness and with random picks.
+
+    As many seeds as --graphs then show how often the sampled intervals hold the exact value.
+
+    Example: python -m experiments plans --graphs 5 --networks Net1
+    """
+    folder, graphs = Folder(out), whole_number(graphs, "--graphs", 1)
+    folder.table("plans_optimum", _against_optimum(graphs), show=True)
+    folder.table("plans_coverage", coverage(graphs), show=True)
     rows = [row for name in split_list(networks) for row in _against_rules(name)]
     headers = ["network", "plan", "before", "pori", "betweenness", "random"]
     notes = [
@@ -75,6 +83,17 @@ def _waiting(network: Network, order: Sequence[int]) -> float:
     return total
 
 
+def _valve_gains(network: Network, seed: int) -> tuple[float, float]:
+    """The plan's and the best. Failures are made rarer, or no segment would ever survive."""
+    places = [(k, vertex) for k, link in enumerate(network.links) for vertex in link]
+    random.Random(seed).shuffle(places)
+    old, free = places[:_OLD_VALVES], places[_OLD_VALVES:]
+    network = network.with_failure(network.require_failure() / 10).with_valves(old)
+    least = min(_value(network.with_valves([*old, *x])) for x in combinations(free, _NEW_VALVES))
+    best = _value(network) - least
+    return pori.planning.add_valves(network, _NEW_VALVES).gain, best if best > 1e-12 else 0.0
+
+
 def _against_optimum(graphs: int) -> Table:
     gaps: dict[str, list[float]] = {}
 
@@ -103,9 +122,11 @@ def _against_optimum(graphs: int) -> Table:
                 best,
             )
             broken = random.Random(seed).sample(range(_LINKS), _BROKEN)
-            order = [step.link for step in pori.planning.repair(network, broken).steps]
+            steps = pori.planning.repair(network, broken).steps
+            order = [step.link for step in steps if step.link is not None]
             best = min(_waiting(network, other) for other in permutations(broken))
             record(f"repair {_BROKEN} links", _waiting(network, order), best)
+            record(f"add {_NEW_VALVES} valves", *_valve_gains(network, seed))
             progress(seed + 1, graphs)
     rows = [
         [name, sum(gap < 1e-9 for gap in found), *(Figure(f"{f(found):.2%}") for f in (fmean, max))]

@@ -58,7 +58,9 @@ def decided_demand(
     return sums
 
 
-def intact_decisions(ends: Indices, sources: Ints, demand: Floats) -> tuple[Floats, Floats]:
+def intact_decisions(
+    ends: Indices, sources: Ints | Indices, demand: Floats
+) -> tuple[Floats, Floats]:
     """What each link and each vertex decides where all links work."""
     intact = np.ones((1, len(ends), WORDS), dtype=np.uint64)
     sums = decided_demand(adjacency(len(demand), ends), sources.astype(np.int64), demand, intact, 1)

@@ -24,6 +24,9 @@ from pori_shared.model.segments import segments, valved_ends
 from pori_shared.network import Network
 from pori_shared.topology import component_labels, outward_ends
 
+_Place = int | np.int64
+"""Passed as np.int64, since numba would compile the search again for a literal 0."""
+
 
 class Arcs(NamedTuple):
     start: Indices
@@ -76,7 +79,7 @@ def node_graph(network: Network) -> NodeGraph:
     return NodeGraph(
         _arcs(tails, heads, size),
         _arcs(heads, tails, size),
-        _arcs(segment, np.arange(size), parts.total + 1),
+        _arcs(segment, np.arange(size, dtype=np.int32), parts.total + 1),
         segment.astype(np.int32),
         np.bincount(node[:n], network.weights, size).astype(np.float64),
         np.concatenate((parts.of_link, parts.of_vertex)),
@@ -142,7 +145,7 @@ def _each_instance(
 
 
 @kernel
-def _search(arcs: Arcs, root: int, unseen: Flags, walk: _Walk, found: int) -> int:
+def _search(arcs: Arcs, root: _Place, unseen: Flags, walk: _Walk, found: _Place) -> int:
     """Depth first through the unseen nodes, listing them from place `found`. Returns its end."""
     start, head = arcs
     order, finished, parent, next_arc = walk
@@ -161,7 +164,7 @@ def _search(arcs: Arcs, root: int, unseen: Flags, walk: _Walk, found: int) -> in
             unseen[child], order[found], parent[child] = False, child, node
             next_arc[child], node = start[child], child
             found += 1
-    return found
+    return int(found)
 
 
 @kernel
@@ -240,13 +243,13 @@ def _condense(
     A component is named by one of its nodes, and has a linked list of the arcs that leave it.
     """
     component, first_arc, later_arc, queue = numbers[0], numbers[1], numbers[2], numbers[3]
-    (start, head), members, cut_off = graph.forward, graph.members.start, np.int64(0)
+    (start, head), members, cut_off = graph.forward, graph.members.start, 0
     for node in range(len(works)):
         unseen[node] = works[node] and not supplied[node]
         component[node], first_arc[node], held[node] = node, -1, 0.0
     for node in range(len(works)):
         if unseen[node]:
-            cut_off = _search(graph.backward, node, unseen, walk, cut_off)
+            cut_off = _search(graph.backward, node, unseen, walk, np.int64(cut_off))
     for k in range(cut_off):
         queue[k], unseen[walk.finished[k]] = walk.finished[k], True
     for k in range(cut_off - 1, -1, -1):

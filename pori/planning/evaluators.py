@@ -40,6 +40,7 @@ class Approach:
         seconds: float,
         task: Callable[[Evaluator], _Outcome],
         for_exact: Callable[[Network], Network] = lambda network: network,
+        usual_instances: int | None = None,
     ) -> _Outcome:
         """Run the task exactly if one run is predicted within `seconds`, and else by sampling."""
         check_method(self.method, PLANNING_METHODS)
@@ -55,7 +56,7 @@ class Approach:
                 return task(Exact(for_exact(network), seconds))
             except LimitError:
                 pass  # raised before or during the first run, so little is lost
-        count = given.get("instances") or default_instances(network)
+        count = given.get("instances") or usual_instances or default_instances(network)
         workers = given.get("workers") or available_cores()
         return task(Sampled(network, count, Draws(network, chosen_seed(self.seed)), workers))
 

@@ -26,14 +26,14 @@ class Exact:
         self.network, self._time_limit = network, time_limit
         self._form, self._parts = exact_form(network), segments(network)
         self._solver = prepared_solver(self._form, time_limit=time_limit)
-        self._own_segment = valved_ends(network).all(axis=1)
+        self._own_segment = valved_ends(network).sum(axis=1) == 2
         self._segment_of = np.zeros(len(self._form.network.vertices), dtype=np.int32)
         self._segment_of[self._form.vertex_of] = self._parts.of_vertex
 
     @property
     def seconds(self) -> float:
         """The predicted time of `effects`. It comes from a model, so plans are repeatable."""
-        cases = 2 ** len(self._form.together)
+        cases = 1 << len(self._form.together)
         return cases * (_SLOPES_PER_RUN * self._solver.predicted_seconds + 1e-3)
 
     @property

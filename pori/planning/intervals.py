@@ -51,7 +51,7 @@ def stakes(network: Network) -> Stakes:
     """Nothing beyond a bridge can cut off more than lies beyond that bridge."""
     n, demand, (u, v) = len(network.vertices), network.weights, network.ends.T
     whole = component_labels(n, network.ends)
-    of_vertex = np.bincount(whole, demand)[whole]
+    of_vertex = np.bincount(whole, demand).astype(np.float64)[whole]
     if network.valves is not None:  # a segment may reach back across a bridge
         return Stakes(of_vertex[u], of_vertex)
     sources = np.flatnonzero(network.is_source)

@@ -163,7 +163,7 @@ def _bridges_and_cut_vertices(network: Network) -> tuple[Flags, Flags]:
     """Of the intact graph, whatever its sources. A root always cuts, so two roots are tried."""
     n = len(network.vertices)
     label = component_labels(n, network.ends)
-    first = np.unique(label)
+    first = np.unique(label).astype(np.int64)
     last = n - 1 - np.unique(label[::-1], return_index=True)[1]
     one, other = (intact_decisions(network.ends, roots, np.ones(n)) for roots in (first, last))
     return one[0] > 0, np.minimum(one[1], other[1]) > 1

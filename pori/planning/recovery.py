@@ -136,7 +136,7 @@ def _districts(network: Network, broken: list[int], costs: list[float]) -> tuple
         repairs[int(segment_of[item])].append(item)
     down[list(repairs)] = True
     crossed = np.column_stack((parts.of_vertex[ends], parts.of_link))
-    passes, within = ~down[crossed].any(axis=1), np.ptp(crossed, axis=1) == 0
+    passes, within = down[crossed].sum(axis=1) == 0, np.ptp(crossed, axis=1) == 0
     both_ways = np.ones(len(ends), np.bool_) if network.one_way is None else ~network.one_way
     fed = supplied(network, passes) & ~down[parts.of_vertex]
     joins = (passes | within) & both_ways

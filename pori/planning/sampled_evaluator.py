@@ -87,7 +87,7 @@ class Sampled:
 
     def isolation(self, failure: Floats) -> Floats:
         counts = self.in_chunks(lambda span: self.counts(failure, span), (0, self.instances))
-        return np.asarray(sum(counts)) / self.instances
+        return np.asarray(sum(counts) / self.instances)
 
     def counts(self, failure: Floats, span: Span) -> Ints:
         """In how many of these instances each vertex is isolated."""
@@ -108,7 +108,7 @@ class Sampled:
         # A link fails mostly in strong fields, where it decides something else than in weak ones.
         loss, gain = self._estimate(sums.working, most), self._estimate(sums.failed, most)
         slope = np.divide(gain.value, failure, out=np.zeros_like(failure), where=failure > 0)
-        return Effects(loss.times(1.0 * (failure < 1)), gain.times(1.0 * (failure > 0)), slope)
+        return Effects(loss.times(np.sign(1 - failure)), gain.times(np.sign(failure)), slope)
 
     def vertex_losses(self, failure: Floats, progress: Progress) -> Estimate:
         return self._estimate(self._sums(failure, progress).vertices, self._stakes.vertices)

@@ -66,7 +66,7 @@ class Segment:
         self._by_label: dict[int, list[int]] = defaultdict(list)
         for k in np.flatnonzero(allowed[places]).tolist():
             self._by_label[label[k]].append(k)
-        facts = _node_facts(network, nodes)[order]
+        facts = _node_facts(network, nodes.astype(np.int64))[order]
         self._running = np.vstack((np.zeros(3), np.cumsum(facts, axis=0)))
 
     def splits(self, size: int) -> Splits:
@@ -154,4 +154,5 @@ def _node_facts(network: Network, nodes: Ints) -> Floats:
     own = np.zeros(n) if network.vertex_failure is None else network.vertex_failure
     with np.errstate(divide="ignore"):
         survival = np.log1p(-np.concatenate((own, network.require_failure())))
-    return np.column_stack((np.maximum(survival, _SURE), served, supplies))[nodes]
+    facts: Floats = np.column_stack((np.maximum(survival, _SURE), served, supplies))
+    return facts[nodes]

@@ -6,6 +6,7 @@ plans with fewer, which on a small network is all of them.
 """
 
 import heapq
+import math
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -27,7 +28,8 @@ from pori_shared.progress import Progress, part_of, silent
 from pori_shared.words import counted
 
 _EXACT_SECONDS = 0.05  # for one run, of hundreds
-_SECONDS_IN_ALL = 15.0  # as predicted
+_SECONDS_IN_ALL = 5.0  # as predicted
+_FEW_PLACEMENTS, _MORE_SECONDS = 10_000, 20.0  # where trying them all may be within reach
 _LEAST_TRIALS = 6
 _LARGEST_SPLIT = 6
 _RISKIEST_SEGMENTS = 100
@@ -91,7 +93,10 @@ def add_valves(
         choices = [(x // 2, *network.links[x // 2], network.links[x // 2][x % 2]) for x in places]
         return measured_plan(network, stages, NewValve, choices, notes, part_of(progress, 1, 2))
 
-    return Approach(method, instances, seed, workers).solve(network, _EXACT_SECONDS, plan)
+    # Only counts are needed, which cost a fiftieth of slopes, unless fields must be drawn.
+    usual = None if network.shaking else 1000 * int(np.clip(400_000 // len(failure), 4, 100))
+    approach = Approach(method, instances, seed, workers)
+    return approach.solve(network, _EXACT_SECONDS, plan, usual_instances=usual)
 
 
 def with_added(network: Network, places: Places) -> Network:
@@ -111,7 +116,9 @@ class _Search:
         self._segments: dict[bytes, Segment] = {}
         self._parts: dict[Places, list[Segment]] = {}
         rounds = sum(min(used, 3) for used in range(1, count + 1))  # larger splits are few
-        self._trials = max(_LEAST_TRIALS, int(_SECONDS_IN_ALL / rounds / evaluator.seconds_for_new))
+        few = math.comb(int(allowed.sum()), min(count, _LARGEST_SPLIT)) <= _FEW_PLACEMENTS
+        seconds = _MORE_SECONDS if few else _SECONDS_IN_ALL
+        self._trials = max(_LEAST_TRIALS, int(seconds / rounds / evaluator.seconds_for_new))
 
     def best(self, progress: Progress) -> Places:
         """Of plans that gain the same, the one with the fewest valves."""

@@ -39,7 +39,8 @@ def rows_to_pandas(found: Rows) -> pd.DataFrame:
     if isinstance(found, Ranking | Importance):
         frame = frame.set_index(frame.columns[0])
     frame.attrs = {name: getattr(found, name) for name in _OF_THE_WHOLE if hasattr(found, name)}
-    frame.attrs |= provenance(network) if network else {}
+    if network:
+        frame.attrs.update(provenance(network).items())
     return frame
 
 

@@ -33,7 +33,8 @@ def records(network: Network, rows: Sequence[Any]) -> list[dict[str, Any]]:
     for row in rows:
         record = {k: str(x) if k in ("u", "v", "vertex") else x for k, x in row._asdict().items()}
         if "link" in record:
-            link = record.pop("link")
+            link = row.link
+            del record["link"]
             record = ({"id": None if link is None else labels[link]} if labels else {}) | record
             record |= {"v": None} if link is None else {}  # a vertex is repaired
         found.append(record)
@@ -118,7 +119,9 @@ def recovery_document(network: Network, recovery: Recovery) -> dict[str, Any]:
 
 def scenario_lines(network: Network) -> list[str]:
     """The model and the source of the shaking, where there is more to say than the default."""
-    return list(filter(None, (model_line(network), network.hazard and network.hazard.summary)))
+    return [
+        x for x in (model_line(network), network.hazard.summary if network.hazard else None) if x
+    ]
 
 
 def with_network(

@@ -112,7 +112,7 @@ def _loss_sections(result: Result | None) -> list[Section]:
         return []
     figure, file = new_figure(6, 3.4), io.BytesIO()
     draw_losses(figure.add_subplot(), result.losses)
-    figure.savefig(file, format="png", dpi=200, metadata={"Software": None})
+    figure.savefig(file, format="png", dpi=200)
     how = method_line(result.method, result.instances, result.seed)
     sizes = _section(loss_tables(result)[0])
     sizes["notes"] = [f"the band, and low and high, are 95% intervals; {how}"]
@@ -154,9 +154,9 @@ def _assumptions(findings: Findings) -> list[str]:
             f"links fail with probability {chances}. Plans are compared on the same fields."
         )
     vertices = "Vertices and sources never fail."
-    if network.vertex_failure is not None and network.vertex_failure.any():
+    if (own := network.vertex_failure) is not None and own.any():
         vertices = (
-            f"Those vertices that can fail do so with probability {_span(network.vertex_failure[network.vertex_failure > 0])}. A failed one is "
+            f"Vertices that can fail do so with probability {_span(own[own > 0])}. A failed one is "
             "isolated, and passes nothing on."
         )
     factor = f"multiplies a link's failure probability by {findings.factor:g}"

@@ -98,9 +98,7 @@ def _shaking(network: Network, drawing: Drawing) -> dict[str, Any] | None:
     if grid is None or network.hazard is None:
         return None
     low, high, file = float(np.nanmin(grid.values)), float(np.nanmax(grid.values)), io.BytesIO()
-    imsave(
-        file, grid.values, low, high, symbols.SHAKING, "png", "lower", metadata={"Software": None}
-    )
+    imsave(file, grid.values, low, high, symbols.SHAKING, "png", "lower")
     corners = page_points(drawing.points, [np.array([grid.low, grid.high])], _MAP_SIZE)[1][0]
     (left, bottom), (right, top) = corners
     image = {"x": left, "y": top, "width": right - left, "height": bottom - top}

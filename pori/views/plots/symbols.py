@@ -93,7 +93,7 @@ def draw_symbols(axes: Axes, network: Network, drawing: Drawing, size: float) ->
     if caption := ring_caption(network):
         rows = ringed_vertices(network)
         area = np.where(network.is_source[rows], 2.4 * max(size, 60), (size**0.5 + 4.5) ** 2)
-        axes.scatter(*points[rows].T, s=area, fc="none", ec=INK, lw=0.9, zorder=2.5)
+        axes.scatter(points[rows, 0], points[rows, 1], area, fc="none", ec=INK, lw=0.9, zorder=2.5)
         key("o" * bool(len(rows)), caption, mfc="none", ms=11)
     return keys
 

@@ -128,7 +128,7 @@ def test_two_valves_split_a_loop_where_one_does_nothing(method):
 
 
 def test_the_rough_gain_finds_the_best_split_of_a_large_segment(monkeypatch):
-    monkeypatch.setattr("pori.planning.valves._SECONDS_IN_ALL", 0)  # the fewest trials
+    monkeypatch.setattr("pori.planning.valves._MORE_SECONDS", 0)  # the fewest trials
     network = random_network(4, 40, 39).with_failure(0.002).with_valves(())
     plan = planning.add_valves(network, 1)
     values = [planning.rank_links(with_added(network, (x,))).before for x in range(78)]
