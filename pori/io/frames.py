@@ -20,8 +20,9 @@ from pori.io.options import Reading
 from pori.io.records import as_numbers, require_coordinates, vertex_fields
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, Values, as_cell
+from pori.io.tables.delimited import read_delimited
 from pori.io.tables.ids import links_between
-from pori.io.tables.link_table import named_ends
+from pori.io.tables.link_table import named_ends, read_link_table
 from pori.io.tables.node_table import apply_node_columns
 from pori.io.text import clean
 from pori_shared.arrays import Ints
@@ -41,30 +42,27 @@ def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) ->
     is_frame = isinstance(nodes, pd.DataFrame)
     options = Reading(nodes=None if is_frame else nodes, **_aligned(given, links))
     check_options(options)
-    notes = list[str]()
-    points = _features(nodes, _node_columns(nodes, options), _NODES, notes) if is_frame else None
-    columns = _columns(links, _LINKS, _names_in_order(links, options))
-    draft = Draft(_LINKS, notes)
-    draft.columns = columns
-    ends = named_ends(draft, options.columns) or headers.find_ends(list(columns), _LINKS)
-    numbered = ends is not None and all(map(_is_whole, map(columns.__getitem__, ends)))
-    lines = _features(links, columns, _LINKS, notes)
-    if lines is None and ends is None and (wkt := line_column(columns)):
-        lines = wkt_features(columns, wkt, _LINKS, notes)
-    if lines is not None and (len(lines.lines) or ends is None):
-        draft, kind = read_lines(lines, points, options, notes), "GIS"
-    elif ends is not None:
-        draft.links, kind = links_between(*map(columns.pop, ends)), "table"
-        draw_links(draft, options)
-        if points is not None:
-            apply_points(draft, points, options)
+    if _is_matrix(links) and not options.columns:
+        notes = list[str]()
+        table = read_delimited(links.rename_axis(None).to_csv(), _LINKS, notes)
+        draft, kind = read_link_table(table, _LINKS, None, notes), "table"
+        numbered = pd.api.types.is_integer_dtype(links.index)
     else:
-        raise InputError(
-            f"the DataFrame has no columns for the links' ends among {list(columns)}; name "
-            "them, as in columns={'u': 'Here', 'v': 'There'}"
-        )
-    if is_frame and points is None:
-        apply_node_columns(draft, _node_columns(nodes, options), _NODES, options.chosen, True)
+        draft = Draft(_LINKS, [])
+        draft.columns = _columns(links, _LINKS, _names_in_order(links, options))
+        ends = named_ends(draft, options.columns) or headers.find_ends(list(draft.columns), _LINKS)
+        numbered = ends is not None and all(_is_number(draft.columns[end]) for end in ends)
+        if lines := _lines(links, draft, ends):
+            points = _points(nodes, options, draft.notes, by_index=False) if is_frame else None
+            draft, kind = read_lines(lines, points, options, draft.notes), "GIS"
+            is_frame &= points is None
+        else:
+            kind = "table"
+            _join_by_name(draft, ends, options)
+    if is_frame and (points := _points(nodes, options, draft.notes, not draft.coordinates)):
+        apply_points(draft, points, options)
+    elif is_frame:
+        apply_node_columns(draft, _node_columns(nodes, options, True), _NODES, options.chosen, True)
     network = finished(draft, kind, options)
     return _with_numbered_vertices(network) if numbered else network
 
@@ -132,6 +130,36 @@ def _aligned(given: dict[str, Any], links: pd.DataFrame) -> dict[str, Any]:
     return given | {"failure": failure.reindex(links.index)}
 
 
+def _is_matrix(frame: pd.DataFrame) -> bool:
+    """Its rows and columns have the same labels, and not just because pandas counted both."""
+    labelled = not isinstance(frame.index, pd.RangeIndex) or len(frame) > 3
+    return labelled and len(frame) == frame.shape[1] and set(frame.index) == set(frame.columns)
+
+
+def _lines(links: pd.DataFrame, draft: Draft, ends: tuple[str, str] | None) -> Features | None:
+    """The shapes, if the links are to be joined by their drawing."""
+    lines = _features(links, draft.columns, _LINKS, draft.notes)
+    if lines is None and ends is None and (wkt := line_column(draft.columns)):
+        return wkt_features(draft.columns, wkt, _LINKS, draft.notes)
+    return lines if lines and (len(lines.lines) or ends is None) else None
+
+
+def _join_by_name(draft: Draft, ends: tuple[str, str] | None, options: Reading) -> None:
+    if ends is None:
+        raise InputError(
+            f"the DataFrame has no columns for the links' ends among {list(draft.columns)}; name "
+            "them, as in columns={'u': 'Here', 'v': 'There'}"
+        )
+    draft.links = links_between(*map(draft.columns.pop, ends))
+    draw_links(draft, options)
+
+
+def _points(
+    nodes: pd.DataFrame, options: Reading, notes: list[str], by_index: bool
+) -> Features | None:
+    return _features(nodes, _node_columns(nodes, options, by_index), _NODES, notes)
+
+
 def _names_in_order(frame: pd.DataFrame, options: Reading) -> list[str]:
     """The user's names for all columns, or else the frame's own."""
     if options.columns and not options.chosen:
@@ -158,12 +186,11 @@ def _columns(frame: pd.DataFrame, name: str, names: list[str]) -> dict[str, Colu
     return array_columns(fields, f"{name}, row")
 
 
-def _node_columns(nodes: pd.DataFrame, options: Reading) -> dict[str, Column]:
-    """The index names the vertices if no column does."""
+def _node_columns(nodes: pd.DataFrame, options: Reading, by_index: bool) -> dict[str, Column]:
+    """The index names the vertices if no column does: with `by_index`, even one that just counts."""
     columns = _columns(nodes, _NODES, [clean(str(header)).strip() for header in nodes.columns])
     has_ids = "vertex" in options.chosen or headers.find_role(list(columns), "vertex", _NODES)
-    just_counts = isinstance(nodes.index, pd.RangeIndex) and hasattr(nodes, "crs")
-    if has_ids or just_counts:
+    if has_ids or (isinstance(nodes.index, pd.RangeIndex) and not by_index):
         return columns
     return array_columns({"id": _values(nodes.index)}, f"{_NODES}, row") | columns
 
@@ -198,7 +225,7 @@ def _features(
     return Features.of(name, shapes, columns, crs and crs.to_string(), notes)
 
 
-def _is_whole(column: Column) -> bool:
+def _is_number(column: Column) -> bool:
     return isinstance(column.values, np.ndarray) and column.values.dtype.kind in "iuf"
 
 

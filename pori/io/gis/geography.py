@@ -170,7 +170,8 @@ def _own_degrees(points: Floats, found: CRS) -> Floats:
     """Longitude and latitude on the system's own ellipsoid, which needs no change of datum."""
     angles = found if found.is_geographic else found.geodetic_crs
     assert angles is not None
-    return _transformed(points, found, angles) * _degrees_per_unit(angles)
+    points, unit = _transformed(points, found, angles), _degrees_per_unit(angles)
+    return points if unit == 1 else points * unit
 
 
 def _geocentric(degrees: Floats, found: CRS) -> Floats:

@@ -10,7 +10,7 @@ from pori_shared.errors import InputError
 
 
 def settled_system(
-    own: str | None, given: str | None, points: Floats, name: str, notes: list[str]
+    own: str | None, given: object, points: Floats, name: str, notes: list[str]
 ) -> str | None:
     """The file's own system, or `--crs` where the file names none or one that cannot be right."""
     if own is None and given is None:
@@ -20,6 +20,7 @@ def settled_system(
         if fault:
             notes.append(f"{name} names a system that {fault}; name the right one with --crs")
         return None if fault else own
+    given = str(given)  # a code may come as a number, or as pyproj's object
     if refusal := _fault(given, points):
         raise InputError(f"--crs names a system that {refusal}; give a code such as EPSG:25832")
     if is_on_earth(own) and not fault and not _same(own, given):
@@ -53,13 +54,15 @@ def system_of(
 def _fault(crs: str, points: Floats) -> str | None:
     if system(crs) is None:
         return f"PROJ does not know ({system_name(crs)})"
-    points = points[np.isfinite(points).all(axis=1)]
-    if is_on_earth(crs) and len(points):
+    known = np.flatnonzero(np.isfinite(points[:, 0] + points[:, 1]))
+    if is_on_earth(crs) and len(known):
+        x, y = points[known, 0], points[known, 1]
+        points = points[known[[x.argmin(), x.argmax(), y.argmin(), y.argmax()]]]
         try:
-            to_lon_lat(points[[*points.argmin(axis=0), *points.argmax(axis=0)]], crs)
+            to_lon_lat(points, crs)
         except InputError:
-            x, y = points[np.abs(points).max(axis=1).argmax()]
-            return f"cannot hold the point {x:.10g}:{y:.10g} ({system_name(crs)})"
+            far = points[np.abs(points).max(axis=1).argmax()]
+            return f"cannot hold the point {far[0]:.10g}:{far[1]:.10g} ({system_name(crs)})"
         could_be_degrees = in_degrees(points, LON_LAT) and 0 < np.ptp(points, axis=0).max() < 1
         if could_be_degrees and not in_degrees(points, crs):  # or all would lie within a metre
             return f"is not in degrees, as the points seem to be ({system_name(crs)})"

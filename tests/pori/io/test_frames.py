@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
@@ -67,6 +68,21 @@ def test_a_geodataframe_goes_in_and_comes_out_in_its_own_system():
     assert frame.loc["Mill", "isolation"] == pytest.approx(0.28)
     assert frame.loc["Mill", "beds"] == 40
     assert frame.to_crs(4326).get_coordinates().loc["2"].tolist() == pytest.approx(B)
+
+
+def test_an_adjacency_matrix_is_not_taken_for_a_list_of_links():
+    for names in ("abc", range(4)):
+        graph = nx.path_graph(names)
+        assert Network.from_pandas(nx.to_pandas_adjacency(graph)).links == tuple(graph.edges)
+
+
+def test_points_place_a_frame_by_its_index_and_a_system_may_be_a_number():
+    links, nodes = pd.DataFrame({"u": [0], "v": [1]}), places(A, B, crs=25832)
+    network = Network.from_pandas(links, nodes, sources=["@10.72:59.9"])
+    assert (network.sources, network.crs) == ((1,), "EPSG:25832")
+    bare = streets().set_crs(None, allow_override=True)
+    for crs in (25832, nodes.crs):
+        assert Network.from_pandas(bare, crs=crs).length == pytest.approx(METRES, abs=0.1)
 
 
 def test_a_result_is_a_frame_and_shows_as_a_table():
