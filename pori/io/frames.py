@@ -91,7 +91,7 @@ def vertex_frame(
     import shapely
 
     xy = require_coordinates(network)[rows]
-    points = np.where(np.isnan(xy[:, 0]), np.array(None), shapely.points(xy))
+    points = np.where(np.isnan(xy[:, 0]), np.array(None), np.asarray(shapely.points(xy)))
     return _located(frame, points, network)
 
 
@@ -187,7 +187,7 @@ def _columns(frame: pd.DataFrame, name: str, names: list[str]) -> dict[str, Colu
 
 
 def _node_columns(nodes: pd.DataFrame, options: Reading, by_index: bool) -> dict[str, Column]:
-    """The index names the vertices if no column does: with `by_index`, even one that just counts."""
+    """If no column names the vertices the index does: with `by_index`, even a plain count."""
     columns = _columns(nodes, _NODES, [clean(str(header)).strip() for header in nodes.columns])
     has_ids = "vertex" in options.chosen or headers.find_role(list(columns), "vertex", _NODES)
     if has_ids or (isinstance(nodes.index, pd.RangeIndex) and not by_index):

@@ -2,7 +2,8 @@ import json
 
 import pytest
 
-from pori import InputError, LimitError, read_network
+from pori import InputError, LimitError, Network, read_network
+from tests.pori.io.gis.shapes import noted, streets
 from tests.support import FILES
 
 
@@ -43,6 +44,21 @@ def test_points_name_their_vertices_and_lines_may_run_against_their_fields(write
     document["features"][0]["properties"] = {"from": "B", "to": "A"}
     document["features"][1]["properties"] = {"from": "B", "to": "C"}
     assert read_network(write(json.dumps(document))).links == (("A", "B"), ("B", "C"))
+
+
+@pytest.mark.parametrize("crs", [4326, 3857])
+def test_longitudes_180_and_minus_180_are_one_place(crs):
+    lines = streets([(179.9, -16.8), (180, -16.8)], [(-180, -16.8), (-179.9, -16.8)], crs=crs)
+    network = Network.from_pandas(lines, sources=["@-179.9:-16.8"])
+    assert (network.links, network.sources) == ((("1", "2"), ("2", "3")), ("3",))
+    assert network.length.tolist() == pytest.approx([10_659.8] * 2, abs=0.1)
+
+
+def test_a_street_stored_twice_on_one_line_is_one_link_or_gets_a_note(write):
+    line = [[0, 60], [0.01, 60]]
+    assert noted(read_network(write(collection(line, line, []))), "same line")
+    network = Network.from_pandas(streets(line, line, u=["a", "b"], v=["b", "a"]))
+    assert network.links == (("a", "b"),)
 
 
 def test_other_systems_in_degrees_snap_in_metres(write):
