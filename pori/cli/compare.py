@@ -33,8 +33,9 @@ def compare(
     pori compare hanoi
     pori compare network5 --engine compiled --methods zdd-paper,bfs-paper
     """
+    from pori.io.records import provenance
     from pori.solving import comparison
-    from pori.views.summary import network_document, network_title
+    from pori.views.summary import network_document, network_title, provenance_lines
 
     form = out.checked_format()
     problem = inputs.problem(network, seed)
@@ -64,12 +65,14 @@ def compare(
     notes = [
         "the counts are identical at every vertex" if outcome.identical else "the counts DIFFER",
         f"the decrease is from {first.method}; solving includes preparation, but not compiling",
+        *provenance_lines(first.network),
     ]
     if any(2 * result.timing.preparation > result.timing.total for result in outcome.results):
         notes.append("preparation is paid once; for longer runs try --methods zdd-batch,bfs")
     table = Table(headers, rows, title, notes)
     document = {
         "network": network_document(first.network),
+        **provenance(first.network),
         "instances": first.instances,
         "seed": first.seed,
         "identical": outcome.identical,

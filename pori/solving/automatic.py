@@ -52,6 +52,8 @@ def automatic(problem: Problem, given: Options, progress: Progress) -> Result:
 
 
 def _why_only_bfs(problem: Problem, sampling: Options) -> str | None:
+    if "losses" in sampling:
+        return "the losses need sampling"
     # A seed promises the counts of bfs, unless it comes with an option that is for hybrid.
     shared = {"instances", "seed"} if "relative_tolerance" in sampling else set()
     if sampling.keys() - {"workers", "relative_tolerance", *shared}:
@@ -77,7 +79,7 @@ def _rare_events(result: Result) -> str | None:
 
 def _chosen(result: Result, reason: str, advise: bool = False) -> Result:
     notes = [f"auto chose {result.method}: {reason}", *result.notes]
-    has_probabilities = result.seed is not None and result.network.shaking is None
-    if advise and has_probabilities and (rare := _rare_events(result)):
+    hybrid_serves = result.seed is not None and not (result.network.shaking or result.losses)
+    if advise and hybrid_serves and (rare := _rare_events(result)):
         notes.append(f"{rare}; --method hybrid ranks rare events")
     return replace(result, notes=tuple(notes))

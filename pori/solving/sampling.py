@@ -1,5 +1,6 @@
 """The five sampling methods for any network: reduce the model, then count."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
@@ -61,7 +62,7 @@ def sampled(problem: Problem, method: str, given: Options, progress: Progress) -
     else:
         network, source = problem, drawn_instances(problem, given.get("seed"))
         if not tolerance:
-            instances = instances or _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
+            instances = instances or _default_instances(network, method)
 
     form = sampling_form(network)
     is_plain = form.network is network and given.keys() <= {"instances", "seed"}
@@ -87,6 +88,15 @@ def sampled(problem: Problem, method: str, given: Options, progress: Progress) -
     else:
         counter = ThreadCounter(make_solver, graph, source, workers, stakes, network.shaking)
     return run(counter, network, method, source.seed, instances, tolerance, progress)
+
+
+def _default_instances(network: Network, method: str) -> int:
+    """Whole rounds of an earthquake's given events, so that they count equally."""
+    count = _SLOW_DEFAULT_INSTANCES.get(method, DEFAULT_INSTANCES)
+    events = network.shaking.events if network.shaking else None
+    if events is None or (events > count and method in _SLOW_DEFAULT_INSTANCES):
+        return count
+    return events * math.ceil(count / events)
 
 
 def _to_relative_tolerance(

@@ -45,6 +45,11 @@ def for_reading(table: Table, result: Result) -> Table:
     return table if result.instances else table.without(["low", "high"])
 
 
+def provenance_lines(network: Network) -> list[str]:
+    """The model and the earthquake, where they are not the papers' own."""
+    return list(filter(None, [model_line(network), network.hazard and network.hazard.summary]))
+
+
 def summary_lines(result: Result) -> list[str]:
     timing, total = result.timing, float(result.network.weights.sum())
     means = f"mean isolation {shown(result.mean)}"
@@ -52,8 +57,7 @@ def summary_lines(result: Result) -> list[str]:
         means += f", demand-weighted {shown(result.weighted_mean)}"
     what = "vertices" if result.network.demand is None else "demand"
     lines = [means, f"expected isolated {what} {shown(result.expected_isolated)} of {total:,.6g}"]
-    lines += filter(None, [model_line(result.network)])
-    lines += [result.network.hazard.summary] if result.network.hazard else []
+    lines += provenance_lines(result.network)
     if result.instances is None:
         return [*lines, f"solving {timing.solving:.3g} s"]
     engine = f", engine {result.engine}" if result.engine else ""
