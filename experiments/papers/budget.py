@@ -9,8 +9,10 @@ from experiments.papers.stopwatch import Run
 Timer = Callable[[int, float], Run]
 """Times this many instances, and stops once it has taken this many seconds."""
 
-# Less than this gives no rate to project from, so such pilot runs are made whatever the budget.
+# Less than this gives a poor rate to project from, so pilot runs go on until one has both.
 PILOT_INSTANCES, PILOT_SECONDS = 10, 0.01
+PILOT_BUDGET = 0.2
+"""The seconds that a pilot run may take after its preparation, however small the budget."""
 REPEAT_SECONDS = 0.5
 
 
@@ -62,9 +64,14 @@ def series(
     measured: list[Run] = []
     piloting = True
     for size in with_steps(sizes):
-        run, limit = kept.get(size), math.inf if piloting else budget(size)
-        unfinished = run is None or run.instances < size
-        if unfinished and (piloting or project([run] if run else measured, size).seconds <= limit):
+        run, limit = kept.get(size), budget(size)
+        if piloting:
+            limit = max(limit, measured[-1].preparation + PILOT_BUDGET) if measured else math.inf
+        if run:
+            worth_running = run.instances < size and project([run], size).seconds <= limit
+        else:
+            worth_running = piloting or project(measured, size).seconds <= limit
+        if worth_running:
             run = kept[size] = median_run(timer, size, limit, repeats)
             save()
         if run and run.instances == size:
@@ -73,7 +80,7 @@ def series(
             piloting = piloting and not can_project_from(run)
             continue
         if run:  # it was stopped, so the earlier rate was wrong and its own is better
-            measured = [run]
+            measured, piloting = [run], False
         if size in sizes:
             runs[size] = project(measured, size)
     return runs

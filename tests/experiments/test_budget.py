@@ -9,14 +9,14 @@ from experiments.papers.stopwatch import Run
 
 
 class Timer:
-    """Prepares for 0.5 s, starts up in 0.25 s, and then takes `rate(size)` s an instance."""
+    """Prepares for 0.5 s, starts up, and then takes `rate(size)` s an instance."""
 
-    def __init__(self, rate):
-        self.rate, self.runs = rate, []
+    def __init__(self, rate, start_up=0.25):
+        self.rate, self.start_up, self.runs = rate, start_up, []
 
     def __call__(self, size, limit):
-        done = int(min(size, (limit - 0.75) / self.rate(size)))
-        self.runs.append(Run(done, 0.5, 0.25 + done * self.rate(size)))
+        done = max(1, int(min(size, (limit - self.start_up - 0.5) / self.rate(size))))
+        self.runs.append(Run(done, 0.5, self.start_up + done * self.rate(size)))
         return self.runs[-1]
 
     def series(self, sizes, budget, kept=None):
@@ -24,10 +24,10 @@ class Timer:
 
 
 def test_a_projection_multiplies_neither_preparation_nor_start_up():
-    runs = Timer(lambda _: 0.001).series([100, 1000, 50_000], budget=0)
+    runs = Timer(lambda _: 0.001, start_up=0.1).series([100, 1000, 50_000], budget=0)
     for size in (100, 1000, 50_000):
         assert runs[size].projected and runs[size].counts == ()
-        assert runs[size].seconds == pytest.approx(0.75 + 0.001 * size)
+        assert runs[size].seconds == pytest.approx(0.6 + 0.001 * size)
 
 
 def test_noise_never_makes_a_projection_fall():
@@ -38,6 +38,14 @@ def test_noise_never_makes_a_projection_fall():
 def test_pilots_go_on_until_one_is_long_enough_to_give_a_rate():
     runs = series(lambda n, _: Run(n, 0, 2e-6 * n), [10**6], lambda _: 0, 1, {}, int)
     assert max(n for n, run in runs.items() if not run.projected) == 10_000
+
+
+def test_a_slow_pilot_is_held_to_the_budget_too_and_not_run_again():
+    timer, kept = Timer(lambda _: 0.5, start_up=0), {}
+    runs = timer.series([100], 2, kept)
+    assert [run.instances for run in timer.runs] == [1, 3]
+    assert runs[100].projected and runs[100].seconds == pytest.approx(50.5)
+    assert timer.series([100], 2, kept) == runs and len(timer.runs) == 2
 
 
 def test_a_cell_is_measured_exactly_if_it_fits_the_budget():
