@@ -55,9 +55,10 @@ class Selection:
 
     @property
     def variants(self) -> list[Variant]:
-        """The printed algorithms on every engine, and each tuned method on one."""
+        """The printed algorithms on every engine, and the tuned ones on python only if need be."""
         zdds = [Variant("zdd-paper", engine) for engine in self.engines]
-        zdds.append(Variant("zdd", "dd" if "dd" in self.engines else self.engines[0]))
+        fast = [engine for engine in self.engines if engine != "python"]
+        zdds += [Variant("zdd", engine) for engine in fast or self.engines]
         zdds.append(Variant("zdd-batch", "compiled"))
         every = dict.fromkeys([*zdds, *(zdd.rival for zdd in zdds)])
         return [variant for variant in every if variant.method in self.methods]

@@ -74,7 +74,7 @@ class Cells:
         allowed = settings.budgets.compiled if compiled else settings.budgets.other
         every = budget.with_steps(sizes)
         first = self._series(network, f"t1 {compiled=}", sample, every, lambda _: allowed)
-        solve = self._solver_timer(network, variant, drawn, progress)
+        solve = self._solver_timer(network, variant, drawn, _forward(progress, max(sizes)))
         second = self._series(network, f"t2 {self._named(variant)}", solve, sizes, left)
         return {size: Cell(first[size], run) for size, run in second.items()}
 
@@ -92,7 +92,7 @@ class Cells:
             instances = RandomInstances.of(network, self.settings.seed + size)
             return batches(instances, batch_buffer(len(network.ends)), size)
 
-        solve = self._solver_timer(network, variant, drawn, progress)
+        solve = self._solver_timer(network, variant, drawn, _forward(progress, max(sizes)))
         what = f"counts {self._named(variant)}"
         runs = self._series(network, what, solve, sizes, lambda _: seconds, repeats=1)
         return {size: runs[size].counts for size in sizes if not runs[size].projected}
@@ -129,6 +129,18 @@ class Cells:
 
     def _save(self) -> None:
         write_text(self._path, json.dumps(self._kept))
+
+
+def _forward(progress: Progress, largest: int) -> Progress:
+    """Progress through a series of growing runs, each of which counts from 0."""
+    furthest = 0
+
+    def report(done: int, _: int) -> None:
+        nonlocal furthest
+        furthest = max(furthest, done)
+        progress(furthest, largest)
+
+    return report
 
 
 def _warmed(timer: budget.Timer) -> budget.Timer:

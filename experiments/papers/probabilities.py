@@ -24,13 +24,16 @@ def regenerate(selection: Selection, cells: Cells, folder: Folder) -> bool:
     """Returns whether the methods count the same and agree with the paper."""
     sizes = selection.sizes or SIZES_2022
     samples, exact, errors, identical = {}, {}, {}, True
+    routes = _routes(selection, cells.settings.budgets.appendix)
     with progress_bar("probabilities") as progress:
         for k, name in enumerate(selection.networks):
             network = selection.scenario(name, failures_of(name)[0])
             part = part_of(progress, k, len(selection.networks))
             runs = {
-                variant: cells.counted(network, variant, sizes, seconds, part)
-                for variant, seconds in _routes(selection, cells.settings.budgets.appendix)
+                variant: cells.counted(
+                    network, variant, sizes, limit, part_of(part, j, len(routes))
+                )
+                for j, (variant, limit) in enumerate(routes)
             }
             makers = {n: next(variant for variant in runs if n in runs[variant]) for n in sizes}
             counts = {n: runs[maker][n] for n, maker in makers.items()}
@@ -58,9 +61,11 @@ def regenerate(selection: Selection, cells: Cells, folder: Folder) -> bool:
 def _routes(selection: Selection, budget: float) -> list[tuple[Variant, float]]:
     """The variants to run, with their seconds. A column is the first's that can afford it.
 
-    Intersection comes first, as in the paper. The last route has no budget, so no column is empty.
+    Intersection comes first, as in the paper, and through dd before our own arrays. The last route
+    has no budget, so no column is empty.
     """
     tuned = [variant for variant in selection.variants if not variant.method.endswith("-paper")]
+    tuned.sort(key=lambda variant: variant.engine != "dd")
     first_engine = replace(selection, engines=selection.engines[:1])
     routes = tuned or first_engine.variants
     return [(v, budget if v.method == "zdd" and v != routes[-1] else math.inf) for v in routes]

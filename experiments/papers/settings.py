@@ -16,17 +16,17 @@ class Budgets(NamedTuple):
 
     compiled: float
     other: float
-    """On the engines dd and python."""
+    """On the engines dd and python, and for intersections at an N that the papers left out."""
     appendix: float
     """For a column of an appendix, by intersection."""
 
     def of(self, variant: Variant, size: int) -> float:
-        past_the_paper = variant.method == "zdd-paper" and size > max(SIZES_2022)
+        past_the_paper = variant.method in ("zdd-paper", "zdd") and size > max(SIZES_2022)
         return self.compiled if variant.engine == "compiled" and not past_the_paper else self.other
 
 
 DEFAULT_BUDGETS = Budgets(compiled=5.0, other=1.0, appendix=30.0)
-FULL_BUDGETS = Budgets(compiled=math.inf, other=10.0, appendix=30.0)
+FULL_BUDGETS = Budgets(compiled=math.inf, other=10.0, appendix=60.0)
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Settings:
             "seed": f"{self.seed} + N for N instances, so that columns are independent",
             "repeats": f"median of {self.repeats} if they fit in {REPEAT_SECONDS:g} s, else 1",
             "budget for a compiled cell": compiled,
-            "budget on dd or python, and for zdd-paper past N = 100,000": other,
+            "budget on dd or python, and for zdd-paper and zdd past N = 100,000": other,
             "budget for a column of an appendix": appendix,
             "warm-up": "each method first solves one instance of the network, untimed",
         }

@@ -3,6 +3,7 @@
 import math
 import random
 import shutil
+from contextlib import nullcontext
 from functools import partial
 
 import networkx as nx
@@ -11,7 +12,7 @@ import pytest
 
 import paper_networks
 from experiments import pages
-from experiments.papers import algorithm1, cells, commands, remark2, stopwatch
+from experiments.papers import algorithm1, cells, commands, probabilities, remark2, stopwatch, times
 from experiments.papers.cases import Selection
 from pori_shared.kernels.blocks import unpack
 
@@ -88,6 +89,7 @@ def test_each_step_has_its_own_column_and_t1_is_the_same_for_every_method(
         ["zdd-paper", "compiled", "0.1000", "40.02", "40.12"],
         ["zdd-paper", "dd", "0.1000", "~200.02", "~200.12"],
         ["zdd-paper", "python", "1.0000", "~2000", "~2001"],
+        ["zdd", "compiled", "0.1000", "4.0200", "4.1200"],
         ["zdd", "dd", "0.1000", "20.02", "20.12"],
         ["zdd-batch", "compiled", "0.1000", "1.0200", "1.1200"],
     ]
@@ -129,6 +131,17 @@ def test_a_projection_is_marked_in_every_format(experiment, machine, rows, tmp_p
     for page in ("zdd_times_vi.md", "pages/zdd-times.md"):
         assert "| ~40.02" in " ".join((tmp_path / "results" / page).read_text().split())
     assert r"\textasciitilde{}" in (tmp_path / "results" / "zdd_times_vi.tex").read_text()
+
+
+def test_progress_never_goes_back(experiment, machine, monkeypatch):
+    shares = []
+    for module in (probabilities, times):
+        bar = nullcontext(lambda done, total: shares.append(done / total))
+        monkeypatch.setattr(module, "progress_bar", lambda _, bar=bar: bar)
+    for command in ("probabilities", "zdd-times"):
+        shares.clear()
+        assert experiment(command, *BURSA, "--instances", "100,1000").code == 0
+        assert len(shares) > 10 and shares == sorted(shares)
 
 
 def test_a_solver_is_stopped_at_its_limit(machine):
@@ -181,9 +194,10 @@ def test_a_damaged_file_of_cells_is_replaced(text, experiment, machine, tmp_path
 
 
 def test_an_appendix_is_by_intersection_where_that_fits_and_says_so(experiment, machine, tmp_path):
-    assert experiment("probabilities", *BURSA, "--budget", 25).code == 0
+    assert experiment("probabilities", *BURSA, "--budget", 15).code == 0
     made = (
-        "Made by zdd (dd) for N = 100; 1,000 and by zdd-batch (compiled) for N = 10,000; 100,000."
+        "Made by zdd (dd) for N = 100 and by zdd (compiled) for N = 1,000 and by "
+        "zdd-batch (compiled) for N = 10,000; 100,000."
     )
     assert made in (tmp_path / "results" / "appendix_g.md").read_text()
 
