@@ -39,7 +39,7 @@ def unpacked(data: bytes, name: str) -> tuple[bytes, str]:
             if inner is None:
                 return data, name
             with inner[0] as file:
-                data = file.read(text.MOST_BYTES + 1)
+                packed, data = len(data), file.read(text.MOST_BYTES + 1)
         except InputError:
             raise
         except (*_DAMAGE, NotImplementedError) as error:
@@ -50,6 +50,7 @@ def unpacked(data: bytes, name: str) -> tuple[bytes, str]:
                 "cut it down"
             )
         name = inner[1]
+        text.announce(name, len(data), packed)
     raise LimitError(f"{name} is compressed more than {_MOST_LAYERS} times over; unpack it first")
 
 

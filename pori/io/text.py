@@ -58,9 +58,14 @@ def read_bytes(path: Path) -> bytes:
         raise InputError(f"cannot read {path}: {error.strerror}; check the name") from error
     if len(data) > MOST_BYTES:
         raise too_large
-    if len(data) > _SLOW_BYTES:
-        logging.getLogger("pori").info("reading %s (%d MB)", name, len(data) // 10**6)
+    announce(name, len(data))
     return data
+
+
+def announce(name: str, size: int, packed: int = 0) -> None:
+    """Say that a file will take a while, unless that was said of its `packed` form."""
+    if size > _SLOW_BYTES >= packed:
+        logging.getLogger("pori").info("reading %s (%d MB)", name, size // 10**6)
 
 
 def lines_of(text: str, name: str) -> list[str]:

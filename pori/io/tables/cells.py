@@ -150,6 +150,9 @@ class Column:
             where = self.where(self.cells.index("1"))
             raise InputError(f"{where}: among percentages, 1 may be 1% or 100%; write which")
         for row, other in self.opposite.items():
+            with suppress(ValueError):
+                if number(other, self._mark([other]), is_percent(self.header)) == values[row]:
+                    continue
             raise InputError(
                 f"{self.where(row)}: this arc and its opposite are one link, but their "
                 f"{self.header!r} is {self.cells[row]} and {other or 'empty'}; make them equal"

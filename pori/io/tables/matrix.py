@@ -17,7 +17,7 @@ from pori.io.tables.numerals import looks_numeric, number
 from pori.io.tables.table import Table
 from pori_shared.errors import InputError
 
-_NO_LINK = {"", "-", "inf", "nan", "na", "false"}
+_NO_LINK = {"", "-", "inf", "nan", "na", "n/a", "false"}
 _LINK = {"x", "true"}
 _YES_OR_NO = re.compile(r"[01](\.0+(e\+00)?)?")
 _MOST_TITLE_ROWS = 5
@@ -76,13 +76,27 @@ def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
         if len(header) > size and looks_numeric(header[0]) and size < 4:
             continue  # a short list of links can look like a corner and labels
         rows = table.rows.some(top + 1, size)
-        if {row[0] for row in rows} != set(heads) or max(map(len, rows)) > size + 1:
+        if max(map(len, rows)) > size + 1:
+            continue
+        labels = set(heads)
+        if strays := [k for k, row in enumerate(rows) if row[0] not in labels]:
+            if not header[0] and 2 * len(strays) < size and not any(map(looks_numeric, heads)):
+                raise InputError(
+                    f"{table.name}, row {table.row_numbers[top + 1 + strays[0]]}: the matrix has "
+                    f"no column {rows[strays[0]][0]!r}; give its rows and columns the same labels"
+                )
+            continue
+        if len({row[0] for row in rows}) < size:
             continue
         entries = [row[1:] for row in rows]
         # pandas heads a short list of links 0,1 and numbers its rows 0,1 too.
         if _is_square_of_links(entries) or (size > 3 and _are_entries(entries[0])):
             return top + 1, 1, heads
-        if not header[0].isdecimal() and not heads[0].isdecimal() and _are_entries(entries[0]):
+        if (
+            not header[0].isdecimal()
+            and not heads[0].isdecimal()
+            and (size > 2 or _are_entries(entries[0]))
+        ):
             return top + 1, 1, heads
     return None
 

@@ -33,6 +33,6 @@ def read_side_table(
         table = choose_sheet(read_workbook(data, name), name, fits, "save one on its own")
     else:
         table = read_delimited(decode(data, name, encoding, notes), name, notes, held)
-    table.folder = path.parent
+    table.folder, table.held = path.parent, held
     notes += table.take_notes()
     return table

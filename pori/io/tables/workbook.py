@@ -7,7 +7,6 @@ import zipfile
 from collections.abc import Callable
 
 from pori.io import text
-from pori.io.archives import ZIP_MAGIC as ZIP_MAGIC
 from pori.io.tables.table import Table
 from pori_shared.errors import InputError, LimitError, PoriError
 
@@ -23,7 +22,7 @@ def read_workbook(data: bytes, name: str) -> dict[str, Table]:
 
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            _check_archive(archive, name)
+            _check_archive(archive, name, len(data))
             about = (
                 archive.read("xl/workbook.xml") if "xl/workbook.xml" in archive.namelist() else b""
             )
@@ -54,13 +53,15 @@ def choose_sheet(
     raise InputError(f"{name}: {trouble} the expected headers ({titles}); {cure}")
 
 
-def _check_archive(archive: zipfile.ZipFile, name: str) -> None:
+def _check_archive(archive: zipfile.ZipFile, name: str, packed: int) -> None:
     # zipfile never unpacks more than a member declares, so the declarations can be trusted.
-    if sum(member.file_size for member in archive.infolist()) > text.MOST_BYTES:
+    size = sum(member.file_size for member in archive.infolist())
+    if size > text.MOST_BYTES:
         raise LimitError(
             f"{name} unpacks to more than the limit of {text.MOST_BYTES // 10**6} MB; "
             "save only its links, as CSV"
         )
+    text.announce(name, size, packed)
     for member in archive.namelist():
         if member.endswith((".xml", ".rels")):
             with archive.open(member) as part:

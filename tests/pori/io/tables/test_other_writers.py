@@ -91,6 +91,18 @@ def test_a_matrix(write, content, links):
     assert pairs(read_network(write(content))) == links
 
 
+def test_a_matrix_of_probabilities_and_its_faults(write):
+    matrix = ",A,B,C\nA,0,0.5,0\nB,5E-1,0,10%\nC,0,0.1,0\n"
+    assert read_network(write(matrix), failure="weight").failure.tolist() == [0.5, 0.1]
+    for old, new, words in [
+        ("5E-1", "0.4", "is 0.5 and 0.4"),
+        ("5E-1", "half", "row 3: the entry 'half'"),
+        ("\nC", "\nc", "row 4: the matrix has no column 'c'"),
+    ]:
+        with pytest.raises(InputError, match=words):
+            read_network(write(matrix.replace(old, new)), failure="weight")
+
+
 @pytest.mark.parametrize("content", ["1 2 1\n2 3 1\n1 3 1\n", "a b 1.0\nb c 1.0\nc d 0.5\n"])
 def test_a_weight_is_not_certain_failure(write, content):
     network = read_network(write(content))
