@@ -13,6 +13,7 @@ from pori_shared.extensions import provide
 if TYPE_CHECKING:
     from pori.io.instance_file import read_instances
     from pori.io.reading import read_network, write_instances
+    from pori.planning.cuts import Cut, Explanation, why, why_all
     from pori.planning.findings import assess
     from pori.solving.comparison import compare
     from pori.solving.methods import METHODS, isolation
@@ -27,6 +28,8 @@ if TYPE_CHECKING:
 __all__ = [
     "METHODS",
     "ClusterError",
+    "Cut",
+    "Explanation",
     "InputError",
     "LimitError",
     "Network",
@@ -41,12 +44,15 @@ __all__ = [
     "plot",
     "read_instances",
     "read_network",
+    "why",
+    "why_all",
     "write_instances",
     "write_report",
     "write_result",
 ]
 
 _HOMES = {
+    **dict.fromkeys(("Cut", "Explanation", "why", "why_all"), "pori.planning.cuts"),
     "METHODS": "pori.solving.methods",
     "Network": "pori_shared.network",
     "Result": "pori_shared.results",

@@ -18,6 +18,7 @@ from pori.cli import (
     run,
     sample,
     sweep,
+    why,
 )
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command
@@ -28,6 +29,7 @@ app = new_app(
 )
 for function in (
     run.run,
+    why.why,
     compare.compare,
     sample.sample,
     catalogue.networks,

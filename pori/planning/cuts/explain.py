@@ -1,0 +1,182 @@
+"""`why` and `why_all`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from functools import cache
+from typing import Any, NamedTuple
+
+from pori.planning.cuts.graph import CutGraph, Part
+from pori.planning.cuts.search import CutSearch, Found, Parts
+from pori.planning.cuts.union import ShakenParts, estimated_unions, exact_unions
+from pori.solving.methods import isolation
+from pori_shared.checks import whole_number
+from pori_shared.network import Network, Vertex
+from pori_shared.progress import Progress, silent
+from pori_shared.results import Result
+from pori_shared.sampling.instances import DEFAULT_INSTANCES
+from pori_shared.words import counted
+
+MOST_CUTS = 1000
+_CANDIDATES_PER_CUT = 5
+_STEPS = 1e9
+_LEAST_STEPS = 1e7  # for each of many vertices
+
+
+class Cut(NamedTuple):
+    """Parts that isolate the vertex if all of them fail, and not if any one works."""
+
+    parts: tuple[Part, ...]
+    probability: float
+    """That all its parts fail."""
+    union: float
+    """The probability that this cut or one before it fails."""
+    share: float
+    """`union` as a share of the vertex's isolation."""
+
+    @property
+    def links(self) -> tuple[int, ...]:
+        """The positions of its links, with those inside its segments."""
+        return tuple(link for part in self.parts for link in part.links)
+
+    @property
+    def vertices(self) -> tuple[Vertex, ...]:
+        """Its vertices, with those inside its segments."""
+        return tuple(vertex for part in self.parts for vertex in part.vertices)
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """A vertex's most probable minimal cuts, in order.
+
+    A vertex that nothing can isolate has none. One that no path reaches has one, without parts.
+    """
+
+    vertex: Vertex
+    cuts: tuple[Cut, ...]
+    complete: bool
+    """Whether the vertex has no other cut that can fail."""
+    isolation: float
+    """From `result`, but never less than the cuts' union, and equal to it if they are complete."""
+    interval: tuple[float, float]
+    """For `isolation`, at 95%; a point if it is exact."""
+    result: Result
+    notes: tuple[str, ...] = ()
+
+    @property
+    def network(self) -> Network:
+        return self.result.network
+
+    @property
+    def union(self) -> float:
+        """The probability that at least one of the cuts fails."""
+        return self.cuts[-1].union if self.cuts else 0.0
+
+    @property
+    def share(self) -> float:
+        """How much of the isolation the cuts explain together, from 0 to 1."""
+        return self.cuts[-1].share if self.cuts else 1.0
+
+    @property
+    def share_interval(self) -> tuple[float, float]:
+        """What `interval` leaves open for `share`."""
+        low, high = self.interval
+        return _share(self.union, high), _share(self.union, low)
+
+    def __repr__(self) -> str:
+        cuts = counted(len(self.cuts), "cut")
+        return (
+            f"<Explanation of {self.vertex!r}: {self.share:.1%} of {self.isolation:.3g} in {cuts}>"
+        )
+
+
+def why(
+    network: Network, vertex: Vertex, top: int = 10, *, progress: Progress = silent, **options: Any
+) -> Explanation:
+    """The most probable minimal cuts that isolate the vertex, and the share that they explain.
+
+    Args:
+        top: how many cuts to list, at most.
+        options: `method`, `instances`, `seed` and the rest of `pori.isolation`, which finds the
+            vertex's whole risk.
+    """
+    network.index(vertex)
+    whole_number(top, "the number of cuts", 1, MOST_CUTS)
+    result = isolation(network, progress=progress, **options)
+    (found,) = why_all(result, top, vertices=[vertex]).values()
+    return replace(found, notes=(*result.notes, *found.notes))
+
+
+def why_all(
+    result: Result,
+    top: int = 5,
+    *,
+    vertices: Iterable[Vertex] | None = None,
+    progress: Progress = silent,
+) -> dict[Vertex, Explanation]:
+    """`why` for every vertex of a result, or for those given."""
+    network, top = result.network, whole_number(top, "the number of cuts", 1, MOST_CUTS)
+    rows = [network.index(v) for v in (network.vertices if vertices is None else vertices)]
+    graph = CutGraph(network)
+    search, found = CutSearch(graph), []
+    wanted = top if network.shaking is None else _CANDIDATES_PER_CUT * top
+    for row in rows:
+        found.append(search.lightest(row, wanted, max(_STEPS / len(rows), _LEAST_STEPS)))
+        progress(len(found), len(rows))
+    explainer = _Explainer(graph, result, found)
+    return {
+        network.vertices[row]: explainer.explain(row, cuts, top)
+        for row, cuts in zip(rows, found, strict=True)
+    }
+
+
+class _Explainer:
+    """Puts probabilities to the cuts: products, or counts where the shaking ties parts together."""
+
+    def __init__(self, graph: CutGraph, result: Result, found: list[Found]) -> None:
+        self._graph, self._result, self._shaken = graph, result, None
+        if graph.network.shaking is not None:
+            parts = {part for each in found for cut in each.cuts for part in cut}
+            instances = result.instances or DEFAULT_INSTANCES
+            self._shaken = ShakenParts(graph, parts, instances, result.seed)
+        self._described, self._probability = cache(graph.described), cache(self._probability_of)
+
+    def explain(self, row: int, found: Found, top: int) -> Explanation:
+        cuts = sorted(found.cuts, key=lambda cut: (-self._probability(cut), len(cut), cut))[:top]
+        complete, notes = found.exhausted and len(cuts) == len(found.cuts), []
+        if found.gave_up:
+            notes.append(f"the search reached its limit after {counted(len(found.cuts), 'cut')}")
+        unions = None if self._shaken else exact_unions(cuts, self._graph.failure)
+        is_exact = unions is not None
+        if self._shaken:
+            unions = self._shaken.unions(cuts)
+            notes.append(
+                "the shaking ties failures together, so probabilities are counted in "
+                f"{counted(self._shaken.instances, 'instance')}"
+                + f", among the {len(found.cuts):,} cuts that would lead without those ties"
+                * (not found.exhausted)
+            )
+        elif unions is None:
+            unions = estimated_unions(cuts, self._graph.failure)
+            notes.append("these cuts overlap in too many ways, so their union is sampled")
+        result, unions = self._result, [min(union, 1.0) for union in unions]
+        known = unions[-1] if unions else 0.0
+        value, low, high = (
+            known if complete and is_exact else max(float(column[row]), known * is_exact)
+            for column in (result.isolation, result.low, result.high)
+        )
+        listed = tuple(
+            Cut(tuple(map(self._described, cut)), self._probability(cut), x, _share(x, value))
+            for cut, x in zip(cuts, unions, strict=True)
+        )
+        vertex = result.network.vertices[row]
+        return Explanation(vertex, listed, complete, value, (low, high), result, tuple(notes))
+
+    def _probability_of(self, cut: Parts) -> float:
+        if self._shaken:
+            return self._shaken.probability(cut)
+        return math.prod(sorted(self._described(part).probability for part in cut), start=1.0)
+
+
+def _share(union: float, risk: float) -> float:
+    return union / risk if union < risk else 1.0

@@ -1,0 +1,117 @@
+"""A vertex's cuts as a table and as JSON."""
+
+from functools import lru_cache
+from typing import TYPE_CHECKING, Any
+
+from pori.io.records import network_document
+from pori.views.summary import method_line, network_name
+from pori.views.tables import Table, shown
+from pori_shared.network import Network
+from pori_shared.words import counted, listed
+
+if TYPE_CHECKING:
+    from pori.planning.cuts import Cut, Explanation, Part
+
+_NAMED_IN_SEGMENT = 3
+
+
+def part_name(network: Network, part: "Part") -> str:
+    if part.kind == "vertex":
+        return f"vertex {part.vertices[0]}"
+    if part.kind == "link":
+        return _link_name(network, part.links[0])
+    names = listed(list(map(str, part.vertices)), _NAMED_IN_SEGMENT)
+    return f"segment of {names} ({counted(len(part.links), 'link')})"
+
+
+def cut_name(network: Network, cut: "Cut") -> str:
+    return " and ".join(part_name(network, part) for part in cut.parts) or "nothing need fail"
+
+
+def _link_name(network: Network, link: int) -> str:
+    """Its id if that is enough. Otherwise its ends, and its number among parallel links."""
+    name, ends, ids = network.link_name(link), network.ends, network.link_ids
+    if ids and ids[link] and _are_distinct(network):
+        return ids[link] if ids[link][0].isalpha() else f"link {ids[link]}"
+    parallel = ((ends == ends[link]) | (ends == ends[link, ::-1])).all(axis=1)
+    return f"{name}#{parallel[: link + 1].sum()}" if parallel.sum() > 1 else name
+
+
+@lru_cache(maxsize=1)
+def _are_distinct(network: Network) -> bool:
+    named = list(filter(None, network.link_ids or ()))
+    return len(set(named)) == len(named)
+
+
+def percent(share: float) -> str:
+    """Rounding never claims all or nothing."""
+    if 0.999 < share < 1 - 1e-12:
+        return "over 99.9%"
+    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}".replace("100.0", "100")
+
+
+def share_line(found: "Explanation") -> str:
+    if not found.cuts:
+        return "nothing that can fail isolates it"
+    if not found.cuts[0].parts:
+        return "no path joins it to a source, even when nothing fails"
+    several = len(found.cuts) > 1
+    cuts = f"these {len(found.cuts):,} cuts together explain" if several else "this cut explains"
+    if found.complete:
+        return f"{cuts} all of the risk: it has no other minimal cut"
+    low, high = map(percent, found.share_interval)
+    spread = f" (95% interval {low} to {high})" * (low != high)
+    return f"{cuts} {percent(found.share)} of the risk{spread}"
+
+
+def risk_line(found: "Explanation") -> str:
+    network, result, (low, high) = found.network, found.result, found.interval
+    how = "exact"
+    if low < high:
+        method = method_line(result.method, result.instances, result.seed)
+        how = f"95% interval {shown(low)} to {shown(high)}; {method}"
+    where = f"{network_name(network)}: vertex {found.vertex}"
+    return f"{where} has isolation {shown(found.isolation)} ({how})"
+
+
+def cut_table(found: "Explanation") -> Table:
+    rows = [
+        [k, cut_name(found.network, cut), cut.probability, cut.union, cut.share]
+        for k, cut in enumerate(found.cuts, 1)
+    ]
+    meaning = "union: the probability of this cut or one above it; share: union over isolation"
+    notes = [share_line(found), *[meaning] * (len(rows) > 1)]
+    notes += [found.network.hazard.summary] if found.network.hazard else []
+    return Table(["rank", "cut", "probability", "union", "share"], rows, risk_line(found), notes)
+
+
+def explanation_document(found: "Explanation") -> dict[str, Any]:
+    network, result = found.network, found.result
+    return {
+        "network": network_document(network),
+        "vertex": str(found.vertex),
+        "isolation": found.isolation,
+        "low": found.interval[0],
+        "high": found.interval[1],
+        "method": result.method,
+        "instances": result.instances,
+        "seed": result.seed,
+        "union": found.union,
+        "share": found.share,
+        "share_interval": found.share_interval,
+        "complete": found.complete,
+        "notes": found.notes,
+        "cuts": [
+            cut._asdict() | {"parts": [_part_document(network, part) for part in cut.parts]}
+            for cut in found.cuts
+        ],
+    }
+
+
+def _part_document(network: Network, part: "Part") -> dict[str, Any]:
+    links = [
+        {"link": k, "u": str(network.links[k][0]), "v": str(network.links[k][1])}
+        | ({"id": network.link_ids[k]} if network.link_ids else {})
+        for k in part.links
+    ]
+    return part._asdict() | {"links": links, "vertices": list(map(str, part.vertices))}
