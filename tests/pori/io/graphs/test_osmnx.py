@@ -1,3 +1,5 @@
+from collections import Counter
+
 import networkx as nx
 import osmnx
 import pytest
@@ -62,8 +64,12 @@ def test_graphml_opens_again_in_osmnx(streets, tmp_path, one_way):
         assert arcs(read_network(tmp_path / "risk.graphml", one_way=one_way)) == arcs(network)
 
     def described(graph):
-        keys = ("name", "length", "oneway", "osmid", "reversed")
-        return sorted((u, v, *(str(d.get(k)) for k in keys)) for u, v, d in graph.edges(data=True))
+        """OSMnx lists the values of the ways that it joined in no fixed order."""
+        return Counter(
+            (u, v, key, frozenset(data[key]) if isinstance(data[key], list) else data[key])
+            for u, v, data in graph.edges(data=True)
+            for key in data.keys() & {"name", "length", "oneway", "osmid", "reversed"}
+        )
 
     assert described(again) == described(streets[1])
 
