@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pori.io.tables.cells import Column
-from pori_shared.arrays import Floats, Ints
+from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
 from pori_shared.words import counted
@@ -19,6 +19,7 @@ Shapes = NDArray[Any]
 """shapely's geometries, with None for a feature that has none."""
 
 MOST_COLLECTIONS = 20
+_IRREGULAR = 0.6180339887498949
 _POINT, _LINE, _POLYGON = 0, 1, 3  # shapely's type ids; those above are collections
 
 
@@ -102,12 +103,37 @@ def end_rows(lines: Lines) -> Ints:
 
 def distinct(values: NDArray[Any]) -> tuple[Ints, Ints]:
     """Where each distinct value or point first stands, in that order, and which one each is."""
-    keys = np.ascontiguousarray(values).view(np.complex128).ravel() if values.ndim > 1 else values
-    _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    rank = np.empty_like(order)
-    rank[order] = np.arange(len(order))
-    return first[order], rank[inverse]
+    order = _gathered(values)
+    is_new = _differs(values[order])
+    first = np.minimum.reduceat(order, np.flatnonzero(is_new)) if len(order) else order
+    is_first = np.zeros(len(values), dtype=np.bool_)
+    is_first[first] = True
+    which = np.empty_like(order)
+    which[order] = (np.cumsum(is_first) - 1)[first][np.cumsum(is_new) - 1]
+    return np.flatnonzero(is_first), which
+
+
+def _gathered(values: NDArray[Any]) -> Ints:
+    """An order in which equal values or points stand together."""
+    if values.ndim == 1:
+        return np.argsort(values)
+    # One number for each point sorts several times quicker than two, and nearly always will do.
+    key = values[:, 0] + _IRREGULAR * values[:, 1]
+    order = np.argsort(key)
+    tied = _differs(values[order]) & ~_differs(key[order])
+    if tied.any():
+        rows = np.flatnonzero(np.isin(key[order], key[order[tied]]))
+        some = order[rows]
+        order[rows] = some[np.lexsort((*values[some].T, key[some]))]
+    return order
+
+
+def _differs(values: NDArray[Any]) -> Flags:
+    """Whether each value or point is unlike the one before it."""
+    unlike = values[1:] != values[:-1]
+    return np.append(True, unlike if values.ndim == 1 else unlike[:, 0] | unlike[:, 1])[
+        : len(values)
+    ]
 
 
 def _single_parts(shapes: Shapes, name: str) -> tuple[Shapes, Ints]:

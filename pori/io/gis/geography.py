@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
 LON_LAT = "EPSG:4326"
+_POINTS_AT_ONCE = 2**15  # what fits the processor's cache
 _LONGEST_CHORD = 2_000.0  # metres; up to here a chord is its arc to 5 parts in a billion
 
 
@@ -102,13 +103,15 @@ def in_space(points: Floats, crs: str | None) -> Floats:
 
 def line_lengths(lines: Lines, crs: str | None) -> Floats:
     """Each line's length: metres on the ground, or map units if there is no system."""
-    step = np.diff(in_space(lines.points, crs), axis=0)
-    steps = np.append(np.sqrt(np.einsum("ij,ij->i", step, step)), 0.0)
+    steps = np.zeros(len(lines.points) + 1)
+    for first in range(0, len(lines.points), _POINTS_AT_ONCE):
+        step = np.diff(in_space(lines.points[first : first + _POINTS_AT_ONCE + 1], crs), axis=0)
+        steps[first : first + len(step)] = np.sqrt(np.einsum("ij,ij->i", step, step))
     steps[lines.start[1:] - 1] = 0.0  # from the end of one line to the start of the next
     found, long = system(crs), np.flatnonzero(steps > _LONGEST_CHORD)
     if found is not None and len(long) and (ellipsoid := found.get_geod()):
-        first, second = (_own_degrees(lines.points[rows], found) for rows in (long, long + 1))
-        steps[long] = ellipsoid.inv(*first.T.tolist(), *second.T.tolist())[2]
+        start, end = (_own_degrees(lines.points[rows], found) for rows in (long, long + 1))
+        steps[long] = ellipsoid.inv(*start.T.tolist(), *end.T.tolist())[2]
     owner = np.repeat(np.arange(len(lines)), np.diff(lines.start))
     return np.bincount(owner, steps[: len(owner)], len(lines)).astype(np.float64)
 
