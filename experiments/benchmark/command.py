@@ -26,6 +26,7 @@ _PARTS = {
     "exact": ("exact", "run", ("graphillion", "wntr")),
     "rare": ("rare", "run", ()),
     "reading": ("applications", "reading", ("wntr",)),
+    "tables": ("large_tables", "run", ()),
     "layers": ("layers", "run", ("geopandas", "pyogrio")),
     "ranking": ("applications", "ranking", ("wntr",)),
     "earthquakes": ("earthquakes", "run", ("wntr",)),
