@@ -110,6 +110,8 @@ def assess(
     check_method(method, (*PLANNING_METHODS, "hybrid"))
     if cost is not None and budget is None:
         raise InputError("--cost needs a --budget in the same unit")
+    if new_valves and network.valves is None:
+        raise InputError("--add-valves needs --valves, the table of those that there are")
     network.require_scenario()
     budget = min(_LINKS, len(network.ends)) if budget is None else budget
     add = min(_SOURCES, len(network.vertices) - len(network.sources)) if add is None else add

@@ -75,7 +75,7 @@ def measured_plan(
         isolations = [stage.evaluator.isolation(stage.failure) for stage in stages]
     values = [float(demand @ isolation) for isolation in isolations]
     low = high = np.array([max(values[0] - values[-1], 0.0)])
-    if isinstance(evaluator, Sampled) and fresh and choices:
+    if isinstance(evaluator, Sampled) and fresh:
         variance, most = np.maximum(mean_square - low**2, 0.0), np.array([demand.sum()])
         low, high = mean_interval(low, variance, most, evaluator.independent(fresh))
     make_step: Callable[..., _Step] = step_type
