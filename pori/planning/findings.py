@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from pori.planning.cuts import Explanation, why_all
 from pori.planning.evaluators import PLANNING_METHODS
 from pori.planning.hardening import Hardening, reinforce
 from pori.planning.plans import Plan
@@ -21,7 +22,7 @@ from pori.planning.valves import NewValve, add_valves
 from pori.solving.methods import check_method, isolation
 from pori_shared.errors import InputError
 from pori_shared.model.segments import valved_ends
-from pori_shared.network import Network, PerLink
+from pori_shared.network import Network, PerLink, Vertex
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
 
@@ -33,6 +34,7 @@ _RANKERS: dict[str, Callable[..., Ranking[Any]]] = {
 KINDS = tuple(_RANKERS)
 _LINKS, _SOURCES, _VALVES = 5, 3, 3
 _PARTS = 8  # of the progress
+_CUTS, _EXPLAINED_VERTICES = 5, 4000
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,8 @@ class Findings:
     factor: float
     losses: Result | None
     """A sampled result that holds the distribution of losses. It may be `result` itself."""
+    cuts: dict[Vertex, Explanation]
+    """The five most probable cuts of each vertex, or of the 4,000 most at risk."""
 
 
 def critical(
@@ -132,7 +136,10 @@ def assess(
     siting = ask(add_sources, add) if add else None
     valves = ask(add_valves, new_valves) if new_valves else None
     links, vertices, sources = map(ask, _RANKERS.values())
-    return Findings(result, links, vertices, sources, hardening, siting, valves, factor, curve)
+    worst = [vertex for vertex, _ in result.worst(_EXPLAINED_VERTICES)]
+    cuts = why_all(result, _CUTS, vertices=worst, progress=next(parts))
+    plans = hardening, siting, valves
+    return Findings(result, links, vertices, sources, *plans, factor, curve, cuts)
 
 
 def _isolation(

@@ -8,12 +8,14 @@ import numpy as np
 
 from pori._version import __version__
 from pori.io.files import PathLike, check_writable, write_text
+from pori.planning.cuts import Part
 from pori.planning.findings import Findings, assess
 from pori.planning.plans import Plan
 from pori.planning.rankings import Ranking
 from pori.views import plan_tables
+from pori.views.cut_tables import part_name, share_line
 from pori.views.loss_tables import loss_tables
-from pori.views.pages.report_map import data_address, map_data
+from pori.views.pages.report_map import data_address, map_data, rounded
 from pori.views.pages.template import render_page
 from pori.views.plots.canvas import new_figure
 from pori.views.plots.curves import draw_losses
@@ -68,7 +70,7 @@ def report_page(findings: Findings) -> str:
     return render_page(
         "report",
         ["svg.js", "report_camera.js", "report_map.js", "report.js"],
-        map_data(findings, drawing) | {"tables": tables, "why": _cuts(findings)},
+        map_data(findings, drawing) | _cut_data(findings) | {"tables": tables},
         title=f"Isolation risk in {network_name(network)}",
         summary=network_title(network),
         how=method_line(result.method, result.instances, result.seed),
@@ -136,8 +138,26 @@ def _on_the_map(network: Network, rows: Sequence[Any]) -> tuple[str, list[int]]:
     return "vertex", [network.index(row.vertex) for row in rows]
 
 
-def _cuts(findings: Findings) -> dict[int, Any]:
-    return {}
+def _cut_data(findings: Findings) -> dict[str, Any]:
+    """Many cuts share a part, and many vertices a note, so each is numbered and stands once."""
+    network, why = findings.result.network, {}
+    parts: dict[Part, int] = {}
+    notes: dict[str, int] = {}
+    for vertex, found in findings.cuts.items():
+        why[network.index(vertex)] = {
+            "cuts": [[parts.setdefault(x, len(parts)) for x in cut.parts] for cut in found.cuts],
+            "chances": rounded(cut.probability for cut in found.cuts),
+            "notes": [notes.setdefault(x, len(notes)) for x in (share_line(found), *found.notes)],
+        }
+    described = [
+        {
+            "name": part_name(network, part),
+            "links": part.links,
+            "vertices": [network.index(vertex) for vertex in part.vertices],
+        }
+        for part in parts
+    ]
+    return {"why": why, "parts": described, "notes": list(notes)}
 
 
 def _assumptions(findings: Findings) -> list[str]:

@@ -74,6 +74,20 @@ def test_the_map_and_the_tables_share_a_choice_and_small_values_keep_their_digit
     assert page.locator("#table-0 tbody tr").count() == 25
 
 
+def test_choosing_a_vertex_shows_its_cuts(page, grid_page):
+    page.goto(grid_page)
+    page.click("#table-0 td:text-is('0/0')")
+    first = page.locator("#chosen tbody tr").first
+    assert first.inner_text().split("\t") == ["0/0 - 1/0 and 0/0 - 0/1", "1e-12"]
+    assert page.get_attribute("#cut-links", "d").count("M") > 2
+    first.click()
+    corner = page.evaluate("`${DATA.places[DATA.names.indexOf('0/0')]}`")
+    links = page.get_attribute("#cut-links", "d").split("M")[1:]
+    assert len(links) == 2 and all(corner in link.split("L") for link in links)
+    page.keyboard.press("Escape")
+    assert page.is_hidden("#chosen") and page.locator("#cut-links").count() == 0
+
+
 def test_on_a_phone_it_fits_and_two_fingers_zoom(browser, grid_page):
     phone = browser.new_page(viewport={"width": 360, "height": 740}, has_touch=True, is_mobile=True)
     phone.goto(grid_page)

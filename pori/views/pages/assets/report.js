@@ -45,20 +45,29 @@ function fillTable(table) {
   body.rows[focused]?.focus({ preventScroll: true });
 }
 
+function cutsOf(vertex) {
+  const { cuts = [], chances } = DATA.why[vertex] ?? {};
+  return cuts.filter((cut) => cut.length).map((cut, rank) => {
+    const parts = cut.map((part) => DATA.parts[part]), all = (key) => parts.flatMap((part) => part[key]);
+    return { rank, name: all("name").join(" and "), chance: chances[rank], links: all("links"), vertices: all("vertices") };
+  });
+}
+
+// The map shows all the vertex's cuts, or one that is picked from this list.
 function showCuts(vertex) {
-  const why = DATA.why[vertex];
-  if (!why) return DATA.views[0].isolation[vertex] && add(panel, "p", "This page holds the cuts of the vertices most at risk; `pori why` finds this one's.");
-  if (why.cuts.length) add(panel, "h3", "Most probable cuts");
+  const why = DATA.why[vertex], cuts = cutsOf(vertex);
+  if (!why) return add(panel, "p", "This page holds the cuts of the vertices most at risk; the command pori why finds this one's.");
+  if (cuts.length) add(panel, "h3", "Most probable cuts");
   const body = add(add(panel, "table"), "tbody");
-  for (const cut of why.cuts) {
-    const alone = state.cuts.length === 1 && state.cuts[0] === cut;
-    addRow(body, [cut.name, figure(cut.probability)], alone && why.cuts.length > 1, () => {
-      state.cuts = alone ? why.cuts : [cut];
+  for (const cut of cuts) {
+    const alone = cuts.length > 1 && state.cuts.length === 1 && state.cuts[0].rank === cut.rank;
+    addRow(body, [cut.name, figure(cut.chance)], alone, () => {
+      state.cuts = alone ? cuts : [cut];
       show();
       frame();
     });
   }
-  for (const note of why.notes) add(panel, "p", note).className = "soft";
+  for (const note of why.notes) add(panel, "p", DATA.notes[note]).className = "soft";
 }
 
 function show() {
@@ -83,7 +92,7 @@ function show() {
 
 function choose(mark) {
   state.chosen = mark;
-  state.cuts = (mark?.kind === "vertex" && DATA.why[mark.item]?.cuts) || [];
+  state.cuts = mark?.kind === "vertex" ? cutsOf(mark.item) : [];
   show();
 }
 
