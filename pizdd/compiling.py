@@ -5,13 +5,15 @@ a process interprets its first few nodes, and from then on runs machine code.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Loops work in arrays that their caller owns, so they need no reference counts.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
+_HELPER_OPTIONS = {"error_model": "numpy", "_nrt": False, "forceinline": True}
 _unregistered: list[Callable[..., Any]] = []
 _nodes_to_interpret = 1_000
 
@@ -47,7 +49,7 @@ def numba_with_helpers() -> Any:
     import pori_shared.kernels.jit  # noqa: F401  # announces a pause, and keeps it out of timings
 
     while _unregistered:
-        register_jitable(error_model="numpy", forceinline=True, _nrt=False)(_unregistered.pop())
+        register_jitable(**_HELPER_OPTIONS)(_unregistered.pop())
     return numba
 
 
@@ -55,8 +57,14 @@ def numba_with_helpers() -> Any:
 def _dispatcher(function: Callable[..., Any]) -> Any:
     global _nodes_to_interpret
     _nodes_to_interpret = -1
-    numba = numba_with_helpers()
-    try:
-        return numba.njit(function, cache=True, **_OPTIONS)
-    except RuntimeError:  # neither the install nor the user's cache folder can be written
-        return numba.njit(function, **_OPTIONS)
+    dispatcher = numba_with_helpers().njit(function, **OPTIONS)
+    keep_on_disk(dispatcher, function)
+    return dispatcher
+
+
+def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
+    """What numba's `cache=True` does, with a cache that may be damaged or read-only."""
+    from pori_shared.kernels.cache import ForgivingCache
+
+    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
+        compiler._cache = ForgivingCache(function)

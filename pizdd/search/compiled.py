@@ -8,8 +8,8 @@ from pizdd.compiling import compiled
 from pizdd.diagrams.nodes import FIRST_NODE, TOP
 from pizdd.diagrams.packed import MOST_NODES, Packed, node_rows
 from pizdd.search import driver
-from pizdd.search.child_pointer import child_address
-from pizdd.search.compiled_spec import CompiledSpec, steps_of, width_of
+from pizdd.search.child_pointer import address_of
+from pizdd.search.compiled_spec import CELLS, NUMBERS, CompiledSpec, steps_of, width_of
 from pizdd.search.driver import Job, Space
 from pizdd.search.limits import NodeLimitError, check_size
 from pori_shared.arrays import Ints
@@ -24,10 +24,10 @@ _STATE_BYTES = 2_000_000_000
 def job_of(spec: CompiledSpec) -> Job:
     own, data = _numbers(spec.root(), spec, "root()"), _numbers(spec.data, spec, "data")
     steps, width = steps_of(spec.frontier).copy(), width_of(spec.frontier)
-    steps["cells"], steps["numbers"] = width + len(own), len(data)
-    root = np.zeros(-(-max(width + len(own), 1) // 8) * 8, dtype=np.int64)
+    steps[:, CELLS], steps[:, NUMBERS] = width + len(own), len(data)
+    root = np.zeros(-(-max(width + len(own), 1) // 8) * 8, dtype=np.int64)  # whole words of bytes
     root[width : width + len(own)] = own
-    return Job(child_address(spec), steps, root, data)
+    return Job(address_of(spec), steps, root, data)
 
 
 def _numbers(values: Any, spec: CompiledSpec, what: str) -> Ints:
@@ -143,5 +143,5 @@ def _raised(spec: CompiledSpec, job: Job, level: int) -> InputError:
     return InputError(
         f"{type(spec).__name__}.child raised an exception at level {level}, edge "
         f"{spec.frontier.edges[level]}. The usual cause is an index past the end: the state has "
-        f"{job.steps[0]['cells']} cells, and the data {len(job.data)} numbers"
+        f"{job.steps[0, CELLS]} cells, and the data {len(job.data)} numbers"
     )

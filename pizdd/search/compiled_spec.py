@@ -10,40 +10,51 @@ from collections import Counter
 from collections.abc import Sequence
 from enum import IntEnum
 from heapq import heappop, heappush
-from typing import Any, ClassVar
+from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pizdd.search.frontier import Frontier
+from pori_shared.arrays import Ints
 
 Cells = Any
 """Integers that can be read and written by position."""
-CellStep = Any
-"""One record of type STEP."""
-Steps = NDArray[np.void]
 
-_STEP_FIELDS = {
-    "level": "the edge's position in the order",
-    "u": "the cell of the edge's first end",
-    "v": "and of its second",
-    "u_vertex": "the first end's position in `frontier.vertices`",
-    "v_vertex": "",
-    "u_enters": "whether this is the first end's first edge",
-    "v_enters": "",
-    "u_leaves": "whether this is the first end's last edge",
-    "v_leaves": "",
-    "u_left": "the first end's degree in the later edges",
-    "v_left": "",
-    "last": "whether this is the last edge",
-    "width": "how many cells the vertices share",
-    "vertices": "how many vertices the graph has",
-    "cells": "the length of the state",
-    "numbers": "the length of the data",
-}
-STEP = np.dtype([(name, np.int64) for name in _STEP_FIELDS])
-"""An edge from a vertex to itself enters and leaves only as `u`."""
+
+class CellStep(NamedTuple):
+    """The edge that is being decided. One from a vertex to itself enters and leaves only as `u`."""
+
+    level: int
+    u: int
+    """The cell of the edge's first end. `v` is that of its second, and so on below."""
+    v: int
+    u_vertex: int
+    """The end's position in `frontier.vertices`."""
+    v_vertex: int
+    u_enters: int
+    """1 if this is the end's first edge, and else 0."""
+    v_enters: int
+    u_leaves: int
+    """1 if this is the end's last edge."""
+    v_leaves: int
+    u_left: int
+    """The end's degree in the later edges."""
+    v_left: int
+    last: int
+    """1 if this is the last edge."""
+    width: int
+    """How many cells the vertices share."""
+    vertices: int
+    """How many vertices the graph has."""
+    cells: int
+    """The length of the state."""
+    numbers: int
+    """The length of the data."""
+
+
+LAST, WIDTH, VERTICES, CELLS, NUMBERS = range(CellStep._fields.index("last"), len(CellStep._fields))
+"""Columns of an array whose rows are steps."""
 
 
 class Outcome(IntEnum):
@@ -65,9 +76,6 @@ class CompiledSpec(ABC):
         data: whole numbers for `child` to read, such as a bound or a value for each level.
     """
 
-    trusted: ClassVar[bool] = False
-    """If so, `child` runs without bounds checks and its machine code is kept on disk."""
-
     def __init__(self, frontier: Frontier, data: Sequence[int] = ()) -> None:
         self.frontier, self.data = frontier, data
 
@@ -85,11 +93,11 @@ class CompiledSpec(ABC):
         """
 
 
-_known_steps: WeakKeyDictionary[Frontier, Steps] = WeakKeyDictionary()
+_known_steps: WeakKeyDictionary[Frontier, Ints] = WeakKeyDictionary()
 
 
-def steps_of(frontier: Frontier) -> Steps:
-    """A record for each level, in which `cells` and `numbers` are still to be filled in."""
+def steps_of(frontier: Frontier) -> Ints:
+    """A `CellStep` for each level, in which `cells` and `numbers` are still to be filled in."""
     if frontier not in _known_steps:
         _known_steps[frontier] = _steps(frontier)
     return _known_steps[frontier]
@@ -97,10 +105,10 @@ def steps_of(frontier: Frontier) -> Steps:
 
 def width_of(frontier: Frontier) -> int:
     """How many cells the vertices share."""
-    return int(steps_of(frontier)["width"].max(initial=0))
+    return int(steps_of(frontier)[:, WIDTH].max(initial=0))
 
 
-def _steps(frontier: Frontier) -> Steps:
+def _steps(frontier: Frontier) -> Ints:
     position = {vertex: k for k, vertex in enumerate(frontier.vertices)}
     edges = [(position[u], position[v]) for u, v in frontier.edges]
     left = Counter(end for edge in edges for end in edge)
@@ -118,6 +126,6 @@ def _steps(frontier: Frontier) -> Steps:
         for end, gone in zip((u, v), leaves, strict=True):
             if gone:
                 heappush(free, cell.pop(end))
-    steps = np.array(rows, dtype=STEP)
-    steps["last"][-1:], steps["width"], steps["vertices"] = True, len(free), len(position)
+    steps = np.array(rows, dtype=np.int64).reshape(-1, len(CellStep._fields))
+    steps[-1:, LAST], steps[:, WIDTH], steps[:, VERTICES] = 1, len(free), len(position)
     return steps

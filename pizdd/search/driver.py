@@ -15,15 +15,14 @@ from numpy.typing import NDArray
 from pizdd.compiling import helper
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import HIGH, LOW, put_node, scrambled
-from pizdd.search.child_pointer import RAISED, call_child
-from pizdd.search.compiled_spec import CellStep, Outcome, Steps
+from pizdd.search.child_pointer import RAISED, call
+from pizdd.search.compiled_spec import LAST
 from pori_shared.arrays import Indices, Ints
 
 at: Any = np.uint64
 """Marks an index as never negative, which spares numba a check."""
 
 CELL_OVERFLOW, CHILD_RAISED = -1, -2
-_CONTINUE = int(Outcome.CONTINUE)  # the other two outcomes equal their terminals
 PLACES_PER_NODE = 8
 """A level's hash table has under this many places for each node that looks into it."""
 
@@ -31,9 +30,9 @@ PLACES_PER_NODE = 8
 class Job(NamedTuple):
     """A spec, as the loops see it."""
 
-    child: int
-    """The address of the child function."""
-    steps: Steps
+    children: int
+    """The address of the function that gives a chunk of states their children."""
+    steps: Ints
     root: Ints
     data: Ints
 
@@ -90,32 +89,19 @@ def grow(job: Job, space: Space, level: int, pause_at: int) -> int:
 @helper
 def _children(job: Job, space: Space, level: int, start: int, size: int, take: int) -> int:
     """Put the children of a chunk of states in `fresh`. Returns how many go on."""
-    step, cells, working = job.steps[level], len(job.root), space.working
+    cells, working = len(job.root), space.working
     stored, first = space.states[level & 1, start * cells :], space.starts[level] + start
     for k in range(size * cells):
         working[k] = stored[k]
-    count = faults = 0
-    for parent in range(size):
-        state = working.ctypes.data + 8 * cells * parent
-        outcome = call_child(job.child, state, step, take, job.data.ctypes.data)
-        _clear_leaving(working, cells * parent, step)
-        space.arcs[at(first + parent), take] = min(outcome, TOP)
-        space.survivors[at(count)] = parent
-        count += outcome == _CONTINUE
-        faults += outcome == RAISED
+    arrays = job.steps[level], job.data, working, space.arcs[first], space.survivors
+    count = call(job.children, arrays, size, cells, take)
     lost = 0
     for k in range(size * cells):
         space.fresh[k] = working[k]
         lost |= space.fresh[k] ^ working[k]
-    return CHILD_RAISED if faults else CELL_OVERFLOW if lost else 0 if step.last else count
-
-
-@helper
-def _clear_leaving(working: Ints, state: int, step: CellStep) -> None:
-    if step.u_leaves:
-        working[at(state + step.u)] = 0
-    if step.v_leaves:
-        working[at(state + step.v)] = 0
+    if count == RAISED or lost:
+        return CHILD_RAISED if count == RAISED else CELL_OVERFLOW
+    return 0 if job.steps[level, LAST] else int(count)
 
 
 @helper

@@ -44,8 +44,6 @@ def path_data(frontier: Frontier, roles: Sequence[int]) -> list[int]:
 class CompiledPaths(CompiledSpec):
     """The data is `path_data`."""
 
-    trusted = True
-
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
         return _path_child(state, step, take, data)
@@ -55,8 +53,6 @@ class CompiledDirectedPaths(CompiledSpec):
     """After `path_data` come a flag for each vertex that may start the path, and for each level
     whose edge is one-way. A second cell for each end of a piece says which ways are barred there.
     """
-
-    trusted = True
 
     def root(self) -> list[int]:
         return [0] * width_of(self.frontier)
@@ -86,8 +82,6 @@ class CompiledDirectedPaths(CompiledSpec):
 
 
 class CompiledCycles(CompiledSpec):
-    trusted = True
-
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
         if take:
