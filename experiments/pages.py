@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from experiments.results import Folder
 from pori.cli.console import note
-from pori.io.files import atomic_path, write_text
 from pori.views.tables import Table, markdown_text
+from pori_shared.files import atomic_path, write_text
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 

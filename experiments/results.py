@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from pori.io.files import write_text
 from pori.views.plots.canvas import save
 from pori.views.tables import Table
 from pori_shared.errors import InputError
+from pori_shared.files import write_text
 from pori_shared.sampling.threads import available_cores
 
 if TYPE_CHECKING:

@@ -16,9 +16,9 @@ from experiments.papers.settings import Settings
 from experiments.papers.stopwatch import Run
 from experiments.results import machine
 from pori.cli.console import note
-from pori.io.files import write_text
 from pori.solving.sampling import solver_factory
 from pori_shared.arrays import Words
+from pori_shared.files import write_text
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.sampling.instances import RandomInstances, batch_buffer, batches

@@ -12,8 +12,8 @@ from typing import Any
 import typer
 
 from pori.cli.help import help_of
-from pori.io.files import check_writable
 from pori_shared.errors import InputError
+from pori_shared.files import check_writable
 
 Text = str | None
 

@@ -10,9 +10,9 @@ from typer import Option
 
 from pori.cli.console import note
 from pori.cli.groups import Text, text_option
-from pori.io.files import check_writable, write_text
 from pori.views.tables import TABLE_FORMATS, Table, to_json
 from pori_shared.errors import InputError
+from pori_shared.files import check_writable, write_text
 
 PlotFile = Annotated[Path | None, text_option("FILE", "Draw to a .png, .svg or .pdf file.")]
 OutputFile = Annotated[

@@ -13,8 +13,8 @@ from pori.cli.groups import Text, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument
 from pori.cli.outputs import Output
 from pori.cli.solving import NodeLimit, Seed, count_of
-from pori.io.files import check_writable
 from pori.views.tables import Table
+from pori_shared.files import check_writable
 from pori_shared.words import counted
 
 if TYPE_CHECKING:

@@ -10,8 +10,8 @@ from pori.hazard.classes import DAMAGE_STATES
 from pori.hazard.measures import MEASURES, PGA, PGV, Measure, measure_named
 from pori.hazard.scenario import MECHANISMS
 from pori.hazard.values import Given
-from pori.io.files import PathLike
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 
 _MAPS = ("shakemap", "magnitude", "fields")
 _PLAIN = ("pga", "pgv", "sa")

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pori.io.files import PathLike
 from pori.io.packed import Links, Places, positions
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, Values, as_cell
 from pori.io.tables.roles import find_column
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 from pori_shared.lines import Lines
 from pori_shared.network import Network, PerVertex, Point, Valve
 

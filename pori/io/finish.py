@@ -10,7 +10,6 @@ from pori.io.closed import settle_closed
 from pori.io.direction import has_opposite, one_way_links
 from pori.io.draft import Draft, Model
 from pori.io.failure import link_failure
-from pori.io.files import PathLike
 from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.node_table import apply_node_table
@@ -20,6 +19,7 @@ from pori.io.tables.table import Table
 from pori.io.valves import with_valves
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 from pori_shared.network import Network
 
 _TABLES = ("table", "workbook")

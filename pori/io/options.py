@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
-from pori.io.files import PathLike
 from pori.io.tables.link_table import Columns
+from pori_shared.files import PathLike
 from pori_shared.network import PerLink, PerVertex, Valve
 
 

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import paper_networks
-from pori.io.files import PathLike, atomic_path
 from pori.io.formats import read_bundled, read_file
 from pori.io.instance_file import instance_lines
 from pori.io.options import Reading
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike, atomic_path
 from pori_shared.network import Network, PerLink, PerVertex, Valve
 from pori_shared.sampling.instances import (
     RandomInstances,

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from pori.io.files import PathLike
 from pori.io.link_names import LinkIndex, LinkName
 from pori.io.tables import headers
 from pori.io.tables.cells import Column, as_cell
@@ -15,6 +14,7 @@ from pori.io.tables.ids import identifiers
 from pori.io.tables.side_tables import read_side_table
 from pori.io.tables.table import Table
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 from pori_shared.model.segments import segments
 from pori_shared.network import Network, Valve
 from pori_shared.words import counted

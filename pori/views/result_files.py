@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pori.io.files import PathLike, write_text
 from pori.io.records import link_columns, model_line, require_coordinates, result_document
 from pori.views.loss_tables import curve_table, loss_tables
 from pori.views.summary import for_reading, vertex_table
 from pori.views.tables import TABLE_FORMATS, Table, check_format, to_json
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike, write_text
 from pori_shared.network import Network
 from pori_shared.results import Result
 

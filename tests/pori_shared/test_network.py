@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 from scipy.stats import binomtest
 
-from pori.io.files import atomic_path
 from pori_shared.errors import InputError
+from pori_shared.files import atomic_path
 from pori_shared.network import Network
 from pori_shared.results import wilson_interval
 from tests.support import random_network

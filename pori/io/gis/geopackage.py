@@ -6,12 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pori.io.files import PathLike, atomic_path
 from pori.io.frames import link_frame, vertex_frame
 from pori.io.gis.extra import gis_library
 from pori.io.records import Columns, as_numbers, link_fields, metadata, vertex_fields
 from pori.io.tables.cells import as_cell
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike, atomic_path
 from pori_shared.results import Result
 
 

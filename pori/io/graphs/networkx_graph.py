@@ -11,7 +11,6 @@ from pori.io.arcs import any_pair, merge_opposite_arcs, same_street
 from pori.io.direction import one_way_links
 from pori.io.draft import Draft, array_columns
 from pori.io.failure import probability
-from pori.io.files import PathLike
 from pori.io.gis.features import lines_of
 from pori.io.graphs.graph import Record, from_starts, is_from_osm, runs_backward
 from pori.io.packed import Links
@@ -20,6 +19,7 @@ from pori.io.tables.cells import Values, as_cell
 from pori.io.valves import with_valves
 from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 from pori_shared.lines import Lines
 from pori_shared.network import Network, PerLink, PerVertex, Valve
 

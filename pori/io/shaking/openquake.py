@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pori.io.files import PathLike
 from pori.io.shaking.members import members
 from pori.io.tables.cells import Column, as_cell
 from pori.io.text import decode
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 
 _EVENT, _SITE = ("event_id", "eid"), ("custom_site_id", "site_id", "sid")
 _LON, _LAT = ("lon", "longitude"), ("lat", "latitude")

@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from pori.io.files import PathLike
 from pori.io.shaking.members import members
 from pori.io.text import decode
 from pori_shared.arrays import Flags, Floats
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 
 # To g and cm/s. An empty unit is the usual one.
 _ACCELERATION = {"": 0.01, "pctg": 0.01, "%g": 0.01, "g": 1.0}

@@ -8,8 +8,8 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
-from pori.io.files import PathLike, atomic_path
 from pori_shared.errors import LimitError
+from pori_shared.files import PathLike, atomic_path
 from pori_shared.words import printable
 
 _MOST_ROWS = 1_048_575

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from pori._version import __version__
-from pori.io.files import PathLike, check_writable, write_text
 from pori.planning.cuts import Part
 from pori.planning.findings import Findings, assess
 from pori.planning.plans import Plan
@@ -25,6 +24,7 @@ from pori.views.summary import for_reading, method_line, network_name, network_t
 from pori.views.tables import Table
 from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
+from pori_shared.files import PathLike, check_writable, write_text
 from pori_shared.network import Network
 from pori_shared.results import Result
 

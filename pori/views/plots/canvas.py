@@ -4,9 +4,9 @@ import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from pori.io.files import PathLike, atomic_path, check_writable
 from pori.views.tables import printable
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike, atomic_path, check_writable
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from pori.io.files import PathLike
 from pori.views.plots.canvas import literal, new_figure, save
 from pori.views.summary import method_line, network_name
 from pori.views.tables import shown
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 from pori_shared.losses import Losses
 from pori_shared.results import Result
 

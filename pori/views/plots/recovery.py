@@ -1,10 +1,10 @@
 """The recovery curve of a repair order."""
 
-from pori.io.files import PathLike
 from pori.io.records import model_line
 from pori.planning.recovery import Recovery
 from pori.views.plots.curves import save_curves
 from pori.views.summary import network_name
+from pori_shared.files import PathLike
 from pori_shared.network import Network
 
 

@@ -2,12 +2,12 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pori.io.files import PathLike
 from pori.io.records import model_line
 from pori.views.plots import curves
 from pori.views.plots.canvas import literal, save
 from pori.views.summary import method_line, network_name
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 from pori_shared.results import Result
 
 if TYPE_CHECKING:

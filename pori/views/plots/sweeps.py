@@ -1,10 +1,10 @@
 """The picture of a sweep."""
 
-from pori.io.files import PathLike
 from pori.solving.sweeps import Sweep
 from pori.views.plots.curves import save_curves
 from pori.views.summary import network_name
 from pori.views.sweep_tables import sweep_method, sweep_shaking
+from pori_shared.files import PathLike
 
 
 def plot_sweep(sweep: Sweep, path: PathLike) -> None:
