@@ -18,7 +18,7 @@ from pori_shared.arrays import Floats
 from pori_shared.network import Network
 
 _MAP_SIZE = 10_000
-_WIDEST_MAP = 2.7  # its width over its height on a wide screen
+_SCREENS = (2.7, 1.3)  # the map's width for its height on a wide one, and the reverse on a phone
 _MOST_CRITICAL = 10
 _COLOURS = {
     "source": SOURCE_COLOUR,
@@ -94,7 +94,7 @@ def _scale(scale: Normalize, colours: Colormap) -> dict[str, Any]:
 
 
 def _shaking(network: Network, drawing: Drawing) -> dict[str, Any] | None:
-    grid = symbols.shaking_grid(network, drawing, _WIDEST_MAP)
+    grid = symbols.shaking_grid(network, drawing, _SCREENS)
     if grid is None or network.hazard is None:
         return None
     low, high, file = float(np.nanmin(grid.values)), float(np.nanmax(grid.values)), io.BytesIO()

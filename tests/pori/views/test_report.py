@@ -26,8 +26,8 @@ def view(page):
     return [float(part) for part in page.get_attribute("#map", "viewBox").split()]
 
 
-def middle(page):
-    box = page.locator("#map").bounding_box()
+def middle(page, element="#map"):
+    box = page.locator(element).bounding_box()
     return box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
 
 
@@ -35,8 +35,8 @@ def test_names_stay_text_and_the_plans_can_be_seen(cli, page, write, tmp_path):
     links = write("u,v,failure\ns,<b>&,0.25\n<b>&,</script>,0.5\ns,x,0.1\n")
     assert cli("report", links, "--sources", "s", "--seed", 7, "--budget", 1, "--add", 1).code == 0
     page.goto((tmp_path / "report.html").as_uri())
-    page.click("#table-0 tbody tr >> nth=1")  # centres the second worst vertex
-    page.mouse.move(*middle(page))
+    page.click("#table-0 tbody tr >> nth=1")
+    page.mouse.move(*middle(page, "#found"))
     assert page.inner_text("#tip").startswith("Vertex <b>&\nisolation 0.2")
     text = page.inner_text("body")
     assert all(x in text for x in ("<b>&", "</script>", "seed 7", "pressure", "independent"))

@@ -96,16 +96,16 @@ function choose(mark) {
   show();
 }
 
-// Centre the choice, close enough to pick it out, yet with its cuts in view and clear of the panel.
+// Bring the choice and its cuts to the middle of what the panel leaves free, close enough to pick out.
 function frame() {
   const { kind, item } = state.chosen, box = map.getBoundingClientRect();
   const own = kind === "link" ? DATA.lines[item] : [DATA.places[item]];
-  const middle = [0, 1].map((axis) => (own[0][axis] + own.at(-1)[axis]) / 2);
   const points = [...own, ...state.cuts.flatMap((cut) => [...cut.links.flatMap((link) => DATA.lines[link]), ...cut.vertices.map((v) => DATA.places[v])])];
+  const [low, high] = [Math.min, Math.max].map((pick) => points.reduce((a, b) => a.map((x, axis) => pick(x, b[axis]))));
   const covered = getComputedStyle(panel).position === "absolute" ? panel.offsetWidth : 0;
-  const room = [box.width / 2 - covered, box.height / 2].map((half) => Math.max(half - 25, 50));
-  const needed = points.reduce((most, point) => Math.max(most, ...point.map((x, axis) => Math.abs(x - middle[axis]) / room[axis])), 0);
-  look(middle, Math.max(needed, Math.min(camera.scale, wholeScale() * Math.min(1, 8 / Math.sqrt(DATA.names.length)))));
+  const needed = [box.width - covered, box.height].map((room, axis) => (high[axis] - low[axis]) / Math.max(room - 80, 100));
+  const scale = Math.max(...needed, Math.min(camera.scale, wholeScale() * Math.min(1, 8 / Math.sqrt(DATA.names.length))));
+  look([(low[0] + high[0] + covered * scale) / 2, (low[1] + high[1]) / 2], scale);
 }
 
 function find(mark) {

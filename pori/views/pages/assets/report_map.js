@@ -30,7 +30,7 @@ function draw() {
   const { view, chosen, cuts } = state, now = view === DATA.views[0], dot = state.dot = dotSize();
   const mark = (...how) => stroke(marks, ...how), square = Math.max(dot, 11);
   marks.replaceChildren();
-  if (chosen) mark((chosen.kind === "link" ? lines : dots)([chosen.item]), COLOURS.chosen, dot + 18, { id: "found" });
+  if (chosen) mark((chosen.kind === "link" ? lines : dots)([chosen.item]), COLOURS.chosen, square + 20, { id: "found" });
   mark(lines([...DATA.lines.keys()]), "#8a8a8a", Math.max(0.7, dot / 10));
   const byShade = SHADES.map(() => []);
   view.isolation.forEach((value, vertex) => byShade[shade(value)].push(vertex));
