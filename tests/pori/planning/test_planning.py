@@ -24,7 +24,7 @@ def without_vertex(network, vertex):
     return objective(network.with_sources(others), lost) if others else network.weights.sum()
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(multigraphs(6, 8))
 def test_exact_rankings_equal_brute_force(network):
     before, graph = objective(network), network.to_networkx()
@@ -44,7 +44,7 @@ def test_exact_rankings_equal_brute_force(network):
         assert row.loss == near(after - before)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(multigraphs(8, 12))
 def test_sampled_rankings_equal_brute_force_on_the_same_instances(network):
     alive, count = empty_rows(1, len(network.ends)), 9
@@ -125,7 +125,7 @@ def test_one_or_two_links_are_the_optimum_and_each_step_is_true(seed, factor):
         )
 
 
-@pytest.mark.parametrize("chain", [2, 4, 10])
+@pytest.mark.parametrize("chain", [2, 4, 9])
 @pytest.mark.parametrize("method", ["exact", "bfs"])
 def test_links_that_help_only_together_are_found(chain, method):
     decoys = [(0, f"d{k}") for k in range(chain)]

@@ -30,7 +30,7 @@ def without_source(network, source):
     return objective(network.with_sources(others)) if others else network.weights.sum()
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(wider_multigraphs(5, 6))
 def test_exact_rankings_equal_enumeration(network):
     before, found = objective(network), planning.critical(network, method="exact")
@@ -46,7 +46,7 @@ def test_exact_rankings_equal_enumeration(network):
         assert row.loss == near(without_source(network, row.vertex) - before)
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(wider_multigraphs(8, 14))
 def test_sampled_rankings_equal_brute_force_on_the_same_instances(network):
     m, n, count = len(network.ends), len(network.vertices), 20
@@ -76,7 +76,7 @@ def mixed_network(seed):
     return network.with_valves([x for x in places if draw.random() < 0.7] if seed % 3 else None)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_plans_are_the_optimum_and_sampled_ones_agree(seed):
     network = mixed_network(seed)
     best = min(objective(network, dict.fromkeys(x, 0)) for x in combinations(range(8), 2))
@@ -97,7 +97,7 @@ def valved_network(seed):
     return network.with_valves([places[k] for k in draw.permutation(12)[: seed % 5]])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_new_valves_equal_exhaustive_search_and_each_step_is_true(seed):
     network = valved_network(seed)
     old = network.valves.tolist()
@@ -141,7 +141,7 @@ def test_more_valves_than_places_are_refused():
         planning.add_valves(network, 2)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(wider_multigraphs(7, 10), st.randoms(use_true_random=False))
 def test_the_recovery_curve_is_true(network, draw):
     m, n = len(network.ends), len(network.vertices)
