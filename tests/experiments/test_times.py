@@ -12,8 +12,17 @@ import pytest
 
 import paper_networks
 from experiments import pages
-from experiments.papers import algorithm1, cells, commands, probabilities, remark2, stopwatch, times
-from experiments.papers.cases import Selection
+from experiments.papers import (
+    algorithm1,
+    cells,
+    commands,
+    probabilities,
+    remark2,
+    scaling,
+    stopwatch,
+    times,
+)
+from experiments.papers.cases import Selection, Variant
 from pori_shared.kernels.blocks import unpack
 
 DRAW, INTERPRETED_DRAW = 1e-4, 1e-3  # seconds an instance, as are these
@@ -133,6 +142,17 @@ def test_a_projection_is_marked_in_every_format(experiment, machine, rows, tmp_p
     assert r"\textasciitilde{}" in (tmp_path / "results" / "zdd_times_vi.tex").read_text()
 
 
+def test_the_check_of_projections_gives_the_lowest_the_median_and_the_highest():
+    def series(seconds):
+        runs = stopwatch.Run(10, 0, 1.0), stopwatch.Run(100, 0, seconds)  # projected: 10 s
+        return {run.instances: cells.Cell(run, run) for run in runs}
+
+    variant = Variant("zdd", "dd")
+    found = {times.Case("bursa", x, variant): series(x) for x in (5, 8, 40)}
+    row = scaling.projection_errors(found).records()[0]
+    assert (row["lowest"], row["median"], row["highest"]) == ("0.25", "1.25", "2.00")
+
+
 def test_progress_never_goes_back(experiment, machine, monkeypatch):
     shares = []
     for module in (probabilities, times):
@@ -160,6 +180,7 @@ def test_one_wrong_count_fails_the_run(command, method, experiment, machine):
     machine.miscounts = method
     outcome = experiment(*line)
     assert outcome.code == 1 and "disagree" in outcome.err
+    assert "are identical" not in outcome.out
 
 
 def test_the_order_reaches_every_zdd_method_and_is_part_of_a_kept_cell(experiment, machine):
