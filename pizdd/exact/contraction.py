@@ -22,6 +22,8 @@ class Contraction(NamedTuple):
     parts: Indices
     """For each contraction: its two edges, and the vertex between them or PARALLEL."""
     remains: Flags
+    first_part: Indices
+    """By edge: the earliest original in it. In that place it widens the given order no further."""
 
 
 def contract(vertex_count: int, ends: Indices) -> Contraction:
@@ -29,11 +31,19 @@ def contract(vertex_count: int, ends: Indices) -> Contraction:
     start, _, slots = adjacency(vertex_count, ends)
     room = 2 * len(ends)
     plan = Contraction(
-        np.zeros((room, 2), np.int32), np.zeros((len(ends), 3), np.int32), np.zeros(room, np.bool_)
+        np.zeros((room, 2), np.int32),
+        np.zeros((len(ends), 3), np.int32),
+        np.zeros(room, np.bool_),
+        np.arange(room, dtype=np.int32),
     )
     plan.ends[: len(ends)] = ends
     total = _contract(plan, start, slots)
-    return Contraction(plan.ends[:total], plan.parts[: total - len(ends)], plan.remains[:total])
+    return Contraction(
+        plan.ends[:total],
+        plan.parts[: total - len(ends)],
+        plan.remains[:total],
+        plan.first_part[:total],
+    )
 
 
 @kernel
@@ -74,7 +84,7 @@ def _current(successor: Ints, edge: int) -> int:
 
 @kernel
 def _contract(plan: Contraction, start: Indices, slots: Indices) -> int:
-    ends, parts, remains = plan
+    ends, parts, remains, first_part = plan
     originals = total = len(parts)
     table, successor = np.full(3 * originals + 1, -1, np.int64), np.arange(len(ends))
     degree = start[1:] - start[:-1]
@@ -109,6 +119,7 @@ def _contract(plan: Contraction, start: Indices, slots: Indices) -> int:
         step = total - originals
         parts[step, 0], parts[step, 1], parts[step, 2] = first, second, middle
         ends[total, 0], ends[total, 1] = u, v
+        first_part[total] = min(first_part[first], first_part[second])
         remains[first] = remains[second] = False
         successor[first] = successor[second] = total
         total += 1

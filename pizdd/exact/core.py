@@ -19,6 +19,7 @@ from pori_shared.progress import Progress
 
 MOST_WIDTH = MOST_SLOTS - 1
 _PATIENCE = 6.0
+_FEW_STATES = 1000
 _REACH_EFFORT = 5  # what reachability multiplies the time by, at least, and so the search's worth
 
 
@@ -68,22 +69,26 @@ class Core:
     def _run(
         self, value: Floats, weight: Floats | None, for_slopes: bool, progress: Progress
     ) -> Floats:
+        """Whenever a level outgrows the prediction, the rest is scaled by the excess so far."""
         states, weighted = self._diagram.states, weight is not None
-        budget = self._check(states, weighted, 0.0)
-        work = np.cumsum(states)
-        total, excess, furthest = 3 * int(work[-1]), 1.0, 0
+        expected, work = states.copy(), np.cumsum(states)
+        budget, total = self._check(expected, weighted, 0.0), 3 * int(work[-1])
+        counted = seen = furthest = 0
 
-        def watch(level: int, size: int, backward: bool) -> None:
-            nonlocal excess, furthest
-            self._sizes[level] = size
-            if size > max(1.2 * excess * states[level], 1000):  # not planar: predict again
-                excess = size / states[level]
-                self._check(excess * states, weighted, 0.0)
+        def watch(level: int, size: int, backward: bool) -> int:
+            nonlocal budget, counted, seen, furthest
+            if level == counted:
+                self._sizes[level], counted, seen = size, counted + 1, seen + size
+                if size > max(1.2 * expected[level], _FEW_STATES):
+                    expected[:counted] = self._sizes[:counted]
+                    expected[counted:] = states[counted:] * max(seen / work[level], 1.0)
+                    budget = self._check(expected, weighted, 0.0)
             furthest = max(furthest, int(total - 2 * work[level] if backward else work[level]))
             progress(furthest, total)
+            return budget.segment_bytes
 
         passes = self._diagram.passes(value[self._diagram.chance_rows], weight, for_slopes)
-        return run_passes(passes, len(states), budget.segment_bytes, watch)
+        return run_passes(passes, len(states), watch)
 
     def _check(self, states: Floats, weighted: bool, spent: float) -> cost.Budget:
         footprint, (_, memory, most_seconds) = self._diagram.footprint(weighted), self._limits

@@ -16,8 +16,9 @@ FAILS, WORKS = 0, 1
 """The outcomes of a level."""
 
 Arrays = tuple[NDArray[Any], ...]
-Watch = Callable[[int, int, bool], None]
-"""Told, before each level is worked on, its number, its size and whether the pass is backward."""
+Watch = Callable[[int, int, bool], int]
+"""Told, before each level is worked on, its number, its size and whether the pass is backward.
+Answers with the bytes that a segment may take."""
 
 
 class Passes(Protocol):
@@ -41,15 +42,17 @@ class Passes(Protocol):
         """The level's `given` values followed by its slope, and its future."""
 
 
-def run_passes(passes: Passes, levels: int, segment_bytes: int, watch: Watch) -> Floats:
+def run_passes(passes: Passes, levels: int, watch: Watch) -> Floats:
     """For each level, its `given` values and then, if the passes carry weights, its slope."""
     sizes = [0] * levels
 
-    def forward(start: int, layer: Any) -> tuple[list[Arrays], Any]:
+    def forward(start: int, layer: Any, stop: int | None = None) -> tuple[list[Arrays], Any]:
+        """Up to `stop`, or else as far as fits."""
         segment, stored = list[Arrays](), 0
-        while (level := start + len(segment)) < levels and stored < segment_bytes:
+        for level in range(start, stop or levels):
             sizes[level] = passes.size(level, layer)
-            watch(level, sizes[level], False)
+            if stored > watch(level, sizes[level], False) and stop is None:
+                break
             record, layer = passes.forward(level, layer)
             segment.append(record)
             stored += sum(array.nbytes for array in record)
@@ -64,10 +67,10 @@ def run_passes(passes: Passes, levels: int, segment_bytes: int, watch: Watch) ->
         checkpoints.append((start + len(segment), layer))
         segment.clear()
 
-    found, future = [], passes.last_future()
+    found, future = list[Floats](), passes.last_future()
     while checkpoints:
         start, layer = checkpoints.pop()
-        segment = segment or forward(start, layer)[0]
+        segment = segment or forward(start, layer, levels - len(found))[0]
         while segment:
             level = start + len(segment) - 1
             watch(level, sizes[level], True)

@@ -90,7 +90,7 @@ class Reduction:
             shut[edges, tail.astype(np.int64)] = ONE
 
     def _settle_lone_edges(self) -> Indices:
-        """A block that has contracted to one edge from ROOT needs no pass. Return the others."""
+        """A block that is one edge from ROOT needs no pass. Return the others, in given order."""
         remaining = np.flatnonzero(self.plan.remains).astype(np.int32)
         u, v = self.plan.ends[remaining].T
         far = np.maximum(u, v)
@@ -98,13 +98,14 @@ class Reduction:
         edges, end = remaining[alone], (v[alone] != ROOT).astype(np.int64)
         self.formulas.given[edges, SHUT + end] = ONE
         self.formulas.given[edges, OPEN + end] = self.formulas.vertex_fails[far[alone]]
-        return remaining.compress(~alone)
+        shared = remaining.compress(~alone)
+        return shared.take(np.argsort(self.plan.first_part[shared]))
 
 
 @kernel
 def _combine_chances(tape: Tape, plan: Contraction, formulas: Formulas) -> None:
     """Fill in `shut` and `forked` for the new edges. A two-way edge has one row for both ends."""
-    ends, parts, _ = plan
+    ends, parts, _, _ = plan
     shut, forked, _, vertex_fails, _ = formulas
     for edge in range(len(ends)):
         step = edge - (len(ends) - len(parts))
@@ -130,7 +131,7 @@ def _combine_chances(tape: Tape, plan: Contraction, formulas: Formulas) -> None:
 @kernel
 def _hand_down(tape: Tape, plan: Contraction, formulas: Formulas) -> None:
     """From `given` for the remaining edges, fill it in for all the others."""
-    ends, parts, _ = plan
+    ends, parts, _, _ = plan
     shut, _, given, vertex_fails, _ = formulas
     for step in range(len(parts) - 1, -1, -1):
         edge, middle = len(ends) - len(parts) + step, parts[step, 2]

@@ -1,7 +1,7 @@
 """A beam search for the order in which to close a connected graph's vertices.
 
 Closing a vertex decides all its edges; the frontier is then the unclosed neighbours of the closed
-set. A partial order scores decay * its previous score + its frontier size squared, and each step
+set. A partial order scores _DECAY * its previous score + its frontier size squared, and each step
 keeps the best few distinct closed sets.
 
 Layout: each kept order owns a slot, holding a bit set of the vertices seen (closed or on the
@@ -16,6 +16,7 @@ from pori_shared.arrays import Floats, Indices, Ints, Words
 from pori_shared.kernels.jit import inline, kernel
 from pori_shared.topology import Adjacency
 
+_DECAY = 0.8
 _BUCKETS = 1024
 _ONE = np.uint64(1)
 
@@ -36,9 +37,12 @@ class _Moves(NamedTuple):
     score: Floats
 
 
-def closing_order(
-    graph: Adjacency, first: int, beam: int, decay: float, widest: int
-) -> Indices | None:
+def beam_seconds(vertices: int, beam: int) -> float:
+    """The predicted time of one search."""
+    return beam * vertices * (2e-7 + 2e-12 * vertices)
+
+
+def closing_order(graph: Adjacency, first: int, beam: int, widest: int) -> Indices | None:
     """The best order found from `first`, or None if every frontier grew past `widest`.
 
     The graph must be connected and have no parallel edges.
@@ -57,7 +61,7 @@ def closing_order(
     moves = _Moves(np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room))
     keys = np.random.default_rng(0).integers(1, 2**64, n, dtype=np.uint64)
     history, order = np.empty((n, beam, 2), np.int32), np.empty(n, np.int32)
-    found = _search(graph.start, graph.neighbour, decay, keys, slots, moves, history, order)
+    found = _search(graph.start, graph.neighbour, keys, slots, moves, history, order)
     return order if found else None
 
 
@@ -68,7 +72,7 @@ def _is_new(seen: Words, slot: int, vertex: int) -> bool:
 
 @kernel
 def _list_moves(
-    start: Indices, neighbour: Indices, decay: float, slots: _Slots, live: Ints, moves: _Moves
+    start: Indices, neighbour: Indices, slots: _Slots, live: Ints, moves: _Moves
 ) -> int:
     seen, frontier, sizes, scores, _ = slots
     move_slot, move_vertex, move_score = moves
@@ -80,7 +84,7 @@ def _list_moves(
                 size += _is_new(seen, slot, neighbour[arc])
             if size <= frontier.shape[1]:
                 move_slot[count], move_vertex[count] = slot, vertex
-                move_score[count] = decay * scores[slot] + size * size
+                move_score[count] = _DECAY * scores[slot] + size * size
                 count += 1
     return count
 
@@ -157,7 +161,6 @@ def _close(
 def _search(
     start: Indices,
     neighbour: Indices,
-    decay: float,
     keys: Words,
     slots: _Slots,
     moves: _Moves,
@@ -168,7 +171,7 @@ def _search(
     move_slot, move_vertex, move_score = moves
     live, best, kept = np.zeros(len(size), np.int64), np.zeros(len(size), np.int64), 1
     for step in range(len(order)):
-        count = _list_moves(start, neighbour, decay, slots, live[:kept], moves)
+        count = _list_moves(start, neighbour, slots, live[:kept], moves)
         if count == 0:
             return False
         kept = _best_moves(moves, count, fingerprint, keys, best)
