@@ -25,6 +25,9 @@ import numpy as np
 from pori_shared.arrays import Flags, Indices, Ints
 from pori_shared.kernels.jit import inline, kernel
 
+CLOSED = -1
+"""In place of the row of a direction that never passes."""
+
 # Removing a vertex takes about degree squared over 2 steps. Going past the cautious degree pays
 # where it dissolves the core; on a large mesh it only adds shortcuts to wade through.
 _CAUTIOUS_DEGREE, _BOLD_DEGREE, _DISSOLVING_DEGREE = 6, 8, 24
@@ -32,8 +35,9 @@ _SMALL_CORE = 1_000
 _HUB_DEGREE = 64  # two hubs' lists are never scanned for a shared link: that would be quadratic
 _STEPS_PER_LINK = 48
 _SHORTCUTS_PER_LINK = 6
+# Past this many links those budgets stop growing, down to a share that suffices for a grid.
+_MANY_LINKS, _LEAST_SHARE = 600_000, 0.2
 _END = -1
-_CLOSED = -1
 _EDGES, _ROWS, _BEFORE, _AFTER = range(4)
 
 
@@ -43,10 +47,9 @@ class Elimination(NamedTuple):
     after: Indices
     """Steps to run afterwards."""
     rows: int
-    core_arcs: Indices
+    core_ends: Indices
     core_rows: Indices
-    """The (tail, head) of each direction that remains, and its row."""
-    core_edges: int
+    """The links and shortcuts that remain, and each one's rows, forward and back, or CLOSED."""
 
 
 class _Graph(NamedTuple):
@@ -65,22 +68,23 @@ class _Graph(NamedTuple):
 def eliminate(vertex_count: int, ends: Indices, one_way: Flags | None = None) -> Elimination:
     """Plan the removals, lowest degrees first, in time and memory linear in the network."""
     cautious = _eliminate_up_to(_CAUTIOUS_DEGREE, vertex_count, ends, one_way)
-    left = cautious.core_edges
+    left = len(cautious.core_rows)
     if left == 0 or left > max(len(ends) // 2, _SMALL_CORE):
         return cautious
     if left <= _SMALL_CORE:
         whole = _eliminate_up_to(_DISSOLVING_DEGREE, vertex_count, ends, one_way)
-        if not whole.core_edges:
+        if not len(whole.core_rows):
             return whole
     bold = _eliminate_up_to(_BOLD_DEGREE, vertex_count, ends, one_way)
-    return bold if bold.core_edges < left else cautious
+    return bold if len(bold.core_rows) < left else cautious
 
 
 def _eliminate_up_to(
     most: int, vertex_count: int, ends: Indices, one_way: Flags | None
 ) -> Elimination:
     links = len(ends)
-    room = (1 + _SHORTCUTS_PER_LINK) * links + most**2
+    budget = max(min(links, _MANY_LINKS), int(_LEAST_SHARE * links))
+    room = links + _SHORTCUTS_PER_LINK * budget + most**2
     graph = _Graph(
         first=np.full(vertex_count, _END, dtype=np.int32),
         following=np.empty(2 * room, dtype=np.int32),
@@ -93,20 +97,19 @@ def _eliminate_up_to(
     link_rows = graph.row[: 2 * links].reshape(-1, 2)
     link_rows[:] = np.arange(vertex_count, vertex_count + links, dtype=np.int32)[:, None]
     if one_way is not None:
-        link_rows[one_way, 1] = _CLOSED
-    before = np.empty((_STEPS_PER_LINK * links + 2 * most**2, 3), dtype=np.int32)
+        link_rows[one_way, 1] = CLOSED
+    before = np.empty((_STEPS_PER_LINK * budget + 2 * most**2, 3), dtype=np.int32)
     after = np.empty((room, 3), dtype=np.int32)
     _plan(graph, np.array(ends), most, before, after)
     edges, rows, steps_before, steps_after = graph.used.tolist()
-    left = ~graph.dead[:edges]
-    arcs = np.flatnonzero(left.repeat(2) & (graph.row[: 2 * edges] != _CLOSED))
+    core = np.flatnonzero(~graph.dead[:edges])
+    before.resize((steps_before, 3), refcheck=False)
     return Elimination(
-        before[:steps_before],
+        before,
         after[:steps_after][::-1].copy(),
         rows,
-        np.column_stack((graph.head[arcs ^ 1], graph.head[arcs])),
-        graph.row[arcs],
-        int(left.sum()),
+        np.ascontiguousarray(graph.head.reshape(-1, 2).take(core, axis=0)[:, ::-1]),
+        graph.row.reshape(-1, 2).take(core, axis=0),
     )
 
 
@@ -144,15 +147,15 @@ def _add_route(row: Indices, used: Ints, before: Indices, arc: int, first: int, 
     """Let the arc's edge pass, in each direction, wherever the arcs `first` and `last` both do."""
     shared = row[arc] == row[arc ^ 1]
     two_way = shared and row[first] == row[first ^ 1] and row[last] == row[last ^ 1]
-    if shared and not two_way and row[arc] != _CLOSED:
+    if shared and not two_way and row[arc] != CLOSED:
         _emit(before, used[_BEFORE], used[_ROWS], row[arc], row[arc])
         row[arc] = used[_ROWS]
         used[_BEFORE] += 1
         used[_ROWS] += 1
     for back in range(1 if two_way else 2):
         x, y = row[first ^ back], row[last ^ back]
-        if x != _CLOSED and y != _CLOSED:
-            if row[arc ^ back] == _CLOSED:
+        if x != CLOSED and y != CLOSED:
+            if row[arc ^ back] == CLOSED:
                 row[arc ^ back] = used[_ROWS]
                 used[_ROWS] += 1
             _emit(before, used[_BEFORE], row[arc ^ back], x, y)
@@ -215,7 +218,7 @@ def _join_neighbours(graph: _Graph, star: Ints, size: int, arcs: Ints, before: I
                     arc = arcs[k]
             if arc == _END:
                 arc = _add_edge(graph, a, b)
-                graph.row[arc] = graph.row[arc ^ 1] = _CLOSED
+                graph.row[arc] = graph.row[arc ^ 1] = CLOSED
             _add_route(graph.row, graph.used, before, arc, star[i] ^ 1, star[j])
 
 
@@ -243,9 +246,9 @@ def _plan(graph: _Graph, ends: Indices, most: int, before: Indices, after: Indic
                 for k in range(size):
                     arc, neighbour = star[k], graph.head[star[k]]
                     _kill_edge(graph, arc >> 1)
-                    if graph.row[arc] != _CLOSED:
+                    if graph.row[arc] != CLOSED:
                         _emit(before, _take(graph, _BEFORE), neighbour, graph.row[arc], vertex)
-                    if graph.row[arc ^ 1] != _CLOSED:
+                    if graph.row[arc ^ 1] != CLOSED:
                         _emit(after, _take(graph, _AFTER), vertex, graph.row[arc ^ 1], neighbour)
                     stack[waiting] = neighbour
                     waiting += 1

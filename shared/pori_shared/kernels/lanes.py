@@ -2,8 +2,8 @@
 
 Numba leaves short loops scalar, so this module gives it LLVM's `<8 x i64>` as a type. LLVM turns
 each operation into one AVX-512 instruction, two AVX2 or four NEON ones. `&`, `|`, `^`, `~` work on
-the bits; `+`, `*`, `>>` on each 64-bit word. A "row" is eight consecutive words of a C-contiguous
-uint64 array of any shape.
+the bits; `+`, `*`, `>>`, `<<` on each 64-bit word. A "row" is eight consecutive words of a
+C-contiguous uint64 array of any shape.
 """
 
 import operator
@@ -20,8 +20,8 @@ from pori_shared.kernels.blocks import WORDS
 Lanes = Any
 """How kernels annotate such a value; it exists only in compiled code."""
 
-_WORD = ir.IntType(64)
-_VECTOR = ir.VectorType(_WORD, WORDS)
+WORD = ir.IntType(64)
+_VECTOR = ir.VectorType(WORD, WORDS)
 
 
 class _LanesType(types.Type):  # type: ignore[misc]
@@ -35,21 +35,30 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 
 
 register_model(_LanesType)(_LanesModel)
-_LANES = _LanesType()
+LANES = _LanesType()
 
 
-def _instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
+def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], intrinsic(definition))
 
 
-def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    data = context.make_array(signature.args[0])(context, builder, values[0]).data
-    first_word = builder.gep(data, [builder.mul(values[1], _WORD(WORDS))])
+def data_of(context: Any, builder: Any, signature: Any, values: Any, argument: int = 0) -> Any:
+    return context.make_array(signature.args[argument])(context, builder, values[argument]).data
+
+
+def row_at(builder: Any, data: Any, row: Any) -> Any:
+    first_word = builder.gep(data, [builder.mul(row, WORD(WORDS))])
     return builder.bitcast(first_word, _VECTOR.as_pointer())
 
 
-def _repeat(builder: Any, word: Any) -> Any:
-    first = builder.insert_element(ir.Constant(_VECTOR, None), word, ir.IntType(32)(0))
+def address_of(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    return row_at(builder, data_of(context, builder, signature, values), values[1])
+
+
+def repeated(builder: Any, word: Any) -> Any:
+    """The integer, of any width, eight times."""
+    vector = ir.VectorType(word.type, WORDS)
+    first = builder.insert_element(ir.Constant(vector, None), word, ir.IntType(32)(0))
     zeros = ir.Constant(ir.VectorType(ir.IntType(32), WORDS), None)
     return builder.shuffle_vector(first, first, zeros)
 
@@ -60,41 +69,55 @@ def _call(builder: Any, name: str, result: Any, vector: Any) -> Any:
     return builder.call(function, [vector])
 
 
-@_instruction
+@instruction
 def load(typing: Any, rows: Any, row: Any) -> Any:
     """load(rows, row): the row's bits."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(_address(context, builder, signature, values), align=8)
+        return builder.load(address_of(context, builder, signature, values), align=8)
 
-    return _LANES(rows, types.int64), emit
+    return LANES(rows, types.int64), emit
 
 
-@_instruction
+@instruction
 def store(typing: Any, rows: Any, row: Any, bits: Any) -> Any:
     """store(rows, row, bits): overwrite the row."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.store(values[2], _address(context, builder, signature, values), align=8)
+        builder.store(values[2], address_of(context, builder, signature, values), align=8)
         return context.get_dummy_value()
 
-    return types.void(rows, types.int64, _LANES), emit
+    return types.void(rows, types.int64, LANES), emit
 
 
-@_instruction
+@instruction
+def load_either(typing: Any, rows: Any, others: Any, row: Any) -> Any:
+    """load_either(rows, others, row): without a branch, rows[row] or, if negative, others[~row]."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first, second = (data_of(context, builder, signature, values, k) for k in (0, 1))
+        data = builder.select(builder.icmp_signed("<", values[2], WORD(0)), second, first)
+        data.set_metadata("unpredictable", builder.module.add_metadata([]))
+        position = builder.xor(values[2], builder.ashr(values[2], WORD(63)))
+        return builder.load(row_at(builder, data, position), align=8)
+
+    return LANES(rows, others, types.int64), emit
+
+
+@instruction
 def splat(typing: Any, word: Any) -> Any:
     """splat(word): the integer in every word, so splat(0) has no bit set and splat(-1) all."""
     wide = types.int64 if word.signed else types.uint64
-    return _LANES(wide), lambda context, builder, signature, values: _repeat(builder, values[0])
+    return LANES(wide), lambda context, builder, signature, values: repeated(builder, values[0])
 
 
-@_instruction
+@instruction
 def word_numbers(typing: Any) -> Any:
     """word_numbers(): 0, 1, ..., 7, one in each word."""
-    return _LANES(), lambda *_: ir.Constant(_VECTOR, list(range(WORDS)))
+    return LANES(), lambda *_: ir.Constant(_VECTOR, list(range(WORDS)))
 
 
-@_instruction
+@instruction
 def any_bit(typing: Any, bits: Any) -> Any:
     """any_bit(bits): whether any bit is set."""
 
@@ -103,47 +126,47 @@ def any_bit(typing: Any, bits: Any) -> Any:
         flags = ir.IntType(WORDS)
         return builder.icmp_unsigned("!=", builder.bitcast(per_word, flags), flags(0))
 
-    return types.boolean(_LANES), emit
+    return types.boolean(LANES), emit
 
 
-@_instruction
+@instruction
 def count_bits(typing: Any, bits: Any) -> Any:
     """count_bits(bits): how many bits are set."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         per_word = _call(builder, "llvm.ctpop", _VECTOR, values[0])
-        return _call(builder, "llvm.vector.reduce.add", _WORD, per_word)
+        return _call(builder, "llvm.vector.reduce.add", WORD, per_word)
 
-    return types.int64(_LANES), emit
+    return types.int64(LANES), emit
 
 
-@_instruction
+@instruction
 def below(typing: Any, left: Any, right: Any) -> Any:
     """below(left, right): all bits of each word in which left < right, unsigned."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         return builder.sext(builder.icmp_unsigned("<", *values), _VECTOR)
 
-    return _LANES(_LANES, _LANES), emit
+    return LANES(LANES, LANES), emit
 
 
 def _define_operator(python_operators: tuple[Any, ...], llvm_name: str) -> None:
-    @_instruction
+    @instruction
     def apply(typing: Any, left: Any, right: Any) -> Any:
         def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
             return getattr(builder, llvm_name)(*values)
 
-        return _LANES(_LANES, _LANES), emit
+        return LANES(LANES, LANES), emit
 
     def select(left, right):  # type: ignore[no-untyped-def]  # numba matches the two signatures
-        return (lambda left, right: apply(left, right)) if left == right == _LANES else None
+        return (lambda left, right: apply(left, right)) if left == right == LANES else None
 
     for python_operator in python_operators:
         overload(python_operator)(select)
 
 
 def _select_invert(bits):  # type: ignore[no-untyped-def]
-    return (lambda bits: bits ^ splat(-1)) if bits == _LANES else None
+    return (lambda bits: bits ^ splat(-1)) if bits == LANES else None
 
 
 _define_operator((operator.and_, operator.iand), "and_")
@@ -152,4 +175,5 @@ _define_operator((operator.xor, operator.ixor), "xor")
 _define_operator((operator.add, operator.iadd), "add")
 _define_operator((operator.mul, operator.imul), "mul")
 _define_operator((operator.rshift,), "lshr")
+_define_operator((operator.lshift,), "shl")
 overload(operator.invert)(_select_invert)

@@ -13,20 +13,17 @@ work, and two scenarios run with one seed share their random numbers.
 import numpy as np
 
 from pori_shared.arrays import Floats, Words
-from pori_shared.kernels.blocks import WORDS
 from pori_shared.kernels.jit import inline, kernel
 from pori_shared.kernels.lanes import Lanes, any_bit, below, splat, store, word_numbers
-
-_GAMMA = np.uint64(0x9E3779B97F4A7C15)
-_MULTIPLIER_1 = np.uint64(0xBF58476D1CE4E5B9)
-_MULTIPLIER_2 = np.uint64(0x94D049BB133111EB)
-
-_HEAD_DIGITS = 8
-_ROWS = _HEAD_DIGITS + 64  # at worst, every instance of a word is still open
-_DEPTHS = 17  # words of 64 digits, down to the last digit of the smallest double
-_NEXT_ROW = np.uint64(int(_GAMMA) * WORDS % 2**64)
-_DEEPER = np.uint64(int(_NEXT_ROW) * _ROWS % 2**64)
-_NEXT_LINK = np.uint64((int(_DEEPER) * _DEPTHS + int(_GAMMA)) % 2**64)
+from pori_shared.sampling.streams import (
+    DEEPER,
+    GAMMA,
+    HEAD_DIGITS,
+    MULTIPLIER_1,
+    MULTIPLIER_2,
+    NEXT_LINK,
+    NEXT_ROW,
+)
 
 # Drawn without asking whether they are needed: a mispredicted branch costs more than a row.
 _SURE_ROWS = 2
@@ -34,8 +31,8 @@ _SURE_ROWS = 2
 
 @inline
 def _mix(state: Lanes) -> Lanes:
-    state = (state ^ (state >> splat(30))) * splat(_MULTIPLIER_1)
-    state = (state ^ (state >> splat(27))) * splat(_MULTIPLIER_2)
+    state = (state ^ (state >> splat(30))) * splat(MULTIPLIER_1)
+    state = (state ^ (state >> splat(27))) * splat(MULTIPLIER_2)
     return state ^ (state >> splat(31))
 
 
@@ -48,7 +45,7 @@ def _compare_head(head: int, digits: int, position: Lanes) -> tuple[Lanes, Lanes
         differs = _mix(position) ^ digit
         failed |= undecided & differs & digit
         undecided &= ~differs
-        position += splat(_NEXT_ROW)
+        position += splat(NEXT_ROW)
     return failed, undecided
 
 
@@ -61,7 +58,7 @@ def _compare_tail(rest: float, tied: Lanes, position: Lanes) -> Lanes:
         rest, drawn = rest * 2.0**64 - float(digits), _mix(position)
         failed |= tied & below(drawn, splat(digits))
         tied &= ~below(drawn, splat(digits)) & ~below(splat(digits), drawn)
-        position += splat(_DEEPER)
+        position += splat(DEEPER)
     return failed
 
 
@@ -71,20 +68,20 @@ def _draw_failures(probability: float, position: Lanes) -> Lanes:
         return splat(-int(probability))
     if probability == 0.5:
         return _compare_head(1, 1, position)[0]
-    head = int(probability * 2.0**_HEAD_DIGITS)
-    rest = probability * 2.0**_HEAD_DIGITS - head
-    failed, undecided = _compare_head(head, _HEAD_DIGITS, position)
-    position += splat(_NEXT_ROW) * splat(_HEAD_DIGITS)
+    head = int(probability * 2.0**HEAD_DIGITS)
+    rest = probability * 2.0**HEAD_DIGITS - head
+    failed, undecided = _compare_head(head, HEAD_DIGITS, position)
+    position += splat(NEXT_ROW) * splat(HEAD_DIGITS)
     digits = np.uint64(rest * 2.0**64)
     if float(digits) == rest * 2.0**64:  # one word holds the rest, as for every p over 1e-6
         for _ in range(_SURE_ROWS):
             later = undecided & (undecided + splat(-1))
             failed |= (undecided ^ later) & below(_mix(position), splat(digits))
-            undecided, position = later, position + splat(_NEXT_ROW)
+            undecided, position = later, position + splat(NEXT_ROW)
     while any_bit(undecided):
         later = undecided & (undecided + splat(-1))
         failed |= _compare_tail(rest, undecided ^ later, position)
-        undecided, position = later, position + splat(_NEXT_ROW)
+        undecided, position = later, position + splat(NEXT_ROW)
     return failed
 
 
@@ -93,8 +90,8 @@ def draw_blocks(failure: Floats, key: np.uint64, first_block: int, alive: Words)
     """Fill `alive[block, link, word]` with the blocks from `first_block` on."""
     links = len(failure)
     for block in range(len(alive)):
-        stream = _mix(splat(key) + splat(first_block + block) * splat(_GAMMA))
-        position = stream + word_numbers() * splat(_GAMMA)
+        stream = _mix(splat(key) + splat(first_block + block) * splat(GAMMA))
+        position = stream + word_numbers() * splat(GAMMA)
         for link in range(links):
             store(alive, block * links + link, ~_draw_failures(failure[link], position))
-            position += splat(_NEXT_LINK)
+            position += splat(NEXT_LINK)

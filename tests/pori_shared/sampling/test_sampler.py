@@ -10,7 +10,7 @@ import pytest
 import pori
 from pori_shared.kernels.blocks import BLOCK, empty_rows, unpack
 from pori_shared.network import Network
-from pori_shared.sampling import bernoulli
+from pori_shared.sampling import bernoulli, streams
 from pori_shared.sampling.instances import RandomInstances
 from tests.support import random_network
 
@@ -33,7 +33,7 @@ def uniform_numbers(key):
     """The first word's 64 numbers U of the first link, to 136 digits, in plain integers."""
 
     def word(row, depth=0):
-        step = row * int(bernoulli._NEXT_ROW) + depth * int(bernoulli._DEEPER)
+        step = row * int(streams.NEXT_ROW) + depth * int(streams.DEEPER)
         return splitmix(splitmix(key) + step & MASK)
 
     heads = [sum((word(row) >> bit & 1) << 7 - row for row in range(8)) for bit in range(64)]

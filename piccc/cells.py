@@ -1,0 +1,102 @@
+"""The core, laid out for searching one instance at a time.
+
+A cell is a vertex with at most eight arcs, so that one byte says which of them are alive. A vertex
+with more becomes a chain of cells, joined by edges that never fail. 64 neighbouring cells form a
+patch, whose bytes for one instance fill a cache line. Slot s of cell c is arc 8c + s.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from piccc.core import Core
+from piccc.program import CORE, ONES, ZERO
+from pori_shared.arrays import Indices, Unsigned
+from pori_shared.kernels.jit import kernel
+
+SLOTS, PATCH = 8, 64
+PATCH_ARCS = PATCH * SLOTS
+FAR = 2**15 - PATCH_ARCS
+_NESTED_SIZES = (64 * PATCH, PATCH, 8)  # cells that lie close at each scale, largest first
+
+
+class Cells(NamedTuple):
+    reach_row: Indices
+    """By cell, the row of its vertex. The cells that fill up the last patch have ZERO."""
+    alive_row: Indices
+    """By arc. An empty slot has ZERO."""
+    to_twin: NDArray[np.int16]
+    """By arc, how far on its twin lies, which leads back. The search waits on memory, so it pays
+    to be brief: FAR + k stands for the k-th of the patch's longer distances."""
+    far_start: Indices
+    far_distance: Indices
+
+
+def split_into_cells(core: Core, back: Unsigned) -> Cells:
+    """Lay out the core in linear time. `back` is from `arcs_back`."""
+    reach_row, alive_row, twin = _chains(core, back)
+    order = np.arange(len(reach_row), dtype=np.int32)
+    for outer, size in zip((len(order), *_NESTED_SIZES), _NESTED_SIZES, strict=False):
+        order = _gather_neighbours(twin, order, outer, size)
+
+    def reordered(by_arc: Indices) -> Indices:
+        return by_arc.reshape(-1, SLOTS).take(order, axis=0).ravel()
+
+    arcs = np.arange(len(twin), dtype=np.int32)
+    renamed = np.empty_like(arcs)
+    renamed[reordered(arcs)] = arcs
+    distance = renamed.take(reordered(twin)) - arcs
+    far = np.flatnonzero(np.abs(distance) >= FAR)
+    far_start = np.searchsorted(far, arcs[::PATCH_ARCS]).astype(np.int32)
+    to_twin = distance.astype(np.int16)
+    to_twin[far] = FAR + np.arange(len(far)) - far_start[far // PATCH_ARCS]
+    return Cells(reach_row[order], reordered(alive_row), to_twin, far_start, distance[far])
+
+
+def _chains(core: Core, back: Unsigned) -> tuple[Indices, Indices, Indices]:
+    """Each cell's reach row, and each arc's alive row and twin. An empty slot is its own twin.
+
+    Along a chain, each cell's last slot and the next one's first are kept for their joint.
+    """
+    start = core.start.view(np.int32)
+    degree = np.diff(start)
+    length = np.maximum(1, -((2 - degree) // (SLOTS - 2)))
+    vertex = np.repeat(np.arange(len(degree), dtype=np.int32), length)
+    cells = len(vertex) + -len(vertex) % PATCH
+    reach_row = np.full(cells, ZERO, dtype=np.int32)
+    reach_row[: len(vertex)] = CORE + vertex
+
+    position = np.arange(len(back), dtype=np.int32) - start[:-1].repeat(degree)
+    joints_passed = np.clip((position - 1) // (SLOTS - 2), 0, (length - 1).repeat(degree))
+    first_slot = SLOTS * (length.cumsum(dtype=np.int32) - length)
+    slot = first_slot.repeat(degree) + position + 2 * joints_passed
+
+    alive_row = np.full(cells * SLOTS, ZERO, dtype=np.int32)
+    twin = np.arange(cells * SLOTS, dtype=np.int32)
+    alive_row[slot], twin[slot] = core.alive_row, slot.take(back)
+    joint = SLOTS * (1 + np.flatnonzero(vertex[1:] == vertex[:-1]))
+    twin[joint], twin[joint - 1] = joint - 1, joint
+    alive_row[joint] = alive_row[joint - 1] = ONES
+    return reach_row, alive_row, twin
+
+
+@kernel
+def _gather_neighbours(twin: Indices, order: Indices, outer: int, size: int) -> Indices:
+    """Reorder each run of `outer` cells into runs of `size`, each grown breadth-first."""
+    free, gathered = np.zeros(len(order), np.bool_), np.empty_like(order)
+    head = tail = 0
+    for position in range(len(order)):
+        if position % outer == 0:
+            for k in range(position, min(position + outer, len(order))):
+                free[order[k]] = True
+        if free[order[position]]:
+            free[order[position]], gathered[tail] = False, order[position]
+            tail += 1
+        while head < tail:
+            for arc in range(SLOTS * gathered[head], SLOTS * gathered[head] + SLOTS):
+                if free[twin[arc] // SLOTS] and tail % size:
+                    free[twin[arc] // SLOTS], gathered[tail] = False, twin[arc] // SLOTS
+                    tail += 1
+            head += 1
+    return gathered

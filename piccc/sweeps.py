@@ -1,0 +1,97 @@
+"""Searching the core for the 512 instances of a block at once.
+
+Sweeps go up and down the core's vertices, and follow the flow of news until none is left.
+`dirty` has one bit per vertex, set while the vertex has news for its neighbours.
+
+Whether an edge carries news is often a coin toss, so the inner loop has no branch on it. Near the
+percolation threshold each instance creeps along its own winding path. A visit then serves hardly
+more than one instance, and the sweeps give up in favour of `single_search`.
+"""
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from piccc.core import Core
+from piccc.program import CORE
+from pori_shared.arrays import Words
+from pori_shared.kernels.jit import inline, kernel
+from pori_shared.kernels.lanes import any_bit, count_bits, load, store
+
+_ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
+
+# Costs, in units of reaching one vertex in one instance by the single search.
+_VISIT_COST = 12
+_TRANSPOSING_COST = 25  # for each vertex
+_SAMPLE = 509  # vertices whose reach stands for that of all
+_SCATTERING = 2_654_435_761  # a prime, so that they fall in no pattern of the network's
+
+
+@inline
+def _mark(dirty: Words, vertex: int, has_news: bool) -> None:
+    dirty[np.uint64(vertex) >> _SIX] |= np.uint64(has_news) << (np.uint64(vertex) & _LOW_SIX)
+
+
+@kernel
+def mark_reached(core: Core, rows: Words, dirty: Words) -> None:
+    """Give news to each vertex that is reached in any instance."""
+    for vertex in range(len(core.start) - 1):
+        _mark(dirty, vertex, any_bit(load(rows, CORE + vertex)))
+
+
+@kernel
+def _sweep(core: Core, rows: Words, dirty: Words, upward: bool) -> int:
+    """Pass on the news of each dirty vertex. Returns how many visits that took."""
+    start, neighbour, alive_row = core
+    reach, visits = rows[CORE:], 0
+    for k in range(len(dirty)):
+        group = k if upward else len(dirty) - 1 - k
+        while dirty[group]:
+            # Taking a group's marks together lets the processor overlap the visits.
+            waiting, dirty[group] = dirty[group], 0
+            while waiting:
+                vertex = (np.uint64(group) << _SIX) | np.uint64(trailing_zeros(waiting))
+                waiting &= waiting - _ONE
+                visits += 1
+                here = load(reach, vertex)
+                for arc in range(start[vertex], start[vertex + _ONE]):
+                    other = neighbour[arc]
+                    there = load(reach, other)
+                    news = here & load(rows, alive_row[arc]) & ~there
+                    store(reach, other, there | news)
+                    _mark(dirty, other, any_bit(news))
+    return visits
+
+
+@kernel
+def _reached(rows: Words, vertices: int) -> int:
+    """About how many bits of reach are set."""
+    bits = 0
+    for k in range(_SAMPLE):
+        bits += count_bits(load(rows, CORE + k * _SCATTERING % vertices))
+    return bits * vertices // _SAMPLE
+
+
+@kernel
+def sweep_to_the_end(core: Core, rows: Words, dirty: Words) -> None:
+    """Complete the reach of the core's vertices."""
+    mark_reached(core, rows, dirty)
+    upward = np.bool_(True)
+    while _sweep(core, rows, dirty, upward):
+        upward = not upward
+
+
+def sweep_while_it_pays(core: Core, rows: Words, dirty: Words) -> bool:
+    """Stop with news left once a stretch of sweeps has lost what the transposing would cost.
+
+    Returns False if the single search would have done better from the start.
+    """
+    vertices, upward = len(core.start) - 1, True
+    cost = checked = least_loss = 0
+    while visits := _sweep(core, rows, dirty, upward):
+        upward, cost = not upward, cost + _VISIT_COST * visits
+        if cost - checked > vertices:
+            checked, loss = cost, cost - _reached(rows, vertices)
+            least_loss = min(least_loss, loss)
+            if loss - least_loss > _TRANSPOSING_COST * vertices:
+                return loss < 0
+    return True
