@@ -17,7 +17,7 @@ _HEADINGS = {
 }
 _HEADING_OF = {name: heading for heading, names in _HEADINGS.items() for name in names.split()}
 _PLACE_OF = {name: place for place, name in enumerate(_HEADING_OF)}
-_EARTHQUAKE_MODULES = ("pori.cli.fragility", "pori.cli.earthquake")
+_EARTHQUAKE_MODULE = "pori.cli.fragility"
 _ORDER = ("Arguments", "Options", "Network", "Failure", "Earthquake", "Method", "Output")
 
 
@@ -28,7 +28,7 @@ def help_of(function: Callable[..., None], groups: list[type]) -> dict[str, Any]
     """
     text, _, examples = (inspect.getdoc(function) or "").partition("Example:")
     bases = [base for group in groups for base in group.__mro__]
-    earthquake = [base for base in bases if base.__module__ in _EARTHQUAKE_MODULES]
+    earthquake = [base for base in bases if base.__module__ == _EARTHQUAKE_MODULE]
     headings = {name: "Earthquake" for base in earthquake for name in inspect.get_annotations(base)}
     facts = {"headings": headings | _HEADING_OF, "examples": examples.strip().splitlines()}
     return {"help": text, "cls": type("Command", (_GroupedCommand,), facts)}

@@ -1,1 +1,1 @@
-"""What both methods stand on: the network, file formats, instances, results and errors."""
+"""What both methods stand on: the network, instances, results and errors."""
