@@ -55,7 +55,7 @@ class BitwiseBfs(Solver):
         self._core_size, self._one_way = len(self._core.start) - 1, network.one_way is not None
         self._single: SingleSearch | None = None
         self._thread, self._lock = threading.local(), threading.Lock()
-        self.thread_bytes = ROW_BYTES * (self._program.rows + 9 * self._core_size)
+        self.thread_bytes = ROW_BYTES * (self._program.rows + 10 * self._core_size)
 
     def count(self, alive: Words, instances: int, counts: Ints, tick: Tick) -> None:
         self._solve(alive, instances, counts, _NO_MARKS)
@@ -97,7 +97,7 @@ class BitwiseBfs(Solver):
         with self._lock:
             single = self._single = self._single or SingleSearch(self._core)
         memory.planes = memory.planes or single.new_planes()
-        arcs = single.search(memory.rows, memory.dirty, memory.planes)
+        arcs = single.search(memory.rows, memory.planes)
         memory.dirty[:] = 0
         if self._one_way:  # only then can a vertex be entered that cannot be left
             sweep_to_the_end(self._core, memory.rows, memory.dirty)

@@ -26,6 +26,8 @@ class Cells(NamedTuple):
     """By cell, the row of its vertex. The cells that fill up the last patch have ZERO."""
     alive_row: Indices
     """By arc. An empty slot has ZERO."""
+    head_row: Indices
+    """By arc, the row of the vertex that it leads to."""
     to_twin: NDArray[np.int16]
     """By arc, how far on its twin lies, which leads back. The search waits on memory, so it pays
     to be brief: FAR + k stands for the k-th of the patch's longer distances."""
@@ -46,12 +48,15 @@ def split_into_cells(core: Core, back: Unsigned) -> Cells:
     arcs = np.arange(len(twin), dtype=np.int32)
     renamed = np.empty_like(arcs)
     renamed[reordered(arcs)] = arcs
-    distance = renamed.take(reordered(twin)) - arcs
+    twin = reordered(twin)
+    distance, head_row = renamed.take(twin) - arcs, reach_row.take(twin // SLOTS)
     far = np.flatnonzero(np.abs(distance) >= FAR)
     far_start = np.searchsorted(far, arcs[::PATCH_ARCS]).astype(np.int32)
     to_twin = distance.astype(np.int16)
     to_twin[far] = FAR + np.arange(len(far)) - far_start[far // PATCH_ARCS]
-    return Cells(reach_row[order], reordered(alive_row), to_twin, far_start, distance[far])
+    return Cells(
+        reach_row[order], reordered(alive_row), head_row, to_twin, far_start, distance[far]
+    )
 
 
 def _chains(core: Core, back: Unsigned) -> tuple[Indices, Indices, Indices]:

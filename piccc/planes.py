@@ -9,8 +9,7 @@ exits[instance, patch]        a row, for the squad in hand: by cell, one bit for
 import numpy as np
 
 from piccc.cells import PATCH, SLOTS, Cells
-from piccc.program import ZERO
-from pori_shared.arrays import Flags, Indices, Words
+from pori_shared.arrays import Indices, Words
 from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, WORDS
 from pori_shared.kernels.jit import kernel
 from pori_shared.kernels.lanes import load, splat, store
@@ -32,21 +31,21 @@ def _transpose_bytes(square: Words, spare: Words) -> None:
 
 
 @kernel
-def to_planes(cells: Cells, rows: Words, has_news: Flags, planes: Words, flags: Words) -> None:
-    """The search starts from the rows with news. Other reached cells count as visited."""
-    patches, reach_row, alive_row = planes.shape[1], cells.reach_row, cells.alive_row
+def to_planes(cells: Cells, rows: Words, kept: Words, planes: Words, flags: Words) -> None:
+    """Only kept vertices and the arcs between them. The search starts from the reached ones."""
+    patches, (reach_row, alive_row, head_row, _, _, _) = planes.shape[1], cells
     squares = np.empty((SLOTS + 2, PATCH, WORDS), np.uint64)
     for patch in range(patches):
         for k in range(PATCH):
             cell = PATCH * patch + k
-            later, row = min(cell + PATCH, len(reach_row) - 1), reach_row[cell]
-            seeds = load(rows, row if has_news[row] else ZERO)
-            unvisited = seeds | ~load(rows, row)
-            store(squares, PATCH * SLOTS + k, seeds)
+            later, here = min(cell + PATCH, len(reach_row) - 1), load(kept, reach_row[cell])
+            store(squares, PATCH * SLOTS + k, here & load(rows, reach_row[cell]))
             prefetch(rows, ROW_BYTES * reach_row[later])
+            prefetch(kept, ROW_BYTES * reach_row[later])
             for slot in range(SLOTS):
-                alive = load(rows, alive_row[np.uint64(SLOTS * cell + slot)])
-                store(squares, PATCH * slot + k, alive & unvisited)
+                arc = np.uint64(SLOTS * cell + slot)
+                ends = here & load(kept, head_row[arc])
+                store(squares, PATCH * slot + k, ends & load(rows, alive_row[arc]))
                 prefetch(rows, ROW_BYTES * alive_row[np.uint64(SLOTS * later + slot)])
         for k in range(SLOTS + 1):
             _transpose_bytes(squares[k], squares[-1])

@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from piccc.cells import FAR, PATCH, PATCH_ARCS, SLOTS, Cells, split_into_cells
 from piccc.core import Core, arcs_back
 from piccc.planes import SQUAD, SQUADS, add_to_reach, keep_visited, to_exits, to_planes
-from piccc.program import CORE
-from piccc.triangles import find_triangles, spare_edges
+from piccc.program import CORE, ONES, ZERO
+from piccc.thinning import plan_thinning, reach_leaves, thin
 from pori_shared.arrays import Unsigned, Words
 from pori_shared.kernels.blocks import WORDS, empty_rows
 from pori_shared.kernels.jit import kernel
@@ -23,8 +23,8 @@ from pori_shared.kernels.lanes import any_bit, count_bits, load
 from pori_shared.kernels.moves import prefetch, store_eight
 
 Bytes = NDArray[np.uint8]
-Planes = tuple[Words, Words, Words]
-"""One thread's planes, flags and exits."""
+Planes = tuple[Words, Words, Words, Words]
+"""One thread's kept rows, planes, flags and exits."""
 
 _BITS = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little")
 _SLOT_COUNT = _BITS.sum(axis=1, dtype=np.uint8)
@@ -37,29 +37,31 @@ class SingleSearch:
 
     def __init__(self, core: Core) -> None:
         back = arcs_back(core)
-        self._cells = split_into_cells(core, back)
-        self._triangles = find_triangles(core, back).copy()
+        self._core, self._cells = core, split_into_cells(core, back)
+        self._thinning = plan_thinning(core, back)
 
     def new_planes(self) -> Planes:
         patches = len(self._cells.reach_row) // PATCH
+        kept = empty_rows(CORE + len(self._core.start) - 1)
+        kept[ZERO], kept[ONES] = 0, ~np.uint64(0)
         exits = empty_rows(SQUAD, 1 << (patches - 1).bit_length())
-        return empty_rows(SQUADS, patches, SLOTS), empty_rows(SQUADS, patches), exits
+        return kept, empty_rows(SQUADS, patches, SLOTS), empty_rows(SQUADS, patches), exits
 
-    def search(self, rows: Words, dirty: Words, memory: Planes) -> int:
-        """Spread the news of the dirty vertices, and return how many arcs that took.
+    def search(self, rows: Words, memory: Planes) -> int:
+        """Complete the reach of the core's vertices, and return how many arcs that took.
 
-        A vertex that has no live arc to leave by may stay unreached.
+        With one-way edges it may miss a vertex that can be entered but not left, and its leaves.
         """
-        (planes, flags, exits), arcs = memory, 0
-        is_dirty = np.unpackbits(dirty.astype("<u8").view(np.uint8), bitorder="little")
-        spare_edges(self._triangles, rows)
-        to_planes(self._cells, rows, np.pad(is_dirty.view(np.bool_), (CORE, 0)), planes, flags)
+        (kept, planes, flags, exits), arcs = memory, 0
+        thin(self._core, self._thinning, rows, kept)
+        to_planes(self._cells, rows, kept, planes, flags)
         for squad in range(SQUADS):
             seeds = _list_seeds(flags[squad], exits.shape[1] * PATCH)
             to_exits(planes[squad], flags[squad], exits)
             arcs += _spread(self._cells, exits.view(np.uint8).ravel(), seeds)
             keep_visited(exits, flags[squad])
         add_to_reach(self._cells.reach_row, flags, rows)
+        reach_leaves(self._core, self._thinning, rows)
         return arcs
 
 
@@ -88,7 +90,7 @@ def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> int:
 
     Indices are unsigned so that numba adds no checks for negative ones.
     """
-    _, _, to_twin, far_start, far_distance = cells
+    _, _, _, to_twin, far_start, far_distance = cells
     arc_bits = len(exits) * SLOTS // SQUAD - 1
     arriving, size, total = seeds, len(seeds), 0
     leaving = np.empty(0, np.uint32)
