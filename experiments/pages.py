@@ -1,11 +1,12 @@
 """Gathering an experiment's tables and figures into the pages of docs/reproduction."""
 
 import re
-import shutil
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NamedTuple
+
+from PIL import Image
 
 from experiments.results import Folder
 from pori.cli.console import note
@@ -49,9 +50,14 @@ def write_pages(pages: Sequence[Page], folder: Folder, command: str, standard: b
         text = page.markdown(f"`{command}`" if standard else "a run with options of its own")
         write_text(target / f"{page.name}.md", text)
         for name in (f"{part.name}.png" for part in page.parts if isinstance(part, Picture)):
-            with atomic_path(target / name) as scratch:
-                shutil.copyfile(folder.path / name, scratch)
+            _copy_small(folder.path / name, target / name)
     note(f"the pages are in {target}")
+
+
+def _copy_small(picture: Path, target: Path) -> None:
+    """With a palette, which takes a quarter of the room in the repository."""
+    with Image.open(picture) as image, atomic_path(target) as scratch:
+        image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(scratch, "PNG")
 
 
 def _markdown(part: Part) -> str:

@@ -43,20 +43,21 @@ def verdict(study: Result, stronger: Mapping[str, Result], lost: Mapping[Vertex,
         rise = result.isolation[junctions] - values
         times = result.mean / study.mean if study.mean else np.nan
         evidence = f"mean {study.mean:.2f} to {result.mean:.2f}, {times:.1f} times"
-        rows.append((f"losing {hospital} raises it sharply", evidence, _graded(times, _SHARP)))
+        claim = f"losing hospital {hospital} raises it"
+        rows.append((f"{claim} sharply", evidence, _graded(times, _SHARP)))
         near = _distances(network, [hospital])[junctions]
-        rows.append(_trend(f"losing {hospital} raises it most nearby", near, rise, -1))
+        rows.append(_trend(f"{claim} most nearby", near, rise, -1))
     return Table(["claim", "ours", "verdict"], rows, "Verdict on the road study", [_NOTE])
 
 
 def _shaking(name: str, before: Floats, after: Floats) -> Iterator[_Row]:
     risen, could = int(np.sum(after > before)), int(np.sum(before < 1))
     outcome = "holds" if risen == could else "does not hold"
-    yield f"it rises everywhere at {name}", f"at {risen} of {could} junctions", outcome
+    yield f"it rises everywhere at failure {name}", f"at {risen} of {could} junctions", outcome
     worst = [set(np.argsort(-x, kind="stable")[:_WORST]) for x in (before, after)]
     rho = _rho(before, after)
     evidence = f"rho {rho:.2f}; {len(worst[0] & worst[1])} of the worst {len(worst[0])} stay"
-    yield f"the ranking stays at {name}", evidence, _graded(rho, _RANKING)
+    yield f"the ranking stays at failure {name}", evidence, _graded(rho, _RANKING)
 
 
 def _trend(claim: str, cause: Any, effect: Floats, sign: int) -> _Row:

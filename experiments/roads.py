@@ -82,7 +82,8 @@ def roads(
     note(f"the tables and maps are in {folder.path}")
 
     maps = Picture("roads_what_ifs", "Isolation probabilities in each scenario")
-    page = Page("roads", "The road study", [claims, folder.tables["roads_summary"], maps])
+    summary = Table(headers, folder.tables["roads_summary"].rows, "Scenarios", [title, *notes])
+    page = Page("roads", "The road study", [claims, summary, maps])
     options = (network, sources, count, seed, file)
     standard = options == ("intramuros", None, 10_000, 1, FileOptions())
     write_pages([page], folder, "make tables ARGS=roads", standard)

@@ -2,6 +2,7 @@ import csv
 from functools import partial
 
 import pytest
+from PIL import Image
 
 from experiments import results
 from experiments.__main__ import app
@@ -26,4 +27,4 @@ def rows(tmp_path):
 @pytest.fixture
 def undrawn(monkeypatch):
     """Leave the figures empty, since rendering them is most of a small run."""
-    monkeypatch.setattr(results, "save", lambda figure, path: path.touch())
+    monkeypatch.setattr(results, "save", lambda figure, path: Image.new("RGB", (1, 1)).save(path))
