@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from pizdd.exact.solver import ExactSolver
+from pizdd.hybrid.chains import Chains
 from pizdd.hybrid.estimate import Bounds, Estimator
 from pizdd.hybrid.graph import Graph, blocks_of
 from pizdd.hybrid.plain import MOST_SMALL
@@ -41,7 +42,9 @@ class HybridSolver:
         self._is_perfect_source = network.is_source & (self._vertex_failure[1:] == 0)
         self._within = np.ones(len(blocks.anchor))
         wide = self._solve_narrow_blocks(exact_seconds)
-        self._wide, self._graph = self._subgraph(wide)
+        self._wide, unfolded = self._subgraph(wide)
+        self._chains = Chains(unfolded)
+        self._graph = self._chains.graph
         if self._graph.one_way.any():
             at_best = blocks_of(self._graph, np.zeros(len(self._graph.failure)))
             if at_best.size.max() > MOST_SMALL:
@@ -68,12 +71,14 @@ class HybridSolver:
         """
         if not len(self._graph.ends):
             return self._combined(Bounds(*np.zeros((3, len(self._wide))))), None
-        block_of = np.searchsorted(self._wide, self._blocks.block_of[self._wide])
+        block_of = np.unique(
+            self._blocks.block_of[self._wide[self._chains.kept]], return_inverse=True
+        )[1]
         estimator = Estimator(self._graph, block_of, seed, workers)
         goal = min(most, _FIRST_SAMPLES) if tolerance else most
         while True:
             estimator.sample_to(goal, progress)
-            bounds = self._combined(estimator.bounds())
+            bounds = self._combined(self._chains.unfolded(estimator.bounds()))
             excess = float(relative_error(*bounds).max()) / tolerance if tolerance else 0.0
             if excess <= 1 or goal == most:
                 return bounds, goal
