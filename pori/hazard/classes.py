@@ -26,7 +26,6 @@ _NAMES = (
     "(pumping stations), PWE1 (wells), and those of substations and power plants, such as EP.S.L.A"
 )
 _NO = ("", "no", "none", "false", "0", "-", "n/a", "na", "nan")
-_FROM_MEMORY = {"PST5": "betas", "PWE1": "medians and betas"}
 
 
 @dataclass(frozen=True)
@@ -121,10 +120,10 @@ def class_notes(network: Network, classes: dict[int, HazusClass], state: str) ->
             notes.append(
                 f"shaking never brings {name} to {state} damage; try --damage-state moderate"
             )
-        if name in _FROM_MEMORY:
+        kind = hazus_classes()[name].kind
+        if counts[name, True] == len(network.ends) > 1 and kind in ("bridge", "tunnel"):
             notes.append(
-                f"the {_FROM_MEMORY[name]} of {name} have not been checked against a published "
-                "table; compare docs/hazard.md with the Hazus manual"
+                f"every link was taken as a {kind}; if only some are, mark them in a column {kind}"
             )
     return notes
 

@@ -111,8 +111,7 @@ def failure_note(
     line += f" ({', '.join(units)})" if units else ""
     mean = "" if all(motion.is_certain for motion in motions.values()) else "mean "
     links, vertices = np.split(failure, [len(network.ends)])
-    least, most = links.min(initial=1), links.max(initial=0)
-    line += f": links fail with {mean}probability {least:.3g} to {most:.3g}"
+    line += f": links fail with {mean}probability {_span(links) if len(links) else 0}"
     if network.failure is not None:
         line += f", {'in place of' if quake.fragility else 'which includes'} the probabilities read"
     return line + (f", and vertices with up to {vertices.max():.3g}" if vertices.any() else "")

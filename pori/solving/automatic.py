@@ -40,7 +40,7 @@ def automatic(problem: Problem, given: Options, progress: Progress) -> Result:
             return _chosen(sampled(problem, "bfs", sampling, progress), reason)
 
     trial, reason = sampled(problem, "bfs", sampling, progress), reason or _OPTION_GIVEN
-    if not (rare := _rare_events(trial)) or len(problem.ends) > _MOST_HYBRID_LINKS:
+    if not (rare := rare_events(trial)) or len(problem.ends) > _MOST_HYBRID_LINKS:
         return _chosen(trial, reason, advise=True)
     try:
         result = hybrid(problem, sampling, progress)
@@ -63,7 +63,7 @@ def _why_only_bfs(problem: Problem, sampling: Options) -> str | None:
     return None if problem.shaking is None else "correlated failures have no exact values"
 
 
-def _rare_events(result: Result) -> str | None:
+def rare_events(result: Result) -> str | None:
     """Words for it, if many vertices were hardly ever seen isolated."""
     if result.counts is None:
         return None
@@ -80,6 +80,6 @@ def _rare_events(result: Result) -> str | None:
 def _chosen(result: Result, reason: str, advise: bool = False) -> Result:
     notes = [f"auto chose {result.method}: {reason}", *result.notes]
     hybrid_serves = result.seed is not None and not (result.network.shaking or result.losses)
-    if advise and hybrid_serves and (rare := _rare_events(result)):
+    if advise and hybrid_serves and (rare := rare_events(result)):
         notes.append(f"{rare}; --method hybrid ranks rare events")
     return replace(result, notes=tuple(notes))

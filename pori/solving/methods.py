@@ -160,8 +160,11 @@ def _shortfall(result: Result, given: Options) -> list[str]:
     if not len(rows):
         return []
     names = listed([str(result.network.vertices[row]) for row in rows], 20)
+    shaking = result.network.shaking
+    cure = "With --relative-tolerance, --instances sets how many may be taken"
+    if shaking and shaking.events and shaking.events <= (result.instances or 0):
+        cure = "Only more events in --fields would narrow them"
     return [
         f"{counted(len(rows), 'vertex', 'vertices')} did not get within {100 * tolerance:g}% in "
-        f"{result.instances:,} instances: {names}. With --relative-tolerance, --instances sets "
-        "how many may be taken"
+        f"{result.instances:,} instances: {names}. {cure}"
     ]

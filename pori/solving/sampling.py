@@ -106,8 +106,11 @@ def _to_relative_tolerance(
     options = dict(given)
     tolerance = options.pop("relative_tolerance")
     work = _MOST_SHAKEN_WORK if network.shaking else _MOST_WORK
-    most = given.get("instances") or max(DEFAULT_INSTANCES, work // max(len(network.ends), 200))
-    goal = min(most, DEFAULT_INSTANCES)
+    first = _default_instances(network, method)
+    if network.shaking and network.shaking.events:
+        work = 0  # the intervals count the events, so more instances would not narrow them
+    most = given.get("instances") or max(first, work // max(len(network.ends), 200))
+    goal = min(most, first)
     while True:
         result = sampled(network, method, options | {"instances": goal}, progress)
         excess = float(relative_error(result.isolation, result.low, result.high).max()) / tolerance

@@ -19,6 +19,7 @@ from pori_shared.files import PathLike
 
 _EVENT, _SITE = ("event_id", "eid"), ("custom_site_id", "site_id", "sid")
 _LON, _LAT = ("lon", "longitude"), ("lat", "latitude")
+_PACKED_IDS = 2**32  # early versions put the rupture in the upper half of an id
 _MEASURE = re.compile(r"(?:gmv_)?(pga|pgv|sa\((\d+\.?\d*)\))")
 
 
@@ -58,7 +59,7 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
             f"{rows.where(row)}: site {wanted[row]} is not in {mesh.name}; export both from one "
             "calculation"
         )
-    ids, event = np.unique(rows.numbers(_EVENT), return_inverse=True)
+    events, event, notes = _events(rows)
     for row in np.flatnonzero(pd.Index(event * len(known) + site).duplicated())[:1]:
         raise InputError(f"{rows.where(row)} repeats an event at a site; keep one row for each")
     values = {}
@@ -68,13 +69,7 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
             values[measure] = rows.numbers((header,))
             for row in np.flatnonzero(values[measure] < 0)[:1]:
                 raise InputError(f"{rows.where(row)}: the {measure} is below 0")
-    notes = []
-    if missing := int(ids[-1] - ids[0] + 1) - len(ids):
-        notes.append(
-            f"{rows.name} has no rows for {missing:,} of the event ids from {ids[0]:.0f} to "
-            f"{ids[-1]:.0f}; results are over the {len(ids):,} events that it has"
-        )
-    if absent := len(ids) * len(known) - len(site):
+    if absent := events * len(known) - len(site):
         notes.append(
             f"{rows.name} has no row for {absent:,} of its {absent + len(site):,} pairs of an "
             "event and a site, which are taken as not shaken"
@@ -82,7 +77,24 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
     lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
     if (np.abs(lon_lat) > (360, 90)).any():
         raise InputError(f"{mesh.name} has a site off the globe; are lon and lat swapped?")
-    return Fields(rows.name, mesh.name, lon_lat, len(ids), event, site, values, tuple(notes))
+    return Fields(rows.name, mesh.name, lon_lat, events, event, site, values, tuple(notes))
+
+
+def _events(rows: "_Sheet") -> tuple[int, Ints, list[str]]:
+    """How many there are, each row's, and a note of any gaps between their ids."""
+    ids, event = np.unique(rows.numbers(_EVENT), return_inverse=True)
+    count, notes = len(ids), []
+    if (missing := int(ids[-1] - ids[0] + 1) - count) and ids[-1] < _PACKED_IDS:
+        notes.append(
+            f"{rows.name} has no rows for {missing:,} of the event ids from {ids[0]:.0f} to "
+            f"{ids[-1]:.0f}; results are over the {count:,} events that it has, which overstates "
+            "the risk if the others shook too little to be exported"
+        )
+    if "rlzi" in rows.frame:  # early versions use an id again in each realisation
+        realisation = np.unique(rows.numbers(("rlzi",)), return_inverse=True)[1]
+        pairs, event = np.unique(realisation * count + event, return_inverse=True)
+        count = len(pairs)
+    return count, event, notes
 
 
 class _Sheet:

@@ -123,6 +123,8 @@ def test_ground_deformation_agrees_with_hazus_table_of_repairs_in_20_ft():
         ("HWB1", "slight", 0.4, 0.6),
         ("HWB17", None, 0.45, 0.6),
         ("HWB28", "complete", 1.7, 0.6),
+        ("PST5", "extensive", 1.15, 0.6),
+        ("PWE1", "slight", 0.15, 0.75),
         ("HTU2", "moderate", 0.7, 0.6),
         ("EP.S.M.U", "extensive", 0.3, 0.4),
     ],
@@ -144,6 +146,8 @@ def test_classes_by_name_find_their_kind():
     assert "moderate damage or worse" in " ".join(shaken.notes)
     roads = Network([("A", "B"), ("B", "C")], attributes={"bridge": ["", "yes"]})
     assert hazard.shake(roads, classes="HWB.GS.5", sa=0.45).failure.tolist() == [0, 0.5]
+    unmarked = hazard.shake(Network(roads.links), classes="HWB5", sa=0.45)
+    assert "every link was taken as a bridge" in " ".join(unmarked.notes)
 
 
 def test_classes_come_from_columns_of_links_and_of_vertices(cli, write):

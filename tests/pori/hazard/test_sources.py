@@ -235,6 +235,32 @@ def test_a_link_takes_its_nearest_site_and_a_missing_row_is_no_shaking(changed, 
     assert result["B"] == pytest.approx(0.25, abs=0.01) and "2 events" in " ".join(result.notes)
 
 
+@pytest.mark.parametrize(
+    "fields",
+    [
+        "#,,x\nsite_id,event_id,gmv_PGA\n0,0,4.00000E-01\n1,1,1.0E-01\n",
+        "eid,sid,gmv_PGA\n4578435137536,0,4.000000E-01\n4582730104832,1,1.0E-01\n",
+        "rlzi,sid,eid,gmv_PGA\n0,0,0,0.4\n0,1,0,0.1\n1,1,0,0.1\n",
+    ],
+    ids=["site first", "ids that hold the rupture", "ids used in each realisation"],
+)
+def test_the_layouts_of_earlier_versions(fields, write):
+    network = with_fields(write, fields, "site_id,lon,lat\n0,-121.5,37.25\n1,-121,37\n")
+    assert network.failure == pytest.approx([0.25])
+    assert "event ids" not in " ".join(network.notes)
+
+
+def test_a_gap_in_the_event_ids_is_named(write):
+    notes = with_fields(write, FIELDS.replace("\n1,", "\n4,")).notes
+    assert "no rows for 3 of the event ids" in " ".join(notes)
+
+
+def test_a_relative_tolerance_stops_once_every_event_has_counted(write):
+    result = pori.isolation(with_fields(write), relative_tolerance=0.01)
+    assert result.instances == 100_000
+    assert "Only more events" in result.notes[-1]
+
+
 def test_openquakes_zip_serves_as_both_files(write):
     export = io.BytesIO()
     with zipfile.ZipFile(export, "w") as archive:
