@@ -9,11 +9,11 @@ from itertools import filterfalse, islice
 import numpy as np
 
 from pori.io.draft import Draft, Model
-from pori.io.gis.nearest import vertex_at
+from pori.io.gis.nearest import point_in, vertex_at
 from pori.io.instance_file import natural_order
 from pori.io.packed import positions
 from pori.io.tables import headers
-from pori.io.tables.cells import DATE_PREFIX, Column, Values, as_cell, number
+from pori.io.tables.cells import DATE_PREFIX, Column, Values, as_cell, refuse_formulas
 from pori.io.text import clean
 from pori.io.vertex_failure import vertex_failure
 from pori_shared.arrays import Floats, Ints
@@ -42,6 +42,8 @@ def assemble(
     stated = (length and headers.length_unit(length.header)) or draft.length_unit
     if unit and stated and unit != stated:
         raise InputError(f"{draft.name} gives its lengths in {stated}; leave --length-unit out")
+    if ids:
+        refuse_formulas(ids)
     known = draft.all_vertices()
     _warn_of_lookalikes(known, draft)
     vertices = list(known) if draft.vertices else natural_order(list(known))
@@ -116,11 +118,7 @@ def _source(draft: Draft, known: dict[str, None], given: object) -> str:
     name = clean(as_cell(given))
     if name in known:
         return name
-    if place := re.fullmatch(r"@([^:]+):([^:]+)", name):
-        try:
-            point = number(place[1], "."), number(place[2], ".")
-        except ValueError:
-            raise InputError(f"source {name} must be two numbers, as in @12.5:40") from None
+    if point := point_in(name):
         return vertex_at(draft, *point, name)
     whole = re.sub(r"(?<=\d)\.0+$", "", name)
     return draft.aliases.get(name, whole if whole in known else name)

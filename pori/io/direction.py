@@ -10,9 +10,10 @@ from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
 
 _FORWARD = ("yes", "y", "true", "t", "1", "x", "ft", "forward", "oneway", "one-way", "one way")
+_FORWARD += ("directed",)
 _BACKWARD = ("-1", "tf", "reverse", "reversed", "backward")
 _BOTH = ("", "no", "n", "false", "f", "0", "-", "b", "both", "two-way", "two way", "twoway")
-_BOTH += ("nan", "none", "null", "na", "n/a", "reversible", "alternating")
+_BOTH += ("nan", "none", "null", "na", "n/a", "reversible", "alternating", "undirected")
 _WORDS = dict.fromkeys(_FORWARD, 1) | dict.fromkeys(_BACKWARD, -1) | dict.fromkeys(_BOTH, 0)
 _GEOFABRIK = {"f": 1, "t": -1, "b": 0, "": 0}
 

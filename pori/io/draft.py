@@ -61,6 +61,8 @@ class Draft:
         """The links that were made of two opposite arcs."""
         self.vertices: list[str] = []
         """The vertices that the file lists, in its order. The links may end at others."""
+        self.is_numbered = False
+        """Whether the file names no vertex, so that their numbers were made up here."""
         self._vertex_columns: dict[str, tuple[list[str], Column]] = {}
         self.aliases: dict[str, str] = {}
         """Other names by which the user may give a source."""

@@ -15,10 +15,10 @@ from pori.io.gis.geojson import geojson_features
 from pori.io.gis.layers import line_layer
 from pori.io.gis.line_network import read_lines
 from pori.io.gis.offline import refuse_url
-from pori.io.gis.point_files import read_points
+from pori.io.gis.point_files import placed_rows, read_points
 from pori.io.gis.points import apply_points
 from pori.io.gis.systems import settled_system
-from pori.io.graphs import gml, node_link, pajek, tgf, tntp
+from pori.io.graphs import gml, node_link, pajek, sparse, tgf, tntp
 from pori.io.graphs.graph import Graph, read_graph
 from pori.io.graphs.graphml import read_graphml
 from pori.io.instance_file import is_instance_text, parse_instances
@@ -26,6 +26,7 @@ from pori.io.markup import is_json, is_xml, parse_json, root_tag
 from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.delimited import read_delimited
+from pori.io.tables.json_tables import json_table
 from pori.io.tables.link_table import read_link_table
 from pori.io.tables.node_table import apply_node_table
 from pori.io.tables.sheets import read_sheets
@@ -37,7 +38,12 @@ from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.sampling.instances import StoredInstances
 
-_DOT = re.compile(r"\s*(strict\s+)?(di)?graph\b[^\n,;{]{0,80}\n?\{", re.IGNORECASE)
+_OTHER_GRAPHS = {
+    "Graphviz DOT": r"(?i)\s*(strict\s+)?(di)?graph\b[^\n,;{]{0,80}\n?\{",
+    "a LEDA graph": r"LEDA\.GRAPH",
+    "a UCINET DL file": r"(?i)\s*dl\b[\s,]*n\s*=",
+    "graph6 or sparse6": r">>(graph|sparse|digraph)6<<",
+}
 _Read = tuple[Draft, str]
 """A draft, and the kind of file that it came from."""
 
@@ -72,7 +78,7 @@ def finished(draft: Draft, kind: str, options: Reading) -> Network:
     draft.crs = settled_system(
         draft.crs, options.crs, draft.coordinates.xy, draft.name, draft.notes
     )
-    if points := read_points(options, draft.notes):
+    if points := read_points(options, draft.notes) or placed_rows(draft, options):
         apply_points(draft, points, options)
         options = replace(options, nodes=None)
     network = finish(draft, kind, options)
@@ -81,6 +87,15 @@ def finished(draft: Draft, kind: str, options: Reading) -> Network:
     if options.crs and network.coordinates is not None:  # a node table may have brought them
         settled_system(None, options.crs, network.coordinates, draft.name, [])
     return network
+
+
+def _refuse_other_graphs(text: str, name: str) -> None:
+    """Their lines could pass for a table's."""
+    kinds = [kind for kind, start in _OTHER_GRAPHS.items() if re.match(start, text)]
+    if name.lower().endswith(".lgl") and text.startswith("# "):
+        kinds.append("an LGL graph")
+    if kinds:
+        raise InputError(f"{name} is {kinds[0]}; convert it to GML or GraphML")
 
 
 class _Reader:
@@ -121,8 +136,11 @@ class _Reader:
             return self._xml(text)
         if is_json(text):
             return self._json(text)
-        if _DOT.match(text):
-            raise InputError(f"{name} is Graphviz DOT; convert it to GML, as gv2gml does")
+        _refuse_other_graphs(text, name)
+        if sparse.MATRIX_MARKET.match(text):
+            return sparse.read_matrix_market(text, name, notes), "graph"
+        if sparse.DIMACS.match(text):
+            return sparse.read_dimacs(text, name, notes), "graph"
         if gml.SIGNATURE.match(text):
             return self._labelled(gml.gml_graph(text, name))
         if pajek.SIGNATURE.match(text):
@@ -153,6 +171,8 @@ class _Reader:
             return read_graph(graph, name, self.options.chosen, notes), "graph"
         if len(documents) == 1 and datasets.is_gis_json(documents[0]):
             return self._layer(datasets.as_utf8(text))
+        if table := json_table(documents, name):
+            return self._table(table)
         return self._lines(geojson_features(documents, name, notes), usually_degrees=True)
 
     def _tntp(self, text: str) -> _Read:
@@ -178,6 +198,7 @@ class _Reader:
     def _table(self, table: Table) -> _Read:
         options = self.options
         if features := wkt.table_features(table, options, self.name, self.notes):
+            features.crs = features.crs or datasets.system_beside(self.path)
             return self._lines(features)
         draft = read_link_table(table, self.name, options.columns, self.notes)
         wkt.draw_links(draft, options)

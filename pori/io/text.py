@@ -32,6 +32,8 @@ _BINARY = {
     b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
     b"\x00\x00\x27\x0a": "a shapefile, and text is needed here; export it as CSV",
     b"SQLite format": "a GeoPackage or database, and text is needed here; export it as CSV",
+    b"\x06\x09<EPANET2>": "an EPANET project; in EPANET, export the network as an .inp file",
+    b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
     b"%PDF": "a PDF; copy its table into a spreadsheet",
 }
 

@@ -54,6 +54,15 @@ def dataset_at(path: Path) -> Path | None:
     return path if (is_own or is_marked or _MAPINFO.match(head)) and not is_packed else None
 
 
+def system_beside(path: Path) -> str | None:
+    """GDAL and QGIS write a table's coordinate system to a .prj file of the same name."""
+    try:
+        prj = path.with_suffix(".prj")
+        return prj.read_text(errors="replace") if 0 < prj.stat().st_size < 10**5 else None
+    except (OSError, ValueError):
+        return None
+
+
 def is_dataset(data: bytes) -> bool:
     """Whether this is a binary GIS file, or a zip archive that holds one."""
     if data.startswith(tuple(_MAGIC)):

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from pyproj import CRS, Transformer
 
 LON_LAT = "EPSG:4326"
+_CITED_CODE = re.compile(r"(?i)(?:EPSG|ESRI|SRID)(?:\.xml)?\W*(?:[\d.]+[:/])?(\d{4,6})\b")
 _POINTS_AT_ONCE = 2**15  # what fits the processor's cache
 _LONGEST_CHORD = 2_000.0  # metres; up to here a chord is its arc to 5 parts in a billion
 
@@ -31,15 +32,8 @@ def system(crs: str | None) -> CRS | None:
     """The horizontal system that the text names, or None if it names none."""
     if not crs:
         return None
-    import pyproj
-
-    try:
-        with warnings.catch_warnings(action="ignore"):  # `+init=epsg:4326` is old, but clear
-            found = pyproj.CRS.from_user_input(crs.strip())
-    except pyproj.exceptions.CRSError:
-        return None
-    is_name = not re.search(r"[:=\[{]|^\s*\d+\s*$", crs)
-    if is_name and _letters(crs) != _letters(found.name):  # PROJ takes `foo` for Amersfoort
+    found = next(filter(None, map(_known_to_proj, _spellings(crs.strip()))), None)
+    if found is None:
         return None
     found = found.sub_crs_list[0] if found.is_compound else found
     usable = found.is_geographic or found.is_projected or found.is_engineering
@@ -127,8 +121,32 @@ def flattened(points: Floats, crs: str | None) -> Floats:
     return np.column_stack((metres * np.cos(np.radians(np.nanmean(lat))) * lon, metres * lat))
 
 
+def _spellings(crs: str) -> list[str]:
+    """The text, and then the codes that it cites in a form that PROJ does not take."""
+    if "[" in crs or "{" in crs:
+        return [crs]
+    if lon_lat := re.search(r"(?i)CRS\W?(84|83|27)", crs):
+        return [crs, f"OGC:CRS{lon_lat[1]}"]
+    code = _CITED_CODE.search(crs)
+    return [crs, f"EPSG:{code[1]}", f"ESRI:{code[1]}"] if code else [crs]
+
+
+def _known_to_proj(crs: str) -> CRS | None:
+    import pyproj
+
+    try:
+        with warnings.catch_warnings(action="ignore"):  # `+init=epsg:4326` is old, but clear
+            found = pyproj.CRS.from_user_input(crs)
+            if re.search(r"[:=\[{]|^\d+$", crs) or _letters(crs) == _letters(found.name):
+                return found
+            # PROJ takes `foo` for Amersfoort, so a name must be the system's own, or ESRI's for it.
+            return found if f'["{crs.lower()}"' in found.to_wkt("WKT1_ESRI").lower() else None
+    except pyproj.exceptions.CRSError:
+        return None
+
+
 def _letters(name: str) -> str:
-    return re.sub(r"\W", "", name).lower()
+    return re.sub(r"[\W_]", "", name).lower()
 
 
 def _on_earth(crs: str | None) -> str | None:

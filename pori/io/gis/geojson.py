@@ -95,7 +95,11 @@ def _shape(geometry: _Record | None, depth: int) -> Any:
     if kind not in _NESTING:
         return shapely.box(0, 0, 1, 1)  # an area is skipped, so a faulty one need stop nothing
     try:
+        if kind == "point" and all(x is None or x != x for x in geometry["coordinates"]):
+            return None  # how some libraries write an empty point
         planar = _planar(geometry["coordinates"], _NESTING[kind])
+        if not planar:
+            return None
         if kind == "linestring":  # several times quicker than the general way
             return shapely.linestrings(planar)
         return shapely.geometry.shape({"type": kind, "coordinates": planar})
@@ -114,7 +118,11 @@ def _planar(coordinates: Any, nesting: int) -> Any:
 
 def _crs(document: _Record) -> str | None:
     try:
+        if isinstance(document["crs"], str | int):
+            return str(document["crs"]) or None
         given = document["crs"]["properties"]
+        if "href" in given:  # never fetched, but it mostly ends in a code
+            return str(given["href"]) if system(str(given["href"])) else None
         return str(given["name"] if "name" in given else f"EPSG:{given['code']}")
     except (KeyError, TypeError):
         return None

@@ -19,6 +19,10 @@ def set_lengths(draft: Draft, lines: Lines, feature: Ints, options: Reading) -> 
     chosen = options.chosen.get("length")
     stated = draft.named(chosen) if chosen else draft.column("length")
     on_ground = system(draft.crs) is not None
+    if stated and not chosen and on_ground and not (stated.known_numbers([]) > 0).any():
+        draft.notes.append(f"column {stated.header!r} holds no length, so the lines were measured")
+        del draft.columns[stated.header]
+        stated = None
     if stated is None:
         unit = (options.length_unit or "m") if on_ground else None
         lengths = line_lengths(lines, draft.crs) / _METRES.get(unit or "m", 1.0)

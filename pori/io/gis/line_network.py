@@ -15,9 +15,10 @@ from pori.io.gis.splitting import bare_crossings, cut, find_cuts, levels
 from pori.io.gis.systems import system_of
 from pori.io.options import Reading
 from pori.io.packed import Links, Places
+from pori.io.tables import headers
 from pori.io.tables.ids import identifiers
 from pori.io.tables.link_table import named_ends
-from pori_shared.arrays import Floats, Ints
+from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
 from pori_shared.words import counted
@@ -56,11 +57,13 @@ def read_lines(
     for points in (features, nodes):
         if points is not None and len(points.points):
             numbered &= not take_points(draft, points, options, may_rename=numbered)
+    draft.is_numbered = numbered
     for header in ("u", "v"):
         draft.columns.pop(header, None)
     is_pipes = any(map(_PIPE_FIELD.search, draft.columns))  # twin pipes are two links
     if options.directed or not is_pipes:
         _merge_both_directions(draft, options)
+    _note_repeated_lines(draft)
     return draft
 
 
@@ -133,8 +136,15 @@ def _places(xy: Floats) -> str:
 
 
 def _merge_both_directions(draft: Draft, options: Reading) -> None:
-    """A street stored once for each direction is one link; a line merely repeated gets a note."""
-    merge_opposite_arcs(draft, range(len(draft.links)), same_street(draft), options.directed)
+    """A street stored once for each direction is one link, if it is as likely to fail both ways."""
+    drawn_alike = same_street(draft)
+    own = [] if options.directed else headers.claimants(list(draft.columns), "failure")
+    chance = draft.columns[own[0]].known_numbers([]) if own else np.zeros(len(draft.links))
+
+    def alike(a: Ints, b: Ints) -> Flags:
+        return drawn_alike(a, b) & ~(np.abs(chance[a] - chance[b]) > 0)
+
+    merge_opposite_arcs(draft, range(len(draft.links)), alike, options.directed)
     says_which = options.directed or draft.column("oneway")
     pairs = 0 if draft.paired is None else int(draft.paired.sum())
     if not says_which and pairs < len(draft.links) < 4 * pairs:  # most likely a layer of arcs
@@ -142,11 +152,15 @@ def _merge_both_directions(draft: Draft, options: Reading) -> None:
             f"lines without an opposite ({len(draft.links) - pairs:,}) count as passable both "
             "ways; if they are one-way, pass --directed --one-way"
         )
-    lines, ends = draft.geometry, draft.links.ends
+
+
+def _note_repeated_lines(draft: Draft) -> None:
+    lines, (u, v) = draft.geometry, draft.links.ends.T
     assert lines is not None
-    _, pair, uses = np.unique(ends[:, 0] << 32 | ends[:, 1], False, True, True)
-    parallel = np.flatnonzero((uses[pair] > 1) & (ends[:, 0] != ends[:, 1]))
-    if repeats := len(parallel) - len(set(lines.selected(parallel).as_tuples())):
+    _, pair, uses = np.unique(np.minimum(u, v) << 32 | np.maximum(u, v), False, True, True)
+    parallel = np.flatnonzero((uses[pair] > 1) & (u != v))
+    drawn = lines.selected(parallel).turned((u > v)[parallel])
+    if repeats := len(parallel) - len(set(drawn.as_tuples())):
         draft.notes.append(
             f"links on the same line as another ({repeats:,}) count as parallel links; if they are "
             "one street's two directions, delete one of each pair"

@@ -1,17 +1,39 @@
 """Finding the vertex that a point stands for, and saying how far away it is."""
 
+import re
+
 import numpy as np
 
 from pori.io.draft import Draft
 from pori.io.gis.geography import from_lon_lat, in_degrees, in_space, is_on_earth, system
+from pori.io.tables.numerals import number
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
+
+
+def point_in(source: str) -> tuple[float, float] | None:
+    """The numbers of `@x:y`, or None if the source is no point."""
+    if not re.fullmatch(r"@([^:]+:[^:]+|-?[\d.]+)", source):
+        return None
+    x, _, y = source[1:].partition(":")
+    try:
+        return number(x, "."), number(y, ".")
+    except ValueError:
+        raise InputError(
+            f"source {source} must be two numbers and a colon, as in @12.5:40"
+        ) from None
 
 
 def vertex_at(draft: Draft, x: float, y: float, as_typed: str) -> str:
     """The vertex nearest to `@x:y`, in degrees or else in the file's own coordinates."""
     point = np.array([[x, y]])
-    if draft.coordinates and abs(x) <= 360 and abs(y) <= 90 and _is_projected(draft):
+    could_be_degrees = abs(x) <= 360 and abs(y) <= 90 and is_on_earth(draft.crs)
+    # A geographic system may count in grads, or from Paris.
+    if (
+        draft.coordinates
+        and could_be_degrees
+        and (_is_projected(draft) or far_outside(draft, point)[0])
+    ):
         placed = from_lon_lat(point, draft.crs)
         point = point if far_outside(draft, placed)[0] else placed
     [row], [distance] = nearest_places(draft, point)

@@ -51,13 +51,13 @@ def take_points(draft: Draft, features: Features, options: Reading, may_rename: 
 
 
 def apply_points(draft: Draft, features: Features, options: Reading) -> None:
-    """Points for a network that has its own ids: by id if they list it, and else by place."""
+    """Points for a network that is joined already: by id if they list it, and else by place."""
     columns, found = _fields(features, options)
     ids = list(map(clean, found["vertex"].cells)) if "vertex" in found else []
     known = draft.all_vertices()
     matched = len(known.keys() & set(ids))
     if draft.coordinates and (2 * matched <= len(known) or draft.geometry is not None):
-        take_points(draft, features, options, may_rename=False)
+        take_points(draft, features, options, may_rename=draft.is_numbered)
         return
     if not matched:
         raise InputError(

@@ -22,9 +22,11 @@ from pori_shared.lines import Lines
 _TOUCHING = 0.001  # of a typical line
 _MOST_GRID_SIDE = 2000
 _HEIGHTS = {"bridge": 1, "tunnel": -1}
-_NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "-", "ford"}
+_NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "<na>", "n/a", "-", "ford"}
 _KINDS = {"type", "kind", "structure", "class", "roadtype", "brunnel"}
-_TAGS = re.compile(r'"(bridge|tunnel)"=>"(?!no")')  # as GDAL packs OpenStreetMap's other tags
+_PACKED = {"othertags", "tags"}  # OpenStreetMap's, in one field: as GDAL packs them, or as JSON
+_TAGS = re.compile(r"""["'](bridge|tunnel)["']\s*(?:=>|:)\s*["'](?!no["'])""")
+_LAYER = re.compile(r"(-?[1-5])(\.0)?")
 
 
 class Cuts(NamedTuple):
@@ -39,12 +41,16 @@ def levels(columns: Mapping[str, Column], count: int) -> Ints:
     level = np.zeros(count, dtype=np.int64)
     for header, column in columns.items():
         key = re.sub(r"^is|(flag|yn)$", "", plain(header))
-        if key not in (*_HEIGHTS, *_KINDS, "othertags"):
+        if key not in (*_HEIGHTS, *_KINDS, *_PACKED, "layer"):
             continue
         values = column.values if isinstance(column.values, list) else column.values.tolist()
         heights = {value: _level(key, as_cell(value)) for value in set(values)}
         if any(heights.values()):
             found = np.fromiter(map(heights.__getitem__, values), np.int64, count)
+            if key == "layer":  # OpenStreetMap's, unless the lines are sorted into layers as in CAD
+                if 2 * np.count_nonzero(found) > count:
+                    continue
+                found[level != 0] = 0
             level = np.where(found != 0, found, level)
     return level
 
@@ -52,7 +58,9 @@ def levels(columns: Mapping[str, Column], count: int) -> Ints:
 def _level(key: str, cell: str) -> int:
     if key in _HEIGHTS:
         return 0 if cell.lower() in _NO else _HEIGHTS[key]
-    words = _TAGS.findall(cell) if key == "othertags" else [cell.lower()]
+    if key == "layer":
+        return int(np.sign(float(cell))) if _LAYER.fullmatch(cell) else 0
+    words = _TAGS.findall(cell) if key in _PACKED else [cell.lower()]
     return _HEIGHTS.get(words[0], 0) if words else 0
 
 

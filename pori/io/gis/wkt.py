@@ -83,7 +83,8 @@ def draw_links(draft: Draft, options: Reading) -> None:
     del draft.columns[column.header]
     draft.crs = system_of(features, options, draft.notes)
     draw_named_links(draft, features.lines)
-    if draft.crs and draft.geometry and not draft.column("length"):
+    is_named = features.crs or options.crs  # a guess at degrees does not overrule stated lengths
+    if draft.crs and draft.geometry and (is_named or not draft.column("length")):
         set_lengths(draft, draft.geometry, features.line_rows, options)
 
 

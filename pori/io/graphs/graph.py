@@ -40,8 +40,9 @@ class Graph:
         self.edges.append((u, v, record))
 
     def labels(self) -> dict[str, str]:
-        """The label of each node that has one of its own."""
-        labels = {node: as_cell(record.get("label")) for node, record in self.nodes.items()}
+        """The label of each node that has one of its own. igraph calls it `name`."""
+        key = "label" if any("label" in record for record in self.nodes.values()) else "name"
+        labels = {node: as_cell(record.get(key)) for node, record in self.nodes.items()}
         uses = Counter(labels.values())
         return {node: label for node, label in labels.items() if label and uses[label] == 1}
 

@@ -12,10 +12,11 @@ from pori.io.direction import one_way_links
 from pori.io.draft import Draft, array_columns
 from pori.io.failure import probability
 from pori.io.gis.features import lines_of
+from pori.io.gis.nearest import point_in, vertex_at
 from pori.io.graphs.graph import Record, from_starts, is_from_osm, runs_backward
 from pori.io.packed import Links
 from pori.io.tables import headers
-from pori.io.tables.cells import Values, as_cell
+from pori.io.tables.cells import Values, as_cell, looks_numeric
 from pori.io.valves import with_valves
 from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
@@ -49,6 +50,8 @@ def networkx_arguments(
     edges: list[_Edge] = list(graph.edges(data=True))
     if failure is None and any("failure" in data for *_, data in edges):
         failure = "failure"
+    if isinstance(failure, str) and looks_numeric(failure):
+        failure = failure if any(failure in data for *_, data in edges) else probability(failure)
     for u, v, data in edges if isinstance(failure, str) else ():
         if failure not in data:
             raise InputError(f"edge {u!r} - {v!r} has no attribute {failure!r}; set it")
@@ -71,7 +74,10 @@ def networkx_arguments(
 
     if sources is None:
         sources = [vertex for vertex, data in nodes.items() if data.get("source") in (True, 1)]
-    ids = column("id")
+    ids, crs = column("id"), str(graph.graph["crs"]) if graph.graph.get("crs") else None
+    places = {v: point for v, data in nodes.items() if (point := _point(data))}
+    if isinstance(sources, list | tuple):
+        sources = [s if s in graph else _nearest(s, places, crs, draft) for s in sources]
     arguments = {
         "links": [(u, v) for u, v, _ in edges],
         "vertices": nodes,
@@ -84,9 +90,9 @@ def networkx_arguments(
         "attributes": _others([data for *_, data in edges], _OWN_COLUMNS),
         "vertex_attributes": _others(list(nodes.values()), _OWN_NODE_COLUMNS),
         "geometry": draft.geometry,
-        "coordinates": {v: point for v, data in nodes.items() if (point := _point(data))},
+        "coordinates": places,
         "demand": {v: data["demand"] for v, data in nodes.items() if "demand" in data} or None,
-        "crs": str(graph.graph["crs"]) if graph.graph.get("crs") else None,
+        "crs": crs,
         "name": str(graph.name or "network"),
         "status": graph.graph.get("status"),
         "notes": [note.replace("--one-way", "one_way=True") for note in draft.notes],
@@ -95,6 +101,15 @@ def networkx_arguments(
         "vertex_failure": _vertex_failure(graph, vertex_failure),
     }
     return arguments | {"valves": _valves(graph, edges, valves, arguments)}
+
+
+def _nearest(source: Hashable, places: dict[Hashable, Any], crs: str | None, draft: Draft) -> Any:
+    """The vertex that `@X:Y` stands for. Anything else is left for the network to refuse."""
+    if not isinstance(source, str) or not (point := point_in(source)):
+        return source
+    by_text = {str(vertex): vertex for vertex in places}
+    draft.coordinates, draft.crs = {text: places[v] for text, v in by_text.items()}, crs
+    return by_text[vertex_at(draft, *point, source)]
 
 
 def _others(records: list[Record], own: set[str]) -> dict[str, list[Any]]:

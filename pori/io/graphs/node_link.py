@@ -3,6 +3,7 @@
 from typing import Any
 
 from pori.io.graphs.graph import Graph, Record
+from pori.io.tables import headers
 from pori.io.tables.cells import as_cell
 from pori.io.text import clean
 from pori_shared.errors import InputError
@@ -17,6 +18,11 @@ def is_node_link(document: object) -> bool:
 
 def node_link_graph(document: Record, name: str) -> Graph:
     """networkx's converter is not used: it merges edges, and invents the nodes that they miss."""
+    if document.keys() >= {"patterns", "curves", "options"}:
+        raise InputError(
+            f"{name} is a WNTR model; write it with wntr.network.write_inpfile, or pass it to "
+            "Network.from_wntr"
+        )
     lists = _lists(document)
     nodes, key = _records(lists["nodes"], "nodes", name), _edge_key(lists)
     if key == "adjacency":
@@ -75,10 +81,11 @@ def _adjacent(nodes: list[Record], rows: object, directed: bool, name: str) -> l
 
 
 def _ends(edge: Record, number: int, name: str) -> list[Any]:
-    for keys in (("source", "target"), ("from", "to")):
-        if all(edge.get(key) is not None for key in keys):
-            ends = [edge.pop(key) for key in keys]
-            return [end.get("id") if isinstance(end, dict) else end for end in ends]
+    usual = (keys for keys in (("source", "target"), ("from", "to")) if edge.keys() >= {*keys})
+    keys = next(usual, None) or headers.find_ends(list(edge), name)
+    if keys and all(edge.get(key) is not None for key in keys):
+        ends = [edge.pop(key) for key in keys]
+        return [end.get("id") if isinstance(end, dict) else end for end in ends]
     raise InputError(f"{name}: edge {number} needs a `source` and a `target`")
 
 

@@ -3,7 +3,7 @@
 import csv
 import re
 from collections.abc import Iterator
-from itertools import compress, count, islice, repeat
+from itertools import compress, count, islice, repeat, takewhile
 
 from pori.io.tables import headers
 from pori.io.tables.ids import SPREADSHEET_ERROR
@@ -20,6 +20,10 @@ _PERHAPS_ASIDE = re.compile(r"""\s*[-#=|+:`]|[\s"]*(?i:sou|fai|for|one|inb|ver|v
 _WORD = re.compile(r'"([^"]*)"|(#\s.*|#$)|(\S+)')
 _QUOTED = re.compile(r'"[^"]*"?')
 _RULE = re.compile(r"[\s|+:]*[-=]{3,}[-=\s|+:,;]*|\s*```\w*\s*")
+_PERCENT_COMMENT = re.compile(r"%+( [^,;\t]*)?")
+_TUPLE = re.compile(r"\s*\(([^(),]+(?:,[^(),]+)+)\),?\s*")
+# pandas' `to_string` and R's `write.table` number the rows, and give that column no header.
+_NUMBERED_ROWS = re.compile(r'  +[^\W\d].*\n0 |"[^\W\d].*\n"1" ')
 _SEPARATOR_HINT = re.compile(r'"?sep=(.)"?\s*')
 
 
@@ -45,6 +49,8 @@ def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> Tab
     _blank_out_asides(lines, table, notes)
     if read_networkx_list(banner, lines, table):
         return table
+    if _TUPLE.fullmatch(next(filter(None, lines), "")):  # as Python prints a graph's edges
+        lines[:] = [_bare_tuple(line) for line in lines]
     filled = (line for line in lines if line.strip(' \t,;|"'))
     table.separator = table.separator or _separator(
         list(islice(filled, _SAMPLE_LINES)), name, notes
@@ -53,12 +59,19 @@ def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> Tab
     if sum(map(text.count, table.separator or " \t")) + len(lines) + held > MOST_CELLS:
         _check_size_early(lines, table.separator, table)
     if table.separator is None:
+        if _NUMBERED_ROWS.match(text) and len(words(lines[0])) + 1 == len(words(lines[1])):
+            lines[0] = f'"" {lines[0]}'
         _split_at_spaces(lines, table)
     elif '"' in text or table.separator == " ":
         _split_quoted(table.separator, lines, table)
     else:
         _split_unquoted(table.separator, lines, table)
     return table
+
+
+def _bare_tuple(line: str) -> str:
+    inside = _TUPLE.fullmatch(line)
+    return ",".join(cell.strip("' ") for cell in inside[1].split(",")) if inside else line
 
 
 def _check_size_early(lines: list[str], separator: str | None, table: Table) -> None:
@@ -126,6 +139,8 @@ def _swallowed_rows(cells: list[str], separator: str) -> bool:
 def _blank_out_asides(lines: list[str], table: Table, notes: list[str]) -> None:
     """Take out settings, comments and rules, keeping the lines' numbers."""
     comments = []
+    for k, _ in enumerate(takewhile(_PERCENT_COMMENT.fullmatch, lines)):  # KONECT's, and MATLAB's
+        lines[k] = ""
     for k in compress(count(), map(_PERHAPS_ASIDE.match, lines)):
         line, start = lines[k], lines[k].lstrip()[0]
         if table.take_setting(line):
@@ -170,9 +185,9 @@ def _separator(sample: list[str], name: str, notes: list[str]) -> str | None:
     }
     splits = {separator: rows for separator, rows in tried.items() if _mostly_split(rows)}
     by_space = [words(line[:100_000]) for line in sample]
-    headed = [separator for separator, rows in splits.items() if _has_header(rows)]
+    headed = [separator for separator, rows in splits.items() if has_header(rows)]
     even = [separator for separator, rows in splits.items() if _is_even(rows)]
-    if not splits or (not headed and _is_even(by_space) and _has_header(by_space[:1])):
+    if not splits or (not headed and _is_even(by_space) and has_header(by_space[:1])):
         return None
     # Signs inside cells are not in the header, known or not, so they split the lines unevenly.
     tabbed = ["\t"] if "\t" in splits and len(splits["\t"][0]) > 1 else []  # seldom inside a cell
@@ -198,7 +213,9 @@ def _is_even(rows: list[list[str]]) -> bool:
     return len(set(map(len, rows))) == 1
 
 
-def _has_header(rows: list[list[str]]) -> bool:
+def has_header(rows: list[list[str]]) -> bool:
+    """Whether any of the first rows names columns that are known."""
+
     def is_header(row: list[str]) -> bool:
         cells = [cell.strip() for cell in row[:200]]
         try:

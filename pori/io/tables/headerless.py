@@ -27,7 +27,7 @@ def first_data_row(table: Table, notes: list[str]) -> int:
 def pandas_margin(table: Table, notes: list[str]) -> int | None:
     """If the first row is the 0,1,... that pandas puts above unnamed columns: 1 with its index."""
     header, rows = table.rows[0], table.rows.some(1, 1000)
-    margin = int(not header[0])
+    margin = int(header[0] in ("", "Unnamed: 0"))
     labels = header[margin:]
     if not rows or len(labels) < 2 or labels != list(map(str, range(len(labels)))):
         return None
@@ -37,10 +37,14 @@ def pandas_margin(table: Table, notes: list[str]) -> int | None:
     as_pandas = table.separator or table.is_sheet
     if margin or worded or (third and not all(map(str.isdecimal, third)) and as_pandas):
         return margin
-    if as_pandas and len(labels) == 2 and ("0" not in ends or header in rows):
-        notes.append(
-            f"{table.name}: 0,1 was read as a link; if pandas wrote it as a header, delete it"
-        )
+    if not as_pandas:
+        return None
+    said = f"{table.name}: {','.join(header[:4])} was read as"
+    if len(rows) > 1 and all({"0", "1"}.isdisjoint(table.rows.column(k, 1)) for k in (0, 1)):
+        notes.append(f"{said} pandas' header; if it is a link, put the header `u,v` above it")
+        return 0
+    if "0" not in ends or labels[:2] in (row[:2] for row in rows):
+        notes.append(f"{said} a link; if pandas wrote it as a header, delete it")
     return None
 
 

@@ -6,7 +6,10 @@ from collections.abc import Sequence
 
 from pori_shared.errors import InputError
 
-_FILLER = re.compile(r"node|bus|vertex|junction|intersection|endpoint|(name|number|no|id)$|^id")
+# A shapefile cuts `end_node_name` down to `end_node_n`.
+_FILLER = re.compile(
+    r"nodes?(na?m?$)?|bus|vertex|junction|intersection|endpoint|(name|number|no|id)$|^id"
+)
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 _HARMLESS = re.compile(r"[(\[]\s*(%|per ?cent|pct|-|0\s*-\s*1)\s*[)\]]")
 _PERCENT = re.compile(r"(?<![\d.])(?<!\d )%|per ?cent|pct")
@@ -29,6 +32,7 @@ _WORD_ENDS = (
     ("v1", "v2"),
 )
 _LETTER_ENDS = (("i", "j"), ("a", "b"), ("f", "t"), ("s", "t"), ("1", "2"))
+_FROM_ZERO = (("0", "1"),)
 _LENGTH_UNITS = {
     "m": "m|meters?|metres?",
     "km": "km|kilometers?|kilometres?",
@@ -50,8 +54,11 @@ _ROLES = {
     "reliability": (r".*(reliab|surviv|availab|alive|working|success|nofail|open).*|rel",),
     "length": (f"{_LINK}?(length|len)({'|'.join(_LENGTH_UNITS.values())})?",),
     "capacity": (f"{_LINK}?(capacity|cap)",),
-    "oneway": ("(is)?oneway(street|road|fl|flag|yn)?",),
-    "status": (f"({_LINK}|init|initial|br)?status", "inservice|isopen|enabled"),
+    "oneway": ("(is)?oneway(street|road|fl|flag|yn)?", "(is)?directed|checkvalve?"),
+    "status": (
+        f"({_LINK}|init|initial|br)?status|initialst",
+        "inservice|isopen|enabled|(is)?active",
+    ),
     "closed": ("(is)?closed",),
     "id": (f"{_LINK}{_ID}", f"{_ID}|uid", f"{_LINK}(name)?", "fid|objectid", "name"),
     "vertex": (f"{_NODE}{_ID}?", f"{_ID}|osmid", f"{_NODE}?name"),
@@ -145,6 +152,7 @@ def find_ends(headers: Sequence[str], name: str) -> tuple[str, str] | None:
         (keys, (_OWN_ENDS,)),
         (worded, _WORD_ENDS + _LETTER_ENDS),
         (keys, _LETTER_ENDS[:2]),
+        (worded, _FROM_ZERO),
     ):
         found = [
             (u, v)

@@ -89,7 +89,7 @@ def link_header(table: Table, columns: Columns) -> int | None:
         return None
     cells = table.rows[row]
     if max(map(len, cells)) > 1:
-        return row
+        return None if _is_link(table, row) else row
     # `A,B` is a header above 1,2 but a link above B,C.
     later = table.rows.cells_from(row + 1)
     apart = set(cells).isdisjoint(later)
@@ -98,6 +98,23 @@ def link_header(table: Table, columns: Columns) -> int | None:
     if cells[:2] == ["u", "v"] and apart:
         return row
     return row if row and all(map(looks_numeric, later)) else None
+
+
+def _is_link(table: Table, row: int) -> bool:
+    """Whether a row such as `L1,A,B,5` joins vertices that only happen to be called like ends."""
+    cells = table.rows[row]
+    try:
+        ends = headers.find_ends(cells, table.name) or ()
+    except InputError:
+        return False
+    if any(len(cell) > 1 and headers.is_known(cell) for cell in cells):
+        return False
+    places = [cells.index(end) for end in ends]
+    below = [other for other in table.rows.some(row + 1, 1000) if other != cells]
+    if any(other[k].rstrip(":") in ends for other in below for k in places if k < len(other)):
+        return row > 0 or max(places) > 1 or len(below[0]) != len(cells)  # else `_check_title` asks
+    under_its_like = row > 0 and len(table.rows[row - 1]) == len(cells)
+    return under_its_like and max(map(len, ends)) == 1 and any(map(looks_numeric, cells))
 
 
 def _names_ends(cells: list[str], name: str, columns: Columns) -> bool:

@@ -92,11 +92,8 @@ def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
         # pandas heads a short list of links 0,1 and numbers its rows 0,1 too.
         if _is_square_of_links(entries) or (size > 3 and _are_entries(entries[0])):
             return top + 1, 1, heads
-        if (
-            not header[0].isdecimal()
-            and not heads[0].isdecimal()
-            and (size > 2 or _are_entries(entries[0]))
-        ):
+        worded = not (header[0].isdecimal() or heads[0].isdecimal())
+        if worded and (size > 2 or (_are_entries(entries[0]) and not looks_numeric(heads[0]))):
             return top + 1, 1, heads
     return None
 

@@ -6,6 +6,8 @@ is hidden, whether an empty cell holds a formula, and which cells exist at all.
 
 import datetime
 import re
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -14,12 +16,17 @@ from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 
 from pori.io.tables.cells import DATE_PREFIX, NO_VALUE, as_cell
-from pori.io.tables.table import Table
+from pori.io.tables.delimited import has_header
+from pori.io.tables.table import HEADER_SEARCH_ROWS, Table
 from pori.io.text import clean
 from pori_shared.words import listed
 
 _LITERAL = re.compile(r'"[^"]*"|\\.')
 _UNSEEN = re.compile(r"[_*].|\[[^\]]*\]")
+_SIGNS = {"%": 0, "\N{FULLWIDTH PERCENT SIGN}": 0, "\N{PER MILLE SIGN}": -1}
+
+_Row = tuple[int, int, list[str]]
+"""A row's number, its first column, and its cells from there."""
 
 
 class _Parser(WorkSheetParser):
@@ -42,7 +49,7 @@ def sheet_table(sheet: Any, name: str, calculated: bool) -> Table:
     def percent_power(style: int) -> int | None:
         return _percent_power(ReadOnlyCell(sheet, 1, 1, 0, "n", style).number_format or "")
 
-    rows: list[tuple[int, int, list[str]]] = []  # number, first column, cells from there
+    rows: list[_Row] = []
     hidden, fractions, size = [], set(), 0
     with sheet._get_source() as source:
         formats = book._date_formats, book._timedelta_formats
@@ -64,10 +71,16 @@ def sheet_table(sheet: Any, name: str, calculated: bool) -> Table:
                 first, last = min(shown), max(shown)
                 table.check_size(size := size + last - first + 1)
                 rows.append((number, first, [shown.get(k, "") for k in range(first, last + 1)]))
-                hidden += [str(number)] * (about.get("hidden") in ("1", "true"))
+                if about.get("hidden") in ("1", "true") or about.get("ht") == "0":
+                    hidden.append(str(number))
     margin = min((first for _, first, _ in rows), default=1)
-    for number, first, texts in rows:
-        table.add([""] * (first - margin) + texts, number)
+    table.check_size(size + sum(first - margin for _, first, _ in rows))
+    for _, first, texts in rows:
+        texts[:0] = [""] * (first - margin)
+    if parser.merged_cells:
+        _fill_merged(rows, margin, parser.merged_cells.mergeCell)
+    for number, _, texts in rows:
+        table.add(texts, number)
     table.stored_numbers = {column - margin for column in fractions}
     if hidden:
         table.notes.append(
@@ -77,12 +90,33 @@ def sheet_table(sheet: Any, name: str, calculated: bool) -> Table:
     return table
 
 
+def _fill_merged(rows: list[_Row], margin: int, areas: Iterable[Any]) -> None:
+    """A cell merged down a column holds for each of its rows, unless it is part of the header."""
+    numbers = [number for number, _, _ in rows]
+    header = next((k for k, row in enumerate(rows[:HEADER_SEARCH_ROWS]) if has_header([row[2]])), 0)
+    filled: set[tuple[int, int]] = set()
+    for area in areas:
+        top, position = bisect_left(numbers, area.min_row), area.min_col - margin
+        if top <= header or area.min_row not in numbers[top : top + 1]:
+            continue
+        if area.min_col != area.max_col or not 0 <= position < len(rows[top][2]):
+            continue
+        for row in range(top + 1, bisect_right(numbers, area.max_row)):
+            if (row, position) in filled:  # a damaged file's areas overlap
+                break
+            filled.add((row, position))
+            cells = rows[row][2]
+            cells += [""] * (position + 1 - len(cells))
+            cells[position] = cells[position] or rows[top][2][position]
+
+
 def _percent_power(number_format: str) -> int | None:
     """The power of ten by which a format with % scales a number. A literal % is only a sign."""
     acting = _UNSEEN.sub("", _LITERAL.sub("", number_format)).split(";")[0]
     if "%" in acting:
         return 2
-    return 0 if any(text.strip('\\" ') == "%" for text in _LITERAL.findall(number_format)) else None
+    signs = (text.strip('\\" \xa0')[:1] for text in (*_LITERAL.findall(number_format), *acting))
+    return next((_SIGNS[sign] for sign in signs if sign in _SIGNS), None)
 
 
 def _text(value: object, percent_power: int | None) -> str:

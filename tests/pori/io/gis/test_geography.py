@@ -46,6 +46,10 @@ def test_lengths_are_on_the_ground_and_points_come_back(crs, lon, lat):
         "+proj=longlat +ellps=bessel +towgs84=1,2,3",
         "WGS84",
         "4326",
+        "CRS:84",
+        "GCS_WGS_1984",
+        "EPSG:4258 - ETRS89",
+        "http://www.opengis.net/gml/srs/epsg.xml#4326",
         pyproj.CRS(6668).to_wkt("WKT1_ESRI"),
     ],
 )

@@ -236,3 +236,12 @@ def test_gdal_fetches_nothing_even_for_a_file_that_gets_past_the_check(write, ur
     for source in (url, f"/vsicurl/{url}"):
         with pytest.raises(InputError):
             read_network(write(virtual(source).replace('"1"', '"0"'), "a.vrt"))
+
+
+@pytest.mark.parametrize("ids", [("id,", "1,", "2,"), ("name,", "H,", "K,"), ("", "", "")])
+def test_a_table_of_places_goes_by_place_since_junctions_have_no_ids(tmp_path, write, ids):
+    streets().to_file(tmp_path / "a.gpkg")
+    rows = "{}lon,lat,demand\n{}10.72,59.91,100\n{}10.7,59.9,7".format(*ids)
+    network = read_network(tmp_path / "a.gpkg", nodes=write(rows))
+    assert network.demand[network.ends.ravel()].tolist() == [7, 0, 0, 100]
+    assert network.coordinates[network.ends[0, 0]].tolist() == [*streets().geometry[0].coords[0]]

@@ -3,7 +3,7 @@ import json
 import pytest
 
 from pori import InputError, LimitError, Network, read_network
-from tests.pori.io.gis.shapes import noted, streets
+from tests.pori.io.gis.shapes import METRES, noted, streets
 from tests.support import FILES
 
 
@@ -25,7 +25,32 @@ def test_a_street_drawn_both_ways_is_one_link_but_twin_pipes_are_two(write):
     there, back = [[0, 60], [0.01, 60]], [[0.01, 60], [0, 60]]
     network = read_network(write(collection(there, back)))
     assert (network.length.tolist(), network.length_unit) == ([pytest.approx(558, abs=0.01)], "m")
-    assert len(read_network(write(collection(there, back, diameter=0.2))).links) == 2
+    pipes = read_network(write(collection(there, back, diameter=0.2)))
+    assert len(pipes.links) == 2 and noted(pipes, "same line")
+    unlike = Network.from_pandas(streets(there, back, failure=[0.1, 0.2]))
+    assert unlike.failure.tolist() == [0.1, 0.2] and noted(unlike, "same line")
+
+
+@pytest.mark.parametrize(
+    "crs",
+    [
+        "EPSG:3857",
+        {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::102100"}},
+        {
+            "type": "link",
+            "properties": {"href": "http://spatialreference.org/ref/epsg/3857/proj4/"},
+        },
+    ],
+)
+def test_the_older_ways_to_name_a_system(write, crs):
+    document = json.loads(streets(crs=3857, length=[0, 0]).to_json()) | {"crs": crs}
+    document["features"].append({"geometry": {"type": "Point", "coordinates": [None, None]}})
+    network = read_network(write(json.dumps(document)))
+    assert network.length == pytest.approx(METRES, abs=0.1) and noted(network, "empty geometry")
+
+
+def test_a_source_is_in_degrees_on_a_layer_in_grads():
+    assert Network.from_pandas(streets(crs=4807), sources=["@10.72:59.91"]).sources == ("3",)
 
 
 @pytest.mark.parametrize("other", [[[500, 0], [500, 400]], [[900, -40], [900, 0], [900, 40]]])

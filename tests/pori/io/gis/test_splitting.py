@@ -43,6 +43,8 @@ def test_pieces_keep_their_fields_and_share_a_stated_length(read):
         {"is_bridge": True},
         {"structure": "Bridge"},
         {"other_tags": '"lit"=>"no","bridge"=>"viaduct"'},
+        {"tags": {"lit": "no", "tunnel": "yes"}},
+        {"layer": -1},
     ],
 )
 def test_a_bridge_or_tunnel_does_not_meet_what_it_crosses(read, fields):

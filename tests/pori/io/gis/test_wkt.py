@@ -53,3 +53,16 @@ def test_a_line_that_was_cut_short_is_refused_by_row(write):
         read_network(write(f'id,wkt\n1,"{FIRST}"\n2,"{SECOND[:-9]}"'))
     with pytest.raises(InputError, match=r"row 2.*not valid WKT"):
         read_network(write(f'id,line\n1,lost\n2,"{SECOND}"'))
+
+
+def test_a_table_takes_the_system_that_gdal_wrote_beside_it(tmp_path):
+    streets(crs=3857, name=["a", "b"]).to_file(
+        tmp_path / "a.csv", GEOMETRY="AS_WKT", CREATE_CSVT="YES"
+    )
+    assert read_network(tmp_path / "a.csv").length == pytest.approx(METRES, abs=0.1)
+
+
+def test_stretched_lengths_are_replaced_in_a_table_with_ends_too(write):
+    layer = streets(crs=3857, u=["a", "b"], v=["b", "c"])
+    network = read_network(write(layer.assign(length_m=layer.length).to_csv()), crs=3857)
+    assert network.length == pytest.approx(METRES, abs=0.1)

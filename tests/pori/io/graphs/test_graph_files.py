@@ -6,6 +6,8 @@ import pytest
 from pori import Network, PoriError, isolation, read_network
 from tests.support import FILES
 
+MARKET = "%%MatrixMarket matrix coordinate real general\n"
+
 
 def test_tntp_drops_zones_pairs_arcs_and_finds_its_node_file():
     network = read_network(FILES / "town_net.tntp")
@@ -99,8 +101,13 @@ def test_pajek_mixes_arcs_edges_and_lists(write, tmp_path):
         '*vertices 2\n1 a\n2 b\n*edges\n1 2\n1 2 1 l "x\u2028y\x0c"',
         "*vertices 2\n0 a\n1 b\n*edges\n0 1\na b",
         "1 a\n2 b\n#\n1 2 first\n1 2",
+        'graph [ node [ id 1 name "a" ] node [ id 0 name "b" ]'
+        + " edge [ source 1 target 0 ]" * 2
+        + "]",
+        '{"nodes": [{"id": "a"}, {"id": "b"}], "edges": [{"u": "a", "v": "b"},'
+        '{"u": "a", "v": "b"}]}',
     ],
-    ids=["gml", "positions", "pajek", "from 0", "tgf"],
+    ids=["gml", "positions", "pajek", "from 0", "tgf", "igraph", "other keys"],
 )
 def test_parallel_edges_are_kept_and_labels_name_the_vertices(write, content):
     assert read_network(write(content)).links == (("a", "b"), ("a", "b"))
@@ -118,9 +125,30 @@ def test_parallel_edges_are_kept_and_labels_name_the_vertices(write, content):
         ("*Vertices 2\n*Edges\n1", "line 3"),
         ("*Vertices 2000000000\n*Edges\n1 2", "limit"),
         ("digraph G {\na -> b\n}", "Graphviz"),
+        ("LEDA.GRAPH\nvoid\nvoid\n-2", "LEDA"),
+        ('{"options": {}, "curves": [], "patterns": [], "nodes": [], "links": []}', "from_wntr"),
+        ("p sp 2 1\na 1 3 5", "line 2"),
+        ("p sp 2000000000 1\na 1 2 5", "limit"),
+        (f"{MARKET}2000000000 2000000000 1\n1 2 1", "limit"),
+        (f"{MARKET}2 3 1\n1 2 1", "square"),
+        (f"{MARKET}2 2 2\n1 2 1", "not valid Matrix Market"),
     ],
-    ids=range(9),
+    ids=range(16),
 )
 def test_graphs_that_are_refused(write, content, words):
     with pytest.raises(PoriError, match=words):
         read_network(write(content))
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"{MARKET}4 4 4\n1 2 5\n2 1 5\n3 2 7\n3 3 1",
+        "c roads\np sp 4 3\nc arcs\na 1 2 5\na 2 1 5\na 3 2 7",
+    ],
+)
+def test_matrix_market_and_dimacs(write, content):
+    network = read_network(write(content), one_way=True)
+    assert (network.links, len(network.vertices)) == ((("1", "2"), ("3", "2")), 4)
+    assert network.one_way.tolist() == [False, True]
+    assert list(map(float, network.attributes["weight"])) == [5, 7]

@@ -92,3 +92,9 @@ def test_the_model_options_of_a_live_graph(write):
     assert valved.valves.tolist() == [[1, 1]]
     with pytest.raises(InputError, match="no node has the attribute 'pf'"):
         Network.from_networkx(graph, vertex_failure="pf")
+
+
+def test_a_live_graph_takes_a_place_and_a_percentage(streets):
+    graph, corner = osmnx.project_graph(streets[1]), streets[1].nodes[13]
+    network = Network.from_networkx(graph, sources=[f"@{corner['x']}:{corner['y']}"], failure="5%")
+    assert (network.sources, network.failure[0]) == ((13,), 0.05)

@@ -3,6 +3,7 @@
 import bz2
 import gzip
 import io
+import json
 import lzma
 import random
 import sys
@@ -45,6 +46,61 @@ def test_a_first_row_that_pandas_may_have_written_gets_a_note(write):
     assert pairs(network) == "01 12 23" and "pandas" in network.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("content", "links", "words"),
+    [
+        ("0,1,2\n7,8,5\n8,9,5\n7,9,5\n", "78 79 89", "read as pandas' header"),
+        ("0,1,2\n1,2,5\n1,3,5\n", "01 12 13", "if pandas wrote it"),
+    ],
+)
+def test_pandas_header_above_numbers(write, content, links, words):
+    network = read_network(write(content))
+    assert pairs(network) == links and words in network.notes[0]
+
+
+FRAME = pd.DataFrame({"source": list("AAB"), "target": list("BCC"), "failure": [0.1, 0.2, 0.3]})
+
+
+@pytest.mark.parametrize(
+    "writer",
+    [
+        *(
+            lambda path, orient=orient: FRAME.to_json(path, orient=orient)
+            for orient in ("columns", "records", "split", "index", "table", "values")
+        ),
+        lambda path: FRAME.to_json(path, orient="records", lines=True),
+        lambda path: path.write_text(json.dumps(FRAME.to_dict("list"))),
+        lambda path: path.write_text(FRAME.to_string()),
+        lambda path: path.write_text("\n".join(map(str, FRAME.itertuples(False, None)))),
+        lambda path: path.write_text(f"% sym\n{FRAME.to_csv(header=False, index=False, sep=' ')}"),
+        lambda path: FRAME.set_index(["source", "target"]).to_excel(path),  # merges the two A
+    ],
+)
+def test_the_other_ways_to_save_a_frame(tmp_path, writer):
+    writer(tmp_path / "n.xlsx")
+    network = read_network(tmp_path / "n.xlsx")
+    assert (pairs(network), network.failure.tolist()) == ("AB AC BC", [0.1, 0.2, 0.3])
+
+
+@pytest.mark.parametrize("ends", ["bus0,bus1", "EndNodes_1,EndNodes_2", "start_node,end_node_n"])
+def test_the_ends_of_pypsa_matlab_and_a_shapefile(write, ends):
+    assert pairs(read_network(write(f"name,{ends},x\nL1,A,B,0.1\nL2,B,C,0.1\n"))) == "AB BC"
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "name,here,there,x,r\nL1,A,B,0.1,5\nL2,B,C,0.1,5\n",
+        "name,here,there,x,r\nL1,A,B,0.1,5\nL2,C,D,0.1,5\n",
+        "L1,A,B,0.1,5\nL2,B,C,0.1,5\n",
+        "A: B C\nB: C\n",
+    ],
+)
+def test_a_link_between_a_and_b_is_no_header(write, content):
+    with pytest.raises(InputError):
+        read_network(write(content))
+
+
 def weighted(kind):
     graph = kind()
     graph.add_weighted_edges_from([(0, 1, 5), (0, 2, 1), (1, 2, 7), (3, 2, 2)])
@@ -85,6 +141,7 @@ def test_what_networkx_writes(tmp_path, writer, kind):
         ("0 1 2\n1 0 4\n2 4 0\n", "01 02 12"),
         (",0,1,2\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", "01 12"),
         ("0 1 0.5\n1 2 0.5\n2 0 0.5\n", "01 02 12"),  # a list, though square
+        ("0.0 1.0\n0.0 2.0\n1.0 2.0\n", "01 02 12"),
     ],
 )
 def test_a_matrix(write, content, links):
@@ -157,7 +214,15 @@ def workbook(change):
 
 
 @pytest.mark.parametrize(
-    ("style", "failure"), [("0.0%", 0.5), (r"0.0\%", 0.005), ('0.0" %"', 0.005), ("0.0_%", 0.5)]
+    ("style", "failure"),
+    [
+        ("0.0%", 0.5),
+        (r"0.0\%", 0.005),
+        ('0.0" % a year"', 0.005),
+        ("0.0_%", 0.5),
+        ('0.0"‰"', 0.0005),
+        ('0.0" at 5%"', 0.5),
+    ],
 )
 def test_a_cell_means_the_percentage_that_it_shows(write, style, failure):
     content = workbook(lambda sheet: setattr(sheet["C2"], "number_format", style))
@@ -175,6 +240,17 @@ def test_a_formula_without_a_value_is_refused_only_where_it_is_used(write):
         )
         == "AB BC"
     )
+
+
+def test_a_header_that_is_merged_over_two_rows_is_no_link(write):
+    def change(sheet):
+        sheet.insert_rows(2)
+        sheet["C2"] = 0.5
+        sheet.merge_cells("A1:A2")
+        sheet.merge_cells("B1:B2")
+
+    with pytest.raises(InputError, match="row 2: the id in column 'u' is empty"):
+        read_network(write(workbook(change)))
 
 
 def test_hidden_rows_and_formatted_empty_cells(write, monkeypatch):
