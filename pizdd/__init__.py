@@ -5,28 +5,70 @@ through `pori.isolation`.
 """
 
 from pizdd.family import Family
+from pizdd.search.compiled_spec import ACCEPT, CONTINUE, REJECT, CellStep, CompiledSpec
 from pizdd.search.frontier import Frontier, Step
 from pizdd.search.spec import Accept, Reject, Spec, renumbered
+from pizdd.specs.connecting import ConnectingSpec
+from pizdd.specs.cuts import CutSpec
+from pizdd.specs.cycles import CycleSpec
+from pizdd.specs.degrees import DegreeSpec
+from pizdd.specs.directed_paths import DirectedPathSpec
 from pizdd.specs.matchings import MatchingSpec
+from pizdd.specs.partitions import PartitionSpec
 from pizdd.specs.paths import PathSpec
-from pizdd.specs.trees import SpanningTreeSpec
-from pizdd.toolkit import build, frontier_of, matchings, paths, power_set, spanning_trees
+from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
+from pizdd.toolkit import (
+    build,
+    connecting,
+    cuts,
+    cycles,
+    directed_paths,
+    forests,
+    frontier_of,
+    load,
+    matchings,
+    partitions,
+    paths,
+    power_set,
+    spanning_trees,
+    with_degrees,
+)
 
 __all__ = [
+    "ACCEPT",
+    "CONTINUE",
+    "REJECT",
     "Accept",
+    "CellStep",
+    "CompiledSpec",
+    "ConnectingSpec",
+    "CutSpec",
+    "CycleSpec",
+    "DegreeSpec",
+    "DirectedPathSpec",
     "Family",
+    "ForestSpec",
     "Frontier",
     "MatchingSpec",
+    "PartitionSpec",
     "PathSpec",
     "Reject",
     "SpanningTreeSpec",
     "Spec",
     "Step",
     "build",
+    "connecting",
+    "cuts",
+    "cycles",
+    "directed_paths",
+    "forests",
     "frontier_of",
+    "load",
     "matchings",
+    "partitions",
     "paths",
     "power_set",
     "renumbered",
     "spanning_trees",
+    "with_degrees",
 ]

@@ -1,26 +1,37 @@
 """A family of edge sets that acts like a Python set, however many sets it holds."""
 
 import math
-import operator
 import random
 import sys
-from collections.abc import Callable, Hashable, Iterable, Iterator, Set
+from collections.abc import Hashable, Iterable, Iterator, Set
 from functools import cached_property
 
-from pizdd.diagrams import drawing
-from pizdd.diagrams.nodes import BOTTOM, TOP, Diagram, NodeTable
+from pizdd import family_file
+from pizdd.diagrams import algebra, drawing, measures, members
+from pizdd.diagrams.apply import DIFFERENCE, INTERSECTION, SYMMETRIC_DIFFERENCE, UNION
+from pizdd.diagrams.nodes import BOTTOM, Diagram, NodeTable
+from pizdd.diagrams.packed import Packed, power_set, sized
+from pizdd.edge_values import Weights, by_level, levels_at
 from pizdd.search.frontier import Frontier
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
+from pori_shared.files import PathLike
 
 EdgeSet = frozenset[Hashable]
+
+_MOST_COMPARED_ONE_BY_ONE = 1_000_000
+_DIFFERENT_FRONTIERS = (
+    "the two families have different edges or edge orders; build both on one frontier, as in "
+    "pizdd.matchings(first.frontier)"
+)
 
 
 class Family:
     """Its members are frozensets of edges, and `&`, `|`, `-`, `^` make new families."""
 
-    def __init__(self, diagram: Diagram, frontier: Frontier) -> None:
-        self._diagram, self.frontier = diagram, frontier
+    def __init__(self, diagram: Diagram | Packed, frontier: Frontier) -> None:
+        self._diagram, self.frontier = Packed.of(diagram), frontier
+        self._levels = len(frontier.edges)
 
     @property
     def size(self) -> int:
@@ -29,22 +40,81 @@ class Family:
 
     def count(self) -> int:
         """The number of sets. Unlike `len`, it has no upper limit."""
-        return self._counts[self._diagram.root]
+        return self._count
 
     def sample(self, count: int = 1, seed: int | None = None) -> list[EdgeSet]:
         """Sets drawn uniformly and independently."""
         if not self:
             raise InputError("the family is empty, so there is nothing to sample")
         draw = random.Random(seed).randrange
-        return [self._at(draw(self.count())) for _ in range(whole_number(count, "the count", 0))]
+        ranks = [draw(self.count()) for _ in range(whole_number(count, "the count", 0))]
+        return [self._edges(members.at_rank(self._diagram, self._counts, rank)) for rank in ranks]
+
+    def including(self, x: Hashable) -> "Family":
+        """The sets that hold this edge, or that touch this vertex."""
+        return self._with(DIFFERENCE, self._avoiding(x))
+
+    def excluding(self, x: Hashable) -> "Family":
+        """The sets that lack this edge, or that do not touch this vertex."""
+        return self._with(INTERSECTION, self._avoiding(x))
+
+    def smaller(self, k: int) -> "Family":
+        """The sets of fewer than k edges."""
+        return self._sized(0, whole_number(k, "the size", 0) - 1)
+
+    def larger(self, k: int) -> "Family":
+        """The sets of more than k edges."""
+        return self._sized(whole_number(k, "the size", 0) + 1, self._levels)
+
+    def of_size(self, k: int) -> "Family":
+        """The sets of exactly k edges."""
+        k = whole_number(k, "the size", 0)
+        return self._sized(k, k)
+
+    def minimal(self) -> "Family":
+        """The sets that contain no other set of the family."""
+        return Family(algebra.minimal(self._diagram, self._levels), self.frontier)
+
+    def maximal(self) -> "Family":
+        """The sets that lie in no other set of the family."""
+        return Family(algebra.maximal(self._diagram, self._levels), self.frontier)
+
+    def supersets(self) -> "Family":
+        """Every set of the graph's edges that contains a set of the family."""
+        return Family(algebra.supersets(self._diagram, self._levels), self.frontier)
+
+    def lightest(self, weights: Weights = 1) -> Iterator[EdgeSet]:
+        """The sets, one at a time, by rising total weight. `weights` maps edges to numbers."""
+        by_edge = by_level(self.frontier, weights, "weight")
+        return map(self._edges, members.lightest_first(self._diagram, by_edge))
+
+    def heaviest(self, weights: Weights = 1) -> Iterator[EdgeSet]:
+        """The sets, one at a time, by falling total weight."""
+        by_edge = by_level(self.frontier, weights, "weight")
+        return map(self._edges, members.lightest_first(self._diagram, -by_edge))
+
+    def probability(self, weights: Weights) -> float:
+        """The chance that the set of present edges is a member, given each edge's chance of being
+        present. Edges are independent.
+        """
+        present = by_level(self.frontier, weights, "probability")
+        for label, chance in zip(self.frontier.labels, present.tolist(), strict=True):
+            if not 0 <= chance <= 1:
+                raise InputError(f"edge {label!r} has the probability {chance:g}, outside 0 to 1")
+        return measures.probability(self._diagram, present)
+
+    def save(self, path: PathLike) -> None:
+        """Write the family with its edges, for `pizdd.load`."""
+        family_file.write(path, self._diagram, self.frontier)
 
     def to_dot(self) -> str:
         """The diagram for Graphviz."""
-        return drawing.to_dot(self._diagram, self.frontier)
+        return drawing.to_dot(self._drawn(), self.frontier)
 
     def to_svg(self) -> str:
         """The diagram as a picture, made without Graphviz."""
-        return drawing.to_svg(self._diagram, self.frontier)
+        drawing.check_drawable(self.size)
+        return drawing.to_svg(self._drawn(), self.frontier)
 
     def _repr_svg_(self) -> str | None:
         return self.to_svg() if self.size <= drawing.MOST_NODES else None
@@ -63,42 +133,36 @@ class Family:
         return self._diagram.root != BOTTOM
 
     def __iter__(self) -> Iterator[EdgeSet]:
-        return map(self._at, range(self.count()))
+        return map(self._edges, members.every(self._diagram))
 
     def __contains__(self, edges: object) -> bool:
         if not isinstance(edges, Iterable):
             return False
         try:
-            wanted = sorted({self.frontier.level(edge) for edge in edges}, reverse=True)
+            return members.holds(self._diagram, {self.frontier.level(edge) for edge in edges})
         except InputError:
             return False
-        node = self._diagram.root
-        while node > TOP:
-            level, low, high = self._diagram.nodes[node]
-            node = low
-            if wanted and wanted[-1] == level:
-                node = high
-                wanted.pop()
-        return node == TOP and not wanted
 
     def __and__(self, other: "Family") -> "Family":
-        return self._combined(operator.and_, other)
+        return self._combined(INTERSECTION, other)
 
     def __or__(self, other: "Family") -> "Family":
-        return self._combined(operator.or_, other)
+        return self._combined(UNION, other)
 
     def __xor__(self, other: "Family") -> "Family":
-        return self._combined(operator.xor, other)
+        return self._combined(SYMMETRIC_DIFFERENCE, other)
 
     def __sub__(self, other: "Family") -> "Family":
-        return self._combined(operator.gt, other)
+        return self._combined(DIFFERENCE, other)
 
     def __eq__(self, other: object) -> bool:
-        if isinstance(other, Family) and self.frontier.labels == other.frontier.labels:
+        if isinstance(other, Family) and self._shares_edges(other):
             return not self ^ other
         if not isinstance(other, Family | Set):
             return NotImplemented
         count = other.count() if isinstance(other, Family) else len(other)
+        if isinstance(other, Family) and count == self.count() > _MOST_COMPARED_ONE_BY_ONE:
+            raise InputError(_DIFFERENT_FRONTIERS)
         return count == self.count() and all(edges in self for edges in other)
 
     def __le__(self, other: "Family") -> bool:
@@ -108,27 +172,39 @@ class Family:
         return self <= other and self.count() < other.count()
 
     @cached_property
-    def _counts(self) -> list[int]:
-        return self._diagram.counts()
+    def _count(self) -> int:
+        return measures.Counts(self._diagram, keep_all=False)[self._diagram.root]
 
-    def _at(self, rank: int) -> EdgeSet:
-        """The sets under a node's 0-arc come before those under its 1-arc."""
-        node, edges = self._diagram.root, []
-        while node > TOP:
-            level, node, high = self._diagram.nodes[node]
-            if rank >= self._counts[node]:
-                rank, node = rank - self._counts[node], high
-                edges.append(self.frontier.labels[level])
-        return frozenset(edges)
+    @cached_property
+    def _counts(self) -> measures.Counts:
+        return measures.Counts(self._diagram, keep_all=True)
 
-    def _combined(self, keep: Callable[[bool, bool], bool], other: "Family") -> "Family":
+    def _edges(self, levels: list[int]) -> EdgeSet:
+        return frozenset(map(self.frontier.labels.__getitem__, levels))
+
+    def _drawn(self) -> Diagram:
+        """Numbered so that equal families look the same, whichever search built them."""
+        table = NodeTable()
+        return table.extract(table.load(self._diagram.plain()))
+
+    def _avoiding(self, x: Hashable) -> Packed:
+        return power_set(sorted(set(range(self._levels)) - levels_at(self.frontier, x)))
+
+    def _sized(self, least: int, most: int) -> "Family":
+        least = min(least, self._levels + 1)
+        return self._with(INTERSECTION, sized(self._levels, least, min(most, self._levels)))
+
+    def _with(self, operation: int, other: Packed) -> "Family":
+        diagram = algebra.combined(operation, self._diagram, other, self._levels)
+        return Family(diagram, self.frontier)
+
+    def _shares_edges(self, other: "Family") -> bool:
+        ours, theirs = self.frontier, other.frontier
+        return ours is theirs or (ours.labels, ours.edges) == (theirs.labels, theirs.edges)
+
+    def _combined(self, operation: int, other: "Family") -> "Family":
         if not isinstance(other, Family):
             raise TypeError(f"a Family combines only with a Family, not {type(other).__name__}")
-        if self.frontier.labels != other.frontier.labels:
-            raise InputError(
-                "the two families have different edges or edge orders; build both on one "
-                "frontier, as in pizdd.matchings(first.frontier)"
-            )
-        table = NodeTable()
-        root = table.combine(keep, table.load(self._diagram), table.load(other._diagram))
-        return Family(table.extract(root), self.frontier)
+        if not self._shares_edges(other):
+            raise InputError(_DIFFERENT_FRONTIERS)
+        return self._with(operation, other._diagram)

@@ -3,17 +3,28 @@
 from collections.abc import Hashable, Iterable
 from typing import Any
 
-from pizdd.diagrams.nodes import NodeTable
+from pizdd import family_file
+from pizdd.diagrams import packed
 from pizdd.family import Family
 from pizdd.order.by_name import link_order
 from pizdd.order.narrow import frontier_widths
+from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Edge, Frontier, Vertex, edge_labels
-from pizdd.search.plain import NODE_LIMIT, grow, reduced
+from pizdd.search.limits import NODE_LIMIT
+from pizdd.search.searcher import Searcher
 from pizdd.search.spec import Spec
+from pizdd.specs.connecting import ConnectingSpec
+from pizdd.specs.cuts import CutSpec
+from pizdd.specs.cycles import CycleSpec
+from pizdd.specs.degrees import Degrees, DegreeSpec
+from pizdd.specs.directed_paths import DirectedPathSpec
 from pizdd.specs.matchings import MatchingSpec
+from pizdd.specs.partitions import PartitionSpec
 from pizdd.specs.paths import PathSpec
-from pizdd.specs.trees import SpanningTreeSpec
-from pori_shared.errors import LimitError
+from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
+from pori_shared.checks import whole_number
+from pori_shared.errors import InputError, LimitError
+from pori_shared.files import PathLike
 from pori_shared.network import Network
 
 Graph = Any
@@ -35,31 +46,116 @@ def frontier_of(graph: Graph, order: str = "auto") -> Frontier:
     widths = frontier_widths(network.ends[links])
     if widths.sum() > _MOST_FRONTIER_ENTRIES:
         raise LimitError(f"the frontier is {widths.max():,} vertices wide, far past any search")
-    return Frontier([network.links[k] for k in links], [labels[k] for k in links], network.vertices)
+    edges = [network.links[k] for k in links]
+    one_way = None if network.one_way is None else network.one_way[links].tolist()
+    return Frontier(edges, [labels[k] for k in links], network.vertices, one_way)
 
 
-def build(spec: Spec[Any], node_limit: int = NODE_LIMIT) -> Family:
-    """Run the frontier-based search for a spec."""
-    return Family(reduced(grow(spec, node_limit)), spec.frontier)
+def build(
+    spec: Spec[Any] | CompiledSpec, node_limit: int | None = NODE_LIMIT, engine: str | None = None
+) -> Family:
+    """Run the frontier-based search for a spec.
+
+    Args:
+        node_limit: the most nodes before reduction. None allows 100 million if compiled.
+        engine: "python" for the plain search, or "compiled" for the spec's twin if it has one. By
+            default the twin, unless the job is over before numba would be loaded.
+    """
+    if not isinstance(spec, Spec | CompiledSpec):
+        raise InputError(
+            f"build takes a spec made for a frontier, as in Spec(frontier), not {spec!r}"
+        )
+    if not isinstance(getattr(spec, "frontier", None), Frontier):
+        raise InputError(
+            f"{type(spec).__name__} has no frontier: give it pizdd.frontier_of(graph), and let an "
+            "__init__ of its own call super().__init__(frontier)"
+        )
+    limit = None if node_limit is None else whole_number(node_limit, "the node limit", 1)
+    return Family(Searcher(engine).build(spec, limit).diagram, spec.frontier)
+
+
+def path_spec(frontier: Frontier, s: Vertex, t: Vertex) -> Spec[Any]:
+    """The paths from s to t, which honour the frontier's one-way edges if it has any."""
+    if any(frontier.one_way):
+        return DirectedPathSpec(frontier, s, t, frontier.one_way)
+    return PathSpec.between(frontier, s, t)
 
 
 def paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
-    """The simple paths between s and t."""
-    return build(PathSpec.between(frontier_of(graph), s, t))
+    """The simple paths from s to t. Of directions, only a `Network`'s one-way links count."""
+    return build(path_spec(frontier_of(graph), s, t), None)
+
+
+def directed_paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
+    """The simple paths from s to t that pass each edge from its first end to its second.
+
+    A `Network` or a `Frontier` that says which of its edges are one-way is taken at its word.
+    """
+    if hasattr(graph, "nodes"):
+        if not graph.is_directed():
+            raise InputError("the networkx graph has no directions; use a DiGraph, or pizdd.paths")
+        graph = Network(graph.edges(), vertices=graph)
+    frontier = frontier_of(graph)
+    if any(frontier.one_way):
+        return paths(frontier, s, t)
+    if not isinstance(graph, Frontier) and len(set(frontier.edges)) == len(frontier.edges):
+        frontier = Frontier(frontier.edges, frontier.edges, frontier.vertices)  # (u, v) != (v, u)
+    return build(DirectedPathSpec(frontier, s, t, [True] * len(frontier.edges)), None)
+
+
+def cycles(graph: Graph) -> Family:
+    """The simple cycles."""
+    return build(CycleSpec(frontier_of(graph)), None)
 
 
 def matchings(graph: Graph) -> Family:
     """The sets of edges of which no two share a vertex."""
-    return build(MatchingSpec(frontier_of(graph)))
+    return build(MatchingSpec(frontier_of(graph)), None)
 
 
 def spanning_trees(graph: Graph) -> Family:
     """The sets of edges that join all vertices without a cycle."""
-    return build(SpanningTreeSpec(frontier_of(graph)))
+    return build(SpanningTreeSpec(frontier_of(graph)), None)
+
+
+def forests(graph: Graph, roots: Iterable[Vertex]) -> Family:
+    """The spanning forests with exactly one of the roots in each tree."""
+    return build(ForestSpec(frontier_of(graph), roots), None)
+
+
+def cuts(graph: Graph, s: Vertex, t: Vertex) -> Family:
+    """The minimal sets of edges whose removal parts s from t."""
+    return build(CutSpec(frontier_of(graph), s, t), None)
+
+
+def connecting(graph: Graph, terminals: Iterable[Vertex]) -> Family:
+    """The sets of edges that join the terminals, whatever other edges they hold."""
+    return build(ConnectingSpec(frontier_of(graph), terminals), None)
+
+
+def partitions(graph: Graph, k: int) -> Family:
+    """The partitions of the vertices into k connected parts, as the edges inside the parts."""
+    return build(PartitionSpec(frontier_of(graph), k), None)
+
+
+def with_degrees(graph: Graph, degrees: Degrees, connected: bool = False) -> Family:
+    """The sets of edges that give each vertex an allowed degree.
+
+    Args:
+        degrees: a degree or a collection of them, for all vertices or as a dict by vertex. A
+            vertex that the dict leaves out may have any degree.
+        connected: whether the edges must form exactly one component.
+    """
+    return build(DegreeSpec(frontier_of(graph), degrees, connected), None)
 
 
 def power_set(graph: Graph, edges: Iterable[Edge | Hashable] | None = None) -> Family:
     """Every subset of these edges of the graph, or of all of them."""
-    frontier, table = frontier_of(graph), NodeTable()
+    frontier = frontier_of(graph)
     levels = range(len(frontier.edges)) if edges is None else {frontier.level(e) for e in edges}
-    return Family(table.extract(table.power_set(sorted(levels))), frontier)
+    return Family(packed.power_set(sorted(levels)), frontier)
+
+
+def load(path: PathLike) -> Family:
+    """The family that `Family.save` wrote, on a frontier with the same edges in the same order."""
+    return Family(*family_file.read(path))

@@ -44,7 +44,7 @@ def make_node(table: Table, level: int, low: int, high: int) -> int:
     if high == BOTTOM:
         return low
     nodes, unique, mask = table.nodes, table.unique, len(table.unique) - 1
-    place = (scrambled(low, high) + level) & mask
+    place = (scrambled(low, high) + int(level)) & mask
     while unique[place]:
         node = unique[place]
         if nodes[node, LOW] == low and nodes[node, HIGH] == high and nodes[node, LEVEL] == level:

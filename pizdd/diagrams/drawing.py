@@ -27,12 +27,15 @@ def to_dot(diagram: Diagram, frontier: Frontier) -> str:
     return "\n".join([*lines, "}\n"])
 
 
-def to_svg(diagram: Diagram, frontier: Frontier) -> str:
-    if diagram.size > MOST_NODES:
+def check_drawable(size: int) -> None:
+    if size > MOST_NODES:
         raise LimitError(
-            f"the diagram has {diagram.size:,} nodes, and at most {MOST_NODES:,} are drawn; "
+            f"the diagram has {size:,} nodes, and at most {MOST_NODES:,} are drawn; "
             "export DOT instead"
         )
+
+
+def to_svg(diagram: Diagram, frontier: Frontier) -> str:
     rows = _rows(diagram)
     names = {level: _edge_text(frontier, level) for level in rows}
     left = _MARGIN + 8 * max(map(len, names.values()), default=0)

@@ -53,6 +53,23 @@ def power_set(levels: Sequence[int]) -> Packed:
     return Packed(nodes, len(nodes) - 1)
 
 
+def sized(levels: int, least: int, most: int) -> Packed:
+    """The sets of between `least` and `most` of all edges. It is not reduced, as an operand need
+    not be: at each level there is a node for each number of edges taken so far.
+    """
+    taken = np.arange(most + 2 if most < levels else least + 1)  # the last stands for any more
+    passes = (least <= taken) & (taken <= most)
+    below, rows = np.where(passes, TOP, BOTTOM), [_TERMINAL_ROWS]
+    used = FIRST_NODE
+    for level in reversed(range(levels)):
+        low, high = below, np.append(below[1:], below[-1])
+        needed = (high != BOTTOM) & (taken <= level)
+        rows.append(np.column_stack((np.full(len(taken), level), low, high))[needed])
+        below = np.where(needed, used + needed.cumsum() - 1, low)
+        used += len(rows[-1])
+    return Packed(np.concatenate(rows).astype(np.int32), int(below[0]))
+
+
 def side_by_side(diagrams: Sequence[Packed], spare: int = 0) -> tuple[Indices, list[int]]:
     """The diagrams in one array with spare rows after them, and their roots there."""
     nodes = node_rows(FIRST_NODE + sum(diagram.size for diagram in diagrams) + spare)

@@ -7,7 +7,7 @@ own cells, such as a counter, follow from position `step.width`.
 
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from heapq import heappop, heappush
 from typing import Any, NamedTuple
@@ -15,7 +15,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from pizdd.search.frontier import Frontier
+from pizdd.search.frontier import Frontier, Vertex
 from pori_shared.arrays import Ints
 
 Cells = Any
@@ -106,6 +106,15 @@ def steps_of(frontier: Frontier) -> Ints:
 def width_of(frontier: Frontier) -> int:
     """How many cells the vertices share."""
     return int(steps_of(frontier)[:, WIDTH].max(initial=0))
+
+
+def cells_by_level(frontier: Frontier) -> Iterator[dict[Vertex, int]]:
+    """The cell of each vertex that has entered so far. The one dict grows from level to level."""
+    cell_of: dict[Vertex, int] = {}
+    for edge, row in zip(frontier.edges, steps_of(frontier).tolist(), strict=True):
+        step = CellStep(*row)
+        cell_of.update(zip(edge, (step.u, step.v), strict=True))
+        yield cell_of
 
 
 def _steps(frontier: Frontier) -> Ints:

@@ -36,6 +36,7 @@ class Frontier:
         labels: what stands for each edge in a family's sets. By default the pair itself, or
             (u, v, position) if some edges are parallel.
         vertices: any vertices without edges.
+        one_way: for each edge, whether a path may pass it only from its first end to its second.
     """
 
     def __init__(
@@ -43,9 +44,13 @@ class Frontier:
         edges: Iterable[Edge],
         labels: Iterable[Hashable] | None = None,
         vertices: Iterable[Vertex] = (),
+        one_way: Iterable[bool] | None = None,
     ) -> None:
         self.edges = tuple((u, v) for u, v in edges)
         self.labels = edge_labels(self.edges) if labels is None else tuple(labels)
+        self.one_way = (False,) * len(self.edges) if one_way is None else tuple(map(bool, one_way))
+        if len(self.one_way) != len(self.edges):
+            raise InputError(f"one_way needs a flag for each of the {len(self.edges):,} edges")
         self._levels = {label: level for level, label in enumerate(self.labels)}
         self.last_level = {end: level for level, edge in enumerate(self.edges) for end in edge}
         self.vertices = tuple(dict.fromkeys([*vertices, *self.last_level]))
@@ -61,13 +66,16 @@ class Frontier:
             self.steps.append(Step(before, entering, working, *ends, leaving, staying))
             before = tuple(working[i] for i in staying)
 
-    def level(self, edge: Hashable) -> int:
+    def level(self, edge: object) -> int:
         """The level of the edge with this label. Its two ends may come in either order."""
         label = tuple(edge) if isinstance(edge, list | Set) else edge
         turned = (
             (label[1], label[0], *label[2:]) if isinstance(label, tuple) and label[1:] else label
         )
-        level = self._levels.get(label, self._levels.get(turned))
+        try:
+            level = self._levels.get(label, self._levels.get(turned))
+        except TypeError:  # it cannot be hashed
+            level = None
         if level is None:
             raise InputError(
                 f"the graph has no edge {edge!r}; its edges are like {self.labels[:2]}"
@@ -79,6 +87,14 @@ class Frontier:
         for vertex in vertices:
             if not isinstance(vertex, Hashable) or vertex not in known:
                 raise InputError(f"{vertex!r} is not a vertex of the graph")
+
+    def vertex_set(self, vertices: Iterable[Vertex], what: str) -> frozenset[Vertex]:
+        """These vertices, once they are known to be a collection of the graph's own."""
+        if isinstance(vertices, str) or not isinstance(vertices, Iterable):
+            raise InputError(f"{what} must be a list of vertices, such as [{vertices!r}]")
+        listed = list(vertices)
+        self.check_vertices(listed)
+        return frozenset(listed)
 
     def all_entered(self, vertices: Iterable[Vertex]) -> int:
         """The level of the edge with which the last of these vertices enters, or else -1."""

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
-from typing import Any, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar
 
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
@@ -43,6 +43,9 @@ class Spec(ABC, Generic[State]):
     ones. Equal states share one node, so the less a state remembers, the smaller the diagram.
     """
 
+    legend: ClassVar[tuple[tuple[str, str], ...]] = ()
+    """For `pori explain`: a name and a meaning for the state, or for each of its parts."""
+
     def __init__(self, frontier: Frontier) -> None:
         self.frontier = frontier
 
@@ -66,7 +69,7 @@ def twin_of(spec: Spec[Any]) -> CompiledSpec | None:
     """The spec's twin. A subclass may have changed the family, and a verdict needs no search."""
     if "twin" not in vars(type(spec)) or isinstance(spec.root(), Verdict):
         return None
-    return spec.twin()
+    return spec.twin() if spec.frontier.edges else None
 
 
 def renumbered(labels: Iterable[int]) -> tuple[int, ...]:

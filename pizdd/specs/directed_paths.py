@@ -19,7 +19,7 @@ DirectedState = tuple[tuple[int, ...], tuple[int, ...], tuple[str, ...]]
 class DirectedPathSpec(Spec[DirectedState]):
     """`one_way[level]` is true if that edge passes only from its first end to its second."""
 
-    state_names = ("deg", "comp", "barred")
+    legend = (*PathSpec.legend, ("barred", "the way in which the walk may not pass this open end"))
 
     def __init__(self, frontier: Frontier, s: Vertex, t: Vertex, one_way: Sequence[bool]) -> None:
         super().__init__(frontier)

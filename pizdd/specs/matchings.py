@@ -3,6 +3,7 @@
 A state says, for each frontier vertex in order, whether a taken edge covers it.
 """
 
+from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, CompiledSpec, Outcome
 from pizdd.search.spec import Reject, Spec, Verdict
 
 Covered = tuple[bool, ...]
@@ -10,6 +11,8 @@ Covered = tuple[bool, ...]
 
 class MatchingSpec(Spec[Covered]):
     """Every matching, the empty one included."""
+
+    legend = (("covered", "whether a taken edge touches the vertex"),)
 
     def root(self) -> Covered:
         return ()
@@ -23,3 +26,18 @@ class MatchingSpec(Spec[Covered]):
                     return Reject("vertex {} is already matched", step.working[end])
                 covered[end] = True
         return tuple(covered[i] for i in step.staying)
+
+    def twin(self) -> CompiledSpec:
+        return CompiledMatchings(self.frontier)
+
+
+class CompiledMatchings(CompiledSpec):
+    """A vertex's cell is 1 if it is covered."""
+
+    @staticmethod
+    def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
+        if take:
+            if state[step.u] | state[step.v] | (step.u == step.v):
+                return REJECT
+            state[step.u] = state[step.v] = 1
+        return CONTINUE

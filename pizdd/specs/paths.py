@@ -26,6 +26,11 @@ class PathSpec(Spec[PathState]):
     between them, {2} makes the paths visit a vertex, and {0} makes them avoid it.
     """
 
+    legend = (
+        ("deg", "how many taken edges touch the vertex"),
+        ("comp", "vertices with equal numbers are joined, and 0 has no edge yet"),
+    )
+
     def __init__(self, frontier: Frontier, dc: DegreeConstraints) -> None:
         super().__init__(frontier)
         frontier.check_vertices(dc)

@@ -1,0 +1,121 @@
+"""Numbers that one pass from the bottom up gives: counts, probabilities and least weights."""
+
+import math
+
+import numpy as np
+
+from pizdd.compiling import helper, loop_for
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
+from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed
+from pori_shared.arrays import Floats, Indices, Ints
+
+_DIGIT_BITS = 62
+_NEVER_ABSENT = -4096  # 2 to this power is 0 in floating point
+
+
+class Counts:
+    """How many sets lie under each node, exactly: rows of 62-bit digits, the lowest first.
+
+    Unless `keep_all`, rows are reused as soon as no later node needs them, which keeps them in the
+    processor's cache. Only the root's count can then be asked for.
+    """
+
+    def __init__(self, diagram: Packed, keep_all: bool) -> None:
+        nodes, size = diagram.nodes, len(diagram.nodes)
+        reach = size if keep_all else loop_for(diagram.size, _longest_arc)(nodes)
+        self._mask = (1 << int(reach).bit_length()) - 1
+        self._digits = np.zeros((FIRST_NODE + min(self._mask + 1, size), 1), dtype=np.int64)
+        self._digits[TOP] = 1
+        add, node = loop_for(diagram.size, _add_up), FIRST_NODE
+        while (node := add(nodes, self._digits, self._mask, node)) < size:
+            rows, length = self._digits.shape
+            longer = np.zeros((rows, length + 1 + length // 3), dtype=np.int64)
+            written = min(rows, FIRST_NODE + node)
+            longer[:written, :length] = self._digits[:written]
+            self._digits = longer
+
+    def __getitem__(self, node: int) -> int:
+        count = 0
+        for digit in self._digits[_row(node, self._mask), ::-1].tolist():
+            count = count << _DIGIT_BITS | digit
+        return count
+
+
+@helper
+def _row(node: int, mask: int) -> int:
+    return (node & mask) + FIRST_NODE * (node > TOP)
+
+
+def _longest_arc(nodes: Indices) -> int:
+    longest = 1
+    for node in range(FIRST_NODE, len(nodes)):
+        low, high = nodes[node, LOW], nodes[node, HIGH]
+        longest = max(longest, (node - low) * (low > TOP), (node - high) * (high > TOP))
+    return longest
+
+
+def _add_up(nodes: Indices, digits: Ints, mask: int, start: int) -> int:
+    """Returns the first node whose count needs more digits, or else the number of nodes."""
+    at = np.uint64  # an index that is never negative spares numba a check
+    for node in range(start, len(nodes)):
+        low, high = at(_row(nodes[at(node), LOW], mask)), at(_row(nodes[at(node), HIGH], mask))
+        own, carry = at(_row(node, mask)), 0
+        for place in range(digits.shape[1]):
+            total = digits[low, place] + digits[high, place] + carry
+            digits[own, place], carry = total & ((1 << _DIGIT_BITS) - 1), total >> _DIGIT_BITS
+        if carry:
+            return node
+    return len(nodes)
+
+
+def probability(diagram: Packed, present: Floats) -> float:
+    """The chance that the set of present edges is a member.
+
+    An edge that an arc skips must be absent. The chance that all edges above a level are absent
+    is kept as fraction * 2^exponent, so that a quotient of two neither underflows nor is 0 / 0.
+    """
+    fractions, exponents = [1.0], [0]
+    for chance in present.tolist():
+        fraction, exponent = math.frexp(fractions[-1] * ((1 - chance) or 1.0))
+        fractions.append(fraction)
+        exponents.append(exponents[-1] + exponent + _NEVER_ABSENT * (chance == 1))
+    absent, values = (np.array(fractions), np.array(exponents)), np.empty(len(diagram.nodes))
+    loop = loop_for(diagram.size, _chances)
+    return min(1.0, float(loop(diagram.nodes, diagram.root, present, absent, values)))
+
+
+def _chances(
+    nodes: Indices, root: int, present: Floats, absent: tuple[Floats, Ints], values: Floats
+) -> float:
+    values[BOTTOM], values[TOP] = 0.0, 1.0
+    for node in range(FIRST_NODE, len(nodes)):
+        level, low, high = nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH]
+        without = values[low] and values[low] * _all_absent(absent, level + 1, nodes[low, LEVEL])
+        with_it = values[high] * _all_absent(absent, level + 1, nodes[high, LEVEL])
+        values[node] = (1 - present[level]) * without + present[level] * with_it
+    return float(values[root] * _all_absent(absent, 0, nodes[root, LEVEL]))
+
+
+@helper
+def _all_absent(absent: tuple[Floats, Ints], start: int, stop: int) -> float:
+    """The chance that the edges at levels start to stop - 1 are all absent."""
+    if start == stop:
+        return 1.0
+    fractions, exponents = absent
+    stop = min(stop, len(fractions) - 1)
+    exponent = max(int(exponents[stop] - exponents[start]), _NEVER_ABSENT)
+    return math.ldexp(fractions[stop] / fractions[start], exponent)
+
+
+def least_weights(diagram: Packed, weights: Floats) -> Floats:
+    """The weight of the lightest set under each node."""
+    least = np.empty(len(diagram.nodes))
+    loop_for(diagram.size, _lighten)(diagram.nodes, weights, least)
+    return least
+
+
+def _lighten(nodes: Indices, weights: Floats, least: Floats) -> None:
+    least[BOTTOM], least[TOP] = np.inf, 0.0
+    for node in range(FIRST_NODE, len(nodes)):
+        with_it = weights[nodes[node, LEVEL]] + least[nodes[node, HIGH]]
+        least[node] = min(least[nodes[node, LOW]], with_it)

@@ -1,0 +1,194 @@
+"""Queries on a family, against the same questions put to Python's sets."""
+
+import math
+import random
+import zlib
+from collections import defaultdict
+from itertools import combinations, islice, pairwise
+from pathlib import Path
+
+import networkx as nx
+import pytest
+
+import pizdd
+import pori
+from experiments.benchmark.networks import grid
+from pizdd import compiling
+from pizdd.diagrams.nodes import BOTTOM, TOP, NodeTable
+from pori import InputError
+from tests.support import FIGURE_1, random_network
+
+STORED = Path(__file__).parent / "format_1.zdd"
+FRONTIER = pizdd.Frontier([(1, 2), (1, 3), (2, 3), (2, 4), (3, 4), (4, 5)], vertices=[6])
+SUBSETS = [frozenset(x) for k in range(7) for x in combinations(FRONTIER.edges, k)]
+
+
+@pytest.fixture(params=["interpreted", "compiled"])
+def families(request, monkeypatch):
+    """Pairs of a family and the same as a set: arbitrary ones, from the empty to the full."""
+    fast = request.param == "compiled"
+    monkeypatch.setattr(compiling, "_nodes_to_interpret", -1 if fast else 10**9)
+    draw = random.Random(1)
+    chosen = [set(draw.sample(SUBSETS, k)) for k in (0, 1, 1, 2, 3, 5, 8, 13, 30, 50, 64)]
+    return [(family_of(sets), sets) for sets in [*chosen, {frozenset()}]]
+
+
+def family_of(sets):
+    table = NodeTable()
+
+    def node(level, sets):
+        if level == len(FRONTIER.edges):
+            return TOP if sets else BOTTOM
+        low, high = ([x for x in sets if (FRONTIER.edges[level] in x) == t] for t in (False, True))
+        return table.node(level, node(level + 1, low), node(level + 1, high))
+
+    return pizdd.Family(table.extract(node(0, sets)), FRONTIER)
+
+
+def check(family, sets):
+    """The same members, and a diagram that is reduced."""
+    assert (set(family), len(family), family.size) == (sets, len(sets), family_of(sets).size)
+
+
+def test_set_operations(families):
+    for (f, a), (g, b) in zip(families, families[5:] + families[:5], strict=True):
+        for found, expected in ((f & g, a & b), (f | g, a | b), (f - g, a - b), (f ^ g, a ^ b)):
+            check(found, expected)
+
+
+def test_filters(families):
+    for family, sets in families:
+        for x in ((1, 2), (4, 3), (4, 5), 1, 3, 6):
+            holding = {s for s in sets if any(x in (*edge, edge, edge[::-1]) for edge in s)}
+            check(family.including(x), holding)
+            check(family.excluding(x), sets - holding)
+        for k in (0, 1, 3, 6, 7, 10**30):
+            check(family.smaller(k), {s for s in sets if len(s) < k})
+            check(family.larger(k), {s for s in sets if len(s) > k})
+            check(family.of_size(k), {s for s in sets if len(s) == k})
+
+
+def test_minimal_maximal_and_supersets(families):
+    for family, sets in families:
+        check(family.minimal(), {s for s in sets if not any(t < s for t in sets)})
+        check(family.maximal(), {s for s in sets if not any(t > s for t in sets)})
+        check(family.supersets(), {s for s in SUBSETS if any(t <= s for t in sets)})
+
+
+def test_order_of_weight(families):
+    weights = dict(zip(FRONTIER.edges, (3, -2, 0, 7, 3, 1.5), strict=True))
+    for family, sets in families:
+        for ordered, falling in ((family.lightest, False), (family.heaviest, True)):
+            found = list(ordered({edge[::-1]: w for edge, w in weights.items()}))
+            totals = [sum(map(weights.get, s)) for s in found]
+            assert (set(found), len(found)) == (sets, len(sets))
+            assert totals == sorted(totals, reverse=falling)
+
+
+@pytest.mark.parametrize("chances", [(0.1, 0.5, 0.9, 0.3, 0.7, 0.2), (1, 0.5, 0, 1, 1e-9, 1)])
+def test_probability(families, chances):
+    p = dict(zip(FRONTIER.edges, chances, strict=True))
+    for family, sets in families:
+        expected = sum(math.prod(p[e] if e in s else 1 - p[e] for e in p) for s in sets)
+        assert family.probability(p) == pytest.approx(expected, rel=1e-12, abs=0)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_supersets_of_paths_give_the_exact_reliability(seed):
+    network = random_network(seed, 12, 22)
+    frontier = pizdd.frontier_of(network, "given")
+    works = dict(zip(frontier.labels, 1 - network.failure, strict=True))
+    joined = pizdd.paths(frontier, 0, 11).supersets()
+    assert 1 - joined.probability(works) == pytest.approx(pori.isolation(network, "exact")[11])
+    assert joined == pizdd.connecting(frontier, [0, 11])
+
+
+def test_queries_on_families_too_large_to_list():
+    paths = pizdd.paths(pizdd.frontier_of(grid(8), "given"), 1, 64)
+    assert len(paths.of_size(14)) == len(paths.smaller(16)) == math.comb(14, 7)
+    assert paths == paths.including(28) | paths.excluding(28)
+    assert [len(x) for x in islice(paths.heaviest(), 3)] == [62] * 3
+    everything = pizdd.power_set(list(pairwise(range(2001))))
+    assert everything.of_size(5).count() == math.comb(2000, 5)
+    assert everything.probability(0.5) == pytest.approx(1)
+
+
+def test_a_seed_draws_what_iteration_gives_at_those_ranks():
+    paths, draw = pizdd.paths(grid(4), 1, 16), random.Random(7)
+    assert paths.sample(5, seed=7) == [list(paths)[draw.randrange(184)] for _ in range(5)]
+
+
+def test_vertices_that_are_pairs_and_default_weights():
+    paths = pizdd.paths(nx.grid_2d_graph(3, 3), (0, 0), (2, 2))
+    assert (len(paths.excluding((1, 1))), len(paths.including(((0, 0), (0, 1))))) == (2, 6)
+    cheap = ((0, 2), (0, 1))
+    assert cheap[::-1] in next(paths.lightest(defaultdict(lambda: 1, {cheap: 0})))
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        (lambda f: f.including("1"), "neither a vertex nor an edge"),
+        (lambda f: f.smaller(2.5), "whole number"),
+        (lambda f: f.lightest({(1, 2): 1}), "has no weight"),
+        (lambda f: f.lightest([1, 2, 3, 4]), "dict by edge"),
+        (lambda f: f.heaviest({(1, 2): 1, (2, 1): 2}), "other way round"),
+        (lambda f: f.heaviest({(1, 4): 1}), r"no edge \(1, 4\)"),
+        (lambda f: f.lightest({(1, 2): math.nan}), "finite"),
+        (lambda f: f.probability(90), "outside 0 to 1"),
+    ],
+)
+def test_wrong_arguments_are_named_at_once(query, words):
+    with pytest.raises(InputError, match=words):
+        query(pizdd.paths(FIGURE_1, 1, 4))
+
+
+def test_equal_labels_on_other_edges_do_not_mix():
+    first, second = (pizdd.Frontier(edges, "ab") for edges in (FIGURE_1[:2], FIGURE_1[2:]))
+    with pytest.raises(InputError, match="one frontier"):
+        pizdd.matchings(first) | pizdd.matchings(second)
+
+
+def awkward_family():
+    edges = [("é", 1), (1, "1"), ("1", (2.5, None)), (1, "é"), ((2.5, None), frozenset({"é"}))]
+    return pizdd.matchings(pizdd.Frontier(edges, vertices=["bare"], one_way=[1, 0, 0, 0, 0]))
+
+
+def test_saving_and_loading(families, tmp_path):
+    for family in [awkward_family(), *(family for family, _ in families)]:
+        family.save(tmp_path / "family.zdd")
+        again = pizdd.load(tmp_path / "family.zdd")
+        assert not again ^ family and vars(again.frontier) == vars(family.frontier)
+
+
+def test_a_stored_file_of_format_1_opens():
+    """Never regenerate the file."""
+    stored = pizdd.load(STORED)
+    assert len(stored) == 11 and not stored ^ awkward_family()
+    assert stored.frontier.one_way[0] and "bare" in stored.frontier.vertices
+
+
+def test_every_cut_and_changed_byte_is_refused(write):
+    data = STORED.read_bytes()
+    for k in range(len(data)):
+        for damaged in (data[:k], data[:k] + bytes([data[k] ^ 4]) + data[k + 1 :]):
+            with pytest.raises(InputError, match=r"damaged|format 5"):
+                pizdd.load(write(damaged, "family.zdd"))
+
+
+@pytest.mark.parametrize("last_node", [(0, 1, 99), (0, -1, 1), (9, 1, 1), (4, 2, 2), (0, 1, 0)])
+def test_a_good_checksum_does_not_excuse_a_bad_node(last_node, write):
+    data = STORED.read_bytes()[:-16] + b"".join(
+        x.to_bytes(4, "little", signed=True) for x in last_node
+    )
+    with pytest.raises(InputError, match="not a decision diagram"):
+        pizdd.load(write(data + zlib.crc32(data).to_bytes(4, "little"), "family.zdd"))
+
+
+def test_a_failed_save_keeps_the_old_file(write):
+    path = write("old", "family.zdd")
+    with pytest.raises(InputError, match="cannot save the name"):
+        pizdd.matchings([(object(), 1)]).save(path)
+    assert path.read_text() == "old"
+    with pytest.raises(InputError, match="cannot read"):
+        pizdd.load(path.with_name("missing"))
