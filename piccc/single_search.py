@@ -97,9 +97,9 @@ def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> int:
     while size:
         if len(leaving) < SLOTS * size:
             leaving = np.empty(2 * SLOTS * size, np.uint32)
-        found, came_by_arc = 0, np.int64(total > 0)
+        found, came_by_arc = np.uint64(0), np.int64(total > 0)
         for k in range(size):
-            entry = np.int64(arriving[k])
+            entry = np.int64(arriving[np.uint64(k)])
             cell = np.uint64(entry >> 3)
             ways, exits[cell] = np.uint64(exits[cell] & ~(came_by_arc << (entry & 7))), 0
             store_eight(leaving, found, entry & ~7, _SLOTS_OF[ways])
@@ -115,5 +115,5 @@ def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> int:
             arriving[k] = entry + distance
             prefetch(to_twin, 2 * (arc + distance))
             prefetch(exits, entry + distance >> 3)
-        size, total = found, total + found
+        size, total = np.int64(found), total + np.int64(found)
     return total
