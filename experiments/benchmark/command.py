@@ -19,6 +19,9 @@ from pori_shared.errors import InputError
 # Each part's module and function, and the packages that it measures against.
 _PARTS = {
     "sampler": ("sampler", "run", ("igraph", "wntr")),
+    "threshold": ("regimes", "threshold", ()),
+    "model": ("regimes", "model", ("wntr",)),
+    "baseline": ("baseline", "run", ("wntr",)),
     "zdd": ("scale", "zdd", ()),
     "threads": ("scale", "threads", ("wntr",)),
     "growth": ("scale", "growth", ()),
@@ -41,6 +44,15 @@ def benchmark(
     quick: Annotated[
         bool, typer.Option("--quick", help="Tiny cases, to see that it runs.")
     ] = False,
+    baseline: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FOLDER",
+            exists=True,
+            file_okay=False,
+            help="A checkout of an earlier version, to time bfs against.",
+        ),
+    ] = None,
 ) -> None:
     """Every speed and memory target. Exits with 1 if any two programs' answers disagree."""
     parts = split_list(only or "") or list(_PARTS)
@@ -53,7 +65,7 @@ def benchmark(
         )
     for path in files or ():
         networks.supplied(path)  # a bad file should not surface minutes from now
-    bench = Bench(Folder(out), files or [], quick)
+    bench = Bench(Folder(out), files or [], quick, baseline)
     bench.folder.table("benchmark_machine", settings_table(machine(["scipy", "networkx", *needed])))
     for part in parts:
         note(f"measuring: {part}")

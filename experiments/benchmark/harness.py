@@ -26,6 +26,7 @@ class Bench:
     folder: Folder
     files: list[Path]
     quick: bool
+    baseline: Path | None = None
     targets: list[list[object]] = field(default_factory=list)
     disagreements: list[str] = field(default_factory=list)
 

@@ -20,6 +20,8 @@ from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances
 from pori_shared.topology import outward_ends
 
+_DRAWN_ROWS = 1 << 13  # at once, so that they are still in the cache when they are combined
+
 
 @dataclass(frozen=True, eq=False)
 class SamplingForm:
@@ -89,6 +91,9 @@ class _Combined:
     def fill(self, first_block: int, alive: Words) -> None:
         from pori_shared.model.masks import combine
 
-        states = empty_rows(len(alive), self.rows)
-        self.drawn.fill(first_block, states)
-        combine(states, self.merges, self.needs, alive)
+        step = max(1, _DRAWN_ROWS // self.rows)
+        states = empty_rows(min(step, len(alive)), self.rows)
+        for start in range(0, len(alive), step):
+            blocks = alive[start : start + step]
+            self.drawn.fill(first_block + start, states[: len(blocks)])
+            combine(states, self.merges, self.needs, blocks)
