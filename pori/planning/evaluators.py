@@ -14,6 +14,7 @@ from pori_shared.checks import chosen_seed
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 from pori_shared.sampling.threads import available_cores
+from pori_shared.topology import supplied
 
 PLANNING_METHODS = ("auto", "exact", "bfs")
 
@@ -23,6 +24,11 @@ _Outcome = TypeVar("_Outcome")
 
 def expected_isolated(evaluator: Evaluator, failure: Floats) -> float:
     return float(evaluator.network.weights @ evaluator.isolation(failure))
+
+
+def demand_at_risk(network: Network) -> Floats:
+    """By vertex. Demand that no route ever reaches would drown a small risk in rounding."""
+    return network.weights * supplied(network)
 
 
 @dataclass(frozen=True)

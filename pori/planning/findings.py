@@ -123,7 +123,7 @@ def assess(
         new_valves = min(_VALVES, int((~valved_ends(network)).sum()))
     losses = network.hazard is not None if losses is None else losses
     parts = (part_of(progress, k, _PARTS) for k in range(_PARTS))
-    how: dict[str, Any] = {"instances": instances, "seed": seed}
+    how: dict[str, Any] = {"instances": instances, "seed": seed, "workers": workers}
     result, curve = _isolation(network, method, losses, how, next(parts))
     options = {"method": method, "instances": instances, "seed": result.seed, "workers": workers}
     if method == "hybrid":
@@ -146,12 +146,15 @@ def _isolation(
     network: Network, method: str, losses: bool | str, how: dict[str, Any], progress: Progress
 ) -> tuple[Result, Result | None]:
     """The result, and one with losses. Those need sampling, which must not cost exact values."""
-    given = any(value is not None for value in how.values())
+    given = (how["instances"], how["seed"]) != (None, None)
     sampled = method == "bfs" or (method == "auto" and (given or network.shaking is not None))
     if sampled and losses:
-        return (
-            result := isolation(network, "bfs", losses=losses, progress=progress, **how)
-        ), result
-    result = isolation(network, method, progress=progress, **how)
+        result = isolation(network, "bfs", losses=losses, progress=progress, **how)
+        return result, result
+    # To `auto`, workers alone would ask for sampling.
+    own = how if sampled or method == "hybrid" else how | {"workers": None}
+    result = isolation(network, method, progress=progress, **own)
+    if not losses:
+        return result, None
     seed = how["seed"] if result.seed is None else result.seed
-    return result, isolation(network, "bfs", losses=losses, seed=seed) if losses else None
+    return result, isolation(network, "bfs", losses=losses, seed=seed, workers=how["workers"])

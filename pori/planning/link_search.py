@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pori.planning.evaluators import Evaluator, expected_isolated
+from pori.planning.evaluators import Evaluator, demand_at_risk
 from pori_shared.arrays import Flags, Floats
 from pori_shared.progress import Progress, silent
 
@@ -34,7 +34,7 @@ class LinkSearch:
         self._evaluator, self._failure, self._factor = evaluator, failure, factor
         self._costs, self._budget = costs, budget * (1 + ROUNDING)
         self._prices = np.maximum(costs, ROUNDING * (costs.max() or 1))  # free links rank by gain
-        self._allowed = allowed & (failure > 0)
+        self._allowed, self._demand = allowed & (failure > 0), demand_at_risk(evaluator.network)
         self._gains: dict[frozenset[int], Floats] = {}
         self._unfinished: list[int] = []
         self._openers = _MOST_OPENERS
@@ -71,7 +71,7 @@ class LinkSearch:
         return failure
 
     def value(self, picks: list[int]) -> float:
-        return expected_isolated(self._evaluator, self.hardened(picks))
+        return float(self._demand @ self._evaluator.isolation(self.hardened(picks)))
 
     def affordable(self, picks: list[int]) -> Flags:
         open_links: Flags = self._allowed & (self._costs <= self._budget - self._costs[picks].sum())

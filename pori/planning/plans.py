@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -19,6 +20,7 @@ _FIRST_FRESH_BLOCK = 1 << 50  # past every block that choosing can have seen
 _FRESH_UNIT = 40 * BLOCK
 _LEAST_FRESH = 100_000
 _MOST_FIELD_VALUES = 200_000_000  # about five seconds of drawing correlated fields
+_CANCELLING = 1e-6  # a difference under this share of its terms has lost digits
 
 _Step = TypeVar("_Step")
 
@@ -44,10 +46,19 @@ class Plan(Tabular, Generic[_Step]):
     network: Network | None = field(default=None, repr=False)
     """As it is before the plan."""
     step_type: type[_Step] | None = field(default=None, repr=False)
+    step_gains: tuple[float, ...] = ()
+    """Summed vertex by vertex, so that they keep their digits beside a large remaining risk."""
+    saw_too_little: bool = False
+    """Whether the sample held too few isolations to go by."""
 
     @property
     def gain(self) -> float:
-        return self.before - self.after
+        return _gain(self.before, self.after, self.step_gains)
+
+
+def _gain(before: float, after: float, step_gains: Sequence[float]) -> float:
+    cancels = step_gains and before - after < _CANCELLING * before
+    return sum(step_gains) if cancels else before - after
 
 
 class Stage(NamedTuple):
@@ -74,7 +85,8 @@ def measured_plan(
     else:
         isolations = [stage.evaluator.isolation(stage.failure) for stage in stages]
     values = [float(demand @ isolation) for isolation in isolations]
-    low = high = np.array([max(values[0] - values[-1], 0.0)])
+    gains = tuple(max(float(demand @ (a - b)), 0.0) for a, b in pairwise(isolations))
+    low = high = np.array([max(_gain(values[0], values[-1], gains), 0.0)])
     if isinstance(evaluator, Sampled) and fresh:
         variance, most = np.maximum(mean_square - low**2, 0.0), np.array([demand.sum()])
         low, high = mean_interval(low, variance, most, evaluator.independent(fresh))
@@ -93,6 +105,8 @@ def measured_plan(
         notes=(*notes, *evaluator.notes(values[0])),
         network=network,
         step_type=step_type,
+        step_gains=gains,
+        saw_too_little=isinstance(evaluator, Sampled) and evaluator.saw_too_little(values[0]),
     )
 
 

@@ -20,7 +20,7 @@ from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.sampling.instances import Instances
-from pori_shared.topology import adjacency
+from pori_shared.topology import adjacency, supplied
 
 Span = tuple[int, int]
 """A first block, and a number of instances."""
@@ -68,18 +68,24 @@ class Sampled:
         return Sampled(network, self.instances, self._draws, self._workers)
 
     def notes(self, objective: float) -> list[str]:
-        demand, notes = self.network.weights, []
+        notes = []
         if self._events:
             notes.append(
                 f"the intervals count the {self._events:,} given fields; fresh instances draw new "
                 "failures in those same fields"
             )
-        average = float(demand.sum() / max(np.count_nonzero(demand), 1))
-        if objective * self.instances < _ENOUGH_ISOLATIONS * average:
+        if self.saw_too_little(objective):
             notes.append(
                 "too few isolations were seen to go by; use exact values, or more instances"
             )
         return notes
+
+    def saw_too_little(self, objective: float) -> bool:
+        """Vertices that are cut off in every instance say nothing of the others."""
+        network, demand = self.network, self.network.weights
+        certain = float(demand[~supplied(network, network.require_failure() < 1)].sum())
+        average = float(demand.sum() / max(np.count_nonzero(demand), 1))
+        return (objective - certain) * self.instances < _ENOUGH_ISOLATIONS * average
 
     def independent(self, instances: int) -> float:
         """How many independent instances these are worth: fewer if they share fields."""

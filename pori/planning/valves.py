@@ -14,7 +14,7 @@ import numpy as np
 
 from pori.io.link_names import LinkName, find_links
 from pori.planning.bridge_tree import intact_decisions
-from pori.planning.evaluators import Approach, Evaluator, expected_isolated
+from pori.planning.evaluators import Approach, Evaluator, demand_at_risk
 from pori.planning.link_search import ROUNDING
 from pori.planning.plans import Plan, Stage, measured_plan
 from pori.planning.splits import Segment
@@ -110,7 +110,7 @@ def with_added(network: Network, places: Places) -> Network:
 class _Search:
     def __init__(self, evaluator: Evaluator, allowed: Flags, count: int) -> None:
         network = self._network = evaluator.network
-        self._evaluator, self._count = evaluator, count
+        self._evaluator, self._count, self._demand = evaluator, count, demand_at_risk(network)
         self._allowed = allowed & _in_riskiest_segments(network, allowed, count)
         self.complete = bool((self._allowed == allowed).all())
         self._segments: dict[bytes, Segment] = {}
@@ -143,7 +143,7 @@ class _Search:
 
     def _value(self, places: Places) -> float:
         evaluator = self._evaluator.of(with_added(self._network, places))
-        return expected_isolated(evaluator, self._network.require_failure())
+        return float(self._demand @ evaluator.isolation(self._network.require_failure()))
 
     def _promising(self, plans: dict[Places, float], size: int) -> list[Places]:
         """These plans with one more split of this size, by their rough value."""

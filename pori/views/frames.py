@@ -14,6 +14,7 @@ from pori.planning.rankings import LinkRank, Ranking
 from pori.planning.recovery import Recovery, Repair
 from pori.views import plan_tables
 from pori.views.flow_tables import importance_table
+from pori.views.summary import provenance_lines
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 
@@ -33,7 +34,7 @@ def rows_to_pandas(found: Rows) -> pd.DataFrame:
         frame = _frame(found.steps, found.step_type if isinstance(found, Plan) else Repair)
         frame.index = pd.RangeIndex(1, len(frame) + 1, name="step")
     if isinstance(found, Plan):
-        frame["gain"] = plan_tables.step_gains(found)
+        frame["gain"] = np.array(found.step_gains, dtype=np.float64)
     if "link" in frame and network and (labels := link_labels(network)):
         frame.insert(1, "id", [None if pd.isna(k) else labels[k] for k in frame["link"]])
     if isinstance(found, Ranking | Importance):
@@ -68,7 +69,7 @@ def rows_html(found: Rows) -> str | None:
         table = plan_tables.plan_table(found.network, found)
     else:
         table = plan_tables.ranking_table(found.network, found)
-    table.notes += plan_tables.scenario_lines(found.network)
+    table.notes += provenance_lines(found.network)
     return table.html()
 
 

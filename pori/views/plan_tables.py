@@ -1,20 +1,20 @@
 """Rankings and plans as tables and as JSON."""
 
 from collections.abc import Mapping, Sequence
-from itertools import pairwise
 from typing import Any
 
 from pori.io.link_names import link_labels
-from pori.io.records import model_line, provenance
+from pori.io.records import provenance
 from pori.planning.hardening import Hardening
 from pori.planning.plans import Plan
 from pori.planning.rankings import Ranking, SourceRank, VertexRank
 from pori.planning.recovery import Recovery
 from pori.planning.siting import NewSource
 from pori.planning.valves import NewValve
-from pori.views.summary import method_line, network_document, network_title
-from pori.views.tables import Table, shown
+from pori.views.summary import method_line, network_document, network_title, provenance_lines
+from pori.views.tables import Table, percent, shown
 from pori_shared.network import Network
+from pori_shared.topology import supplied
 
 _MEANINGS = {
     "links": "loss: the rise if the link is lost; gain: the fall if it is made safe",
@@ -62,22 +62,20 @@ def rankings_document(network: Network, rankings: Mapping[str, Ranking[Any]]) ->
     return document
 
 
-def step_gains(plan: Plan[Any]) -> list[float]:
-    values = [plan.before, *(step.expected_isolated for step in plan.steps)]
-    return [max(before - after, 0.0) for before, after in pairwise(values)]
-
-
 def plan_table(network: Network, plan: Plan[Any]) -> Table:
-    rows = enumerate(zip(records(network, plan.steps), step_gains(plan), strict=True), 1)
+    rows = enumerate(zip(records(network, plan.steps), plan.step_gains, strict=True), 1)
     steps = [{"step": k} | record | {"gain": gain} for k, (record, gain) in rows]
     hidden = ["cost"] if all(step.get("cost") == 1 for step in steps) else []
     what = _PLANS.get(plan.step_type or object, "Steps")
     title = f"{what}; {method_line(plan.method, plan.instances, plan.seed)}"
-    return _table(steps, hidden, title, [outcome_line(plan), *plan.notes])
+    notes = [outcome_line(plan), *plan.notes]
+    if never := float(network.weights[~supplied(network)].sum()):
+        notes.insert(1, f"before the plan, {shown(never)} is cut off even if nothing fails")
+    return _table(steps, hidden, title, notes)
 
 
 def outcome_line(plan: Plan[Any]) -> str:
-    share = f" ({plan.gain / plan.before:.1%})" if plan.before else ""
+    share = f" ({percent(plan.gain / plan.before)})" if plan.before else ""
     line = (
         f"the expected isolated demand falls from {shown(plan.before)} to {shown(plan.after)}, "
         f"a gain of {shown(plan.gain)}{share}"
@@ -117,19 +115,12 @@ def recovery_document(network: Network, recovery: Recovery) -> dict[str, Any]:
     }
 
 
-def scenario_lines(network: Network) -> list[str]:
-    """The model and the source of the shaking, where there is more to say than the default."""
-    return [
-        x for x in (model_line(network), network.hazard.summary if network.hazard else None) if x
-    ]
-
-
 def with_network(
     network: Network, tables: list[Table], document: dict[str, Any]
 ) -> tuple[list[Table], dict[str, Any]]:
     """A command's output, which also says what network and scenario it is about."""
     tables[0].title = f"{network_title(network)}\n{tables[0].title}"
-    tables[-1].notes = [*tables[-1].notes, *scenario_lines(network)]
+    tables[-1].notes = [*tables[-1].notes, *provenance_lines(network)]
     return tables, {"network": network_document(network), **provenance(network), **document}
 
 

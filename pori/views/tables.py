@@ -129,11 +129,15 @@ def shown(cell: object, scale: float = 0.0) -> str:
     if isinstance(cell, float):
         largest = max(abs(cell), scale)
         decimals = 4 if largest < 100 else 2 if largest < 10_000 else 0
-        tiny = 0 < abs(cell) < 10.0 ** -max(decimals - 1, 0)
+        tiny = 0 < abs(cell) < 10.0 ** (1 - decimals)  # it would keep one digit at most
         return (
             f"{cell:.2e}" if tiny and abs(cell) < 1e-3 else f"{cell:,.{4 if tiny else decimals}f}"
         )
     return str(cell)
+
+
+def percent(share: float) -> str:
+    return f"{100 * share:.2g}%" if 0 < share < 0.01 else f"{share:.1%}"
 
 
 def markdown_text(text: str) -> str:
