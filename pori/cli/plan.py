@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 app = new_app(
     "Decide what to reinforce, where to add a source or a valve, and what to repair first.\n\n"
-    "All are judged by the expected isolated demand: the sum of demand times isolation."
+    "All are judged by the expected isolated demand: the sum of demand times isolation.\n\n"
+    "\b\nExample:\n  pori plan reinforce examples/town.inp --failure 0.1 --budget 2"
 )
 Cost = Annotated[Text, text_option("COLUMN", "Each link's cost; 1 by default.")]
 Factor = Annotated[float, text_option("X", "Hardening multiplies failure by X; 0 by default.")]

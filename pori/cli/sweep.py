@@ -50,9 +50,10 @@ def sweep(
     table = sweep_csv(results) if form == "csv" else sweep_table(results)
     out.show(table, document=sweep_document(results))
     if plot:
-        from pori.views.plots.sweeps import plot_sweep
+        from pori.views.plots.canvas import save
+        from pori.views.plots.sweeps import sweep_figure
 
-        plot_sweep(results, plot)
+        save(sweep_figure(results), plot)
         note(f"wrote {plot}")
 
 

@@ -16,9 +16,14 @@ _QUANTILES = (0.95, 0.99)
 def sweep_table(sweep: Sweep) -> Table:
     """A row for each level."""
     network = sweep.last.network
-    rows = [{"level": level} | _row(result) for level, result in sweep.items()]
+    rows: list[dict[str, object]] = [
+        {"level": level} | _row(result) for level, result in sweep.items()
+    ]
+    if "hybrid" in _sampled_methods(sweep):  # it takes as many instances as each level needs
+        for row, result in zip(rows, sweep.values(), strict=True):
+            row |= {"method": result.method, "instances": result.instances}
     title = f"{network_title(network)}; {sweep_method(sweep)}"
-    notes = [f"level: {sweep.meaning}", *filter(None, [model_line(network), sweep_shaking(sweep)])]
+    notes = [f"level: {sweep.meaning}", *sweep_provenance(sweep)]
     if losses := sweep.last.losses:
         notes.append(f"loss_95 and loss_99 are quantiles of the isolated {losses.what}")
     table = Table(list(rows[0]), [list(row.values()) for row in rows], title, notes)
@@ -46,14 +51,21 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
 
 
 def sweep_method(sweep: Sweep) -> str:
-    result = _typical(sweep)
+    result, methods = _typical(sweep), _sampled_methods(sweep)
+    if "hybrid" in methods:
+        return f"{' and '.join(methods)} with seed {result.seed}"
     return method_line(result.method, result.instances, result.seed)
 
 
-def sweep_shaking(sweep: Sweep) -> str:
-    """The earthquake at the last level, if there is one."""
-    hazard = sweep.last.network.hazard
-    return f"at level {list(sweep)[-1]:g}: {hazard.summary}" if hazard else ""
+def sweep_provenance(sweep: Sweep) -> list[str]:
+    """The model, and the earthquake at the last level."""
+    network = sweep.last.network
+    shaking = network.hazard and f"at level {list(sweep)[-1]:g}: {network.hazard.summary}"
+    return list(filter(None, [model_line(network), shaking]))
+
+
+def _sampled_methods(sweep: Sweep) -> list[str]:
+    return list(dict.fromkeys(result.method for result in sweep.values() if result.instances))
 
 
 def _typical(sweep: Sweep) -> Result:

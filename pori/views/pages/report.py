@@ -20,13 +20,21 @@ from pori.views.plots.canvas import new_figure
 from pori.views.plots.curves import draw_losses
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.symbols import ring_caption
-from pori.views.summary import for_reading, method_line, network_name, network_title, vertex_table
+from pori.views.summary import (
+    for_reading,
+    method_line,
+    network_name,
+    network_title,
+    provenance_lines,
+    vertex_table,
+)
 from pori.views.tables import Table
 from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
 from pori_shared.files import PathLike, check_writable, write_text
 from pori_shared.network import Network
 from pori_shared.results import Result
+from pori_shared.topology import supplied
 
 MOST_LINKS = 50_000
 _FIRST_ROWS = 10
@@ -74,13 +82,14 @@ def report_page(findings: Findings) -> str:
         title=f"Isolation risk in {network_name(network)}",
         summary=network_title(network),
         how=method_line(result.method, result.instances, result.seed),
-        scenario=plan_tables.scenario_lines(network),
+        scenario=provenance_lines(network),
         network=network,
         result=result,
         total=float(network.weights.sum()),
         plans=plans,
         sections=sections,
         to_scale=drawing.to_scale,
+        crosses=not supplied(network).all(),
         rings=ring_caption(network),
         assumptions=_assumptions(findings),
     )
@@ -89,16 +98,32 @@ def report_page(findings: Findings) -> str:
 def _section(table: Table, kind: str | None = None, items: Sequence[int] = ()) -> Section:
     """`items` are the vertices or links that the rows stand for on the map."""
     heading, _, how = table.title.partition("; ")
+    columns = _narrowed(dict(zip(table.headers, zip(*table.texts(), strict=True), strict=False)))
     return {
         "heading": heading,
-        "headers": table.headers,
-        "rows": table.texts(),
+        "headers": list(columns),
+        "rows": list(zip(*columns.values(), strict=True)),
         "shown": _FIRST_ROWS,
         "kind": kind,
         "items": items,
         "notes": list(filter(None, [*table.notes, how])),
         "picture": None,
     }
+
+
+def _narrowed(columns: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
+    """For half a page or a phone: a link's ends share a cell, as a value and its margin do."""
+    found: dict[str, Sequence[str]] = {}
+    for header, cells in columns.items():
+        if header == "u":
+            ends = [f"{u} - {v}" for u, v in zip(cells, columns["v"], strict=True)]
+            named = zip(found.pop("id", [""] * len(ends)), ends, strict=True)
+            found["link"] = [f"{name} ({x})" if name else x for name, x in named]
+        elif (value := header.removesuffix("_margin")) != header:
+            found[value] = [f"{x} ±\xa0{y}" for x, y in zip(found[value], cells, strict=True)]
+        elif header != "v":
+            found[header] = cells
+    return found
 
 
 def _risk_section(result: Result) -> Section:
@@ -192,7 +217,7 @@ def _assumptions(findings: Findings) -> list[str]:
         "of links is a heuristic. The plans are alternatives, and their gains do not add.",
         "Each table names its method and, if sampled, its seed.",
     ]
-    shown_above = plan_tables.scenario_lines(network)
+    shown_above = provenance_lines(network)
     notes = [note for note in (*network.notes, *findings.result.notes) if note not in shown_above]
     made = f"Made by relative-isolation {__version__}."
     return [*(line for line in lines if isinstance(line, str)), *(f"{x}." for x in notes), made]

@@ -2,24 +2,29 @@
 
 import base64
 import io
+import math
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.colors import Colormap, LogNorm, Normalize, to_hex
 from matplotlib.image import imsave
+from matplotlib.ticker import MaxNLocator
 
 from pori.planning.findings import Findings
+from pori.planning.plans import Plan
 from pori.views.pages.template import page_points
 from pori.views.plots import symbols
 from pori.views.plots.layout import Drawing
-from pori.views.plots.maps import HEAT, SOURCE_COLOUR, colour_scale
+from pori.views.plots.maps import HEAT, SOURCE_COLOUR, colour_scale, link_grey
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
+from pori_shared.topology import supplied
 
 _MAP_SIZE = 10_000
-_SCREENS = (2.7, 1.3)  # the map's width for its height on a wide one, and the reverse on a phone
+_SCREENS = (3.0, 1.4)  # the map's width for its height on a wide one, and the reverse on a phone
 _MOST_CRITICAL = 10
+_MOST_TICKS = 5
 _COLOURS = {
     "source": SOURCE_COLOUR,
     "fragile": symbols.INK,
@@ -35,10 +40,12 @@ def map_data(findings: Findings, drawing: Drawing) -> dict[str, Any]:
     lines, by_link = list(map(np.array, shapes)), sorted(findings.links.rows)
     ringed, is_source = symbols.ringed_vertices(network), network.is_source
     critical = findings.links.rows[: min(_MOST_CRITICAL, 1 + len(shapes) // 5)]
+    reached, shaking = supplied(network), _shaking(network, drawing)
     return {
         "names": [str(vertex) for vertex in network.vertices],
         "places": places,
         "sources": np.flatnonzero(is_source).tolist(),
+        "neverSupplied": np.flatnonzero(~reached).tolist(),
         "demand": rounded(network.weights),
         "vertexFailure": rounded([] if network.vertex_failure is None else network.vertex_failure),
         "fragile": ringed[~is_source[ringed]].tolist(),
@@ -51,10 +58,10 @@ def map_data(findings: Findings, drawing: Drawing) -> dict[str, Any]:
         "loss": rounded(row.loss for row in by_link),
         "gain": rounded(row.gain for row in by_link),
         "critical": [row.link for row in critical if row.loss > 0],
-        "colours": _COLOURS,
-        "scale": _scale(colour_scale(findings.result.isolation), HEAT),
+        "colours": _COLOURS | {"link": link_grey(on_shaking=shaking is not None)},
+        "scale": _scale(colour_scale(findings.result.isolation[reached]), HEAT),
         "views": _views(findings, lines),
-        "shaking": _shaking(network, drawing),
+        "shaking": shaking,
     }
 
 
@@ -73,14 +80,19 @@ def _views(findings: Findings, lines: list[Floats]) -> list[dict[str, Any]]:
         nothing: dict[str, Any] = {"hardened": [], "added": [], "valves": []}
         return {"name": name, "isolation": rounded(isolation)} | nothing | changes
 
+    def has_a_map(plan: Plan[Any]) -> bool:
+        """Sampling's zeros must not pass for what a plan does to rare events."""
+        is_coarser = findings.result.method == "hybrid" and plan.instances is not None
+        return bool(plan.steps) and not plan.saw_too_little and not is_coarser
+
     views = [view("As it is", findings.result.isolation)]
-    if (plan := findings.hardening) and plan.steps:
+    if (plan := findings.hardening) and has_a_map(plan):
         links = [step.link for step in plan.steps]
         views.append(view("After hardening", plan.isolation_after, hardened=links))
-    if (sites := findings.siting) and sites.steps:
+    if (sites := findings.siting) and has_a_map(sites):
         rows = [network.index(step.vertex) for step in sites.steps]
         views.append(view("With new sources", sites.isolation_after, added=rows))
-    if (valves := findings.valves) and valves.steps:
+    if (valves := findings.valves) and has_a_map(valves):
         new = [(step.link, network.index(step.vertex)) for step in valves.steps]
         places = symbols.valve_places(network, lines, new).round(2).tolist()
         views.append(view("With new valves", valves.isolation_after, valves=places))
@@ -89,8 +101,20 @@ def _views(findings: Findings, lines: list[Floats]) -> list[dict[str, Any]]:
 
 def _scale(scale: Normalize, colours: Colormap) -> dict[str, Any]:
     shades = [to_hex(colours(k / 31)) for k in range(32)]
-    is_log = isinstance(scale, LogNorm)
-    return {"low": scale.vmin, "high": scale.vmax, "log": is_log, "colours": shades}
+    is_log, low, high = isinstance(scale, LogNorm), scale.vmin or 0.0, scale.vmax or 0.0
+    ticks = [(round(float(scale(x)), 4), x) for x in rounded(_ticks(low, high, is_log))]
+    return {"low": low, "high": high, "log": is_log, "colours": shades, "ticks": ticks}
+
+
+def _ticks(low: float, high: float, is_log: bool) -> list[float]:
+    """Round values within the scale, or its ends if there are too few."""
+    if is_log:
+        powers = range(math.floor(math.log10(high)), math.ceil(math.log10(low)) - 1, -1)
+        found = [10.0**k for k in powers[:: 1 + (len(powers) - 1) // _MOST_TICKS or 1]][::-1]
+    else:
+        ticks = MaxNLocator(_MOST_TICKS, steps=[1, 2, 5, 10]).tick_values(low, high)
+        found = [x for x in ticks if low <= x <= high]
+    return found if len(found) > 1 else sorted({low, high})
 
 
 def _shaking(network: Network, drawing: Drawing) -> dict[str, Any] | None:

@@ -5,11 +5,10 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
-from pori.views.plots.canvas import literal, new_figure, save
-from pori.views.summary import method_line, network_name
+from pori.views.plots.canvas import literal, new_figure
+from pori.views.summary import method_line, network_name, provenance_lines
 from pori.views.tables import shown
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike
 from pori_shared.losses import Losses
 from pori_shared.results import Result
 
@@ -27,15 +26,14 @@ def draw_curves(
     _tidy(axes)
 
 
-def save_curves(
-    path: PathLike,
+def curves_figure(
     title: str,
     labels: tuple[str, str],
     x: Sequence[float],
     curves: Mapping[str, Sequence[float]],
-    footer: str = "",
+    footer: Sequence[str] = (),
     **style: Any,
-) -> None:
+) -> "Figure":
     """One chart whose y axis starts at 0. `labels` names the two axes."""
     figure = new_figure(7.5, 4.5)
     axes = figure.add_subplot()
@@ -45,7 +43,7 @@ def save_curves(
     add_footer(figure, footer)
     if len(curves) > 1:
         axes.legend(frameon=False)
-    save(figure, path)
+    return figure
 
 
 def draw_losses(axes: "Axes", losses: Losses, label: str | None = None) -> None:
@@ -76,14 +74,15 @@ def losses_figure(result: Result) -> "Figure":
     axes.legend(loc="best", framealpha=0.9, edgecolor="none")
     title = f"{network_name(network)}: {method_line(result.method, result.instances, result.seed)}"
     axes.set_title(literal(title), fontsize=11)
-    add_footer(figure, network.hazard.summary if network.hazard else "")
+    add_footer(figure, provenance_lines(network))
     return figure
 
 
-def add_footer(figure: "Figure", text: str) -> None:
+def add_footer(figure: "Figure", lines: Sequence[str]) -> None:
     """Small print below everything else, such as the source of the shaking."""
-    if text:
-        wrapped = textwrap.fill(literal(text), int(17 * figure.get_figwidth()))
+    if lines:
+        width = int(17 * figure.get_figwidth())
+        wrapped = "\n".join(textwrap.fill(literal(line), width) for line in lines)
         figure.supxlabel(wrapped, fontsize=7.5, color="0.3", x=0.01, ha="left")
 
 

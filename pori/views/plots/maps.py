@@ -11,11 +11,12 @@ from matplotlib.figure import Figure
 
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import Drawing
-from pori_shared.arrays import Floats
+from pori_shared.arrays import Flags, Floats
 from pori_shared.network import Network
 
 LABELLED_VERTICES = 100
 SOURCE_COLOUR = "#0a6ebd"
+NEVER_SUPPLIED = "cut off even if nothing fails"
 # Light to dark, so that it also reads in grey; the palest end would vanish on white.
 HEAT: Colormap = ListedColormap(colormaps["inferno_r"](np.linspace(0.03, 0.9, 256)))
 _NAMED_WORST = 5
@@ -40,21 +41,37 @@ def colour_scale(values: Floats) -> Normalize:
     return Normalize(0, top)
 
 
+def link_grey(on_shaking: bool) -> str:
+    return "#555555" if on_shaking else "#9a9a9a"
+
+
 def mark_size(axes: Axes, vertices: int) -> float:
     """The area of a vertex's mark, in square points."""
     return float(np.clip(14_000 / vertices, 2.5, 200) * _share_of_page(axes))
 
 
 def draw_vertex_values(
-    axes: Axes, network: Network, drawing: Drawing, values: Floats, scale: Normalize
+    axes: Axes,
+    network: Network,
+    drawing: Drawing,
+    values: Floats,
+    scale: Normalize,
+    crossed: Flags | None = None,
 ) -> Any:
-    """Grey links under coloured vertices, the worst on top. Returns what a colour bar needs."""
+    """Grey links under coloured vertices, the worst on top. Returns what a colour bar needs.
+
+    The `crossed` vertices are cut off even if nothing fails, and get a cross for a colour.
+    """
     n = len(values)
     size = mark_size(axes, n)
     labelled = n <= LABELLED_VERTICES and size > 90 and _longest_name(network) <= 3
-    draw_links(axes, drawing, colors="#9a9a9a", linewidths=np.clip(size**0.5 / 9, 0.3, 1.2))
+    grey = link_grey(on_shaking=bool(axes.images))
+    draw_links(axes, drawing, colors=grey, linewidths=np.clip(size**0.5 / 9, 0.3, 1.2))
     order = np.argsort(values, kind="stable")
     order = order[~network.is_source[order]]
+    if crossed is not None and crossed.any():
+        (x, y), order = drawing.points[crossed].T, order[~crossed[order]]
+        axes.scatter(x, y, 1.5 * size, "black", marker="X", lw=0, zorder=2, label=NEVER_SUPPLIED)
     shown = np.maximum(values, scale.vmin or 0)
     marks = axes.scatter(
         drawing.points[order, 0],
@@ -73,7 +90,7 @@ def draw_vertex_values(
     (x, y), inside = drawing.points[at_risk].T, shown[at_risk]
     axes.scatter(x, y, 0.6 * square, inside, cmap=HEAT, norm=scale, linewidths=0, zorder=3)
     if labelled:
-        dark = (np.asarray(scale(shown)) > 0.4) | (network.is_source & ~at_risk)
+        dark = (np.asarray(scale(shown)) > 0.4) | (network.is_source & ~at_risk) | (values >= 1)
         write_names(axes, network, drawing.points, dark)
     elif _share_of_page(axes) > 0.6:
         _name_worst(axes, network, drawing, order[::-1][: n if n <= 40 else _NAMED_WORST].tolist())

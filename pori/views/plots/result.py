@@ -9,6 +9,7 @@ from pori.views.summary import method_line, network_name
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.results import Result
+from pori_shared.topology import supplied
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,7 +54,7 @@ def _isolation_figure(result: Result, style: str) -> "Figure":
     title = [f"{network_name(network)}: {how}", model_line(network)]
     figure.suptitle("\n".join(literal(line) for line in title if line), fontsize=11)
     if network.hazard:
-        curves.add_footer(figure, network.hazard.summary)
+        curves.add_footer(figure, [network.hazard.summary])
     return figure
 
 
@@ -68,8 +69,9 @@ def _map_figure(result: Result) -> "Figure":
         figure.set_figheight(min(7.5 * height / width + 1.7, 11))
         shaking, label = symbols.draw_shaking(axes, grid), network.hazard.label
         figure.colorbar(shaking, ax=axes, label=label, shrink=0.7, location="left", pad=0.02)
-    scale = maps.colour_scale(result.isolation)
-    marks = maps.draw_vertex_values(axes, network, drawing, result.isolation, scale)
+    reached = supplied(network)  # the others' 1 would flatten the scale
+    scale = maps.colour_scale(result.isolation[reached])
+    marks = maps.draw_vertex_values(axes, network, drawing, result.isolation, scale, ~reached)
     figure.colorbar(marks, ax=axes, label="isolation probability", shrink=0.7, pad=0.02)
     keys = axes.get_legend_handles_labels()[0]
     keys += symbols.draw_symbols(axes, network, drawing, maps.mark_size(axes, len(result)))

@@ -7,6 +7,7 @@ import pori
 from pori import Network
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.maps import colour_scale
+from pori.views.plots.sweeps import sweep_figure
 from pori.views.plots.symbols import shaking_grid
 from tests.support import EXAMPLES
 
@@ -54,3 +55,29 @@ def test_the_shaking_lies_under_the_places_that_feel_it(crs):
     assert np.ptp(felt) > 0.2 * felt.max()
     figure = pori.plot(pori.isolation(shaken))
     assert len(figure.axes[0].images) == 1 and "shakemap.xml" in figure.get_supxlabel()
+
+
+def test_vertices_that_no_route_reaches_are_crossed_and_leave_the_scale_to_the_others():
+    network = Network([(0, 1), (1, 2), (3, 4)], sources=[0], failure=1e-9)
+    axes = pori.plot(pori.isolation(network), style="map").axes[0]
+    [crosses] = [x for x in axes.collections if "nothing fails" in x.get_label()]
+    [colours] = [x for x in axes.collections if x.colorbar]
+    assert len(crosses.get_offsets()) == 2 and colours.norm.vmax == pytest.approx(2e-9, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("levels", "scale"),
+    [([1e-6, 1e-4, 1e-2, 0.1], "log"), (np.linspace(0.005, 0.5, 6), "linear"), ([0.0], "linear")],
+)
+def test_a_sweep_over_orders_of_magnitude_is_drawn_on_log_axes(levels, scale):
+    network = Network([(0, 1), (1, 2)], sources=[0], one_way=[1, 0])
+    figure = sweep_figure(pori.hazard.sweep(network, levels))
+    assert (figure.axes[0].get_xscale(), figure.axes[0].get_yscale()) == (scale, scale)
+    assert "1 one-way link" in figure.get_supxlabel()
+
+
+def test_the_curve_of_losses_records_the_model():
+    network = Network([(0, 1)], sources=[0], failure=0.5, one_way=[1], inbound=True)
+    assert (
+        "inbound" in pori.plot(pori.isolation(network, instances=64, losses=True)).get_supxlabel()
+    )

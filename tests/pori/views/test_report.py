@@ -64,6 +64,7 @@ def test_the_map_fills_the_page_and_pans_and_zooms(page, grid_page):
 def test_the_map_and_the_tables_share_a_choice_and_small_values_keep_their_digits(page, grid_page):
     page.goto(grid_page)
     assert "log scale" in page.inner_text("#legends")
+    assert page.locator(".ticks span").all_inner_texts() == [f"1e-{k}" for k in (21, 18, 15, 12)]
     page.mouse.click(*middle(page))
     row = page.inner_text("#table-0 tr[aria-current=true]")  # far below the first ten rows
     assert row.split() == ["2/2", "1.00e-24"] and "isolation 1e-24" in page.inner_text("#chosen")
@@ -76,7 +77,9 @@ def test_the_map_and_the_tables_share_a_choice_and_small_values_keep_their_digit
 
 def test_choosing_a_vertex_shows_its_cuts(page, grid_page):
     page.goto(grid_page)
+    whole = view(page)
     page.click("#table-0 td:text-is('0/0')")
+    assert view(page) == pytest.approx(whole, abs=0.03 * whole[3])  # a corner is not centred
     first = page.locator("#chosen tbody tr").first
     assert first.inner_text().split("\t") == ["0/0 - 1/0 and 0/0 - 0/1", "1e-12"]
     assert page.get_attribute("#cut-links", "d").count("M") > 2
@@ -118,6 +121,21 @@ def test_it_shows_the_earthquake_and_the_model(cli, page, tmp_path):
         x: page.get_attribute(f"#{x}", "d") for x in ("arrows", "fragile", "valves", "new-valves")
     }
     assert [d.count("M") for d in marks.values()] == [1, 7, 5, 1]
+
+
+def test_a_sample_that_saw_nothing_does_not_pass_for_a_safe_network(page, tmp_path):
+    links = [("reservoir", "pumping station"), ("pumping station", "town hall"), ("x", "y")]
+    network = Network(links, sources=["reservoir"], failure=1e-9)
+    pori.write_report(pori.assess(network, budget=1, add=0, instances=512), tmp_path / "r.html")
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.goto((tmp_path / "r.html").as_uri())
+    assert page.is_visible("#too-rare") and "With hardened" not in page.inner_text("header")
+    assert page.locator("#views button").all_inner_texts() == ["As it is"]
+    assert page.get_attribute("#crosses", "d").count("M") == 2
+    assert page.inner_text("#table-1 tbody tr").startswith("reservoir - pumping station\t2.0000 ±")
+    assert page.evaluate(
+        "[...document.querySelectorAll('.rows')].every((x) => x.scrollWidth <= x.clientWidth)"
+    )
 
 
 def test_an_earthquake_without_scatter_keeps_exact_values_and_gains_a_curve():

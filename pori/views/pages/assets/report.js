@@ -1,6 +1,7 @@
 // Choosing a vertex or a link: on the map, in a table or by name. All three then show the choice.
 const tip = byId("tip"), panel = byId("chosen");
 const MORE_ROWS = 40;
+const clamp = (x, least, most) => Math.min(Math.max(x, least), most);
 
 function describe({ kind, item }) {
   if (kind === "link") {
@@ -96,7 +97,8 @@ function choose(mark) {
   show();
 }
 
-// Bring the choice and its cuts to the middle of what the panel leaves free, close enough to pick out.
+// Bring the choice and its cuts into what the panel leaves free, close enough to pick out. They go to
+// the middle, unless that would fill the view with what lies beyond the network.
 function frame() {
   const { kind, item } = state.chosen, box = map.getBoundingClientRect();
   const own = kind === "link" ? DATA.lines[item] : [DATA.places[item]];
@@ -105,7 +107,11 @@ function frame() {
   const covered = getComputedStyle(panel).position === "absolute" ? panel.offsetWidth : 0;
   const needed = [box.width - covered, box.height].map((room, axis) => (high[axis] - low[axis]) / Math.max(room - 80, 100));
   const scale = Math.max(...needed, Math.min(camera.scale, wholeScale() * Math.min(1, 8 / Math.sqrt(DATA.names.length))));
-  look([(low[0] + high[0] + covered * scale) / 2, (low[1] + high[1]) / 2], scale);
+  look([box.width, box.height].map((pixels, axis) => {
+    const reach = (pixels / 2 - 40) * scale, hidden = axis ? 0 : covered * scale, middle = EXTENT[axis] / 2;
+    const play = Math.max(middle - reach, 0), wanted = clamp((low[axis] + high[axis] + hidden) / 2, middle - play, middle + play);
+    return clamp(wanted, high[axis] + hidden - reach, low[axis] + reach);
+  }), scale);
 }
 
 function find(mark) {

@@ -26,14 +26,18 @@ function shade(value) {
   return Math.round(Math.min(share || 0, 1) * (SHADES.length - 1));
 }
 
+// A new source may reach some of the vertices that no route reached.
+const stillCutOff = () => DATA.neverSupplied.filter((vertex) => state.view.isolation[vertex] === 1);
+
 function draw() {
   const { view, chosen, cuts } = state, now = view === DATA.views[0], dot = state.dot = dotSize();
   const mark = (...how) => stroke(marks, ...how), square = Math.max(dot, 11);
   marks.replaceChildren();
   if (chosen) mark((chosen.kind === "link" ? lines : dots)([chosen.item]), COLOURS.chosen, square + 20, { id: "found" });
-  mark(lines([...DATA.lines.keys()]), "#8a8a8a", Math.max(0.7, dot / 10));
+  mark(lines([...DATA.lines.keys()]), COLOURS.link, Math.max(0.7, dot / 10));
   const byShade = SHADES.map(() => []);
-  view.isolation.forEach((value, vertex) => byShade[shade(value)].push(vertex));
+  const crossed = new Set(stillCutOff());
+  view.isolation.forEach((value, vertex) => crossed.has(vertex) || byShade[shade(value)].push(vertex));
   const thick = () => {
     if (!cuts.length) mark(lines(now ? DATA.critical : view.hardened), now ? "black" : COLOURS.added, 5, { id: "thick-links" });
     mark(lines(cuts.flatMap((cut) => cut.links)), COLOURS.cut, 6, { id: "cut-links" });
@@ -59,6 +63,7 @@ function draw() {
 
 // A symbol is an outline, in pixels along and across its link, at [x, y, dx, dy, the link's length].
 const ARROW = [[5, 0], [-4, 4], [-4, -4]], BOW_TIE = [[4, 4], [4, -4], [-4, 4], [-4, -4]];
+const CROSS = [1, -1].flatMap((side) => [[0, 2], [3, 5], [5, 3], [2, 0], [5, -3], [3, -5]].map(([a, b]) => [side * a, side * b]));
 
 function outlines(places, outline, size, leastPixels) {
   const { centre, reach, scale } = camera, unit = size * scale;
@@ -72,6 +77,7 @@ function drawSymbols() {
   const room = (places) => places.length > 100 ? 24 : 0;
   symbols.replaceChildren();
   for (const [id, places, outline, colour, size] of [
+    ["crosses", stillCutOff().map((vertex) => [...DATA.places[vertex], 1, 0, Infinity]), CROSS, "black", Math.max(state.dot, 5) / 9],
     ["arrows", DATA.arrows, ARROW, "#222", 1.2],
     ["valves", DATA.valves, BOW_TIE, "#222", 1],
     ["new-valves", state.view.valves, BOW_TIE, COLOURS.added, 1.8],
@@ -102,17 +108,15 @@ function markAt(point, slack) {
     ?? nearest("link", DATA.lines.map((line) => distanceToLine(point, line)), 10 + slack);
 }
 
-function legend(label, { low, high, log, colours }) {
+function legend(label, { log, colours, ticks }) {
   const box = add(byId("legends"), "div");
   box.className = "legend";
   add(box, "span", log ? `${label} (log scale)` : label);
-  const bar = add(box, "div"), ramp = add(bar, "div"), ticks = add(bar, "div");
+  const bar = add(box, "div"), ramp = add(bar, "div"), axis = add(bar, "div");
   ramp.className = "ramp";
   ramp.style.background = `linear-gradient(to right, ${colours})`;
-  ticks.className = "ticks";
-  for (const share of [0, 1 / 3, 2 / 3, 1]) {
-    add(ticks, "span", figure(+(log ? low * (high / low) ** share : low + share * (high - low)).toPrecision(2)));
-  }
+  axis.className = "ticks";
+  for (const [share, value] of ticks) add(axis, "span", figure(value)).style.left = `${100 * share}%`;
 }
 
 const figure = (value) => value && value < 0.001 ? value.toExponential() : String(value);
