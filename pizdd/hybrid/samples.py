@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from pizdd.hybrid.graph import Blocks, Graph, contract, find
-from pizdd.hybrid.plain import MOST_SMALL, STEP
+from pizdd.hybrid.plain import FIRST_STEP, MOST_SMALL, STEP
 from pizdd.hybrid.small_blocks import solve
 from pori_shared.arrays import Floats, Indices, Ints
 from pori_shared.kernels.jit import inline, kernel
@@ -49,18 +49,20 @@ def _thin(
     m, time = len(graph.ends), 0.0
     running, blocks = np.empty(len(chance), np.int64), contract(graph, chance, np.arange(m), label)
     while time < 1:
-        count, rate = 0, 0.0
+        count, vertices, rate = 0, 0, 0.0
         for k, edge in enumerate(blocks.edges):
             running[count] = edge
             count += blocks.size[blocks.block_of_edge[k]] > MOST_SMALL and chance[edge] > 0
         for vertex in blocks.order:
-            if blocks.size[blocks.block_of[vertex]] > MOST_SMALL and 0 < chance[m + vertex] < 1:
+            is_large = blocks.size[blocks.block_of[vertex]] > MOST_SMALL
+            vertices += is_large
+            if is_large and 0 < chance[m + vertex] < 1:
                 running[count], count = m + vertex, count + 1
         if not count:
             break
         for part in running[:count]:
             rate += rates[part]
-        time = min(1.0, time + STEP * count / rate)
+        time = min(1.0, time + (STEP if time else FIRST_STEP) * vertices / rate)
         for part in running[:count]:
             chance[part] = 0.0 if clocks[part] <= time else math.exp(rates[part] * (time - 1))
             for side in range(2):

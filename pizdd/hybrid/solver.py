@@ -71,9 +71,8 @@ class HybridSolver:
         """
         if not len(self._graph.ends):
             return self._combined(Bounds(*np.zeros((3, len(self._wide))))), None
-        block_of = np.unique(
-            self._blocks.block_of[self._wide[self._chains.kept]], return_inverse=True
-        )[1]
+        sampled = self._wide[self._chains.kept]
+        block_of = np.unique(self._blocks.block_of[sampled], return_inverse=True)[1]
         estimator = Estimator(self._graph, block_of, seed, workers)
         goal = min(most, _FIRST_SAMPLES) if tolerance else most
         while True:
@@ -93,7 +92,7 @@ class HybridSolver:
         wide = np.zeros(len(block), dtype=np.bool_)
         for group in filter(np.any, groups):
             vertices, graph = self._subgraph(group)
-            network = _as_network(graph, self._name)
+            network = as_network(graph, self._name)
             try:
                 solver = ExactSolver(network, time_limit=seconds)
                 self._within[vertices] = solver.isolation(network.require_failure())
@@ -134,7 +133,7 @@ def rooted(network: Network) -> Graph:
     )
 
 
-def _as_network(graph: Graph, name: str) -> Network:
+def as_network(graph: Graph, name: str) -> Network:
     failure, own = np.split(graph.failure, [len(graph.ends)])
     return Network(
         NumberedLinks(graph.ends),

@@ -11,7 +11,7 @@ from pori_shared.progress import Progress
 from pori_shared.results import Result, Timing
 
 DEFAULT_RELATIVE_TOLERANCE = 0.1
-_DEFAULT_WORK, _MOST_WORK = 10**8, 2 * 10**9  # samples times links and vertices
+_DEFAULT_WORK, _MOST_WORK = 3 * 10**8, 3 * 10**9  # samples times links and vertices
 _LEAST_SAMPLES = 200
 
 

@@ -1,17 +1,20 @@
 """Random contraction against its plain twin, enumeration, exact values and closed forms."""
 
+from itertools import pairwise
+
 import networkx as nx
 import numpy as np
 import pytest
 from hypothesis import given
 
 import pori
-from pizdd.hybrid.estimate import ring_times
+from pizdd.hybrid.chains import Chains, between
+from pizdd.hybrid.estimate import Bounds, ring_times
 from pizdd.hybrid.graph import blocks_of
 from pizdd.hybrid.plain import plain_sample, thinned
 from pizdd.hybrid.samples import TOTAL, add_samples, plain_cuts
 from pizdd.hybrid.small_blocks import solve
-from pizdd.hybrid.solver import HybridSolver, OneWayError, rooted
+from pizdd.hybrid.solver import HybridSolver, OneWayError, as_network, rooted
 from pori_shared.model.exact_form import exact_form
 from pori_shared.network import Network
 from pori_shared.progress import silent
@@ -28,6 +31,15 @@ def grid(side, failure, **model):
 def spread(least, most):
     """Probabilities that differ by orders of magnitude."""
     return lambda count: 10 ** np.random.default_rng(0).uniform(least, most, count)
+
+
+def with_chains(side, failure):
+    """A grid whose links are chains of one to four, some of them doubled."""
+    links = []
+    for k, (u, v) in enumerate(grid(side, 0.5).links):
+        for copy in range(1 + (k % 9 == 0)):
+            links += pairwise([u, *((k, copy, step) for step in range(k % 4)), v])
+    return Network(links, sources=[side**2 // 2], failure=failure(len(links)))
 
 
 def sampler(network):
@@ -63,7 +75,32 @@ def test_a_compiled_sample_is_the_plain_one(seed):
     assert (sums[TOTAL] + known)[1:][others] == pytest.approx(plain[others], rel=1e-9, abs=0)
 
 
+def test_a_vertex_in_a_chain_follows_from_the_chains_ends():
+    links = [("s", "a"), ("s", "b"), ("a", "b"), ("a", "v"), ("v", "b")]
+    network = Network(links, vertices="sabv", sources=["s"], failure=[0.5, 0.7, 0.6, 0.2, 0.3])
+    _, first, second, middle = enumerated(network)
+    assert between(0.2, 0.3, first, second, both=0.5 * 0.7) == pytest.approx(middle, rel=1e-12)
+
+
+@pytest.mark.parametrize("model", ["links", "one-way", "vertices"])
+def test_folding_chains_keeps_every_value_within_a_narrow_interval(model):
+    network = with_chains(4, spread(-5, -1))
+    if model == "one-way":
+        network = network.with_one_way(np.arange(len(network.ends)) % 11 == 3)
+    if model == "vertices":
+        network = network.with_vertex_failure(0.01 * (np.arange(len(network.vertices)) % 7 == 1))
+    graph = rooted(network)
+    chains, truth = Chains(graph), np.append(0, pori.isolation(network, "exact").isolation)
+    assert len(chains.kept) < 0.8 * len(truth)
+    known = pori.isolation(as_network(chains.graph, "folded"), "exact").isolation
+    rows = np.append(False, ~network.is_source)
+    value, low, high = np.array(chains.unfolded(Bounds(known, known, known)))[:, rows]
+    assert (low <= truth[rows] * (1 + 1e-9)).all() and (truth[rows] <= high * (1 + 1e-9)).all()
+    assert ((high - low) / value).max() < 0.01
+
+
 MODELS = {
+    "chains": with_chains(5, spread(-6, -3)),
     "rare": grid(6, 1e-6),
     "mixed": grid(6, spread(-8, -2)),
     "common": grid(6, spread(-2, -0.3)),

@@ -71,9 +71,10 @@ def test_a_relative_tolerance_is_met_or_its_misses_are_named(method):
     again = pori.isolation(network, method, instances=met.instances, seed=1)
     assert again.isolation == pytest.approx(met.isolation, rel=1e-12)
 
-    cut_short = pori.isolation(network, method, relative_tolerance=0.1, instances=1000, seed=1)
+    share = 0.02 if method == "hybrid" else 0.1
+    cut_short = pori.isolation(network, method, relative_tolerance=share, instances=1000, seed=1)
     assert cut_short.instances == 1000
-    assert "23 vertices did not get within 10%" in cut_short.notes[-1]
+    assert f"23 vertices did not get within {share:.0%}" in cut_short.notes[-1]
     assert "spur" not in cut_short.notes[-1]
 
 
