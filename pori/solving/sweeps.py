@@ -5,6 +5,7 @@ from typing import Any
 
 from pori.hazard.earthquake import Earthquake
 from pori.hazard.exposure import Exposure
+from pori.solving.automatic import rare_events
 from pori.solving.methods import isolation
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
@@ -33,7 +34,8 @@ def sweep(
 ) -> Sweep:
     """The result at each level. `options` are those of `pori.isolation`.
 
-    Sampled levels share one seed, so a stronger earthquake never looks milder by chance.
+    Sampled levels share one seed, so a stronger earthquake never looks milder by chance. If
+    `auto` takes `hybrid` for the first levels, it turns to `bfs` once that sees enough events.
 
     Args:
         failure_at: gives the links' probabilities at a level. With an `Earthquake` the levels are
@@ -50,13 +52,22 @@ def sweep(
     else:
         scenarios = {level: network.with_failure((failure_at or float)(level)) for level in levels}
         results.meaning = "level" if failure_at else "failure probability"
-    is_settled = False
+    is_settled = is_rare = False
     for k, (level, scenario) in enumerate(scenarios.items()):
-        result = isolation(scenario, progress=part_of(progress, k, len(scenarios)), **options)
+        part = part_of(progress, k, len(scenarios))
+        result = isolation(scenario, progress=part, **options)
+        if is_rare := is_rare and bool(rare_events(result)):
+            result = isolation(scenario, progress=part, **options | {"method": "hybrid"})
         results[level] = result
-        if not is_settled:  # later levels are told the method, and would only repeat the notes
+        if not is_settled or result.method == "hybrid":  # others would only repeat the notes
             results.notes = tuple(dict.fromkeys(results.notes + result.notes))
-        if result.seed is not None:
-            options |= {"method": result.method, "seed": result.seed}
+        if result.seed is not None and not is_settled:
+            # What `auto` chose for rare events is slow and coarse for the common ones that follow.
+            is_rare = result.method == "hybrid" and _hybrid_was_not_asked_for(options)
+            options |= {"method": "bfs" if is_rare else result.method, "seed": result.seed}
             is_settled = True
     return results
+
+
+def _hybrid_was_not_asked_for(options: dict[str, Any]) -> bool:
+    return options.get("method", "auto") == "auto" and options.get("relative_tolerance") is None

@@ -38,6 +38,7 @@ from pori_shared.topology import supplied
 
 MOST_LINKS = 50_000
 _FIRST_ROWS = 10
+_NAMES = ("step", "link", "vertex", "statistic")
 
 Section = dict[str, Any]
 
@@ -70,7 +71,7 @@ def report_page(findings: Findings) -> str:
     sections += [_ranking_section(network, ranking) for ranking in rankings if ranking.rows]
     sections += [_plan_section(network, plan) for plan in plans.values()]
     tables = [
-        {"id": k} | {key: section[key] for key in ("kind", "items", "rows", "shown")}
+        {"id": k} | {key: section[key] for key in ("kind", "items", "classes", "rows", "shown")}
         for k, section in enumerate(sections)
         if section["kind"]
     ]
@@ -102,6 +103,7 @@ def _section(table: Table, kind: str | None = None, items: Sequence[int] = ()) -
     return {
         "heading": heading,
         "headers": list(columns),
+        "classes": ["" if header in _NAMES else "number" for header in columns],
         "rows": list(zip(*columns.values(), strict=True)),
         "shown": _FIRST_ROWS,
         "kind": kind,
@@ -120,7 +122,7 @@ def _narrowed(columns: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
             named = zip(found.pop("id", [""] * len(ends)), ends, strict=True)
             found["link"] = [f"{name} ({x})" if name else x for name, x in named]
         elif (value := header.removesuffix("_margin")) != header:
-            found[value] = [f"{x} ±\xa0{y}" for x, y in zip(found[value], cells, strict=True)]
+            found[value] = [f"{x}\n± {y}" for x, y in zip(found[value], cells, strict=True)]
         elif header != "v":
             found[header] = cells
     return found

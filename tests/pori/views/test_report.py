@@ -132,7 +132,7 @@ def test_a_sample_that_saw_nothing_does_not_pass_for_a_safe_network(page, tmp_pa
     assert page.is_visible("#too-rare") and "With hardened" not in page.inner_text("header")
     assert page.locator("#views button").all_inner_texts() == ["As it is"]
     assert page.get_attribute("#crosses", "d").count("M") == 2
-    assert page.inner_text("#table-1 tbody tr").startswith("reservoir - pumping station\t2.0000 ±")
+    assert page.inner_text("#table-1 tbody tr").startswith("reservoir - pumping station\t2.0000\n±")
     assert page.evaluate(
         "[...document.querySelectorAll('.rows')].every((x) => x.scrollWidth <= x.clientWidth)"
     )

@@ -23,9 +23,9 @@ function hover(pixel) {
   tip.style.top = `${pixel[1] - box.top + 14}px`;
 }
 
-function addRow(body, cells, current, onChoose) {
+function addRow(body, cells, classes, current, onChoose) {
   const row = add(body, "tr");
-  for (const cell of cells) add(row, "td", cell);
+  cells.forEach((cell, k) => { add(row, "td", cell).className = classes[k]; });
   row.tabIndex = 0;
   row.setAttribute("aria-current", current);
   row.onclick = onChoose;
@@ -41,7 +41,7 @@ function fillTable(table) {
   body.replaceChildren();
   const ranks = [...rows.slice(0, shown).keys(), ...(chosen >= shown ? [chosen] : [])];
   for (const k of ranks) {
-    addRow(body, rows[k], k === chosen, () => find({ kind, item: items[k] })).classList.toggle("apart", k > shown);
+    addRow(body, rows[k], table.classes, k === chosen, () => find({ kind, item: items[k] })).classList.toggle("apart", k > shown);
   }
   body.rows[focused]?.focus({ preventScroll: true });
 }
@@ -62,7 +62,7 @@ function showCuts(vertex) {
   const body = add(add(panel, "table"), "tbody");
   for (const cut of cuts) {
     const alone = cuts.length > 1 && state.cuts.length === 1 && state.cuts[0].rank === cut.rank;
-    addRow(body, [cut.name, figure(cut.chance)], alone, () => {
+    addRow(body, [cut.name, figure(cut.chance)], ["", "number"], alone, () => {
       state.cuts = alone ? cuts : [cut];
       show();
       frame();

@@ -78,7 +78,7 @@ function drawSymbols() {
   symbols.replaceChildren();
   for (const [id, places, outline, colour, size] of [
     ["crosses", stillCutOff().map((vertex) => [...DATA.places[vertex], 1, 0, Infinity]), CROSS, "black", Math.max(state.dot, 5) / 9],
-    ["arrows", DATA.arrows, ARROW, "#222", 1.2],
+    ["arrows", DATA.arrows, ARROW, "#222", state.dot > 11 ? 1.2 : 0.9],
     ["valves", DATA.valves, BOW_TIE, "#222", 1],
     ["new-valves", state.view.valves, BOW_TIE, COLOURS.added, 1.8],
   ]) {

@@ -1,0 +1,17 @@
+import networkx as nx
+import pytest
+
+import pori
+from pori import Network
+from pori.views.sweep_tables import sweep_table
+
+
+def test_rare_levels_get_hybrid_and_common_ones_the_counts_of_bfs():
+    wide = Network([*nx.complete_graph(24).edges, (1, "spur"), (2, "spur")], sources=[0])
+    sweep = pori.hazard.sweep(wide, [1e-6, 1e-5, 0.9])
+    assert [result.method for result in sweep.values()] == ["hybrid", "hybrid", "bfs"]
+    [seed] = {result.seed for result in sweep.values()}
+    assert sweep[1e-5]["spur"] / 1e-10 == pytest.approx(1, rel=0.1)
+    assert (sweep[0.9].counts == pori.isolation(wide.with_failure(0.9), seed=seed).counts).all()
+    table = sweep_table(sweep)
+    assert "hybrid and bfs" in table.title and table.records()[2]["instances"] == 100_000
