@@ -4,7 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from pori.hazard.classes import DAMAGE_STATES
 from pori.hazard.measures import MEASURES, PGA, PGV, Measure, measure_named
@@ -95,7 +98,7 @@ class Earthquake:
     def link_measure(self) -> Measure | None:
         """What `fragility` takes."""
         if self.fragility == "lognormal":
-            return measure_named(self.measure) if self.measure else PGA
+            return measure_named(str(self.measure)) if self.measure else PGA
         return PGV if self.fragility else None
 
     @property
@@ -140,11 +143,20 @@ class Earthquake:
     def _check_values(self) -> None:
         choices = {"fragility": _OF_MODEL, "damage_state": DAMAGE_STATES, "mechanism": MECHANISMS}
         for name, value in self.given.items():
-            if name in choices and value not in choices[name]:
+            if name in choices and str(value) not in choices[name]:
                 *most, last = choices[name]
                 raise InputError(f"{flag(name)} is {', '.join(most)} or {last}, not {value!r}")
-            if name in _BOUNDS and (isinstance(value, str) or not 0 <= value <= _BOUNDS[name]):
-                raise InputError(f"{flag(name)} must be from 0 to {_BOUNDS[name]:,}, not {value!r}")
+            most_value = _BOUNDS.get(name)
+            if most_value and not (isinstance(value, Real) and 0 <= float(value) <= most_value):
+                raise InputError(
+                    f"{flag(name)} must be one number from 0 to {most_value:,}, not {value!r}"
+                )
+        names = np.ravel(np.array(self.given.get("classes", ""), dtype=object))
+        if not len(names) or not all(isinstance(name, str) for name in names):
+            raise InputError(
+                "--class takes names of classes, such as PST2,PPP1, or of a column that gives "
+                "each link or vertex its own"
+            )
         if self.epicentre is not None:
             self.lon_lat()
 
@@ -167,7 +179,7 @@ class Earthquake:
                     f"{users.get(name, 'hazus or ala, or lognormal --measure pgv')}"
                 )
         if measure is None and self.classes is None:
-            first = flag(next(iter(maps + scatter), "fragility"))
+            first = next(map(flag, maps + scatter), "an earthquake")
             raise InputError(
                 f"{first} needs to know what breaks; add --fragility hazus, ala or lognormal, "
                 "or --class"

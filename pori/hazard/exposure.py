@@ -96,6 +96,8 @@ class Exposure:
 
     def shaken(self, factor: float = 1.0) -> Network:
         """The network, with the medians of the shaking multiplied by the factor."""
+        if not 0 <= factor < np.inf:
+            raise InputError(f"a level of shaking must be a number 0 or more, not {factor}")
         network, m = self.network, len(self.network.ends)
         shaken = {
             key: (motion.scaled(factor), groups) for key, (motion, groups) in self._shaken.items()

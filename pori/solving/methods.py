@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -80,6 +81,11 @@ def isolation(
         progress: called now and then with the work done and its total.
     """
     check_method(method, METHODS)
+    if not isinstance(losses, str | int | np.bool_ | None):
+        raise InputError(
+            "losses is True or a name, such as 'demand'; to weigh the vertices, give the network "
+            "a demand or a column"
+        )
     given = checked_options(
         instances=instances,
         seed=seed,
@@ -126,10 +132,10 @@ def checked_options(**options: Any) -> dict[str, Any]:
         if "instances" in given:
             raise InputError("a tolerance decides the number of instances; give one or the other")
     if "relative_tolerance" in given:
-        if not 1e-4 <= given["relative_tolerance"] <= 1:
+        share = given["relative_tolerance"]
+        if not (isinstance(share, Real) and 1e-4 <= float(share) <= 1):
             raise InputError(
-                "the relative tolerance is a share from 0.0001 to 1, such as 0.05, not "
-                f"{given['relative_tolerance']}"
+                f"the relative tolerance is a share from 0.0001 to 1, such as 0.05, not {share!r}"
             )
         if "tolerance" in given:
             raise InputError("give a tolerance or a relative tolerance, but not both")

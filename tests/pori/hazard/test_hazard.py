@@ -182,3 +182,25 @@ def test_classes_come_from_columns_of_links_and_of_vertices(cli, write):
 )
 def test_options_that_do_not_go_together(line, words, cli):
     assert cli("run", EXAMPLES / "town.inp", *line.split()).refused(words)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "an earthquake needs to know what breaks"),
+        ({"fragility": "hazus", "pgv": 9, "tau": [0.3]}, "one number"),
+        ({"fragility": ["hazus"], "pgv": 9}, "lognormal, hazus or ala"),
+        ({"fragility": "lognormal", "measure": 1.0, "pga": 1}, "--measure is one of"),
+        ({"classes": [], "sa": 1}, "names of classes"),
+        ({"classes": ["HWB5", None], "sa": 1}, "names of classes"),
+    ],
+)
+def test_arguments_of_the_wrong_kind(options, words):
+    with pytest.raises(InputError, match=words):
+        hazard.shake(pipe(1, "km"), **options)
+
+
+@pytest.mark.parametrize("level", [-1, math.nan, math.inf])
+def test_a_level_of_shaking_is_a_number_0_or_more(level):
+    with pytest.raises(InputError, match="level of shaking"):
+        hazard.sweep(pipe(1, "km"), [level], hazard.Earthquake(fragility="hazus"))

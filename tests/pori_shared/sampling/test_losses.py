@@ -98,6 +98,9 @@ def test_what_is_lost_is_chosen_by_name():
         pori.isolation(people, losses="demand")
     with pytest.raises(InputError, match="no 'population'"):
         pori.isolation(pori.read_network(EXAMPLES / "town.inp", failure=0), losses="population")
+    for weights in ({"B": 3}, [1, 2], np.ones(2)):
+        with pytest.raises(InputError, match="True or a name"):
+            pori.isolation(people, losses=weights)
     with pytest.raises(InputError, match="bfs"):
         pori.isolation(people, "exact", losses=True)
 
