@@ -16,9 +16,9 @@ import numpy as np
 from piccc.core import Core, lay_out
 from piccc.elimination import eliminate
 from piccc.program import Program, assemble, new_rows, run_steps
-from piccc.sweeps import mark_reached, sweep_to_the_end, sweep_while_it_pays
+from piccc.sweeps import mean_reach, sweep_to_the_end, sweep_while_it_pays
 from pori_shared.arrays import Ints, Words
-from pori_shared.kernels.blocks import ROW_BYTES, empty_rows, last_block_mask
+from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
 from pori_shared.kernels.jit import kernel
 from pori_shared.kernels.lanes import count_bits, load, splat, store
 from pori_shared.network import Network
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from piccc.single_search import Planes, SingleSearch
 
 _NO_COUNTS, _NO_MARKS = np.zeros(0, dtype=np.int64), empty_rows(0, 0)
-LARGE_CORE = 2_000
+LARGE_CORE = 10_000
 """From this many vertices on, the single search can beat the sweeps."""
 
 
@@ -39,8 +39,8 @@ class _Memory:
     rows: Words
     dirty: Words
     planes: Planes | None = None
-    futile_at: int = 0
-    """If the sweeps last proved futile, the arcs that the single search took then."""
+    futile_at: float = 0
+    """If the sweeps last proved futile, how far the sources reached in that block."""
 
 
 class BitwiseBfs(Solver):
@@ -69,58 +69,41 @@ class BitwiseBfs(Solver):
         if not hasattr(self._thread, "memory"):
             dirty = np.zeros(-(-self._core_size // 64), np.uint64)
             self._thread.memory = _Memory(new_rows(self._program), dirty)
-        memory, program = self._thread.memory, self._program
-        rows, mask = memory.rows, last_block_mask(instances)
+        memory, program, core = self._thread.memory, self._program, self._core
+        rows, dirty = memory.rows, memory.dirty
         if self._core_size < LARGE_CORE:
-            _solve_blocks(program, self._core, rows, memory.dirty, alive, mask, counts, isolated)
+            mask = last_block_mask(instances)
+            _solve_blocks(program, core, rows, dirty, alive, mask, counts, isolated)
             return
+        rest = program._replace(before=program.before[:0])
         for block in range(len(alive)):
-            run_steps(program.before, rows, alive[block])
+            run_steps(program.before, rows, alive, block)
             self._search_large_core(memory)
-            _finish_block(program, rows, alive, block, mask, counts, isolated)
+            one = slice(block, block + 1)
+            mask = last_block_mask(min(BLOCK, instances - BLOCK * block))
+            _solve_blocks(rest, core, rows, dirty[:0], alive[one], mask, counts, isolated[one])
 
     def _search_large_core(self, memory: _Memory) -> None:
         """Sweep while that pays, then search singly. Either way gives the same bits."""
-        core, rows, dirty = self._core, memory.rows, memory.dirty
-        mark_reached(core, rows, dirty)
+        if not memory.futile_at and sweep_while_it_pays(self._core, memory.rows, memory.dirty):
+            return
+        self._search_singly(memory)
+        reach = 1 + mean_reach(memory.rows, self._core_size)
         if not memory.futile_at:
-            paid = sweep_while_it_pays(core, rows, dirty)
-            if dirty.any():
-                arcs = self._search_singly(memory)
-                memory.futile_at = 0 if paid else arcs
-        elif not 0.5 < self._search_singly(memory) / memory.futile_at < 2:
-            memory.futile_at = 0  # the blocks have changed in kind
+            memory.futile_at = reach
+        elif not 0.5 < reach / memory.futile_at < 1.5:
+            memory.futile_at = 0  # the blocks have changed in kind, so the sweeps get another try
 
-    def _search_singly(self, memory: _Memory) -> int:
+    def _search_singly(self, memory: _Memory) -> None:
         from piccc.single_search import SingleSearch
 
         with self._lock:
             single = self._single = self._single or SingleSearch(self._core)
         memory.planes = memory.planes or single.new_planes()
-        arcs = single.search(memory.rows, memory.planes)
+        single.search(memory.rows, memory.planes)
         memory.dirty[:] = 0
         if self._one_way:  # only then can a vertex be entered that cannot be left
             sweep_to_the_end(self._core, memory.rows, memory.dirty)
-        return arcs
-
-
-@kernel
-def _finish_block(
-    program: Program,
-    rows: Words,
-    alive: Words,
-    block: int,
-    last_mask: Words,
-    counts: Ints,
-    isolated: Words,
-) -> None:
-    """Add to `counts` and fill `isolated`. Either may be empty."""
-    run_steps(program.after, rows, alive[block])
-    wanted, reach = load(last_mask, 0) if block == len(alive) - 1 else splat(-1), program.reach
-    for vertex in range(len(counts)):
-        counts[vertex] += count_bits(wanted & ~load(rows, reach[vertex]))
-    for vertex in range(isolated.shape[1]):
-        store(isolated, block * len(reach) + vertex, wanted & ~load(rows, reach[vertex]))
 
 
 @kernel
@@ -134,8 +117,15 @@ def _solve_blocks(
     counts: Ints,
     isolated: Words,
 ) -> None:
+    """Add to `counts` and fill `isolated`. Either may be empty, and so may `dirty`: no sweeps."""
+    before, after, reach, _ = program
     for block in range(len(alive)):
-        run_steps(program.before, rows, alive[block])
+        run_steps(before, rows, alive, block)
         if len(dirty):
             sweep_to_the_end(core, rows, dirty)
-        _finish_block(program, rows, alive, block, last_mask, counts, isolated)
+        run_steps(after, rows, alive, block)
+        wanted = load(last_mask, 0) if block == len(alive) - 1 else splat(-1)
+        for vertex in range(len(counts)):
+            counts[vertex] += count_bits(wanted & ~load(rows, reach[vertex]))
+        for vertex in range(isolated.shape[1]):
+            store(isolated, block * len(reach) + vertex, wanted & ~load(rows, reach[vertex]))

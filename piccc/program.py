@@ -1,14 +1,14 @@
 """Fitting the elimination's steps to memory, so that no row is cleared or copied in vain.
 
-A step's operands are places. Place p >= 0 is `rows[p]`, and ~p is link p of the block, read where
-it was drawn:
+A step's operands are places. Place p >= 0 is `rows[p]`. A negative one is a link of the block,
+counted from its end and read where it was drawn.
 
     ZERO, ONES         no bit and every bit
     CORE ...           the rows that the core search needs, in its order
     later rows         the others, in order of first use
 
 A value lies at ZERO, at ONES or in the block until a step changes it. A step that reads ZERO or
-adds to ONES is dropped. The first step into a row has its target negated, and overwrites the row.
+adds to ONES is dropped. The first step into a row has its target's sign bit set, and overwrites it.
 """
 
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from pori_shared.kernels.jit import inline, kernel
 from pori_shared.kernels.lanes import load, load_either, store
 
 ZERO, ONES, CORE = range(3)
+_FIRST = -(2**31)
 
 
 class Program(NamedTuple):
@@ -37,11 +38,11 @@ def assemble(plan: Elimination, is_source: Flags, links: int, core_rows: Indices
     n = len(is_source)
     place, home = np.full((2, plan.rows), ZERO, dtype=np.int32)
     place[:n][is_source] = ONES
-    place[n : n + links] = ~np.arange(links)
+    place[n : n + links] = np.arange(-links, 0)
     home[core_rows] = CORE + np.arange(len(core_rows))
     before, rows = _place_steps(plan.before, place, home, CORE + len(core_rows), links)
     away = core_rows[place[core_rows] != home[core_rows]]
-    copies = np.column_stack((-home[away], place[away], place[away]))
+    copies = np.column_stack((home[away] | _FIRST, place[away], place[away]))
     place[away] = home[away]
     after, rows = _place_steps(plan.after, place, home, rows, 0)
     return Program(np.concatenate((before, copies)), after, place[:n].copy(), rows)
@@ -74,15 +75,16 @@ def _place_steps(
             place[target] = home[target] or rows
             rows += not home[target]
         if old < ZERO:
-            used = _emit(placed, used, -place[target], old, old)
-        used = _emit(placed, used, -place[target] if old == ZERO else place[target], x, y)
+            used = _emit(placed, used, place[target] | _FIRST, old, old)
+        used = _emit(placed, used, place[target] | _FIRST * (old == ZERO), x, y)
     return placed[:used], rows
 
 
 @kernel
-def run_steps(steps: Indices, rows: Words, links: Words) -> None:
+def run_steps(steps: Indices, rows: Words, alive: Words, block: int) -> None:
     """Do `row[target] |= x & y` for each step."""
+    end = (block + 1) * alive.shape[1]
     for k in range(len(steps)):
-        target, x, y = steps[k, 0], steps[k, 1], steps[k, 2]
-        both = load_either(rows, links, x) & load_either(rows, links, y)
-        store(rows, abs(target), load(rows, max(target, ZERO)) | both)
+        target, x, y = np.int64(steps[k, 0]), steps[k, 1], steps[k, 2]
+        both = load_either(rows, alive, end, x) & load_either(rows, alive, end, y)
+        store(rows, target & ~_FIRST, load(rows, max(target, ZERO)) | both)

@@ -47,22 +47,21 @@ class SingleSearch:
         exits = empty_rows(SQUAD, 1 << (patches - 1).bit_length())
         return kept, empty_rows(SQUADS, patches, SLOTS), empty_rows(SQUADS, patches), exits
 
-    def search(self, rows: Words, memory: Planes) -> int:
-        """Complete the reach of the core's vertices, and return how many arcs that took.
+    def search(self, rows: Words, memory: Planes) -> None:
+        """Complete the reach of the core's vertices.
 
         With one-way edges it may miss a vertex that can be entered but not left, and its leaves.
         """
-        (kept, planes, flags, exits), arcs = memory, 0
+        kept, planes, flags, exits = memory
         thin(self._core, self._thinning, rows, kept)
         to_planes(self._cells, rows, kept, planes, flags)
         for squad in range(SQUADS):
             seeds = _list_seeds(flags[squad], exits.shape[1] * PATCH)
             to_exits(planes[squad], flags[squad], exits)
-            arcs += _spread(self._cells, exits.view(np.uint8).ravel(), seeds)
+            _spread(self._cells, exits.view(np.uint8).ravel(), seeds)
             keep_visited(exits, flags[squad])
         add_to_reach(self._cells.reach_row, flags, rows)
         reach_leaves(self._core, self._thinning, rows)
-        return arcs
 
 
 @kernel
@@ -85,19 +84,19 @@ def _list_seeds(flags: Words, cells_per_instance: int) -> Unsigned:
 
 
 @kernel
-def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> int:
+def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> None:
     """Breadth-first, a level at a time. Each loop fetches ahead what the other will need.
 
     Indices are unsigned so that numba adds no checks for negative ones.
     """
     _, _, _, to_twin, far_start, far_distance = cells
     arc_bits = len(exits) * SLOTS // SQUAD - 1
-    arriving, size, total = seeds, len(seeds), 0
+    arriving, size, came_by_arc = seeds, len(seeds), 0
     leaving = np.empty(0, np.uint32)
     while size:
         if len(leaving) < SLOTS * size:
             leaving = np.empty(2 * SLOTS * size, np.uint32)
-        found, came_by_arc = np.uint64(0), np.int64(total > 0)
+        found = np.uint64(0)
         for k in range(size):
             entry = np.int64(arriving[np.uint64(k)])
             cell = np.uint64(entry >> 3)
@@ -115,5 +114,4 @@ def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> int:
             arriving[k] = entry + distance
             prefetch(to_twin, 2 * (arc + distance))
             prefetch(exits, entry + distance >> 3)
-        size, total = np.int64(found), total + np.int64(found)
-    return total
+        size, came_by_arc = np.int64(found), 1

@@ -19,9 +19,9 @@ from pori_shared.kernels.lanes import any_bit, count_bits, load, store
 
 _ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
 
-# Costs, in units of reaching one vertex in one instance by the single search.
-_VISIT_COST = 12
-_TRANSPOSING_COST = 25  # for each vertex
+# Measured on grids, in units of reaching one vertex in one instance by the single search.
+_VISIT_COST = 17
+_TRANSPOSING_COST = 140  # for each vertex, with the thinning
 _SAMPLE = 509  # vertices whose reach stands for that of all
 _SCATTERING = 2_654_435_761  # a prime, so that they fall in no pattern of the network's
 
@@ -32,7 +32,7 @@ def _mark(dirty: Words, vertex: int, has_news: bool) -> None:
 
 
 @kernel
-def mark_reached(core: Core, rows: Words, dirty: Words) -> None:
+def _mark_reached(core: Core, rows: Words, dirty: Words) -> None:
     """Give news to each vertex that is reached in any instance."""
     for vertex in range(len(core.start) - 1):
         _mark(dirty, vertex, any_bit(load(rows, CORE + vertex)))
@@ -63,35 +63,34 @@ def _sweep(core: Core, rows: Words, dirty: Words, upward: bool) -> int:
 
 
 @kernel
-def _reached(rows: Words, vertices: int) -> int:
-    """About how many bits of reach are set."""
+def mean_reach(rows: Words, vertices: int) -> float:
+    """In about how many of the block's instances a vertex is reached."""
     bits = 0
     for k in range(_SAMPLE):
         bits += count_bits(load(rows, CORE + k * _SCATTERING % vertices))
-    return bits * vertices // _SAMPLE
+    return bits / _SAMPLE
 
 
 @kernel
 def sweep_to_the_end(core: Core, rows: Words, dirty: Words) -> None:
     """Complete the reach of the core's vertices."""
-    mark_reached(core, rows, dirty)
+    _mark_reached(core, rows, dirty)
     upward = np.bool_(True)
     while _sweep(core, rows, dirty, upward):
         upward = not upward
 
 
 def sweep_while_it_pays(core: Core, rows: Words, dirty: Words) -> bool:
-    """Stop with news left once a stretch of sweeps has lost what the transposing would cost.
+    """Returns whether the reach is complete.
 
-    Returns False if the single search would have done better from the start.
+    Gives up once the single search would have come as far at less cost.
     """
-    vertices, upward = len(core.start) - 1, True
-    cost = checked = least_loss = 0
-    while visits := _sweep(core, rows, dirty, upward):
-        upward, cost = not upward, cost + _VISIT_COST * visits
-        if cost - checked > vertices:
-            checked, loss = cost, cost - _reached(rows, vertices)
-            least_loss = min(least_loss, loss)
-            if loss - least_loss > _TRANSPOSING_COST * vertices:
-                return loss < 0
+    vertices, upward, visits, checked = len(core.start) - 1, True, 0, 0
+    _mark_reached(core, rows, dirty)
+    while more := _sweep(core, rows, dirty, upward):
+        upward, visits = not upward, visits + more
+        if visits - checked > vertices / 8:
+            checked = visits
+            if _VISIT_COST * visits / vertices > _TRANSPOSING_COST + mean_reach(rows, vertices):
+                return False
     return True

@@ -22,7 +22,8 @@ _CASES: list[_Case] = [
     ("ky4", 0.05, 1_000_000),
     ("Net6", 0.05, 300_000),
     (30, 0.3, 200_000),
-    *[(100, failure, 20_480) for failure in (0.05, 0.4, 0.45, 0.5)],
+    *[(100, failure, 20_480) for failure in (0.05, 0.5)],
+    *[(150, failure, 10_240) for failure in (0.45, 0.47, 0.5)],
     *[(300, failure, 5_120) for failure in (0.05, 0.4, 0.45, 0.5, 0.55)],
 ]
 

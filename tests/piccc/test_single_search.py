@@ -24,21 +24,20 @@ CORES = {
 
 @pytest.fixture
 def single_searches(monkeypatch):
-    """Every core counts as large. Lists the arcs of each single search."""
-    arcs, search = [], BitwiseBfs._search_singly
+    """Every core counts as large. Gets an entry for each single search."""
+    calls, search = [], BitwiseBfs._search_singly
     monkeypatch.setattr(bitwise, "LARGE_CORE", 1)
     monkeypatch.setattr(elimination, "_SMALL_CORE", 0)
-    monkeypatch.setattr(
-        BitwiseBfs, "_search_singly", lambda *given: arcs.append(search(*given)) or arcs[-1]
-    )
-    return arcs
+    monkeypatch.setattr(BitwiseBfs, "_search_singly", lambda *given: calls.append(search(*given)))
+    return calls
 
 
 def sweep_only(monkeypatch, times):
     def give_up(core, rows, dirty):
+        sweeps._mark_reached(core, rows, dirty)
         for k in range(times):
             sweeps._sweep(core, rows, dirty, k % 2 == 0)
-        return True
+        return False
 
     monkeypatch.setattr(bitwise, "sweep_while_it_pays", give_up)
 

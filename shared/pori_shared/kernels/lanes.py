@@ -91,17 +91,17 @@ def store(typing: Any, rows: Any, row: Any, bits: Any) -> Any:
 
 
 @instruction
-def load_either(typing: Any, rows: Any, others: Any, row: Any) -> Any:
-    """load_either(rows, others, row): without a branch, rows[row] or, if negative, others[~row]."""
+def load_either(typing: Any, rows: Any, others: Any, end: Any, row: Any) -> Any:
+    """load_either(rows, others, end, row): rows[row] or, if that is negative, others[end + row]."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first, second = (data_of(context, builder, signature, values, k) for k in (0, 1))
-        data = builder.select(builder.icmp_signed("<", values[2], WORD(0)), second, first)
-        data.set_metadata("unpredictable", builder.module.add_metadata([]))
-        position = builder.xor(values[2], builder.ashr(values[2], WORD(63)))
-        return builder.load(row_at(builder, data, position), align=8)
+        second = builder.bitcast(row_at(builder, second, values[2]), first.type)
+        data = builder.select(builder.icmp_signed("<", values[3], WORD(0)), second, first)
+        data.set_metadata("unpredictable", builder.module.add_metadata([]))  # so, no branch
+        return builder.load(row_at(builder, data, values[3]), align=8)
 
-    return LANES(rows, others, types.int64), emit
+    return LANES(rows, others, types.int64, types.int64), emit
 
 
 @instruction
