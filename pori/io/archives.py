@@ -9,6 +9,7 @@ import zipfile
 import zlib
 from collections.abc import Callable
 from pathlib import Path, PurePosixPath
+from typing import IO
 
 from pori.io import text
 from pori_shared.errors import InputError, LimitError
@@ -54,7 +55,7 @@ def unpacked(data: bytes, name: str) -> tuple[bytes, str]:
     raise LimitError(f"{name} is compressed more than {_MOST_LAYERS} times over; unpack it first")
 
 
-def _opened(data: bytes, name: str) -> tuple[io.BufferedIOBase, str] | None:
+def _opened(data: bytes, name: str) -> tuple[io.BufferedIOBase | IO[bytes], str] | None:
     for magic, opener in _STREAMS.items():
         if re.match(magic, data):
             return opener(io.BytesIO(data)), re.sub(r"(?i)(?<=.)\.(gz|bz2|xz)$", "", name)
@@ -72,7 +73,7 @@ def _opened(data: bytes, name: str) -> tuple[io.BufferedIOBase, str] | None:
         raise InputError(f"{name} holds {listed(names) or 'no file'}; zip one file on its own")
     if members[0].flag_bits & 1:
         raise InputError(f"{name} needs a password; unpack it first")
-    return io.BufferedReader(archive.open(members[0])), PurePosixPath(members[0].filename).name
+    return archive.open(members[0]), PurePosixPath(members[0].filename).name
 
 
 def _is_litter(member: zipfile.ZipInfo) -> bool:

@@ -48,7 +48,7 @@ def settle_closed(draft: Draft, drop: bool) -> None:
         draft.direction = np.where(half, np.where(back, 1, -1), draft.direction)
     if closed.any():
         _drop(draft, closed)
-        draft.notes.append(f"dropped {counted(np.count_nonzero(closed), 'closed link')}")
+        draft.notes.append(f"dropped {counted(int(closed.sum()), 'closed link')}")
 
 
 def _drop(draft: Draft, closed: Flags) -> None:

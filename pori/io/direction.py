@@ -9,10 +9,11 @@ from pori.io.tables.cells import Column, refuse_formulas
 from pori_shared.arrays import Flags, Ints
 from pori_shared.errors import InputError
 
-_FORWARD = ("yes", "y", "true", "t", "1", "x", "ft", "forward", "oneway", "one-way", "one way")
-_FORWARD += ("directed",)
+_FORWARD: tuple[str, ...] = ("yes", "y", "true", "t", "1", "x", "ft", "forward", "directed")
+_FORWARD += ("oneway", "one-way", "one way")
 _BACKWARD = ("-1", "tf", "reverse", "reversed", "backward")
-_BOTH = ("", "no", "n", "false", "f", "0", "-", "b", "both", "two-way", "two way", "twoway")
+_BOTH: tuple[str, ...] = ("", "no", "n", "false", "f", "0", "-", "b", "both")
+_BOTH += ("two-way", "two way", "twoway")
 _BOTH += ("nan", "none", "null", "na", "n/a", "reversible", "alternating", "undirected")
 _WORDS = dict.fromkeys(_FORWARD, 1) | dict.fromkeys(_BACKWARD, -1) | dict.fromkeys(_BOTH, 0)
 _GEOFABRIK = {"f": 1, "t": -1, "b": 0, "": 0}
@@ -83,7 +84,8 @@ def has_opposite(ends: Ints) -> Flags:
     u, v = ends.astype(np.int64).T
     arcs, opposites = np.sort(u << 32 | v), v << 32 | u
     found: Flags = arcs[np.searchsorted(arcs, opposites) % max(len(arcs), 1)] == opposites
-    return found & (u != v)
+    found &= u != v
+    return found
 
 
 def _word(cell: str) -> str:

@@ -6,7 +6,8 @@ import numpy as np
 
 from pori.io.draft import Draft
 from pori.io.tables import headers
-from pori.io.tables.cells import Column, is_percentage, looks_numeric, number
+from pori.io.tables.cells import Column
+from pori.io.tables.numerals import is_percentage, looks_numeric, number
 from pori_shared.arrays import Floats
 from pori_shared.checks import float_column, whole_number
 from pori_shared.errors import InputError

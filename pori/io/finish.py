@@ -1,5 +1,6 @@
 """What every format shares once it is read: side tables, options, and the network itself."""
 
+from numbers import Real
 from pathlib import Path
 
 import numpy as np
@@ -52,7 +53,7 @@ def finish(draft: Draft, kind: str, options: Reading) -> Network:
     if kind in _TABLES and not options.directed and draft.direction is None:
         _note_opposite_rows(draft, direction)
     probabilities = link_failure(draft, options.failure, options.draw_seed, listed)
-    sources = [options.sources] if isinstance(options.sources, str | int) else options.sources
+    sources = [options.sources] if isinstance(options.sources, str | Real) else options.sources
     network = assemble(draft, sources, probabilities, options.length_unit, direction, model)
     if model.valves is None:
         return network

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from pori.io.gis.extra import gis_library
 from pori.io.gis.features import Features, shapely_lines
 from pori.io.gis.geography import system
 from pori.io.gis.line_network import read_lines
-from pori.io.gis.points import apply_points
+from pori.io.gis.points import apply_points, as_points
 from pori.io.gis.wkt import draw_links, line_column, wkt_features
 from pori.io.options import Reading
 from pori.io.records import as_numbers, require_coordinates, vertex_fields
@@ -24,6 +25,7 @@ from pori.io.tables.delimited import read_delimited
 from pori.io.tables.ids import links_between
 from pori.io.tables.link_table import named_ends, read_link_table
 from pori.io.tables.node_table import apply_node_columns
+from pori.io.tables.table import judge_marks
 from pori.io.text import clean
 from pori_shared.arrays import Ints
 from pori_shared.errors import InputError
@@ -39,6 +41,7 @@ def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) ->
         raise InputError(f"the links must be a DataFrame, not {type(links).__name__}")
     if links.empty:
         raise InputError("the DataFrame has no links; give a row for each")
+    nodes = nodes.to_frame() if isinstance(nodes, pd.Series) else nodes
     is_frame = isinstance(nodes, pd.DataFrame)
     options = Reading(nodes=None if is_frame else nodes, **_aligned(given, links))
     check_options(options)
@@ -50,6 +53,7 @@ def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) ->
     else:
         draft = Draft(_LINKS, [])
         draft.columns = _columns(links, _LINKS, _names_in_order(links, options))
+        options = _with_failure_by_row(draft, options, len(links))
         ends = named_ends(draft, options.columns) or headers.find_ends(list(draft.columns), _LINKS)
         numbered = ends is not None and all(_is_number(draft.columns[end]) for end in ends)
         if lines := _lines(links, draft, ends):
@@ -59,10 +63,8 @@ def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) ->
         else:
             kind = "table"
             _join_by_name(draft, ends, options)
-    if is_frame and (points := _points(nodes, options, draft.notes, not draft.coordinates)):
-        apply_points(draft, points, options)
-    elif is_frame:
-        apply_node_columns(draft, _node_columns(nodes, options, True), _NODES, options.chosen, True)
+    if is_frame:
+        _apply_nodes(draft, nodes, options)
     network = finished(draft, kind, options)
     return _with_numbered_vertices(network) if numbered else network
 
@@ -130,6 +132,24 @@ def _aligned(given: dict[str, Any], links: pd.DataFrame) -> dict[str, Any]:
     return given | {"failure": failure.reindex(links.index)}
 
 
+def _with_failure_by_row(draft: Draft, options: Reading, rows: int) -> Reading:
+    """A Series becomes a column, so that it follows its rows as they are split or merged."""
+    if not isinstance(options.failure, pd.Series) or len(options.failure) != rows:
+        return options
+    draft.columns |= array_columns({"failure": _values(options.failure)}, f"{_LINKS}, row")
+    return replace(options, failure="failure")
+
+
+def _apply_nodes(draft: Draft, nodes: pd.DataFrame, options: Reading) -> None:
+    points = _points(nodes, options, draft.notes, by_index=not draft.coordinates)
+    if points is None and draft.geometry is not None:
+        points = as_points(draft, _node_columns(nodes, options, False), _NODES, options.chosen)
+    if points:
+        apply_points(draft, points, options)
+    else:
+        apply_node_columns(draft, _node_columns(nodes, options, True), _NODES, options.chosen, True)
+
+
 def _is_matrix(frame: pd.DataFrame) -> bool:
     """Its rows and columns have the same labels, and not just because pandas counted both."""
     labelled = not isinstance(frame.index, pd.RangeIndex) or len(frame) > 3
@@ -138,6 +158,8 @@ def _is_matrix(frame: pd.DataFrame) -> bool:
 
 def _lines(links: pd.DataFrame, draft: Draft, ends: tuple[str, str] | None) -> Features | None:
     """The shapes, if the links are to be joined by their drawing."""
+    if ends and set(ends) <= set(links.index.names) and _lacks_shapes(links):
+        return None  # OSMnx may leave straight streets undrawn
     lines = _features(links, draft.columns, _LINKS, draft.notes)
     if lines is None and ends is None and (wkt := line_column(draft.columns)):
         return wkt_features(draft.columns, wkt, _LINKS, draft.notes)
@@ -183,7 +205,9 @@ def _columns(frame: pd.DataFrame, name: str, names: list[str]) -> dict[str, Colu
     for position, header in enumerate(names):
         if not _holds_shapes(column := frame.iloc[:, position]):
             fields[header] = _values(column)
-    return array_columns(fields, f"{name}, row")
+    columns = array_columns(fields, f"{name}, row")
+    judge_marks([column for column in columns.values() if isinstance(column.values, list)], ".")
+    return columns
 
 
 def _node_columns(nodes: pd.DataFrame, options: Reading, by_index: bool) -> dict[str, Column]:
@@ -210,6 +234,10 @@ def _holds_shapes(column: pd.Series[Any]) -> bool:
     if column.dtype != object:
         return str(column.dtype) == "geometry"
     return any(hasattr(value, "geom_type") for value in column.iloc[:50])
+
+
+def _lacks_shapes(frame: pd.DataFrame) -> bool:
+    return any(column.hasnans for _, column in frame.items() if _holds_shapes(column))
 
 
 def _features(

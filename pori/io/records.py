@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from pori_shared.words import counted
 
 Columns = dict[str, list[Any]]
 
+_MODEL_OPTIONS = {"inbound": "--inbound", "valves": "--valves"}
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
 
@@ -60,9 +62,28 @@ def model_line(network: Network) -> str | None:
 
 
 def metadata(result: Result) -> dict[str, str]:
-    """`provenance` for a format whose own fields are flat text."""
-    known = provenance(result.network).items()
-    return {key: json.dumps(value, ensure_ascii=False) for key, value in known if value}
+    """`provenance`, and any losses, for a format whose own fields are flat text."""
+    known = provenance(result.network) | {"losses": result.losses and result.losses.document()}
+    return {key: json.dumps(value, ensure_ascii=False) for key, value in known.items() if value}
+
+
+def note_what_is_lost(about: object, name: str, notes: list[str]) -> None:
+    """For a result that is read as a network. `about` holds its `provenance`, or its `metadata`."""
+    model, hazard = (_recorded(about, key) for key in ("model", "hazard"))
+    if hazard.get("correlated") is True:
+        notes.append(
+            f"the probabilities in {name} are means over uncertain shaking, and count here as "
+            "independent; give the earthquake again to keep their correlation"
+        )
+    if options := [option for key, option in _MODEL_OPTIONS.items() if model.get(key)]:
+        notes.append(f"{name} was solved with {' and '.join(options)}; it does not restore that")
+
+
+def _recorded(about: object, key: str) -> dict[str, Any]:
+    value = about.get(key) if isinstance(about, dict) else None
+    with suppress(ValueError, RecursionError):
+        value = json.loads(value) if isinstance(value, str) else value
+    return value if isinstance(value, dict) else {}
 
 
 def vertex_columns(result: Result) -> Columns:

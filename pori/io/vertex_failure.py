@@ -20,9 +20,9 @@ def vertex_failure(
 ) -> PerVertex | None:
     """The vertices' probabilities as a `Network` takes them. `columns` are the vertices'."""
     if given is None:
-        for header in [h for h in columns if headers.has_role(h, "failure")][:1]:
+        for unused in [h for h in columns if headers.has_role(h, "failure")][:1]:
             draft.notes.append(
-                f"the vertices' column {header!r} is not used; pass --vertex-failure '{header}'"
+                f"the vertices' column {unused!r} is not used; pass --vertex-failure '{unused}'"
             )
         return None
     if hasattr(given, "items"):  # a pandas Series too

@@ -12,6 +12,7 @@ from pori.io.gis.geography import system
 from pori.io.records import (
     Columns,
     link_fields,
+    note_what_is_lost,
     records,
     require_coordinates,
     result_header,
@@ -48,6 +49,8 @@ def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Featu
     systems = {_crs(document) for document in documents} - {None}
     if len(systems) > 1:
         raise InputError(f"{name} mixes coordinate systems; export all features in one")
+    for document in documents[:1]:
+        note_what_is_lost(document.get("result"), name, notes)
     columns = columns_of(fields, f"{name}, feature")
     return Features.of(name, shapes, columns, next(iter(systems), None), notes)
 

@@ -16,6 +16,7 @@ from pori.io.gis.extra import gis_library
 from pori.io.gis.features import Features, Shapes, invalid_feature
 from pori.io.gis.offline import offline, require_local
 from pori.io.options import Reading
+from pori.io.records import note_what_is_lost
 from pori.io.tables.headers import find_named
 from pori_shared.errors import InputError, LimitError
 
@@ -168,6 +169,8 @@ def _read(layer: _Layer, name: str, encoding: str | None, notes: list[str]) -> F
     fields = {h.strip(): _widened(v) for h, v in zip(meta["fields"], values, strict=True)}
     if about["fid_column"].lower() not in ("", "fid", "ogc_fid"):  # the table's own key
         fields = {about["fid_column"]: keys} | fields
+    if layer.kind == "lines":
+        note_what_is_lost(about["layer_metadata"], name, notes)
     columns = array_columns(fields, f"{name}, feature")
     return Features.of(name, _shapes(blobs, name), columns, meta["crs"], notes)
 

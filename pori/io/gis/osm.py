@@ -31,6 +31,9 @@ _TAGS_IF_USED = ("ref", "junction", "layer", "lanes", "maxspeed", "surface", "ac
 _ONE_WAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "reverse": "-1"}
 _DELETED = re.compile(r"""(<way\b[^>]*?)\baction\s*=\s*["']delete["']([^>]*)>""")
 _VISIBLE = re.compile(r"""\bvisible\s*=\s*["']\w+["']""")
+# osmium refuses both, though neither matters here.
+_UNVERSIONED = re.compile(r"<osm\b(?![^>]*\sversion\s*=)")
+_LOCAL_TIME = re.compile(r"""timestamp=["'][-+\d:.T ]*["']""")
 _UNITS = 10**7  # osmium holds a degree as this many units
 
 
@@ -82,6 +85,7 @@ def _roads(content: bytes | str, name: str) -> _Ways:
     osmium = gis_library("osmium", f"reading {name}")
     if isinstance(content, str):  # an editor keeps deleted ways in the file, marked as such
         text = _DELETED.sub(_hidden, without_declaration(content))
+        text = _LOCAL_TIME.sub("", _UNVERSIONED.sub('<osm version="0.6"', text, count=1))
         file = osmium.io.FileBuffer(text.encode(), "osm")
     else:
         file = osmium.io.FileBuffer(content, "pbf")

@@ -4,28 +4,22 @@ import os
 import re
 from pathlib import Path
 
-import numpy as np
-
 from pori.io.archives import unpacked
 from pori.io.draft import Draft
 from pori.io.gis import datasets
 from pori.io.gis.features import Features
-from pori.io.gis.geography import LON_LAT, in_degrees, reprojected
 from pori.io.gis.geojson import geojson_features
 from pori.io.gis.layers import point_layer
-from pori.io.gis.nearest import nearest_places
 from pori.io.gis.offline import refuse_url
+from pori.io.gis.points import as_points
 from pori.io.gis.wkt import table_points
 from pori.io.markup import is_json, parse_json
 from pori.io.options import Reading
 from pori.io.tables import headers
 from pori.io.tables.delimited import read_delimited
-from pori.io.tables.ids import identifiers
-from pori.io.tables.node_table import find_node_columns
 from pori.io.tables.side_tables import read_side_table
 from pori.io.text import decode, read_bytes
 from pori_shared.errors import InputError
-from pori_shared.lines import Lines
 
 _POINT = re.compile(r"\bPOINT\s*Z?M?\s*\(", re.IGNORECASE)
 
@@ -49,10 +43,7 @@ def read_points(options: Reading, notes: list[str]) -> Features | None:
 
 
 def placed_rows(draft: Draft, options: Reading) -> Features | None:
-    """A `--nodes` table as points, if it gives x and y and its ids are not the network's.
-
-    The numbers of a layer's junctions are made up here, so ids that equal them mean nothing.
-    """
+    """A `--nodes` table as points, if its rows go by their place."""
     if not options.nodes or not draft.coordinates or not Path(options.nodes).is_file():
         return None
     notes, chosen = list[str](), options.chosen
@@ -67,19 +58,9 @@ def placed_rows(draft: Draft, options: Reading) -> Features | None:
     if (row := table.find_header(has_place)) is None:
         return None
     columns = table.columns(table.rows[row], row + 1)
-    found, known = find_node_columns(columns, chosen, table.name), draft.all_vertices()
-    ids = identifiers(found["vertex"])[0] if "vertex" in found else []
-    xy = np.column_stack([found[axis].known_numbers([]) for axis in "xy"])
-    if not len(xy) or np.isnan(xy).any() or not (draft.is_numbered or known.keys().isdisjoint(ids)):
-        return None
-    degrees = headers.plain(found["x"].header).startswith("l") and in_degrees(xy, LON_LAT)
-    crs, rows = LON_LAT if degrees else None, np.arange(len(xy))
-    if ids and known.keys() >= set(ids):
-        nearest, _ = nearest_places(draft, reprojected(xy, crs, draft.crs))
-        if [draft.coordinates.names[row] for row in nearest] == ids:  # as in an earlier result
-            return None
-    draft.notes += notes
-    return Features(table.name, crs, columns, Lines.of([]), rows[:0], xy, rows)
+    points = as_points(draft, columns, table.name, chosen)
+    draft.notes += notes if points else []
+    return points
 
 
 def _points(path: Path, layer: str | None, options: Reading, notes: list[str]) -> Features | None:

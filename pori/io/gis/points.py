@@ -13,10 +13,12 @@ from pori.io.options import Reading
 from pori.io.packed import Links, Places, positions
 from pori.io.tables import headers
 from pori.io.tables.cells import Column
+from pori.io.tables.ids import identifiers
 from pori.io.tables.node_table import find_node_columns, other_node_columns, take_node_columns
 from pori.io.text import clean
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
+from pori_shared.lines import Lines
 from pori_shared.words import counted, listed
 
 _SAME_PLACE = 1e-3  # metres or map units; a change of system moves a point by less
@@ -76,6 +78,29 @@ def apply_points(draft: Draft, features: Features, options: Reading) -> None:
     else:
         draft.coordinates |= Places(ids, reprojected(features.points, features.crs, draft.crs))
     _describe(draft, ids, columns, found, np.arange(len(ids)))
+
+
+def as_points(
+    draft: Draft, columns: Mapping[str, Column], name: str, chosen: Mapping[str, str]
+) -> Features | None:
+    """A node table's rows as points, if it gives x and y and its ids are not the network's.
+
+    The numbers of a layer's junctions are made up here, so ids that equal them prove nothing.
+    """
+    found, known = find_node_columns(columns, chosen, name), draft.all_vertices()
+    if not (draft.coordinates and "x" in found and "y" in found):
+        return None
+    ids = identifiers(found["vertex"])[0] if "vertex" in found else []
+    xy = np.column_stack([found[axis].known_numbers([]) for axis in "xy"])
+    if not len(xy) or np.isnan(xy).any() or not (draft.is_numbered or known.keys().isdisjoint(ids)):
+        return None
+    degrees = headers.plain(found["x"].header).startswith("l") and in_degrees(xy, LON_LAT)
+    crs, rows = LON_LAT if degrees else None, np.arange(len(xy))
+    if ids and known.keys() >= set(ids):
+        nearest, _ = nearest_places(draft, reprojected(xy, crs, draft.crs))
+        if [draft.coordinates.names[row] for row in nearest] == ids:  # as in an earlier result
+            return None
+    return Features(name, crs, columns, Lines.of([]), rows[:0], xy, rows)
 
 
 def _fields(features: Features, options: Reading) -> tuple[dict[str, Column], dict[str, Column]]:

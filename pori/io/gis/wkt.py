@@ -37,10 +37,10 @@ def line_column(columns: Mapping[str, Column], kind: re.Pattern[str] = _LINE) ->
 
 def bare_features(text: str, name: str, notes: list[str]) -> Features | None:
     """A shape on each line and nothing else, perhaps under a header, so commas are no separator."""
-    header = re.match(r"\s*(\w+\s*\n)?", text)
+    header = re.match(r'\s*(\w+[,;]?\s*\n)?"?', text)  # GDAL ends a lone column with a comma
     if header is None or not _LINE.match(text, header.end()):
         return None
-    cells = [line.strip() for line in lines_of(text[header.end() :], name)]
+    cells = [line.strip('",; \t') for line in lines_of(text[header.end() :], name)]
     if not re.fullmatch(r"(SRID=\d+;)?[\w ]+\([-+\w.,() ]*\)", cells[0]):
         return None
     rows = [row for row, cell in enumerate(cells) if cell]

@@ -11,6 +11,7 @@ from pori.io.arcs import merge_opposite_arcs, same_street
 from pori.io.draft import Draft, columns_of
 from pori.io.gis.features import end_rows, lines_of
 from pori.io.gis.wkt import parsed
+from pori.io.records import note_what_is_lost
 from pori.io.tables.cells import as_cell
 from pori.io.tables.node_table import find_node_columns, other_node_columns, take_node_columns
 from pori_shared.arrays import Floats
@@ -63,6 +64,7 @@ def read_graph(
     draft.vertices = list(names.values())
     draft.links = [(names[u], names[v]) for u, v, _ in graph.edges]
     records = [record for *_, record in graph.edges]
+    note_what_is_lost(graph.about, name, notes)
     draft.crs = as_cell(graph.about.get("crs")) or None
     draft.length_unit = as_cell(graph.about.get("length_unit")) or None
     if is_from_osm(graph.about, [*graph.nodes.values(), *records]):

@@ -61,13 +61,13 @@ def _read_rows(table: Table, draft: Draft, columns: Columns, weights: bool) -> N
         raise InputError(
             f"--columns must name the two ends u and v, as in {columns_example(len(names))}"
         )
+    if table.rows[-1][0].lower().rstrip("s:") in ("total", "sum"):
+        raise InputError(f"{table.name}, row {table.row_numbers[-1]} is a total; delete the row")
     draft.links = links_between(*map(draft.columns.pop, ends))
     table.check_count(len(draft.links.names), "vertices")
     draft.vertices = list(dict.fromkeys(table.vertices))
     if not draft.links:
         raise InputError(f"{table.name} has a header but no links; give a row for each")
-    if table.rows[-1][0].lower().rstrip("s:") in ("total", "sum"):
-        raise InputError(f"{table.name}, row {table.row_numbers[-1]} is a total; delete the row")
 
 
 def named_ends(draft: Draft, columns: Columns) -> tuple[str, str] | None:

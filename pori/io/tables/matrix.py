@@ -35,6 +35,8 @@ def read_matrix(table: Table, draft: Draft) -> bool:
     first_row, margin, heads = layout
     rows = table.rows.some(first_row, len(heads))
     tails = [row[0] for row in rows] if margin else heads
+    if set(tails) != set(heads):  # only one side has names, or they are spelled in two ways
+        heads = tails = heads if _are_counted(tails) and not _are_counted(heads) else tails
     entries = Counter(chain.from_iterable(row[margin:] for row in rows))
     absent = set(filter(_is_no_link, entries))
     table.check_count(sum(n for cell, n in entries.items() if cell not in absent), "links")
@@ -52,8 +54,8 @@ def read_matrix(table: Table, draft: Draft) -> bool:
     weight = Column("weight", cells, lambda k: f"{name}, row {numbers[row_of[k]]}", table.mark)
     for cell in entries.keys() - absent:
         if not looks_numeric(cell) and cell.lower() not in _LINK:
-            row = next(k for k, row in enumerate(rows) if cell in row[margin:])
-            raise InputError(f"{name}, row {numbers[row]}: the entry {cell!r} is not a number")
+            line = next(numbers[k] for k, row in enumerate(rows) if cell in row[margin:])
+            raise InputError(f"{name}, row {line}: the entry {cell!r} is not a number")
     draft.columns = {"weight": weight}
     mirrors = (rows[v][margin + u : margin + u + 1] for u, v in ends)
     half_filled = tails == heads and not any(map(any, mirrors))
@@ -78,6 +80,8 @@ def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
         rows = table.rows.some(top + 1, size)
         if max(map(len, rows)) > size + 1:
             continue
+        if not header[0] and _has_like_sides(heads, rows):
+            return top + 1, 1, heads
         labels = set(heads)
         if strays := [k for k, row in enumerate(rows) if row[0] not in labels]:
             if not header[0] and 2 * len(strays) < size and not any(map(looks_numeric, heads)):
@@ -96,6 +100,27 @@ def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
         if worded and (size > 2 or (_are_entries(entries[0]) and not looks_numeric(heads[0]))):
             return top + 1, 1, heads
     return None
+
+
+def _has_like_sides(heads: list[str], rows: list[list[str]]) -> bool:
+    """Whether rows and columns are in one order, though one side is only counted, as R does."""
+    tails = [row[0] for row in rows]
+    if len(set(tails)) < max(len(heads), 3) or set(tails) == set(heads):
+        return False
+    alike = list(map(headers.plain, heads)) == list(map(headers.plain, tails))
+    unnamed = _are_counted(heads) or (_are_counted(tails) and not any(map(_names_a_column, heads)))
+    entries = [row[1:] for row in rows]
+    evident = alike or len(rows) > 3 or _are_yes_or_no(entries)
+    return (alike or unnamed) and evident and _is_square_of_links(entries)
+
+
+def _names_a_column(label: str) -> bool:
+    return label in ("u", "v", "from", "to") or (len(label) > 1 and headers.is_known(label))
+
+
+def _are_counted(labels: list[str]) -> bool:
+    numbers = [label.lstrip("VX") for label in labels]
+    return any(numbers == list(map(str, range(first, first + len(labels)))) for first in (0, 1))
 
 
 def _unlabelled(table: Table) -> tuple[int, int, list[str]] | None:

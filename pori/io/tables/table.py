@@ -195,9 +195,9 @@ class Table:
             kept = np.delete(np.arange(len(widths)), repeats)
             columns = {header: column.selected(kept) for header, column in columns.items()}
         typed = [c for header, c in columns.items() if positions[header] not in self.stored_numbers]
-        mark = mark_of(_marks_among(typed), self.mark)
         for column in columns.values():
-            column.mark = mark if column in typed else "."
+            column.mark = "."
+        judge_marks(typed, self.mark)
         return columns
 
     def _repeats(self, header: list[str], first_row: int) -> list[int]:
@@ -214,8 +214,8 @@ def unnamed(position: int) -> str:
     return f"column {position + 1}"
 
 
-def _marks_among(columns: list[Column]) -> set[str]:
-    """The decimal marks of the columns that hold numbers. An id such as 1.1 proves nothing."""
+def judge_marks(columns: list[Column], otherwise: str | None) -> None:
+    """Give all the decimal mark of those that hold numbers. An id such as 1.1 proves nothing."""
     ends = None
     with suppress(InputError):
         ends = headers.find_ends([column.header for column in columns], "")
@@ -226,4 +226,5 @@ def _marks_among(columns: list[Column]) -> set[str]:
         numeric = 2 * sum(map(looks_numeric, sample)) >= len(sample)
         if numeric and not is_id and column.header not in (ends or ()):
             marks |= proven_marks(column.cells)
-    return marks
+    for column in columns:
+        column.mark = mark_of(marks, otherwise)

@@ -93,3 +93,21 @@ def test_a_result_is_a_frame_and_shows_as_a_table():
     assert "<table" in page and "&lt;b&gt;" in page and "1.00e-24" in page
     with pytest.raises(InputError, match="no coordinates"):
         result.to_geopandas()
+
+
+def test_a_series_follows_its_rows_and_text_has_one_decimal_mark():
+    links = pd.DataFrame({"u": [1, 2, 2], "v": [2, 1, 3], "length": "1,200", "width": "0,5"})
+    network = Network.from_pandas(
+        links,
+        pd.Series({2: 5, 3: 7}, name="demand"),
+        sources=links.u[0],
+        failure=pd.Series([0.1, 0.1, 0.2]),
+        directed=True,
+    )
+    assert (network.failure.tolist(), network.length.tolist()) == ([0.1, 0.2], [1.2, 1.2])
+    assert (network.sources, network.demand.tolist()) == ((1,), [0, 5, 7])
+
+
+def test_a_frame_of_places_goes_by_place():
+    hospitals = pd.DataFrame({"lon": [10.72], "lat": [59.91], "source": [True]})
+    assert Network.from_pandas(streets(), hospitals).sources == ("3",)

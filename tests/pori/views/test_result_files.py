@@ -8,7 +8,7 @@ import pyogrio
 import pytest
 
 from pori import isolation, read_network, write_result
-from tests.pori.io.gis.shapes import A, B, C, D, streets
+from tests.pori.io.gis.shapes import A, B, C, D, noted, streets
 from tests.support import EXAMPLES
 
 SUFFIXES = ["txt", "csv", "json", "md", "tex", "xlsx", "graphml", "geojson", "gpkg"]
@@ -90,3 +90,13 @@ def test_a_geopackage_needs_a_file_and_coordinates(cli, write):
     cli("run", "hanoi", "--format", "gpkg").refused("--output result.gpkg")
     table = write("u,v,failure\na,b,0.1")
     cli("run", table, "--sources", "a", "-o", "a.gpkg").refused("no coordinates")
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "geojson", "gpkg"])
+def test_a_result_that_is_read_again_says_what_it_no_longer_holds(cli, tmp_path, suffix):
+    quake = "--fragility hazus --pgv 50 --tau 0.3 --phi 0.5 --instances 64 --losses --valves"
+    town, path = EXAMPLES / "town.inp", tmp_path / f"a.{suffix}"
+    assert cli("run", town, *quake.split(), EXAMPLES / "valves.csv", "-o", path).code == 0
+    network = read_network(path)
+    assert noted(network, "count here as independent") and noted(network, "--valves")
+    assert "exceedance" in content(path)

@@ -84,3 +84,10 @@ def test_overpass_may_put_the_places_in_the_ways(write):
 def test_what_is_refused(write, content, words):
     with pytest.raises(InputError, match=words):
         read_network(write(content))
+
+
+def test_a_missing_version_and_a_local_time_stop_nothing(write):
+    nodes = '<node id="1" lat="1" lon="1" timestamp="2008-01-01T10:00:00+01:00"/>'
+    nodes += '<node id="2" lat="1" lon="1.01"/>'
+    way = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="road"/></way>'
+    assert read_network(write(f"<osm>{nodes}{way}</osm>")).links == (("1", "2"),)

@@ -16,8 +16,9 @@ FIRST, SECOND = "LINESTRING (10.7 59.9, 10.72 59.9)", "LINESTRING (10.72 59.9, 1
         f"{FIRST}\n{SECOND}",
         f"id\tthe_geom\n1\tSRID=4326;{FIRST}\n2\tSRID=4326;{SECOND}",
         'id,shape\n1,"LINESTRING Z (10.7 59.9 4,10.72 59.9 5)"\n2,"' + SECOND + '"',
+        f'WKT,\n"{FIRST}",\n"{SECOND}",',
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_lines_without_ends_join_by_their_drawing(write, content):
     network = read_network(write(content))

@@ -98,3 +98,9 @@ def test_a_live_graph_takes_a_place_and_a_percentage(streets):
     graph, corner = osmnx.project_graph(streets[1]), streets[1].nodes[13]
     network = Network.from_networkx(graph, sources=[f"@{corner['x']}:{corner['y']}"], failure="5%")
     assert (network.sources, network.failure[0]) == ((13,), 0.05)
+
+
+def test_streets_that_osmnx_left_undrawn_are_kept(streets):
+    nodes, edges = osmnx.graph_to_gdfs(streets[1], fill_edge_geometry=False)
+    assert edges.geometry.hasnans
+    assert len(Network.from_pandas(edges, nodes, directed=True).links) == 10

@@ -137,6 +137,10 @@ def test_what_networkx_writes(tmp_path, writer, kind):
         (",A,B,C\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "AB BC"),
         ("A,B,C\n0,1,0\n1,0,1\n0,1,0\n", "AB BC"),
         ("Roads\nfrom/to;C;A;B\nA;;;x\nB;x;x;\nC;;;x\n", "AB BC"),
+        (",a,b,c\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "AB BC"),
+        (",0,1,2\nA,0,1,0\nB,1,0,1\nC,0,1,0\n", "AB BC"),
+        (",A,B,C\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", "AB BC"),
+        ('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n', "12 23"),  # R's
         ("0 1 0\n0 0 1\n1 0 0\n", "01 02 12"),
         ("0 1 2\n1 0 4\n2 4 0\n", "01 02 12"),
         (",0,1,2\n0,0,1,0\n1,1,0,1\n2,0,1,0\n", "01 12"),
@@ -154,7 +158,7 @@ def test_a_matrix_of_probabilities_and_its_faults(write):
     for old, new, words in [
         ("5E-1", "0.4", "is 0.5 and 0.4"),
         ("5E-1", "half", "row 3: the entry 'half'"),
-        ("\nC", "\nc", "row 4: the matrix has no column 'c'"),
+        ("\nC", "\nD", "row 4: the matrix has no column 'D'"),
     ]:
         with pytest.raises(InputError, match=words):
             read_network(write(matrix.replace(old, new)), failure="weight")
