@@ -22,7 +22,7 @@ def plain_sample(network: Network, clocks: Sequence[float]) -> dict[Vertex, floa
 
 def thinned(network: Network, clocks: Sequence[float]) -> list[float]:
     """Each link's failure probability once the blocks are small. A clock is the time it rings."""
-    failure = network.require_scenario().tolist()
+    failure: list[float] = network.require_scenario().tolist()
     chance, time = failure.copy(), 0.0
     while time < 1:
         vertices, running = _large_blocks(network, chance)
@@ -44,6 +44,6 @@ def _large_blocks(network: Network, chance: list[float]) -> tuple[int, list[int]
     ends = {k: (merged[u], merged[v]) for k, (u, v) in enumerate(network.links) if chance[k] < 1}
     ends = {k: (u, v) for k, (u, v) in ends.items() if u != v}
     blocks = nx.biconnected_components(nx.Graph(ends.values()))
-    large = [block for block in blocks if len(block) > MOST_SMALL + 1]
+    large = [set(block) for block in blocks if len(block) > MOST_SMALL + 1]
     links = [k for k, pair in ends.items() if any(block.issuperset(pair) for block in large)]
     return sum(len(block) - 1 for block in large), links
