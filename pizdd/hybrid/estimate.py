@@ -8,7 +8,7 @@ import numpy as np
 
 from pizdd.hybrid.graph import Graph
 from pizdd.hybrid.samples import LARGEST, NORM, TIME, TOTAL, add_samples, plain_cuts
-from pori_shared.arrays import Floats, Ints
+from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.progress import Progress
 from pori_shared.sampling.streams import GAMMA, key_of, mixed
 
@@ -26,8 +26,11 @@ class Estimator:
     """A sample depends on the seed and its number, and batches are added in order, so the outcome
     does not depend on the workers."""
 
-    def __init__(self, graph: Graph, block_of: Ints, seed: int, workers: int) -> None:
-        self.samples = 0
+    def __init__(
+        self, graph: Graph, block_of: Ints, is_sure: Flags, seed: int, workers: int
+    ) -> None:
+        """`is_sure` marks ROOT, and the vertices that nothing can part from it."""
+        self.samples, self._is_sure = 0, is_sure
         self._graph, self._block_of, self._seed, self._workers = graph, block_of, seed, workers
         self._sums = np.zeros((4, len(block_of)))
         self._known = plain_cuts(graph, block_of, graph.failure)
@@ -55,7 +58,7 @@ class Estimator:
         rest = sums[TOTAL] / count
         value = np.minimum(self._known + rest, 1.0)
         unseen = np.where(value > 0, value ** (1 - sums[TIME] / count), 1.0) * (sums[TIME] > 0)
-        unseen[0] = 0.0  # ROOT
+        unseen[self._is_sure] = 0.0
         one_more = np.maximum(sums[LARGEST], unseen) / count
         unit = np.maximum(np.maximum(rest, one_more), np.finfo(np.float64).tiny)
         mean, extra = rest / unit, one_more / unit

@@ -13,6 +13,7 @@ from pori_shared.arrays import Flags, Floats, Indices, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import LimitError
 from pori_shared.intervals import relative_error
+from pori_shared.model.exact_form import never_isolated
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 
@@ -73,7 +74,8 @@ class HybridSolver:
             return self._combined(Bounds(*np.zeros((3, len(self._wide))))), None
         sampled = self._wide[self._chains.kept]
         block_of = np.unique(self._blocks.block_of[sampled], return_inverse=True)[1]
-        estimator = Estimator(self._graph, block_of, seed, workers)
+        is_sure = never_isolated(as_network(self._graph, self._name))
+        estimator = Estimator(self._graph, block_of, is_sure, seed, workers)
         goal = min(most, _FIRST_SAMPLES) if tolerance else most
         while True:
             estimator.sample_to(goal, progress)

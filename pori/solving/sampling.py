@@ -7,9 +7,12 @@ from functools import partial
 from importlib import import_module
 from typing import Any
 
+import numpy as np
+
 from pori.solving.small_jobs import small_sample
 from pori_shared.errors import InputError
 from pori_shared.intervals import relative_error
+from pori_shared.model.exact_form import never_isolated
 from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress
@@ -110,9 +113,10 @@ def _to_relative_tolerance(
     if network.shaking and network.shaking.events:
         work = 0  # the intervals count the events, so more instances would not narrow them
     most = given.get("instances") or max(first, work // max(len(network.ends), 200))
-    goal = min(most, first)
+    goal, is_sure = min(most, first), never_isolated(network)
     while True:
         result = sampled(network, method, options | {"instances": goal}, progress)
+        result = replace(result, high=np.where(is_sure, 0.0, result.high))  # or it would never end
         excess = float(relative_error(result.isolation, result.low, result.high).max()) / tolerance
         if excess <= 1 or goal == most:
             return result

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pori_shared.arrays import Floats, Indices, Ints
+from pori_shared.arrays import Flags, Floats, Indices, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.model.segments import Segments, segments, valved_ends
 from pori_shared.network import Network
-from pori_shared.topology import component_labels, outward_ends
+from pori_shared.topology import component_labels, outward_ends, supplied
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +58,15 @@ def exact_form(network: Network) -> ExactForm:
     split = np.flatnonzero((np.bincount(segment_of, minlength=parts.total) > 1) & (chances > 0))
     together = tuple(np.flatnonzero(segment_of == segment) for segment in split)
     return ExactForm(reduced, vertex_of.astype(np.int32), links, together)
+
+
+def never_isolated(network: Network) -> Flags:
+    """For each vertex, whether a path on which nothing can fail joins it to a source."""
+    form = exact_form(network)
+    reduced, own = form.network, form.network.vertex_failure
+    is_safe = np.ones(len(reduced.vertices), np.bool_) if own is None else own == 0
+    safe_links = (reduced.require_failure() == 0) & is_safe[reduced.ends].all(axis=1)
+    return np.asarray((supplied(reduced, safe_links) & is_safe)[form.vertex_of])
 
 
 def segment_failure(parts: Segments, failure: Floats, vertex_failure: Floats | None) -> Floats:

@@ -12,6 +12,7 @@ from experiments.benchmark.networks import water, water_file
 from pori import InputError, LimitError, Network
 from pori.solving.methods import SAMPLING_METHODS
 from pori_shared.kernels.blocks import empty_rows, unpack
+from pori_shared.model.exact_form import never_isolated
 from pori_shared.model.segments import segments
 from pori_shared.sampling.instances import RandomInstances
 from pori_shared.topology import supplied
@@ -41,8 +42,9 @@ def test_every_sampler_counts_what_the_oracle_counts(network):
 @settings(max_examples=300)
 @given(wider_multigraphs())
 def test_exact_values_are_those_of_enumeration(network):
-    found = pori.isolation(network, "exact").isolation
-    assert found == pytest.approx(enumerated(network), rel=1e-9, abs=0)
+    found, truth = pori.isolation(network, "exact").isolation, enumerated(network)
+    assert found == pytest.approx(truth, rel=1e-9, abs=0)
+    assert never_isolated(network).tolist() == (truth == 0).tolist()
 
 
 @given(wider_multigraphs(valves=False))

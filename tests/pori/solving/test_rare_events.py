@@ -94,3 +94,14 @@ def test_small_values_keep_their_digits(cli, tmp_path, form):
     assert "e-24" in out or "10^{-24}" in out
     if form == "json":
         assert json.loads(out)["method"] == "hybrid"
+
+
+@pytest.mark.parametrize("one_way", [False, True])
+@pytest.mark.parametrize("method", ["hybrid", "bfs"])
+def test_a_vertex_behind_a_link_that_never_fails_does_not_hold_up_a_tolerance(method, one_way):
+    network = clique(0.8)
+    pump = np.arange(len(network.ends)) == 0  # from the source to vertex 1
+    network = network.with_failure(np.where(pump, 0, 0.8)).with_one_way(pump & one_way)
+    result = pori.isolation(network, method, relative_tolerance=0.2, instances=200_000, seed=1)
+    assert result.interval(1) == (0, 0)
+    assert result.instances < 200_000 and not result.notes
