@@ -5,7 +5,8 @@ set. A partial order scores _DECAY * its previous score + its frontier size squa
 keeps the best few distinct closed sets.
 
 Layout: each kept order owns a slot, holding a bit set of the vertices seen (closed or on the
-frontier) and the list of its frontier. An order's first child takes over its slot.
+frontier), the list of its frontier, and how many unseen neighbours each of those has: counting them
+afresh would cost a hub's whole degree at every step. An order's first child takes over its slot.
 """
 
 from typing import NamedTuple
@@ -24,6 +25,7 @@ _ONE = np.uint64(1)
 class _Slots(NamedTuple):
     seen: Words
     frontier: Indices
+    unseen: Indices
     size: Ints
     score: Floats
     fingerprint: Words
@@ -52,11 +54,13 @@ def closing_order(graph: Adjacency, first: int, beam: int, widest: int) -> Indic
     slots = _Slots(
         np.zeros((beam, -(-n // 64)), dtype=np.uint64),
         np.zeros((beam, widest), dtype=np.int32),
+        np.zeros((beam, widest), dtype=np.int32),
         np.zeros(beam, dtype=np.int64),
         np.zeros(beam),
         np.zeros(beam, dtype=np.uint64),
     )
     slots.frontier[0, 0], slots.size[0] = first, 1
+    slots.unseen[0, 0] = graph.start[first + 1] - graph.start[first]
     slots.seen[0, first >> 6] = 1 << (first & 63)
     moves = _Moves(np.zeros(room, np.int64), np.zeros(room, np.int64), np.zeros(room))
     keys = np.random.default_rng(0).integers(1, 2**64, n, dtype=np.uint64)
@@ -71,17 +75,13 @@ def _is_new(seen: Words, slot: int, vertex: int) -> bool:
 
 
 @kernel
-def _list_moves(
-    start: Indices, neighbour: Indices, slots: _Slots, live: Ints, moves: _Moves
-) -> int:
-    seen, frontier, sizes, scores, _ = slots
+def _list_moves(slots: _Slots, live: Ints, moves: _Moves) -> int:
+    _, frontier, unseen, sizes, scores, _ = slots
     move_slot, move_vertex, move_score = moves
     count = 0
     for slot in live:
         for position in range(sizes[slot]):
-            vertex, size = frontier[slot, position], sizes[slot] - 1
-            for arc in range(start[vertex], start[vertex + 1]):
-                size += _is_new(seen, slot, neighbour[arc])
+            vertex, size = frontier[slot, position], sizes[slot] - 1 + unseen[slot, position]
             if size <= frontier.shape[1]:
                 move_slot[count], move_vertex[count] = slot, vertex
                 move_score[count] = _DECAY * scores[slot] + size * size
@@ -120,7 +120,7 @@ def _best_moves(moves: _Moves, count: int, fingerprint: Words, keys: Words, best
 @kernel
 def _assign_slots(slots: _Slots, move_slot: Ints, chosen: Ints, live: Ints) -> None:
     """Give each chosen move a slot that holds its parent's state."""
-    seen, frontier, size, _, fingerprint = slots
+    seen, frontier, unseen, size, _, fingerprint = slots
     in_use, free = np.zeros(len(size), np.bool_), 0
     for k in range(len(chosen)):
         parent = move_slot[chosen[k]]
@@ -136,25 +136,33 @@ def _assign_slots(slots: _Slots, move_slot: Ints, chosen: Ints, live: Ints) -> N
                 seen[free, word] = seen[parent, word]
             for position in range(size[parent]):
                 frontier[free, position] = frontier[parent, position]
+                unseen[free, position] = unseen[parent, position]
 
 
 @inline
 def _close(
-    start: Indices, neighbour: Indices, seen: Words, frontier: Indices, slot: int, size: int, v: int
-) -> int:
-    """Close v in the slot, and return the frontier's new size."""
+    start: Indices, neighbour: Indices, slots: _Slots, place: Ints, slot: int, v: int
+) -> None:
+    """Close v in the slot. `place` is room to note where each vertex is in the frontier's list."""
+    seen, frontier, unseen, size, _, _ = slots
     kept = 0
-    for position in range(size):
-        if frontier[slot, position] != v:
-            frontier[slot, kept] = frontier[slot, position]
-            kept += 1
+    for position in range(size[slot]):
+        w = frontier[slot, position]
+        frontier[slot, kept], unseen[slot, kept], place[w] = w, unseen[slot, position], kept
+        kept += w != v
     for arc in range(start[v], start[v + 1]):
         w = neighbour[arc]
         if _is_new(seen, slot, w):
             seen[slot, w >> 6] |= _ONE << np.uint64(w & 63)
-            frontier[slot, kept] = w
+            frontier[slot, kept], unseen[slot, kept], place[w] = w, 0, kept
+            for onward in range(start[w], start[w + 1]):
+                x = neighbour[onward]
+                if _is_new(seen, slot, x):
+                    unseen[slot, kept] += 1
+                elif x != v:  # w was unseen, so no other neighbour of it is closed
+                    unseen[slot, place[x]] -= 1
             kept += 1
-    return kept
+    size[slot] = kept
 
 
 @kernel
@@ -167,18 +175,19 @@ def _search(
     history: Indices,
     order: Indices,
 ) -> bool:
-    seen, frontier, size, score, fingerprint = slots
+    _, _, _, size, score, fingerprint = slots
     move_slot, move_vertex, move_score = moves
     live, best, kept = np.zeros(len(size), np.int64), np.zeros(len(size), np.int64), 1
+    place = np.empty(len(order), np.int64)
     for step in range(len(order)):
-        count = _list_moves(start, neighbour, slots, live[:kept], moves)
+        count = _list_moves(slots, live[:kept], moves)
         if count == 0:
             return False
         kept = _best_moves(moves, count, fingerprint, keys, best)
         _assign_slots(slots, move_slot, best[:kept], live)
         for k in range(kept):
             slot, vertex = live[k], move_vertex[best[k]]
-            size[slot] = _close(start, neighbour, seen, frontier, slot, size[slot], vertex)
+            _close(start, neighbour, slots, place, slot, vertex)
             score[slot] = move_score[best[k]]
             fingerprint[slot] ^= keys[vertex]
             history[step, slot, 0], history[step, slot, 1] = move_slot[best[k]], vertex

@@ -18,6 +18,7 @@ from pori_shared.topology import Adjacency, adjacency
 _KEPT = 0.6
 _SMALLEST = 12
 _MOST_DEGREE = 14
+_END = -1
 
 
 class Coarser(NamedTuple):
@@ -28,14 +29,20 @@ class Coarser(NamedTuple):
     """The others in turn, each with its neighbours at that time."""
 
     def lifted(self, closing: Indices) -> Indices:
-        """The finer graph's order: each eliminated vertex closes just before its first neighbour."""
-        last = len(self.eliminated)
-        key: dict[int, tuple[int, ...]] = {
-            self.kept[v]: (place, last) for place, v in enumerate(closing.tolist())
-        }
-        for turn, (v, neighbours) in enumerate(reversed(self.eliminated)):
-            key[v] = (*min(key[w] for w in neighbours)[:-1], turn, last)
-        return np.array(sorted(key, key=key.__getitem__), np.int32)
+        """The finer graph's order: each eliminated vertex closes just before its first neighbour.
+
+        Its neighbours were joined to each other, so the last of them to be put back is the first.
+        """
+        order = [self.kept[v] for v in closing.tolist()]
+        rank = {v: place for place, v in enumerate(order)}
+        before = {later: earlier for earlier, later in pairwise([_END, *order, _END])}
+        for turn, (v, neighbours) in enumerate(reversed(self.eliminated), 1):
+            first = min(neighbours, key=rank.__getitem__)
+            before[v], before[first], rank[v] = before[first], v, -turn
+        backwards, v = [], _END
+        while (v := before[v]) != _END:
+            backwards.append(v)
+        return np.array(backwards[::-1], np.int32)
 
 
 def coarser_graphs(graph: Adjacency) -> list[Coarser]:
