@@ -27,6 +27,7 @@ _PARTS = {
     "growth": ("scale", "growth", ()),
     "start-up": ("scale", "start_up", ()),
     "exact": ("exact", "run", ("graphillion", "wntr")),
+    "hubs": ("hubs", "run", ()),
     "rare": ("rare", "run", ()),
     "reading": ("applications", "reading", ("wntr",)),
     "tables": ("large_tables", "run", ()),

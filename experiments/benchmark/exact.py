@@ -16,10 +16,12 @@ from pori_shared.network import Network
 # Seconds and GB.
 _TARGETS = {"10": (5, 0.5), "11": (30, 1), "ky4": (1, None), "Net6": (100, 4)}
 _GRAPHILLION_CALLS = 4
+_ONE_WAY = " --one-way"
 
 
 def run(bench: Bench) -> None:
     cases = ["4", "Net3"] if bench.quick else ["8", "10", "11", "12", "Net3", "ky10", "ky4", "Net6"]
+    cases += [f"{name}{_ONE_WAY}" for name in cases if name in ("Net3", "ky4", "Net6")]
     rows, seconds = [], {}
     with progress_bar("exact") as progress:
         for case in cases:
@@ -99,11 +101,15 @@ def _seconds_to_refuse(network: Network) -> float | None:
 def _solve(case: str) -> tuple[str, int, int, float]:
     from pizdd.exact.solver import ExactSolver
 
-    network = networks.grid(int(case)) if case.isdigit() else networks.water(case)
+    name, option, _ = case.partition(_ONE_WAY)
+    if case.isdigit():
+        network = networks.grid(int(case))
+    else:
+        network = pori.read_network(networks.water_file(name), failure=0.05, one_way=bool(option))
     pori.isolation(networks.grid(5), "exact")
     seconds = [pori.isolation(network, "exact").timing.total]
     seconds += [pori.isolation(network, "exact").timing.total for _ in range(2 * (seconds[0] < 2))]
-    return network.name, len(network.vertices), ExactSolver(network).width, min(seconds)
+    return network.name + option, len(network.vertices), ExactSolver(network).width, min(seconds)
 
 
 def _graphillion(side: int) -> tuple[float, dict[int, float]]:

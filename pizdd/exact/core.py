@@ -7,17 +7,16 @@ import numpy as np
 from pizdd.exact import cost
 from pizdd.exact.blocks import ROOT
 from pizdd.exact.partitions.diagram import PartitionDiagram
-from pizdd.exact.partitions.levels import MOST_SLOTS
 from pizdd.exact.passes import run_passes
 from pizdd.exact.reach.diagram import ReachDiagram
 from pizdd.exact.reduction import Reduction
 from pizdd.exact.tape import ZERO
-from pizdd.order.narrow import frontier_widths, narrow_order, width_in_words
+from pizdd.order.narrow import narrow_order
+from pizdd.order.widths import frontier_widths, width_in_words
 from pori_shared.arrays import Floats, Indices
 from pori_shared.errors import LimitError
 from pori_shared.progress import Progress
 
-MOST_WIDTH = MOST_SLOTS - 1
 _PATIENCE = 6.0
 _FEW_STATES = 1000
 _REACH_EFFORT = 5  # what reachability multiplies the time by, at least, and so the search's worth
@@ -44,8 +43,8 @@ class Core:
         order = narrow_order(ends, lambda e: effort * cost.seconds_for_order(e), patience, ROOT)
         after = frontier_widths(ends[order], ROOT)
         self.width = int(after.max())
-        if self.width > MOST_WIDTH:
-            raise self._refusal(f"a state holds at most {MOST_WIDTH} vertices", "")
+        if self.width > cost.MOST_WIDTH:
+            raise self._refusal(f"a state holds at most {cost.MOST_WIDTH} vertices", "")
         diagram = PartitionDiagram if joins_suffice else ReachDiagram
         self._diagram = diagram(reduction, edges[order])
         self._sizes = self._diagram.states.copy()

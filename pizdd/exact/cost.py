@@ -6,10 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pizdd.exact.blocks import ROOT
-from pizdd.order.narrow import frontier_widths
+from pizdd.exact.partitions.levels import MOST_SLOTS
+from pizdd.order.widths import frontier_widths
 from pori_shared.arrays import Floats, Indices, Ints
 
 DEFAULT_MEMORY = 4 * 10**9
+MOST_WIDTH = MOST_SLOTS - 1
 
 SECONDS_PER_STATE = 1e-7
 _SECONDS_PER_LEVEL = 2e-5
@@ -19,6 +21,8 @@ _PAST_COUNTING = 100
 # The frontier and the source, as w + 1 points on a circle, can be partitioned without crossings
 # in Catalan(w + 1) ways. Real networks are nearly planar and stay close to that.
 _STATES = np.array([math.comb(2 * w + 2, w + 1) / (w + 2) for w in range(_PAST_COUNTING + 1)])
+# One level that is too wide for the memory or for a state loses the answer, however quick the rest.
+_PRICES = _STATES * 30.0 ** np.clip(np.arange(len(_STATES)) - (MOST_WIDTH - 1), 0, 3)
 
 
 class Budget(NamedTuple):
@@ -48,11 +52,11 @@ def predicted_seconds(states: Floats, footprint: Footprint) -> float:
 
 
 def seconds_for_order(ends: Indices) -> float:
-    """The part of a core's time that its edge order can change."""
+    """The part of a core's time that its edge order can change, raised if it risks a refusal."""
     widths = frontier_widths(ends, ROOT)
     # Among hopeless orders the narrower still wins, so that a refusal names a fair width.
     beyond = max(1, int(widths.max()) - _PAST_COUNTING)
-    return SECONDS_PER_STATE * float(_STATES[np.minimum(widths, _PAST_COUNTING)].sum()) * beyond
+    return SECONDS_PER_STATE * float(_PRICES[np.minimum(widths, _PAST_COUNTING)].sum()) * beyond
 
 
 def memory_budget(states: Floats, footprint: Footprint, limit: int) -> Budget:

@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pizdd.order.narrow import components_of_edges, frontier_widths, narrow_order
+from pizdd.order.narrow import components_of_edges, narrow_order
+from pizdd.order.widths import frontier_widths
 from pori_shared.arrays import Indices, Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network

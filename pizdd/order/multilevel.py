@@ -16,14 +16,15 @@ from pori_shared.topology import Adjacency
 # Each round is (beam, sweeps, the most coarse graphs to try, the width past which it is the last).
 _ROUNDS = (
     (8, 8, 12, 22),
-    (32, 40, 5, 18),
-    (128, 100, 4, 16),
+    (32, 40, 5, 16),
+    (128, 100, 4, 15),
     (256, 200, 3, 15),
     (512, 400, 3, 15),
     (1024, 800, 3, 15),
     (2048, 1600, 3, 15),
 )
 _STARTS = 4
+_STALLED = 0.9  # of the predicted time before the round
 _SECONDS_PER_MOVE = 4e-7
 _SECONDS_TO_COARSEN = 2e-5  # by vertex
 
@@ -40,6 +41,7 @@ def search_coarser_graphs(candidates: Candidates) -> None:
     sizes = [len(graph.start) - 1 for graph in graphs]
     random, least = np.random.default_rng(0), dict.fromkeys(reversed(range(len(graphs))), math.inf)
     for beam, sweeps, most_depths, hopeless in _ROUNDS:
+        before = candidates.seconds
         for depth in sorted(least, key=least.__getitem__)[:most_depths]:
             seconds = _STARTS * beam_seconds(sizes[depth], beam)
             if not candidates.afford(seconds):
@@ -53,7 +55,8 @@ def search_coarser_graphs(candidates: Candidates) -> None:
             for finer in reversed(range(depth)):
                 closing = annealed(graphs[finer], steps[finer].lifted(closing), sweeps)
             least[depth] = min(least[depth], candidates.offer(closing))
-        if candidates.width > hopeless or 2 * candidates.spent > candidates.seconds:
+        worth = candidates.seconds / (10 if candidates.seconds > _STALLED * before else 2)
+        if candidates.width > hopeless or candidates.spent > worth:
             return
 
 

@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 
-from experiments.benchmark.networks import grid
+import pori
+from experiments.benchmark.networks import grid, water_file
 from pizdd.exact import cost
 from pizdd.exact.plain import plain_exact
 from pizdd.exact.solver import ExactSolver, exact_isolation
@@ -106,6 +107,18 @@ def test_one_way_links_cost_nothing_outside_their_own_block():
     flags = [False] * len(town.links) + [True] * 4
     fed = Network(links, sources=[0], failure=0.5, one_way=flags, vertex_failure={"a": 0.1})
     assert ExactSolver(fed).predicted_seconds == ExactSolver(town).predicted_seconds
+
+
+@pytest.mark.parametrize("name", ["Net3", "ky4"])
+def test_water_networks_with_pumps_are_exact_and_agree_with_sampling(name):
+    network = pori.read_network(water_file(name), failure=0.05, one_way=True)
+    result, instances = pori.isolation(network), 100_000
+    assert result.method == "exact"
+    sampled = pori.isolation(network, "bfs", instances=instances, seed=1).isolation
+    five_errors = 5 * np.sqrt(result.isolation / instances) + 5 / instances
+    assert (abs(sampled - result.isolation) < five_errors).all()
+    two_way = pori.isolation(pori.read_network(water_file(name), failure=0.05)).isolation
+    assert (abs(sampled - two_way) > five_errors).any()
 
 
 def test_too_many_one_way_links_are_refused_by_name():
