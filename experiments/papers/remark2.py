@@ -119,10 +119,10 @@ def fit_table(clouds: dict[str, dict[Variant, list[Point]]]) -> Table:
                 rows.append([reading, *variant, len(cloud), *_fit(cloud)])
     headers = ["n(D)", "ran", "engine", "cells", "lowest ns", "highest ns", "spread", "slope", "r"]
     notes = [
-        "ns is the time over the product, and the spread is the highest over the lowest. The slope "
-        "and the correlation r are of log time on log product; proportional times give 1 for all "
-        "three. The published times of networks 1-6 are set against our diagrams, since the paper "
-        "gives neither sizes nor an edge order."
+        "ns is t2 over the product, and the spread is the highest over the lowest. The slope and "
+        "the correlation r are of log time on log product; proportional times give 1 for all "
+        "three. Our t2 is without its preparation. The published times of networks 1-6 are set "
+        "against our diagrams, since the paper gives neither sizes nor an edge order."
     ]
     return Table(headers, rows, f"Time against N |S| |V - S| n(D) at N = {INSTANCES}", notes)
 

@@ -72,7 +72,7 @@ def coverage(times: Times, sizes: Mapping[Variant, Collection[int]], budgets: Bu
     headers = ["method", "engine", "cells", "measured", "longest", "budget", "all measured"]
     notes = [
         "Cells are the ZDD methods' of 2022 and the BFS methods' of 2024; the last three columns "
-        "are seconds. A cell kept from a run with a larger budget can be longer than this "
-        "budget."
+        "are seconds. A cell can pass its budget by its last instance or batch, or be kept from a "
+        "run with a larger budget."
     ]
     return Table(headers, rows, "What was measured", notes)

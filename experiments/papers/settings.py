@@ -25,7 +25,7 @@ class Budgets(NamedTuple):
         return self.compiled if variant.engine == "compiled" and not past_the_paper else self.other
 
 
-DEFAULT_BUDGETS = Budgets(compiled=5.0, other=1.0, appendix=30.0)
+DEFAULT_BUDGETS = Budgets(compiled=5.0, other=1.0, appendix=5.0)
 FULL_BUDGETS = Budgets(compiled=math.inf, other=10.0, appendix=60.0)
 
 
