@@ -9,6 +9,8 @@ from contextlib import suppress
 from functools import cache
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 # Loops work in arrays that their caller owns, so they need no reference counts.
@@ -16,6 +18,9 @@ OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False}
 _HELPER_OPTIONS = {"error_model": "numpy", "_nrt": False, "forceinline": True}
 _unregistered: list[Callable[..., Any]] = []
 _nodes_to_interpret = 1_000
+
+at: Any = np.uint64
+"""Marks an index as never negative, which spares numba a check."""
 
 
 def worth_compiling(nodes: int) -> bool:

@@ -3,16 +3,18 @@
 import math
 import random
 import sys
-from collections.abc import Hashable, Iterable, Iterator, Set
+from collections.abc import Collection, Hashable, Iterable, Iterator, Set
 from functools import cached_property
 
 from pizdd import family_file
 from pizdd.diagrams import algebra, drawing, measures, members
-from pizdd.diagrams.apply import DIFFERENCE, INTERSECTION, SYMMETRIC_DIFFERENCE, UNION
 from pizdd.diagrams.nodes import BOTTOM, Diagram, NodeTable
 from pizdd.diagrams.packed import Packed, power_set, sized
+from pizdd.diagrams.set_operations import BOTH, ONLY_LEFT, ONLY_RIGHT, combined
 from pizdd.edge_values import Weights, by_level, levels_at
-from pizdd.search.frontier import Frontier
+from pizdd.search.frontier import Frontier, Vertex
+from pizdd.search.searcher import Searcher
+from pizdd.specs.connecting import ConnectingSpec
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
@@ -27,10 +29,18 @@ _DIFFERENT_FRONTIERS = (
 
 
 class Family:
-    """Its members are frozensets of edges, and `&`, `|`, `-`, `^` make new families."""
+    """Its members are frozensets of edges, and `&`, `|`, `-`, `^` make new families.
 
-    def __init__(self, diagram: Diagram | Packed, frontier: Frontier) -> None:
-        self._diagram, self.frontier = Packed.of(diagram), frontier
+    `terminals` says that the members are the minimal sets that join these vertices, as paths are.
+    """
+
+    def __init__(
+        self,
+        diagram: Diagram | Packed,
+        frontier: Frontier,
+        terminals: Collection[Vertex] | None = None,
+    ) -> None:
+        self._diagram, self.frontier, self._terminals = Packed.of(diagram), frontier, terminals
         self._levels = len(frontier.edges)
 
     @property
@@ -52,11 +62,11 @@ class Family:
 
     def including(self, x: Hashable) -> "Family":
         """The sets that hold this edge, or that touch this vertex."""
-        return self._with(DIFFERENCE, self._avoiding(x))
+        return self._with(ONLY_LEFT, self._avoiding(x))
 
     def excluding(self, x: Hashable) -> "Family":
         """The sets that lack this edge, or that do not touch this vertex."""
-        return self._with(INTERSECTION, self._avoiding(x))
+        return self._with(BOTH, self._avoiding(x))
 
     def smaller(self, k: int) -> "Family":
         """The sets of fewer than k edges."""
@@ -81,6 +91,9 @@ class Family:
 
     def supersets(self) -> "Family":
         """Every set of the graph's edges that contains a set of the family."""
+        if self._terminals is not None:  # far cheaper: it makes no supersets of half-built paths
+            spec = ConnectingSpec(self.frontier, self._terminals)
+            return Family(Searcher().build(spec, None).diagram, self.frontier)
         return Family(algebra.supersets(self._diagram, self._levels), self.frontier)
 
     def lightest(self, weights: Weights = 1) -> Iterator[EdgeSet]:
@@ -144,16 +157,16 @@ class Family:
             return False
 
     def __and__(self, other: "Family") -> "Family":
-        return self._combined(INTERSECTION, other)
+        return self._combined(BOTH, other)
 
     def __or__(self, other: "Family") -> "Family":
-        return self._combined(UNION, other)
+        return self._combined(ONLY_LEFT + BOTH + ONLY_RIGHT, other)
 
     def __xor__(self, other: "Family") -> "Family":
-        return self._combined(SYMMETRIC_DIFFERENCE, other)
+        return self._combined(ONLY_LEFT + ONLY_RIGHT, other)
 
     def __sub__(self, other: "Family") -> "Family":
-        return self._combined(DIFFERENCE, other)
+        return self._combined(ONLY_LEFT, other)
 
     def __eq__(self, other: object) -> bool:
         if isinstance(other, Family) and self._shares_edges(other):
@@ -192,19 +205,18 @@ class Family:
 
     def _sized(self, least: int, most: int) -> "Family":
         least = min(least, self._levels + 1)
-        return self._with(INTERSECTION, sized(self._levels, least, min(most, self._levels)))
+        return self._with(BOTH, sized(self._levels, least, min(most, self._levels)))
 
-    def _with(self, operation: int, other: Packed) -> "Family":
-        diagram = algebra.combined(operation, self._diagram, other, self._levels)
-        return Family(diagram, self.frontier)
+    def _with(self, keep: int, other: Packed) -> "Family":
+        return Family(combined(keep, self._diagram, other, self._levels), self.frontier)
 
     def _shares_edges(self, other: "Family") -> bool:
         ours, theirs = self.frontier, other.frontier
         return ours is theirs or (ours.labels, ours.edges) == (theirs.labels, theirs.edges)
 
-    def _combined(self, operation: int, other: "Family") -> "Family":
+    def _combined(self, keep: int, other: "Family") -> "Family":
         if not isinstance(other, Family):
             raise TypeError(f"a Family combines only with a Family, not {type(other).__name__}")
         if not self._shares_edges(other):
             raise InputError(_DIFFERENT_FRONTIERS)
-        return self._with(operation, other._diagram)
+        return self._with(keep, other._diagram)

@@ -1,6 +1,6 @@
 """From a graph to a family, in one call."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Collection, Hashable, Iterable
 from typing import Any
 
 from pizdd import family_file
@@ -74,6 +74,10 @@ def build(
     return Family(Searcher(engine).build(spec, limit).diagram, spec.frontier)
 
 
+def _joining(spec: Spec[Any], terminals: Collection[Vertex]) -> Family:
+    return Family(Searcher().build(spec, None).diagram, spec.frontier, terminals)
+
+
 def path_spec(frontier: Frontier, s: Vertex, t: Vertex) -> Spec[Any]:
     """The paths from s to t, which honour the frontier's one-way edges if it has any."""
     if any(frontier.one_way):
@@ -83,7 +87,8 @@ def path_spec(frontier: Frontier, s: Vertex, t: Vertex) -> Spec[Any]:
 
 def paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
     """The simple paths from s to t. Of directions, only a `Network`'s one-way links count."""
-    return build(path_spec(frontier_of(graph), s, t), None)
+    spec = path_spec(frontier_of(graph), s, t)
+    return _joining(spec, (s, t)) if isinstance(spec, PathSpec) else build(spec, None)
 
 
 def directed_paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
@@ -115,7 +120,8 @@ def matchings(graph: Graph) -> Family:
 
 def spanning_trees(graph: Graph) -> Family:
     """The sets of edges that join all vertices without a cycle."""
-    return build(SpanningTreeSpec(frontier_of(graph)), None)
+    frontier = frontier_of(graph)
+    return _joining(SpanningTreeSpec(frontier), frontier.vertices)
 
 
 def forests(graph: Graph, roots: Iterable[Vertex]) -> Family:

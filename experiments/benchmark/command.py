@@ -22,6 +22,8 @@ _PARTS = {
     "threshold": ("regimes", "threshold", ()),
     "model": ("regimes", "model", ("wntr",)),
     "baseline": ("baseline", "run", ("wntr",)),
+    "search": ("families", "search", ("graphillion",)),
+    "toolkit": ("families", "toolkit", ("graphillion",)),
     "zdd": ("scale", "zdd", ()),
     "threads": ("scale", "threads", ("wntr",)),
     "growth": ("scale", "growth", ()),

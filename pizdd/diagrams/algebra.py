@@ -1,4 +1,4 @@
-"""New diagrams from old: set operations, and the minimal sets, maximal sets and supersets."""
+"""What `apply` is run for: a diagram's minimal sets, maximal sets and supersets, and sharing."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -21,12 +21,19 @@ from pizdd.diagrams.apply import (
     rehash,
 )
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
-from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed, power_of_two, side_by_side, under
+from pizdd.diagrams.packed import (
+    HIGH,
+    LEVEL,
+    LOW,
+    MOST_RESULT_NODES,
+    Packed,
+    power_of_two,
+    side_by_side,
+    under,
+)
 from pori_shared.arrays import Indices
 from pori_shared.errors import LimitError
 
-MOST_RESULT_NODES = 1 << 27
-"""This many take about four gigabytes."""
 _MOST_MEMO_ROWS = 1 << 25
 _FUEL = 1 << 21  # a fraction of a second, so that Ctrl-C is heard
 _INTERPRETED_FUEL = 50
@@ -44,12 +51,6 @@ def new_table(diagrams: Sequence[Packed], levels: int, room: int) -> tuple[Table
         counters=np.array([own, own, 0, 2**62]),
     )
     return table, roots
-
-
-def combined(operation: int, left: Packed, right: Packed, levels: int) -> Packed:
-    """One of the operations of `apply`."""
-    work = _Work([left, right], levels)
-    return work.result(work.run(apply, operation, *work.roots))
 
 
 def shared(diagrams: Sequence[Packed], levels: int) -> tuple[Indices, list[int]]:

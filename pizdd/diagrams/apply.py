@@ -1,4 +1,4 @@
-"""Operations on two diagrams, compiled. The plain twin is `NodeTable.combine`.
+"""Bryant's apply, compiled, for many small operations that share their results in one table.
 
 Every operation splits both operands on their topmost edge, solves the halves without and with the
 edge, and joins the results in a node. The stack is an array: a diagram may be deeper than any call
@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from pizdd.compiling import helper
 from pizdd.diagrams.nodes import BOTTOM, TOP
-from pizdd.diagrams.packed import HIGH, LEVEL, LOW, put_node, scrambled
+from pizdd.diagrams.packed import HIGH, LEVEL, LOW, halves, put_node, scrambled
 from pori_shared.arrays import Indices, Ints
 
-INTERSECTION, DIFFERENCE, NON_SUPERSETS, NON_SUBSETS, UNION, SYMMETRIC_DIFFERENCE = range(6)
+INTERSECTION, NON_SUPERSETS, NON_SUBSETS, UNION = range(4)
 """The middle two keep the sets of f that contain no set of g, and that lie in no set of g."""
 
 PAUSED = _UNKNOWN = -1
@@ -105,15 +105,12 @@ def _at_once(operation: int, f: int, g: int, own: int) -> int:
     """The result, if it is empty or one of the operands."""
     if operation == INTERSECTION:
         same = BOTTOM if f == BOTTOM or g == BOTTOM else f if f == g else _UNKNOWN
-    elif operation >= UNION:
-        if f == g:
-            same = f if operation == UNION else BOTTOM
-        else:
-            same = g if f == BOTTOM else f if g == BOTTOM else _UNKNOWN
+    elif operation == UNION:
+        same = g if f == BOTTOM else f if (g == BOTTOM) | (f == g) else _UNKNOWN
     elif g == BOTTOM:
         same = f
     else:
-        empty_set = f if operation == NON_SUBSETS else g if operation == NON_SUPERSETS else BOTTOM
+        empty_set = f if operation == NON_SUBSETS else g
         same = BOTTOM if (f == BOTTOM) | (f == g) | (empty_set == TOP) else _UNKNOWN
     return _UNKNOWN if TOP < same < own else same  # an operand's nodes have to be copied
 
@@ -123,20 +120,13 @@ def _split(nodes: Indices, operation: int, stack: Indices, depth: int) -> tuple[
     """Fill in a frame, and return the operands of its first call."""
     f, g = stack[depth, _F], stack[depth, _G]
     level = min(nodes[f, LEVEL], nodes[g, LEVEL])
-    f0, f1 = _halves(nodes, f, level)
-    g0, g1 = _halves(nodes, g, level)
+    f0, f1 = halves(nodes, f, level)
+    g0, g1 = halves(nodes, g, level)
     if operation == NON_SUBSETS:  # the mirror image of NON_SUPERSETS
         f0, f1, g0, g1 = f1, f0, g1, g0
     stack[depth, _LEVEL], stack[depth, _STAGE] = level, 0
     stack[depth, _NEXT_F], stack[depth, _NEXT_G], stack[depth, _LAST_G] = f1, g1, g0
     return f0, g0
-
-
-@helper
-def _halves(nodes: Indices, node: int, level: int) -> tuple[int, int]:
-    """A node that skips the level has no set with its edge."""
-    here = nodes[node, LEVEL] == level
-    return nodes[node, LOW] if here else node, nodes[node, HIGH] if here else BOTTOM
 
 
 @helper

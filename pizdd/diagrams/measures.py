@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from pizdd.compiling import helper, loop_for
+from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed
 from pori_shared.arrays import Floats, Indices, Ints
@@ -56,7 +56,6 @@ def _longest_arc(nodes: Indices) -> int:
 
 def _add_up(nodes: Indices, digits: Ints, mask: int, start: int) -> int:
     """Returns the first node whose count needs more digits, or else the number of nodes."""
-    at = np.uint64  # an index that is never negative spares numba a check
     for node in range(start, len(nodes)):
         low, high = at(_row(nodes[at(node), LOW], mask)), at(_row(nodes[at(node), HIGH], mask))
         own, carry = at(_row(node, mask)), 0

@@ -5,13 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pizdd.compiling import helper, loop_for
+from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINALS, TOP, Diagram, Node
 from pori_shared.arrays import Indices
 
 LEVEL, LOW, HIGH = range(3)
 MOST_NODES = 2**31 - 1
 """Node numbers have 32 bits."""
+MOST_RESULT_NODES = 1 << 27
+"""Where an operation on diagrams gives up. This many take about four gigabytes."""
 
 
 class Packed(NamedTuple):
@@ -112,6 +114,13 @@ def _copy_under(nodes: Indices, root: int, first: int, numbers: Indices, kept: I
 @helper
 def put_node(nodes: Indices, node: int, level: int, low: int, high: int) -> None:
     nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH] = level, low, high
+
+
+@helper
+def halves(nodes: Indices, node: int, level: int) -> tuple[int, int]:
+    """The node's sets without and with this level's edge. If it skips the level, none has it."""
+    here = nodes[at(node), LEVEL] == level
+    return nodes[at(node), LOW] if here else node, nodes[at(node), HIGH] if here else BOTTOM
 
 
 @helper

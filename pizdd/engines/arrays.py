@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
 
-from pizdd.diagrams.algebra import combined
-from pizdd.diagrams.apply import INTERSECTION
 from pizdd.diagrams.nodes import BOTTOM, TERMINALS, Diagram
 from pizdd.diagrams.packed import Packed, power_set
+from pizdd.diagrams.set_operations import BOTH, combined
 
 Handle = Packed | None
 """None is the empty family."""
@@ -30,7 +29,7 @@ class ArrayEngine:
     def intersection(self, left: Handle, right: Handle) -> Handle:
         if left is None or right is None:
             return None
-        return self.load(combined(INTERSECTION, left, right, self._levels))
+        return self.load(combined(BOTH, left, right, self._levels))
 
     def export(self, zdd: Handle) -> Diagram:
         return Diagram(TERMINALS, BOTTOM) if zdd is None else zdd.plain()

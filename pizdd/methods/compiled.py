@@ -15,9 +15,10 @@ from pizdd.diagrams.algebra import new_table
 from pizdd.diagrams.apply import INTERSECTION, OWN, USED, Table, apply, forget_results
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import Packed, power_set, put_node
+from pizdd.diagrams.reduction import reduce
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.compiled import job_of
-from pizdd.search.driver import Job, Space, grow, plant, reduce
+from pizdd.search.driver import Job, Space, grow, plant
 from pizdd.search.limits import NODE_LIMIT
 from pizdd.specs.mates import ANCHORED, UNUSED
 from pori_shared.arrays import Ints, Words
@@ -162,7 +163,7 @@ def _construct_path_zdd(job: Job, space: Space, table: Table) -> int:
     plant(job, space)
     levels = grow(job, space, 0, len(space.arcs))
     assert levels == len(job.steps)
-    reduce(space, table.nodes, 0, levels, FIRST_NODE)
+    reduce(space.arcs, space.starts, space.table, table.nodes, 0, levels, FIRST_NODE)
     return int(space.arcs[FIRST_NODE, 0])
 
 

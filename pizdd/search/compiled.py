@@ -7,6 +7,7 @@ import numpy as np
 from pizdd.compiling import compiled
 from pizdd.diagrams.nodes import FIRST_NODE, TOP
 from pizdd.diagrams.packed import MOST_NODES, Packed, node_rows
+from pizdd.diagrams.reduction import PLACES_PER_NODE, reduced
 from pizdd.search import driver
 from pizdd.search.child_pointer import address_of
 from pizdd.search.compiled_spec import CELLS, NUMBERS, CompiledSpec, steps_of, width_of
@@ -51,7 +52,7 @@ def new_space(job: Job, cell_type: Any, nodes: int, level_nodes: int) -> Space:
         starts=np.zeros(len(job.steps) + 3, dtype=np.int64),
         states=states,
         state_words=states.view(np.int64),
-        table=np.empty(driver.PLACES_PER_NODE * level_nodes, dtype=np.int32),
+        table=np.empty(PLACES_PER_NODE * level_nodes, dtype=np.int32),
         working=np.empty(chunk * cells, dtype=np.int64),
         fresh=fresh,
         fresh_words=fresh.view(np.int64),
@@ -86,7 +87,8 @@ class Search:
             self._space = new_space(job, np.int8 if bytes_do else np.int64, 1 << 18, 1 << 8)
         while not self._grown(spec, job, limit, progress):
             self._space = new_space(job, np.int64, len(self._space.arcs), 1 << 8)
-        return _reduced(self._space, len(job.steps))
+        space = self._space
+        return reduced(space.arcs, space.starts[: len(job.steps) + 1], space.table, FIRST_NODE)
 
     def _grown(self, spec: CompiledSpec, job: Job, limit: int, progress: Progress) -> bool:
         """Grow the whole diagram, unless it turns out to need wider cells."""
@@ -128,15 +130,6 @@ def _with_room(space: Space, job: Job, level: int, limit: int) -> Space:
         larger.states[level & 1, : most // 2 * cells] = space.states[level & 1, : most // 2 * cells]
         space = larger._replace(arcs=space.arcs, starts=space.starts)
     return space
-
-
-def _reduced(space: Space, levels: int) -> Packed:
-    starts = space.starts[: levels + 1]
-    nodes, used, bottom = node_rows(int(starts[-1])), FIRST_NODE, levels
-    while bottom:
-        top = min(bottom - 1, int(starts.searchsorted(starts[bottom] - 4 * _NODES_PER_CALL)))
-        used, bottom = compiled(driver.reduce)(space, nodes, top, bottom, used), top
-    return Packed(nodes[:used], int(space.arcs[FIRST_NODE, 0]))
 
 
 def _raised(spec: CompiledSpec, job: Job, level: int) -> InputError:

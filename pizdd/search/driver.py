@@ -1,7 +1,6 @@
 """The loops of the compiled search, for every family. The plain twin is `plain.py`.
 
-Layout. Before reduction, nodes are numbered from 2 in the order in which they are made, level l
-has those from `starts[l]` to `starts[l + 1]`, and `arcs[node]` holds the 0-child and the 1-child.
+Layout: `arcs` and `starts` hold the diagram before reduction, as `diagrams/reduction.py` describes.
 Only two levels keep their states, in the two rows of `states`. A stored state has a byte for each
 cell, padded to whole words, so that hashing and comparing take a word at a time. A child function
 works on a copy with 64-bit cells, and a value that a byte cannot hold is reported, never cut short.
@@ -9,22 +8,16 @@ works on a copy with 64-bit cells, and a value that a byte cannot hold is report
 
 from typing import Any, NamedTuple
 
-import numpy as np
 from numpy.typing import NDArray
 
-from pizdd.compiling import helper
-from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
-from pizdd.diagrams.packed import HIGH, LOW, put_node, scrambled
+from pizdd.compiling import at, helper
+from pizdd.diagrams.nodes import FIRST_NODE
+from pizdd.diagrams.reduction import cleared
 from pizdd.search.child_pointer import RAISED, call
 from pizdd.search.compiled_spec import LAST
 from pori_shared.arrays import Indices, Ints
 
-at: Any = np.uint64
-"""Marks an index as never negative, which spares numba a check."""
-
 CELL_OVERFLOW, CHILD_RAISED = -1, -2
-PLACES_PER_NODE = 8
-"""A level's hash table has under this many places for each node that looks into it."""
 
 
 class Job(NamedTuple):
@@ -72,7 +65,7 @@ def grow(job: Job, space: Space, level: int, pause_at: int) -> int:
         most = 2 * (end - first)
         if end > pause_at or end + most > len(space.arcs) or most * cells > space.states.shape[1]:
             break
-        mask, made = _cleared(space.table, most), 0
+        mask, made = cleared(space.table, most), 0
         for start in range(0, end - first, chunk):
             size = min(chunk, end - first - start)
             for take in range(2):
@@ -137,40 +130,3 @@ def _differ(known: Ints, old: int, fresh: Ints, new: int, words: int) -> bool:
     for word in range(1, words):
         bits |= known[at(old + word)] ^ fresh[at(new + word)]
     return bool(bits)
-
-
-@helper
-def reduce(space: Space, nodes: Indices, top: int, bottom: int, used: int) -> int:
-    """Rebuild the levels from `bottom - 1` up to `top` in `nodes`, from row `used` on.
-
-    A node's new number replaces its 0-child in `arcs`. Returns how many rows are then in use.
-    """
-    arcs, table = space.arcs, space.table
-    arcs[BOTTOM, 0], arcs[TOP, 0] = BOTTOM, TOP
-    for level in range(bottom - 1, top - 1, -1):
-        first, end = space.starts[level], space.starts[level + 1]
-        mask = _cleared(table, 2 * (end - first))
-        for old in range(first, end):
-            low, high = arcs[at(arcs[at(old), 0]), 0], arcs[at(arcs[at(old), 1]), 0]
-            place = scrambled(low, high) & mask
-            node = table[at(place)]
-            while (node != 0) & ((nodes[at(node), LOW] != low) | (nodes[at(node), HIGH] != high)):
-                place = (place + 1) & mask
-                node = table[at(place)]
-            new = (node == 0) & (high != BOTTOM)  # neither shared nor zero-suppressed
-            put_node(nodes, at(used), level, low, high)
-            node = table[at(place)] = node + new * used
-            arcs[at(old), 0] = low if high == BOTTOM else node
-            used += new
-    return used
-
-
-@helper
-def _cleared(table: Indices, entries: int) -> int:
-    """Empty enough places that this many entries fill at most half. Returns the hash's mask."""
-    places = 64
-    while places < 2 * entries:
-        places *= 2
-    for place in range(places):
-        table[place] = 0
-    return places - 1

@@ -98,7 +98,7 @@ def pairs_tried(network, count):
 def test_zdd_paper_searches_anew_and_stops_at_the_first_source(engine, monkeypatch):
     network, searches = pori.read_network("network3"), []
     solver = paper_zdd(network, engine=engine)
-    for module, name, kind in ((searcher, "grow", "python"), (compiled, "_reduced", "dd")):
+    for module, name, kind in ((searcher, "grow", "python"), (compiled, "reduced", "dd")):
 
         def watched(*arguments, real=getattr(module, name), kind=kind):  # noqa: B008
             searches.append(kind)

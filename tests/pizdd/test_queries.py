@@ -98,14 +98,19 @@ def test_supersets_of_paths_give_the_exact_reliability(seed):
     network = random_network(seed, 12, 22)
     frontier = pizdd.frontier_of(network, "given")
     works = dict(zip(frontier.labels, 1 - network.failure, strict=True))
-    joined = pizdd.paths(frontier, 0, 11).supersets()
+    paths, trees = pizdd.paths(frontier, 0, 11), pizdd.spanning_trees(frontier)
+    joined = paths.supersets()
     assert 1 - joined.probability(works) == pytest.approx(pori.isolation(network, "exact")[11])
-    assert joined == pizdd.connecting(frontier, [0, 11])
+    for family in (paths, trees):  # a union no longer knows what its sets join
+        assert (family | family).supersets() == family.supersets()
+        assert family.supersets().minimal() == family
 
 
 def test_queries_on_families_too_large_to_list():
     paths = pizdd.paths(pizdd.frontier_of(grid(8), "given"), 1, 64)
+    corner = pori.isolation(grid(8).with_sources([1]), "exact")[64]
     assert len(paths.of_size(14)) == len(paths.smaller(16)) == math.comb(14, 7)
+    assert paths.supersets().probability(0.5) == pytest.approx(1 - corner, rel=1e-12)
     assert paths == paths.including(28) | paths.excluding(28)
     assert [len(x) for x in islice(paths.heaviest(), 3)] == [62] * 3
     everything = pizdd.power_set(list(pairwise(range(2001))))
