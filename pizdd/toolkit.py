@@ -61,17 +61,22 @@ def build(
         engine: "python" for the plain search, or "compiled" for the spec's twin if it has one. By
             default the twin, unless the job is over before numba would be loaded.
     """
+    check_spec(spec)
+    limit = None if node_limit is None else whole_number(node_limit, "the node limit", 1)
+    return Family(Searcher(engine).build(spec, limit).diagram, spec.frontier)
+
+
+def check_spec(spec: object) -> Spec[Any] | CompiledSpec:
     if not isinstance(spec, Spec | CompiledSpec):
         raise InputError(
-            f"build takes a spec made for a frontier, as in Spec(frontier), not {spec!r}"
+            f"the search takes a spec made for a frontier, as in Spec(frontier), not {spec!r}"
         )
     if not isinstance(getattr(spec, "frontier", None), Frontier):
         raise InputError(
             f"{type(spec).__name__} has no frontier: give it pizdd.frontier_of(graph), and let an "
             "__init__ of its own call super().__init__(frontier)"
         )
-    limit = None if node_limit is None else whole_number(node_limit, "the node limit", 1)
-    return Family(Searcher(engine).build(spec, limit).diagram, spec.frontier)
+    return spec
 
 
 def _joining(spec: Spec[Any], terminals: Collection[Vertex]) -> Family:

@@ -28,7 +28,7 @@ class PathSpec(Spec[PathState]):
 
     legend = (
         ("deg", "how many taken edges touch the vertex"),
-        ("comp", "vertices with equal numbers are joined, and 0 has no edge yet"),
+        ("comp", "vertices with equal numbers are joined, and a dash has no edge yet"),
     )
 
     def __init__(self, frontier: Frontier, dc: DegreeConstraints) -> None:

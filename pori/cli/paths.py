@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 
 Order = Annotated[str, text_option("NAME", "The edge order: auto (default), given, bfs, random.")]
 _MOST_LISTED = 1_000_000
-_ORDERS_NODE_LIMIT = 500_000
+_ORDERS_NODE_LIMITS = {"python": 500_000, "compiled": 20_000_000}
+_ENGINE_HELP = "python or compiled. By default python for a small diagram."
 
 
 @dataclass(frozen=True)
@@ -48,10 +49,14 @@ def paths(
     orders: Annotated[bool, Option("--orders", help="Show what each edge order costs.")] = False,
     dot: Annotated[Path | None, text_option("FILE", "Write the diagram for Graphviz.")] = None,
     svg: Annotated[Path | None, text_option("FILE", "Draw the diagram.")] = None,
+    engine: Annotated[Text, text_option("NAME", _ENGINE_HELP)] = None,
     node_limit: NodeLimit = None,
 ) -> None:
-    """Count, list and draw the paths between two vertices."""
-    from pizdd.search.plain import NODE_LIMIT
+    """Count, list and draw the paths between two vertices.
+
+    Example:
+        pori paths network5 --from 1 --to 25 --sample 3
+    """
     from pori.teaching import path_summary
     from pori.views.summary import network_document, network_title
     from pori.views.teaching_tables import level_table, order_table
@@ -65,24 +70,24 @@ def paths(
     limit = count_of(node_limit, "--node-limit")
     limit = limit if limit is None else whole_number(limit, "--node-limit", 1)
     graph = file.network(network)
-    s, t = ends.of(graph)
+    _, s, t = question = path_summary.PathQuestion(graph, *ends.of(graph))
     with progress_bar("searching") as progress:
-        diagram = path_summary.path_diagram(graph, s, t, order, limit or NODE_LIMIT, progress)
+        diagram = path_summary.path_diagram(question, order, engine, limit, progress)
     family, nodes = diagram.family, sum(diagram.level_sizes)
     summary = [
         network_title(graph),
         f"{counted(family.count(), 'path')} from {s} to {t}",
         f"{nodes:,} nodes before reduction, {family.size:,} after",
-        f"frontier width {family.frontier.width} in the order {order}",
+        f"frontier width {family.frontier.width} in the order {order}, engine {diagram.engine}",
     ]
     tables = {"levels": level_table(diagram)}
     document: dict[str, Any] = {"network": network_document(graph), "from": s, "to": t}
     document |= {"paths": family.count(), "nodes": nodes, "reduced_nodes": family.size}
-    document |= {"order": order, "width": family.frontier.width}
+    document |= {"order": order, "width": family.frontier.width, "engine": diagram.engine}
     if orders:
         with progress_bar("trying orders") as progress:
-            most = limit or _ORDERS_NODE_LIMIT
-            costs = path_summary.order_costs(graph, s, t, most, progress)
+            most = limit or _ORDERS_NODE_LIMITS[diagram.engine]
+            costs = path_summary.order_costs(question, diagram.engine, most, progress)
         tables = {"orders": order_table(costs, most)} | tables
     document |= {key: table.records() for key, table in tables.items()}
     chosen = {"listed": list(islice(family, listed))} if listed else {}

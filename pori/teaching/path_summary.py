@@ -9,12 +9,14 @@ from pizdd.family import EdgeSet, Family
 from pizdd.order.by_name import ORDERS, link_order
 from pizdd.order.narrow import frontier_widths
 from pizdd.search.frontier import Frontier, Vertex
-from pizdd.search.plain import grow, reduced
-from pizdd.specs.paths import PathSpec
-from pizdd.toolkit import frontier_of
+from pizdd.search.limits import NodeLimitError
+from pizdd.search.searcher import Searcher
+from pizdd.toolkit import frontier_of, path_spec
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
-from pori_shared.progress import Progress, part_of
+from pori_shared.progress import Progress, part_of, silent
+
+_MOST_PLAIN_NODES = 200_000  # a second or two
 
 
 class PathDiagram(NamedTuple):
@@ -22,6 +24,7 @@ class PathDiagram(NamedTuple):
     level_sizes: list[int]
     """Before reduction."""
     seconds: float
+    engine: str
 
 
 class OrderCost(NamedTuple):
@@ -34,26 +37,39 @@ class OrderCost(NamedTuple):
     seconds: float | None = None
 
 
+class PathQuestion(NamedTuple):
+    network: Network
+    s: Vertex
+    t: Vertex
+
+
 def path_diagram(
-    network: Network, s: Vertex, t: Vertex, order: str, node_limit: int, progress: Progress
+    question: PathQuestion, order: str, engine: str | None, limit: int | None, progress: Progress
 ) -> PathDiagram:
-    frontier = frontier_of(network, order)
+    """By default the plain search while that is quick, since its nodes are those of a lesson."""
+    if engine is None:
+        try:
+            most = min(limit or _MOST_PLAIN_NODES, _MOST_PLAIN_NODES)
+            return path_diagram(question, order, "python", most, silent)
+        except NodeLimitError:
+            engine = "compiled"
+    frontier = frontier_of(question.network, order)
     started = perf_counter()
-    grown = grow(PathSpec.between(frontier, s, t), node_limit, progress=progress)
-    sizes = grown.level_sizes or [0] * len(frontier.edges)
-    return PathDiagram(Family(reduced(grown), frontier), sizes, perf_counter() - started)
+    built = Searcher(engine).build(path_spec(frontier, question.s, question.t), limit, progress)
+    sizes = built.level_sizes or [0] * len(frontier.edges)
+    return PathDiagram(
+        Family(built.diagram, frontier), sizes, perf_counter() - started, built.engine
+    )
 
 
 def order_costs(
-    network: Network, s: Vertex, t: Vertex, node_limit: int, progress: Progress
+    question: PathQuestion, engine: str, limit: int, progress: Progress
 ) -> list[OrderCost]:
     """The same family under each edge order."""
-    costs = []
+    costs, network = [], question.network
     for k, order in enumerate(ORDERS):
         try:
-            built = path_diagram(
-                network, s, t, order, node_limit, part_of(progress, k, len(ORDERS))
-            )
+            built = path_diagram(question, order, engine, limit, part_of(progress, k, len(ORDERS)))
             nodes, family = sum(built.level_sizes), built.family
             costs.append(OrderCost(order, family.frontier.width, nodes, family.size, built.seconds))
         except LimitError:

@@ -1,4 +1,4 @@
-"""A record of the real search and reduction for one path diagram, with each step in words.
+"""A record of the real search and reduction for one family, with each step in words.
 
 Nodes are numbered from 2 in the order in which they are made, after the terminals 0 and 1, and
 are shown as n1, n2 and so on.
@@ -6,27 +6,28 @@ are shown as n1, n2 and so on.
 
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINAL_NAMES, TOP, NodeTable
 from pizdd.family import Family
-from pizdd.search.frontier import Frontier, Vertex
+from pizdd.search.frontier import Frontier
 from pizdd.search.limits import NodeLimitError
 from pizdd.search.plain import Arc, Grown, grow, reduce
 from pizdd.search.spec import Verdict
-from pizdd.specs.paths import PathSpec, PathState
 from pizdd.toolkit import frontier_of
+from pori.teaching.states import ShownState, shown_states
+from pori.teaching.subjects import Subject
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 
 MOST_EDGES, MOST_NODES = 40, 500
+_CURE = "take a smaller graph, or use `pori paths` or the package pizdd"
 
 
 @dataclass
 class TracedNode:
     level: int
-    deg: tuple[int, ...]
-    comp: tuple[int, ...]
+    state: ShownState
     children: list[int]
 
 
@@ -48,13 +49,15 @@ class Removal(NamedTuple):
 @dataclass
 class Trace:
     network: Network
-    frontier: Frontier
-    s: Vertex
-    t: Vertex
+    subject: Subject
     nodes: dict[int, TracedNode]
     arcs: list[TracedArc]
     removals: list[Removal]
-    paths: int
+    members: int
+
+    @property
+    def frontier(self) -> Frontier:
+        return self.subject.spec.frontier
 
     def name(self, node: int) -> str:
         return TERMINAL_NAMES[node] if node < FIRST_NODE else f"n{node - 1}"
@@ -67,31 +70,49 @@ def figure_1() -> Network:
     return Network(links, coordinates=corners, name="Figure 1 of Tan et al. 2022")
 
 
-def trace_search(network: Network, s: Vertex, t: Vertex, order: str = "auto") -> Trace:
-    """Watch `pizdd` build and reduce the diagram of the s-t paths."""
-    size = f"{network.name} has {len(network.vertices):,} vertices and {len(network.ends):,} edges"
-    cure = "take a smaller graph, or use `pori paths`"
+def lesson_frontier(network: Network, order: str = "auto") -> Frontier:
     if len(network.ends) > MOST_EDGES:
-        raise LimitError(f"{size}, and a lesson draws at most {MOST_EDGES} edges; {cure}")
-    frontier, watched = frontier_of(network, order), list[Arc]()
-    for end in (s, t):
-        if end not in frontier.last_level:
-            raise InputError(f"vertex {end!r} has no edges, so there is no search to show")
-    try:
-        grown = grow(PathSpec.between(frontier, s, t), 100 * MOST_NODES, watched.append)
-    except NodeLimitError:
-        grown = None
-    if grown is None or sum(grown.level_sizes) > MOST_NODES:
-        nodes = f"{sum(grown.level_sizes):,}" if grown else "thousands of"
         raise LimitError(
-            f"{size}, its diagram {nodes} nodes, and a lesson draws at most {MOST_NODES}; {cure}"
+            f"{_size(network)}, and a lesson draws at most {MOST_EDGES} edges; {_CURE}"
         )
-    trace = Trace(network, frontier, s, t, {FIRST_NODE: TracedNode(0, (), (), [])}, [], [], 0)
+    return frontier_of(network, order)
+
+
+def trace_search(network: Network, subject: Subject) -> Trace:
+    """Watch `pizdd` build and reduce the subject's diagram."""
+    spec, watched = subject.spec, list[Arc]()
+    grown, root = _grown(network, subject, watched), spec.root()
+    if not grown.arcs:
+        reason = root.reason if isinstance(root, Verdict) else "there are no edges"
+        raise InputError(f"there is no search to show: {reason or 'the root is a verdict'}")
     before = [0, *accumulate(grown.level_sizes)]
+    trace = Trace(network, subject, {}, [], [], 0)
+    new = [arc for arc in watched if arc.child >= FIRST_NODE and not arc.shared]
+    states = [(0, root), *((arc.level + 1, arc.outcome) for arc in new)]
+    for (level, _), shown in zip(states, shown_states(spec, states), strict=True):
+        trace.nodes[FIRST_NODE + len(trace.nodes)] = TracedNode(level, shown, [])
     for arc in watched:
         _record(trace, arc, before)
     _record_reduction(trace, grown, before)
     return trace
+
+
+def _size(network: Network) -> str:
+    return f"{network.name} has {len(network.vertices):,} vertices and {len(network.ends):,} edges"
+
+
+def _grown(network: Network, subject: Subject, watched: list[Arc]) -> Grown:
+    try:
+        grown = grow(subject.spec, 100 * MOST_NODES, watched.append)
+        if sum(grown.level_sizes) <= MOST_NODES:
+            return grown
+        nodes = f"{sum(grown.level_sizes):,}"
+    except NodeLimitError:
+        nodes = "thousands of"
+    raise LimitError(
+        f"{_size(network)}, its diagram {nodes} nodes, and a lesson draws at most {MOST_NODES}; "
+        + _CURE
+    )
 
 
 def _record(trace: Trace, arc: Arc, before: list[int]) -> None:
@@ -99,23 +120,25 @@ def _record(trace: Trace, arc: Arc, before: list[int]) -> None:
     child = arc.child if arc.child < FIRST_NODE else before[arc.level + 1] + arc.child
     trace.nodes[parent].children.append(child)
     if isinstance(arc.outcome, Verdict):
-        kind, words = "accepted" if child == TOP else "pruned", arc.outcome.reason
+        kind = "accepted" if child == TOP else "pruned"
+        words = str(arc.outcome.reason) or f"the spec returned {type(arc.outcome).__name__}()"
+    elif child == TOP:
+        kind, words = "accepted", "the state has outlived the last edge"
     elif arc.shared:
         kind = "merged"
         words = (
-            f"deg and comp equal those of {trace.name(child)}, so the same choices of later edges "
+            f"the state equals that of {trace.name(child)}, so the same choices of later edges "
             "complete both"
         )
     else:
-        kind, words = "new", "no node of the next level has this deg and comp yet"
-        trace.nodes[child] = TracedNode(arc.level + 1, *cast(PathState, arc.outcome), [])
+        kind, words = "new", "no node of the next level has this state yet"
     trace.arcs.append(TracedArc(parent, arc.take, child, kind, words))
 
 
 def _record_reduction(trace: Trace, grown: Grown, before: list[int]) -> None:
     table = NodeTable()
     numbers = reduce(grown, table)
-    trace.paths = Family(table.extract(numbers[0][grown.root]), trace.frontier).count()
+    trace.members = Family(table.extract(numbers[0][grown.root]), trace.frontier).count()
     survivor = {BOTTOM: BOTTOM, TOP: TOP}
     for level in reversed(range(len(grown.arcs))):
         for node, number in enumerate(numbers[level][FIRST_NODE:], before[level] + FIRST_NODE):
@@ -126,7 +149,8 @@ def _record_reduction(trace: Trace, grown: Grown, before: list[int]) -> None:
                 words = f"{name} has the same edge and the same two children as {other}"
             else:
                 words = (
-                    f"the 1-arc of {name} leads to {trace.name(BOTTOM)}, so no path under it uses "
-                    f"e{level + 1}; its parents go straight to its 0-child, {other}"
+                    f"the 1-arc of {name} leads to {trace.name(BOTTOM)}, so no "
+                    f"{trace.subject.noun} under it uses e{level + 1}; its parents go straight to "
+                    f"its 0-child, {other}"
                 )
             trace.removals.append(Removal(node, survivor[number], words))

@@ -1,8 +1,11 @@
 """The tables of `pori paths` and `pori explain`."""
 
+from collections.abc import Hashable, Sequence
+
 from pori.teaching.path_summary import OrderCost, PathDiagram
 from pori.teaching.trace import Trace
 from pori.views.tables import Table
+from pori_shared.words import counted
 
 
 def level_table(diagram: PathDiagram) -> Table:
@@ -21,26 +24,36 @@ def order_table(costs: list[OrderCost], node_limit: int) -> Table:
 
 def trace_tables(trace: Trace) -> list[Table]:
     """A table of arcs for each level, and one for the reduction."""
-    tables = []
-    for level, step in enumerate(trace.frontier.steps):
-        rows = []
-        for arc in trace.arcs:
-            if (node := trace.nodes[arc.parent]).level == level:
-                deg, comp = (
-                    " ".join(f"{v}:{x}" for v, x in zip(step.before, values, strict=True))
-                    for values in (node.deg, [c or "-" for c in node.comp])
-                )
-                start = ["", "", ""] if arc.take else [trace.name(arc.parent), deg, comp]
-                what = arc.kind if arc.kind == "new" else f"{arc.kind}: {arc.words}"
-                rows.append([*start, "take" if arc.take else "skip", trace.name(arc.child), what])
-        u, v = trace.frontier.edges[level]
-        after = ", ".join(str(step.working[i]) for i in step.staying)
-        title = (
-            f"Level {level + 1}: edge e{level + 1} = {u} - {v}; then the frontier is {{{after}}}"
-        )
-        tables.append(Table(["node", "deg", "comp", "arc", "to", "why"], rows, title))
     rows = [[trace.name(x.node), trace.name(x.becomes), x.words] for x in trace.removals]
-    left = len(trace.nodes) - len(trace.removals)
-    total = f"{trace.paths:,} paths from {trace.s} to {trace.t}"
-    total += f": {len(trace.nodes)} nodes, reduced to {left}"
-    return [*tables, Table(["node", "becomes", "why"], rows, "Reduction, bottom-up", [total])]
+    subject, left = trace.subject, len(trace.nodes) - len(trace.removals)
+    total = f"{counted(trace.members, subject.noun)} {subject.detail}".strip()
+    total += f": {counted(len(trace.nodes), 'node')}, reduced to {left}"
+    notes = [*(f"{name}: {meaning}" for name, meaning in subject.spec.legend), total]
+    reached = sorted({node.level for node in trace.nodes.values()})
+    return [
+        *(_arc_table(trace, level) for level in reached),
+        Table(["node", "becomes", "why"], rows, "Reduction, bottom-up", notes),
+    ]
+
+
+def _arc_table(trace: Trace, level: int) -> Table:
+    step, (u, v) = trace.frontier.steps[level], trace.frontier.edges[level]
+    arcs = [arc for arc in trace.arcs if trace.nodes[arc.parent].level == level]
+    parts = list(dict.fromkeys(name for arc in arcs for name in trace.nodes[arc.parent].state))
+    rows = []
+    for arc in arcs:
+        state = trace.nodes[arc.parent].state
+        start = [trace.name(arc.parent), *(_part(state.get(x, ""), step.before) for x in parts)]
+        what = arc.kind if arc.kind == "new" else f"{arc.kind}: {arc.words}"
+        choice = [*[""] * len(start), "take"] if arc.take else [*start, "skip"]
+        rows.append([*choice, trace.name(arc.child), what])
+    after = ", ".join(str(step.working[i]) for i in step.staying)
+    edge = f"e{level + 1} = {u} {'->' if trace.frontier.one_way[level] else '-'} {v}"
+    title = f"Level {level + 1}: edge {edge}; then the frontier is {{{after}}}"
+    return Table(["node", *parts, "arc", "to", "why"], rows, title)
+
+
+def _part(part: list[str] | str, frontier: Sequence[Hashable]) -> str:
+    if isinstance(part, str):
+        return part
+    return " ".join(f"{vertex}:{cell}" for vertex, cell in zip(frontier, part, strict=True))

@@ -8,8 +8,9 @@ const STEPS = [
   ...DATA.removals.map((removal, k) =>
     ({ stage: "reduce", removals: k, removal, level: GROWN.nodes.get(removal.node).level })),
   { stage: "reduce", removals: DATA.removals.length, finished: true },
-  { stage: "fail" },
+  ...byId("to-fail") ? [{ stage: "fail" }] : [],
 ];
+const STAGES = new Set(STEPS.map((step) => step.stage));
 const MOST_THUMBNAILS = 9, PLAY_MILLISECONDS = 1400;
 const view = { step: 0, selected: undefined, failed: new Set(), timer: undefined };
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
@@ -52,15 +53,15 @@ function partialSubgraphs(node, arcs) {
 
 // Show a node's state, and one of its partial subgraphs on the graph.
 function inspect(node, arcs, arc) {
-  const { level, deg, comp } = GROWN.nodes.get(node), frontier = DATA.frontiers[level];
+  const { level, state } = GROWN.nodes.get(node), frontier = DATA.frontiers[level];
   const { count, examples } = partialSubgraphs(node, arcs);
   byId("node-title").textContent = `Node ${nodeName(node)}, before ${edgeName(level)}`;
   byId("state").replaceChildren();
-  const rows = { frontier: frontier.map(vertexName), deg, comp: comp.map((c) => c || "–") };
-  for (const [name, cells] of Object.entries(rows)) {
+  for (const [name, part] of [["frontier", frontier.map(vertexName)], ...state]) {
     const row = add(byId("state"), "tr");
     add(row, "th", name);
-    for (const cell of frontier.length ? cells : ["empty"]) add(row, "td", cell);
+    if (typeof part === "string") add(row, "td", part).colSpan = frontier.length || 1;
+    else for (const cell of frontier.length ? part : ["empty"]) add(row, "td", cell);
   }
   byId("partial-count").textContent = `It stands for ${counted(count, "partial subgraph")}` +
     (count > examples.length ? `, among them:` : ":");
@@ -96,7 +97,7 @@ function renderSearch({ arcs, level }) {
   if (!arc) {
     return say("Frontier-based search", "The edges are decided one at a time: skip or take. A node " +
       "remembers only the frontier, the vertices with both decided and remaining edges.",
-    "deg is a vertex's degree so far. Vertices with equal comp are joined. Click a node to inspect it.");
+    ...DATA.legend, "Click a node to inspect it.");
   }
   const step = DATA.frontiers[level].concat(DATA.edges[level]);
   const leaving = [...new Set(step)].filter((vertex) => !DATA.frontiers[level + 1].includes(vertex));
@@ -120,7 +121,8 @@ function renderReduction({ removals, removal, finished, level }) {
   if (removal) return say(`Remove ${nodeName(removal.node)}`, `${removal.words}.`.replace(/^the/, "The"));
   if (finished) {
     return say("Reduced", `${counted(GROWN.nodes.size, "node")} became ${diagram.nodes.size}. Each route from ` +
-      `the top to ⊤ is a path, and there ${DATA.paths === 1 ? "is" : "are"} ${counted(DATA.paths, "path")}.`);
+      `the top to ⊤ is a ${DATA.noun}, and there ${DATA.members === 1 ? "is" : "are"} ` +
+      `${counted(DATA.members, DATA.noun)}.`);
   }
   say("Reduction", "Two rules shrink the diagram from the bottom up. A node whose 1-arc leads to ⊥ " +
     "is skipped, and nodes with the same edge and children are shared.");
@@ -143,7 +145,7 @@ function renderFailure() {
     drawDiagram(svg, diagram, layout, { label: (node) => edgeName(diagram.nodes.get(node).level) });
     return { svg, layout };
   }));
-  const [s, t] = [DATA.s, DATA.t].map(vertexName);
+  const [s, t] = DATA.special.map(vertexName);
   const failed = [...view.failed].sort((a, b) => a - b).map(edgeName).join(", ");
   say(failed ? `Failed: ${failed}` : "No link has failed yet",
     `The power set holds every subset of the ${counted(alive.length, "surviving link")}. Intersecting keeps ` +
@@ -151,7 +153,7 @@ function renderFailure() {
     both.root === BOTTOM ? `ZDD: the intersection is empty, so ${t} is isolated.`
       : `ZDD: the intersection holds ${counted(countSets(both), "path")}, so ${t} is connected.`,
     `BFS from ${s} visits ${reached.map(vertexName).join(", ")}.`,
-    reached.includes(DATA.t) ? `BFS: ${t} is reached, so it is connected.`
+    reached.includes(DATA.special[1]) ? `BFS: ${t} is reached, so it is connected.`
       : `BFS: ${t} is never reached, so it is isolated.`);
   Object.assign(byId("words").children[1], { id: "zdd-verdict", className: "verdict" });
   Object.assign(byId("words").children[3], { id: "bfs-verdict", className: "verdict" });
@@ -164,11 +166,11 @@ function render() {
   document.querySelector("main").classList.toggle("crowded", MARK_SCALE === CROWDED);
   byId("search-key").hidden = byId("inspector").hidden = failing;
   byId("diagram-title").textContent = failing ? "Paths" : "Diagram";
-  for (const stage of ["search", "reduce", "fail"]) {
+  for (const stage of STAGES) {
     byId(`to-${stage}`).setAttribute("aria-pressed", stage === step.stage);
   }
   byId("back").disabled = view.step === 0;
-  byId("next").disabled = failing;
+  byId("next").disabled = view.step === STEPS.length - 1;
   byId("slider").value = view.step;
   byId("position").textContent = `step ${view.step + 1} of ${STEPS.length}`;
   ({ search: renderSearch, reduce: renderReduction, fail: renderFailure })[step.stage](step);
@@ -220,7 +222,7 @@ byId("next").onclick = KEYS.ArrowRight;
 byId("play").onclick = KEYS[" "];
 byId("slider").max = STEPS.length - 1;
 byId("slider").oninput = (event) => jump(+event.target.value);
-for (const stage of ["search", "reduce", "fail"]) {
+for (const stage of STAGES) {
   byId(`to-${stage}`).onclick = () => jump(STEPS.findIndex((step) => step.stage === stage));
 }
 render();

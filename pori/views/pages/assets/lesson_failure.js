@@ -49,10 +49,11 @@ function countSets({ root, nodes }) {
 
 // The vertices in the order in which they leave the queue.
 function breadthFirst(levels) {
-  const found = new Set([DATA.s]);
+  const found = new Set([DATA.special[0]]);
   for (const vertex of found) {
-    for (const [u, v] of levels.map((level) => DATA.edges[level])) {
-      if (u === vertex || v === vertex) found.add(u + v - vertex);
+    for (const level of levels) {
+      const [u, v] = DATA.edges[level];
+      if (u === vertex || (v === vertex && !DATA.oneWay[level])) found.add(u + v - vertex);
     }
   }
   return [...found];

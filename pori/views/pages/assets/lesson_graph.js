@@ -1,7 +1,7 @@
 // Drawing the graph. Edge k is the diagram's level k, shown as e(k + 1).
 const vertexName = (vertex) => DATA.vertices[vertex].name;
 const edgeName = (level) => `e${level + 1}`;
-const edgeEnds = (level) => DATA.edges[level].map(vertexName).join(" – ");
+const edgeEnds = (level) => DATA.edges[level].map(vertexName).join(DATA.oneWay[level] ? " → " : " – ");
 
 // Parallel edges bow apart.
 function edgeCurve(level) {
@@ -28,6 +28,17 @@ function frameGraph(svg, margin) {
   svg.setAttribute("viewBox", `${-margin} ${-margin} ${width + 2 * margin} ${height + 2 * margin}`);
 }
 
+// A curve runs from its lower vertex to its higher, whichever way the edge points.
+function drawArrow(group, curve, forward) {
+  const [from, to] = [0.7, 0.75].map((share) =>
+    curve.getPointAtLength(curve.getTotalLength() * (forward ? share : 1 - share)));
+  const degrees = Math.atan2(to.y - from.y, to.x - from.x) * 180 / Math.PI;
+  shape(group, "path", {
+    class: "arrow", d: "M10,0 L-10,10 V-10 Z",
+    transform: `translate(${to.x},${to.y}) rotate(${degrees}) scale(${MARK_SCALE})`,
+  });
+}
+
 // look = { edgeClass(level), marked: vertices, current: level, onEdge(level) }
 function drawGraph(svg, look) {
   frameGraph(svg, DATA.vertices.some((vertex) => vertex.name.length > 3) ? 60 : 34);
@@ -37,7 +48,8 @@ function drawGraph(svg, look) {
     const group = shape(svg, "g", { "data-edge": level });
     if (level === look.current) shape(group, "path", { d, class: "halo" });
     shape(group, "path", { d, class: `edge ${style}` });
-    shape(group, "path", { d, class: "target" });
+    const target = shape(group, "path", { d, class: "target" });
+    if (DATA.oneWay[level]) drawArrow(group, target, DATA.edges[level][0] < DATA.edges[level][1]);
     const strong = level === look.current || style === "failed";
     const words = [style === "failed" ? "✕" : "", MARK_SCALE > CROWDED ? edgeName(level) : ""];
     shape(group, "text", {
@@ -52,7 +64,7 @@ function drawGraph(svg, look) {
       class: `vertex ${look.marked.includes(vertex) ? "marked" : ""}`,
       transform: `translate(${x},${y}) scale(${MARK_SCALE})`,
     });
-    if (vertex === DATA.s || vertex === DATA.t) {
+    if (DATA.special.includes(vertex)) {
       shape(group, "rect", { x: -17, y: -17, width: 34, height: 34 });
     } else {
       shape(group, "circle", { r: 17 });
