@@ -1,13 +1,17 @@
 """Isolation over a range of intensities."""
 
 from collections.abc import Callable, Iterable
+from statistics import NormalDist
 from typing import Any
+
+import numpy as np
 
 from pori.hazard.earthquake import Earthquake
 from pori.hazard.exposure import Exposure
 from pori.solving.automatic import rare_events
 from pori.solving.methods import isolation
 from pori_shared.errors import InputError
+from pori_shared.intervals import Z_95
 from pori_shared.network import Network, PerLink
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
@@ -23,6 +27,19 @@ class Sweep(dict[float, Result]):
     @property
     def last(self) -> Result:
         return next(reversed(self.values()))
+
+
+def worst_interval(result: Result) -> tuple[float, float]:
+    """At 95%, for the vertex that looks worst and also for the one that is.
+
+    Of many near ties the highest estimate is a lucky one, so its lower limit must hold for all
+    of them at once (Bonferroni).
+    """
+    [(vertex, worst)] = result.worst(1)
+    low = result.interval(vertex)[0]
+    if (rivals := np.count_nonzero(result.high >= low)) > 1:
+        low = worst - (worst - low) * NormalDist().inv_cdf(1 - 0.025 / rivals) / Z_95
+    return max(low, 0.0), float(result.high.max())
 
 
 def sweep(

@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from pori.io.records import model_line, provenance
-from pori.solving.sweeps import Sweep
+from pori.solving.sweeps import Sweep, worst_interval
 from pori.views.result_files import with_provenance
 from pori.views.summary import method_line, network_document, network_title
 from pori.views.tables import Table
@@ -24,6 +24,8 @@ def sweep_table(sweep: Sweep) -> Table:
             row |= {"method": result.method, "instances": result.instances}
     title = f"{network_title(network)}; {sweep_method(sweep)}"
     notes = [f"level: {sweep.meaning}", *sweep_provenance(sweep)]
+    if _typical(sweep).instances:
+        notes.append("low and high bound the 95% interval of the worst, allowing for near ties")
     if losses := sweep.last.losses:
         notes.append(f"loss_95 and loss_99 are quantiles of the isolated {losses.what}")
     table = Table(list(rows[0]), [list(row.values()) for row in rows], title, notes)
@@ -75,7 +77,7 @@ def _typical(sweep: Sweep) -> Result:
 
 def _row(result: Result) -> dict[str, object]:
     [(vertex, worst)] = result.worst(1)
-    low, high = result.interval(vertex)
+    low, high = worst_interval(result)
     row = {
         "mean": result.mean,
         "weighted_mean": result.weighted_mean,

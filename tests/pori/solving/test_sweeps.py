@@ -15,3 +15,12 @@ def test_rare_levels_get_hybrid_and_common_ones_the_counts_of_bfs():
     assert (sweep[0.9].counts == pori.isolation(wide.with_failure(0.9), seed=seed).counts).all()
     table = sweep_table(sweep)
     assert "hybrid and bfs" in table.title and table.records()[2]["instances"] == 100_000
+
+
+def test_the_interval_of_the_worst_of_many_ties_covers():
+    """The worst leaf's own interval holds its 0.1 in about a quarter of the seeds."""
+    star = Network(nx.star_graph(50).edges, sources=[0])
+    sweeps = (pori.hazard.sweep(star, [0.1], instances=2000, seed=s, workers=1) for s in range(40))
+    rows = [sweep_table(sweep).records()[0] for sweep in sweeps]
+    assert sum(row["low"] <= 0.1 <= row["high"] for row in rows) >= 34
+    assert max(row["high"] - row["low"] for row in rows) < 0.04
