@@ -4,6 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from pori.planning.cuts import Explanation, why_all
 from pori.planning.evaluators import PLANNING_METHODS
 from pori.planning.hardening import Hardening, reinforce
@@ -20,6 +22,7 @@ from pori.planning.rankings import (
 from pori.planning.siting import NewSource, add_sources
 from pori.planning.valves import NewValve, add_valves
 from pori.solving.methods import check_method, isolation
+from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.model.segments import valved_ends
 from pori_shared.network import Network, PerLink, Vertex
@@ -53,6 +56,25 @@ class Findings:
     """A sampled result that holds the distribution of losses. It may be `result` itself."""
     cuts: dict[Vertex, Explanation]
     """The five most probable cuts of each vertex, or of the 4,000 most at risk."""
+
+    def is_coarser(self, plan: Plan[Any]) -> bool:
+        """Whether the plan was sampled plainly, where the result resolves rare events."""
+        return self.result.method == "hybrid" and plan.instances is not None
+
+    def isolation_after(self, plan: Plan[Any]) -> Floats:
+        """To lay beside `result`. A coarser plan scales that by the fall that its sample saw.
+
+        Its own zeros would show as made safe every vertex that it never saw isolated.
+        """
+        before, after = plan.isolation_before, plan.isolation_after
+        if not self.is_coarser(plan):
+            return after
+        share = np.divide(after, before, out=np.ones_like(after), where=before > 0)
+        scaled: Floats = self.result.isolation * share
+        if plan.step_type is NewSource:
+            rows = [self.result.network.index(step.vertex) for step in plan.steps]
+            scaled[rows] = after[rows]
+        return scaled
 
 
 def critical(

@@ -207,6 +207,7 @@ def _assumptions(findings: Findings) -> list[str]:
             "isolated, and passes nothing on."
         )
     factor = f"multiplies a link's failure probability by {findings.factor:g}"
+    plans: list[Plan[Any] | None] = [findings.hardening, findings.siting, findings.valves]
     lines = [
         failures,
         vertices,
@@ -217,6 +218,8 @@ def _assumptions(findings: Findings) -> list[str]:
         * (network.demand is None),
         f"Hardening {factor if findings.factor else 'makes a link certain to survive'}. The choice "
         "of links is a heuristic. The plans are alternatives, and their gains do not add.",
+        any(findings.is_coarser(plan) for plan in plans if plan)
+        and "The map after a plan shows only the changes that its sample saw.",
         "Each table names its method and, if sampled, its seed.",
     ]
     shown_above = provenance_lines(network)

@@ -12,7 +12,6 @@ from matplotlib.image import imsave
 from matplotlib.ticker import MaxNLocator
 
 from pori.planning.findings import Findings
-from pori.planning.plans import Plan
 from pori.views.pages.template import page_points
 from pori.views.plots import symbols
 from pori.views.plots.layout import Drawing
@@ -80,22 +79,17 @@ def _views(findings: Findings, lines: list[Floats]) -> list[dict[str, Any]]:
         nothing: dict[str, Any] = {"hardened": [], "added": [], "valves": []}
         return {"name": name, "isolation": rounded(isolation)} | nothing | changes
 
-    def has_a_map(plan: Plan[Any]) -> bool:
-        """Sampling's zeros must not pass for what a plan does to rare events."""
-        is_coarser = findings.result.method == "hybrid" and plan.instances is not None
-        return bool(plan.steps) and not plan.saw_too_little and not is_coarser
-
     views = [view("As it is", findings.result.isolation)]
-    if (plan := findings.hardening) and has_a_map(plan):
+    if (plan := findings.hardening) and plan.steps:
         links = [step.link for step in plan.steps]
-        views.append(view("After hardening", plan.isolation_after, hardened=links))
-    if (sites := findings.siting) and has_a_map(sites):
+        views.append(view("After hardening", findings.isolation_after(plan), hardened=links))
+    if (sites := findings.siting) and sites.steps:
         rows = [network.index(step.vertex) for step in sites.steps]
-        views.append(view("With new sources", sites.isolation_after, added=rows))
-    if (valves := findings.valves) and has_a_map(valves):
+        views.append(view("With new sources", findings.isolation_after(sites), added=rows))
+    if (valves := findings.valves) and valves.steps:
         new = [(step.link, network.index(step.vertex)) for step in valves.steps]
         places = symbols.valve_places(network, lines, new).round(2).tolist()
-        views.append(view("With new valves", valves.isolation_after, valves=places))
+        views.append(view("With new valves", findings.isolation_after(valves), valves=places))
     return views
 
 

@@ -130,7 +130,6 @@ def test_a_sample_that_saw_nothing_does_not_pass_for_a_safe_network(page, tmp_pa
     page.set_viewport_size({"width": 360, "height": 740})
     page.goto((tmp_path / "r.html").as_uri())
     assert page.is_visible("#too-rare") and "With hardened" not in page.inner_text("header")
-    assert page.locator("#views button").all_inner_texts() == ["As it is"]
     assert page.get_attribute("#crosses", "d").count("M") == 2
     assert page.inner_text("#table-1 tbody tr").startswith("reservoir - pumping station\t2.0000\n±")
     assert page.evaluate(
@@ -143,3 +142,11 @@ def test_an_earthquake_without_scatter_keeps_exact_values_and_gains_a_curve():
     found = pori.assess(pori.hazard.shake(town, fragility="hazus", pgv=60), budget=1, add=0)
     assert (found.result.method, found.hardening.method, found.siting) == ("exact", "exact", None)
     assert found.losses.losses.mean == pytest.approx(found.result.expected_isolated, rel=0.05)
+
+
+def test_a_sampled_plan_does_not_wipe_the_map_of_rare_events():
+    links = [*nx.complete_graph(24).edges, (1, "spur"), (1, "rare"), (2, "rare")]
+    found = pori.assess(Network(links, sources=[0], failure=1e-4), budget=1, add=0)
+    assert (found.result.method, found.hardening.method) == ("hybrid", "bfs")
+    spur, rare = found.isolation_after(found.hardening)[-2:]
+    assert spur < 1e-20 and rare == pytest.approx(1e-8, rel=0.1)
