@@ -1,6 +1,7 @@
 import math
 from statistics import NormalDist
 
+import pandas as pd
 import pytest
 
 import pori
@@ -204,3 +205,17 @@ def test_arguments_of_the_wrong_kind(options, words):
 def test_a_level_of_shaking_is_a_number_0_or_more(level):
     with pytest.raises(InputError, match="level of shaking"):
         hazard.sweep(pipe(1, "km"), [level], hazard.Earthquake(fragility="hazus"))
+
+
+def test_a_series_is_read_by_its_link_ids():
+    pipes = Network([(0, 1), (1, 2)], link_ids="pq", length=[1, 2], length_unit="km")
+    models = [
+        lambda each: hazard.hazus(pipes, each([30, 60]), each([True, False])),
+        lambda each: hazard.lognormal(pipes, each([1, 2]), each([3, 2]), each([0.4, 0.6])),
+        lambda each: (
+            hazard.shake(pipes, fragility="ala", pgv=each([9, 5]), k1=each([1, 2])).failure
+        ),
+    ]
+    for model in models:
+        backwards = model(lambda values: pd.Series(values, index=["p", "q"])[::-1])
+        assert backwards.tolist() == model(list).tolist()
