@@ -11,7 +11,7 @@ import numpy as np
 from pori.hazard import measures
 from pori.hazard.curves import Lognormal, Poisson
 from pori.hazard.measures import CM_PER_S, INCHES, METRES, PGA, PGV
-from pori.hazard.values import Given, header_of, in_link_order
+from pori.hazard.values import Given, header_of
 from pori.io.link_values import link_flags, link_numbers
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
@@ -31,7 +31,7 @@ def lognormal(
 
     Two columns whose headers state their units are converted.
     """
-    shaking = link_numbers(network, in_link_order(network, intensity), "intensity", positive=False)
+    shaking = link_numbers(network, intensity, "intensity", positive=False)
     own, other = (measures.scale_of(header_of(network, x), PGA) for x in (intensity, median))
     curves = lognormal_curves(network, median, beta, other / own if own and other else 1.0)
     _warn(measures.doubts_about_ratio(PGA, shaking, curves.median))
@@ -87,7 +87,6 @@ def deformation(
 
 
 def lognormal_curves(network: Network, median: Given, beta: Given, scale: float) -> Lognormal:
-    median, beta = in_link_order(network, median), in_link_order(network, beta)
     medians = scale * link_numbers(network, median, "median", positive=True)
     return Lognormal(medians, link_numbers(network, beta, "beta", positive=True))
 
@@ -107,7 +106,7 @@ def ala_curves(network: Network, k1: Given) -> Poisson:
 def _pipe_numbers(network: Network, given: Given, what: str) -> Floats:
     """Pumps and valves have length 0, and need no value."""
     optional = None if network.length is None else network.length == 0
-    return link_numbers(network, in_link_order(network, given), what, False, optional)
+    return link_numbers(network, given, what, False, optional)
 
 
 def _pgv_in_cm(network: Network, pgv: Given, unit: str | None) -> Floats:
@@ -119,7 +118,7 @@ def _pgv_in_cm(network: Network, pgv: Given, unit: str | None) -> Floats:
 
 def _brittle_km(network: Network, ductile: Given) -> Floats:
     """The length of brittle pipe that would need as many repairs."""
-    factor = np.where(link_flags(network, in_link_order(network, ductile)), _DUCTILE_FACTOR, 1.0)
+    factor = np.where(link_flags(network, ductile), _DUCTILE_FACTOR, 1.0)
     return factor * _metres(network) / METRES["km"]
 
 

@@ -1,7 +1,5 @@
 """An option's value for each row. The rows are a network's links, and then its vertices."""
 
-from typing import Any
-
 import numpy as np
 
 from pori.io.link_values import is_number, link_column, link_numbers
@@ -13,14 +11,6 @@ from pori_shared.network import Network, PerLink
 
 Given = str | PerLink
 """A number, a number for each link, or the name of a column."""
-
-
-def in_link_order(network: Network, given: Any) -> Any:
-    """A pandas Series whose index is the links' ids, as WNTR returns, is read by those."""
-    ids = list(network.link_ids or ())
-    if hasattr(given, "reindex") and given.index.is_unique and len(given) == len(ids):
-        return given.reindex(ids) if set(given.index) == set(ids) else given
-    return given
 
 
 def columns_named(network: Network, given: object) -> tuple[Column | None, Column | None]:
@@ -65,7 +55,6 @@ def all_numbers(network: Network, given: Given, what: str) -> Floats:
     """
     m, n = len(network.ends), len(network.vertices)
     of_links, of_vertices = columns_named(network, given)
-    given = in_link_order(network, given)
     if of_vertices:
         vertices = filled_cells(of_vertices, what)
         if of_links and of_links.header.lower() != of_vertices.header.lower():

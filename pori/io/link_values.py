@@ -8,6 +8,7 @@ from pori.io.tables.cells import Column, as_cell, number
 from pori.io.tables.headers import find_named
 from pori_shared.arrays import Flags, Floats
 from pori_shared.checks import float_column
+from pori_shared.columns import in_link_order
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
 
@@ -21,6 +22,7 @@ def link_numbers(
     """
     if isinstance(given, str):
         given = number(given, ".") if is_number(given) else _filled(network, given, optional)
+    given = in_link_order(given, network.link_ids)
     values = float_column(given, len(network.ends), what, network.link_name)
     valid = np.isfinite(values) & (values > 0 if positive else values >= 0)
     for link in np.flatnonzero(~valid)[:1].tolist():
@@ -45,6 +47,7 @@ def link_flags(network: Network, given: str | bool | PerLink) -> Flags:
         given = given.lower() in ("yes", "true")
     if isinstance(given, str):
         return np.array(link_column(network, given).flags(), dtype=np.bool_)
+    given = in_link_order(given, network.link_ids)
     return float_column(given, len(network.ends), "flag", network.link_name).astype(np.bool_)
 
 

@@ -47,6 +47,14 @@ def sized(values: Iterable[Any], size: int, what: str, items: str = "links") -> 
     return column
 
 
+def in_link_order(values: Any, link_ids: Sequence[str] | None) -> Any:
+    """A pandas Series whose index is the links' ids, as WNTR returns, is read by those."""
+    if link_ids is None or not hasattr(values, "reindex") or len(values) != len(link_ids):
+        return values
+    is_by_id = values.index.is_unique and set(values.index) == set(link_ids)
+    return values.reindex(list(link_ids)) if is_by_id else values
+
+
 def as_tuples(columns: Mapping[str, Column]) -> dict[str, tuple[Any, ...]]:
     return {
         name: tuple(column.tolist() if isinstance(column, np.ndarray) else column)

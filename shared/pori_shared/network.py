@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 PerLink = float | Iterable[float | None]
-"""One number for every link, or a number for each link in order."""
+"""One number for every link, a number for each link in order, or a pandas Series by link id."""
 PerVertex = float | Mapping[Any, float] | Iterable[float]
 """One number for every vertex, numbers by vertex (0 for the rest), or one for each in order."""
 Valve = tuple[int | str, Vertex]
@@ -102,6 +102,8 @@ class Network(NetworkFields):
         self._set(link_ids=None)  # the checks below name links, by id once that is checked
         if link_ids is not None:
             self._set(link_ids=columns.sized(map(str, link_ids), m, "link_ids"))
+        length, capacity = self._in_order(length), self._in_order(capacity)
+        attributes = {name: self._in_order(column) for name, column in (attributes or {}).items()}
         lines = geometry if geometry is None or isinstance(geometry, Lines) else Lines.of(geometry)
         if lines is not None and len(lines) != m:
             raise InputError(f"geometry has {len(lines)} values for {m} links")
@@ -111,7 +113,7 @@ class Network(NetworkFields):
             length=None if length is None else float_column(length, m, "length", link),
             capacity=None if capacity is None else float_column(capacity, m, "capacity", link),
             lines=lines,
-            link_columns={k: columns.sized(v, m, k) for k, v in (attributes or {}).items()},
+            link_columns={k: columns.sized(v, m, k) for k, v in attributes.items()},
             _vertex_columns={
                 k: columns.sized(v, n, k, "vertices") for k, v in (vertex_attributes or {}).items()
             },
@@ -221,13 +223,16 @@ class Network(NetworkFields):
     def _link(self, link: int) -> str:
         return f"link {self.link_name(link)}"
 
+    def _in_order(self, values: Any) -> Any:
+        return columns.in_link_order(values, self.link_ids)
+
     def _checked_sources(self, sources: Iterable[Vertex]) -> tuple[Vertex, ...]:
         if isinstance(sources, str) or not isinstance(sources, Iterable):
             sources = [sources]  # "10" is one source, not "1" and "0"
         return tuple(dict.fromkeys(self.vertices[self.index(s, "source")] for s in sources))
 
     def _checked_failure(self, failure: PerLink) -> Floats:
-        return columns.probabilities(failure, len(self.ends), self._link, self.name)
+        return columns.probabilities(self._in_order(failure), len(self.ends), self._link, self.name)
 
     def _checked_vertex_failure(self, failure: PerVertex | None) -> Floats | None:
         if hasattr(failure, "items"):  # a pandas Series too
@@ -246,7 +251,7 @@ class Network(NetworkFields):
     def _oriented(self, one_way: PerLink | None) -> dict[str, Any]:
         if one_way is None:
             return {"one_way": None}
-        direction = columns.directions(one_way, len(self.ends), self._link)
+        direction = columns.directions(self._in_order(one_way), len(self.ends), self._link)
         back = direction < 0
         return {
             "one_way": direction != 0 if direction.any() else None,

@@ -2,6 +2,7 @@ import pickle
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from scipy.stats import binomtest
 
@@ -74,3 +75,15 @@ def test_an_interrupted_write_leaves_the_old_file(write):
         scratch.write_text("half")
         raise KeyboardInterrupt
     assert [file.read_text() for file in path.parent.iterdir()] == ["old"]
+
+
+def test_a_series_is_read_by_link_id_if_it_has_them_and_otherwise_in_order():
+    def path(**columns):
+        return Network([("a", "b"), ("b", "c")], link_ids=["p", "q"], **columns)
+
+    by_id = pd.Series({"q": 1.0, "p": 0.0})
+    made = path(failure=by_id, length=by_id, one_way=by_id, attributes={"cost": by_id})
+    changed = path().with_failure(by_id).with_one_way(by_id)
+    columns = [made.failure, made.length, made.one_way, made.attributes["cost"]]
+    assert [list(x) for x in (*columns, changed.failure, changed.one_way)] == [[0, 1]] * 6
+    assert list(path(failure=pd.Series([1.0, 0.0], index=[1, 0])).failure) == [1, 0]
