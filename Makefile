@@ -7,6 +7,7 @@ BIN := $(VENV)/bin
 
 demo: $(VENV)/has-package
 	$(BIN)/pori compare hanoi
+	$(BIN)/pori compare hanoi --engine compiled
 	$(BIN)/pori compare hanoi --methods bfs-paper,zdd-batch,bfs --instances 200000
 
 test: $(VENV)/has-test

@@ -14,9 +14,10 @@ from pori.cli.console import note
 from pori.views.tables import Figure, Table
 from pori_shared.errors import InputError
 
-_Case = tuple[str | int, float, int]
+Case = tuple[str | int, float, int, *tuple[str | None, ...]]
 _STOPWATCH = Path(__file__).resolve().with_name("stopwatch.py")
-_CASES: list[_Case] = [
+CHECKOUT = _STOPWATCH.parents[2]
+_CASES: list[Case] = [
     ("network1", 0.05, 30_000_000),
     ("network5", 0.5, 50_000_000),
     ("ky4", 0.05, 1_000_000),
@@ -33,11 +34,11 @@ def run(bench: Bench) -> None:
         note("nothing to compare with; give --baseline a checkout of an earlier version")
         return
     rows, ratios = [], []
-    with _stopwatch(bench.baseline.resolve()) as earlier, _stopwatch(_STOPWATCH.parents[2]) as ours:
+    with stopwatch(bench.baseline.resolve()) as earlier, stopwatch(CHECKOUT) as ours:
         for case in [("network1", 0.05, 10_000)] if bench.quick else _CASES:
             runs = [(earlier(case), ours(case)) for _ in range(bench.rounds + 1)]  # one compiles
             (then, counted_then), (now, counted_now) = map(min, zip(*runs, strict=True))
-            name, failure, instances = case
+            name, failure, instances = case[:3]
             name = f"{name} x {name} grid" if isinstance(name, int) else name
             bench.agree(f"the baseline on {name} at {failure}", counted_then == counted_now)
             ratios.append(now / then)
@@ -51,7 +52,7 @@ def run(bench: Bench) -> None:
 
 
 @contextmanager
-def _stopwatch(checkout: Path) -> Iterator[Callable[[_Case], tuple[float, int]]]:
+def stopwatch(checkout: Path) -> Iterator[Callable[[Case], tuple[float, int]]]:
     """A process that stays up, so that the two versions can take turns under the same load."""
     path = {"PYTHONPATH": os.pathsep.join(map(str, (checkout, checkout / "shared")))}
     line, pipe = [sys.executable, "-P", str(_STOPWATCH)], subprocess.PIPE
@@ -59,7 +60,7 @@ def _stopwatch(checkout: Path) -> Iterator[Callable[[_Case], tuple[float, int]]]
         assert child.stdout is not None
         answers = child.stdout
 
-        def timed(case: _Case) -> tuple[float, int]:
+        def timed(case: Case) -> tuple[float, int]:
             print(json.dumps(case), file=child.stdin, flush=True)
             if not (answer := answers.readline().split()):
                 raise InputError(f"the version in {checkout} could not run {case[0]}")

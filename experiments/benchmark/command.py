@@ -24,6 +24,7 @@ _PARTS = {
     "baseline": ("baseline", "run", ("wntr",)),
     "search": ("families", "search", ("graphillion",)),
     "toolkit": ("families", "toolkit", ("graphillion",)),
+    "engines": ("paper_engines", "run", ()),
     "zdd": ("scale", "zdd", ()),
     "threads": ("scale", "threads", ("wntr",)),
     "growth": ("scale", "growth", ()),

@@ -165,7 +165,7 @@ def toolkit(bench: Bench) -> None:
     worst = min(ratios, key=ratios.__getitem__)
     bench.at_least(f"toolkit over Graphillion: the least, {worst}", ratios[worst], 1)
     bench.at_least("toolkit over Graphillion: geometric mean", geometric_mean(ratios.values()), 3)
-    notes = ["Each time runs to the answer, which for a family is its count. Operands are ready-made."]
+    notes = ["Each time runs from ready operands to the answer, which for a family is its count."]
     bench.report("toolkit", Table(["", "grid", *_RACE], rows, "Families and queries", notes))
 
 
