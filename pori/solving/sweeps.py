@@ -74,7 +74,8 @@ def sweep(
         part = part_of(progress, k, len(scenarios))
         result = isolation(scenario, progress=part, **options)
         if is_rare := is_rare and bool(rare_events(result)):
-            result = isolation(scenario, progress=part, **options | {"method": "hybrid"})
+            rest = {name: value for name, value in options.items() if name != "method"}
+            result = isolation(scenario, "hybrid", progress=part, **rest)
         results[level] = result
         if not is_settled or result.method == "hybrid":  # others would only repeat the notes
             results.notes = tuple(dict.fromkeys(results.notes + result.notes))

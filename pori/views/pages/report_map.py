@@ -22,6 +22,7 @@ from pori_shared.topology import supplied
 
 _MAP_SIZE = 10_000
 _SCREENS = (3.0, 1.4)  # the map's width for its height on a wide one, and the reverse on a phone
+_BESIDE_PANEL = 1.7  # a chosen vertex's panel pushes the network aside
 _MOST_CRITICAL = 10
 _MOST_TICKS = 5
 _COLOURS = {
@@ -112,7 +113,7 @@ def _ticks(low: float, high: float, is_log: bool) -> list[float]:
 
 
 def _shaking(network: Network, drawing: Drawing) -> dict[str, Any] | None:
-    grid = symbols.shaking_grid(network, drawing, _SCREENS)
+    grid = symbols.shaking_grid(network, drawing, _SCREENS, _BESIDE_PANEL)
     if grid is None or network.hazard is None:
         return None
     low, high, file = float(np.nanmin(grid.values)), float(np.nanmax(grid.values)), io.BytesIO()

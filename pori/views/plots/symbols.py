@@ -121,17 +121,18 @@ def _draw_turned(axes: Axes, places: Floats, outline: list[Any], side: float) ->
 
 
 def shaking_grid(
-    network: Network, drawing: Drawing, spare: tuple[float, float] = (1.0, 0.5)
+    network: Network, drawing: Drawing, spare: tuple[float, float] = (1.0, 0.5), wider: float = 1.0
 ) -> ShakingGrid | None:
     """The median shaking around the network.
 
     The grid is at least `spare[0]` times as wide as the network is high, and the reverse for 1.
+    It is also at least `wider` times as wide as the network with its margin.
     """
     if network.hazard is None or not drawing.to_scale:
         return None
     low, high = drawing.points.min(axis=0), drawing.points.max(axis=0)
     size = 1.2 * (high - low) if (high > low).any() else np.ones(2)
-    reach = np.maximum(size, spare * size[::-1]) / 2
+    reach = np.maximum(size * (wider, 1), spare * size[::-1]) / 2
     low, high = (low + high) / 2 - reach, (low + high) / 2 + reach
     centres = np.linspace(low, high, 2 * _PIXELS + 1)[1::2]
     grid = np.stack(np.meshgrid(*centres.T), axis=2).reshape(-1, 2)
