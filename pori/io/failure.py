@@ -1,6 +1,7 @@
 """What `failure=` may say: a number, a percentage, a range, or the name of a column."""
 
 import re
+from typing import Any
 
 import numpy as np
 
@@ -92,7 +93,7 @@ def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None)
     if column:
         return probabilities_of(draft, column)
     if not isinstance(failure, str):
-        return failure
+        return _by_id(draft, failure)
     header = headers.find_named(list(draft.columns), failure)
     if header and (failure == header or not looks_numeric(failure.strip())):
         if headers.has_role(header, "reliability") and not headers.has_role(header, "failure"):
@@ -106,6 +107,14 @@ def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None)
     if failure[:1].isalpha() and failure.lower() not in ("nan", "inf"):
         draft.named(failure)  # says which columns there are
     return probability(failure)
+
+
+def _by_id(draft: Draft, values: Any) -> Any:
+    """A Series indexed by the links' ids goes by those, even once some links are dropped."""
+    ids = draft.column("id") if hasattr(values, "reindex") else None
+    if ids and values.index.is_unique and set(ids.cells) <= set(values.index):
+        return values.reindex(ids.cells).to_numpy()
+    return values
 
 
 def _from_range(draft: Draft, text: str, draw_seed: int | None) -> PerLink:

@@ -128,6 +128,9 @@ def _aligned(given: dict[str, Any], links: pd.DataFrame) -> dict[str, Any]:
     if not isinstance(failure, pd.Series) or failure.index.equals(links.index):
         return given
     if not (failure.index.is_unique and links.index.isin(failure.index).all()):
+        for ids in headers.claimants(list(map(str, links.columns)), "id")[:1]:
+            if failure.index.is_unique and links[ids].isin(failure.index).all():
+                return given | {"failure": failure.reindex(links[ids])}
         raise InputError("failure must have the links' index; or pass its values, in their order")
     return given | {"failure": failure.reindex(links.index)}
 

@@ -17,6 +17,7 @@ from pori_shared.words import counted
 
 Columns = dict[str, list[Any]]
 
+_ALL = slice(None)
 _MODEL_OPTIONS = {"inbound": "--inbound", "valves": "--valves"}
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
@@ -86,19 +87,15 @@ def _recorded(about: object, key: str) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
 
 
-def vertex_columns(result: Result) -> Columns:
+def vertex_columns(result: Result, rows: slice = _ALL) -> Columns:
     """The vertices, in the network's order."""
     network = result.network
-    columns: dict[str, list[Any]] = {
-        "vertex": [str(vertex) for vertex in network.vertices],
-        "source": network.is_source.tolist(),
-        "isolation": result.isolation.tolist(),
-        "low": result.low.tolist(),
-        "high": result.high.tolist(),
-    }
+    arrays: dict[str, Any] = {"source": network.is_source, "isolation": result.isolation}
+    arrays |= {"low": result.low, "high": result.high}
     if network.demand is not None:
-        columns["demand"] = network.demand.tolist()
-    return columns
+        arrays["demand"] = network.demand
+    names = {"vertex": list(map(str, network.vertices[rows]))}
+    return names | {header: values[rows].tolist() for header, values in arrays.items()}
 
 
 def result_header(result: Result) -> dict[str, Any]:
@@ -118,13 +115,10 @@ def result_header(result: Result) -> dict[str, Any]:
     } | ({} if result.losses is None else {"losses": result.losses.document()})
 
 
-def result_document(result: Result) -> dict[str, Any]:
-    """The whole result, with the vertices in the network's order."""
-    vertices = records(vertex_columns(result))
-    if result.counts is not None:
-        for record, count in zip(vertices, result.counts.tolist(), strict=True):
-            record["count"] = count
-    return result_header(result) | {"vertices": vertices}
+def vertex_records(result: Result, rows: slice = _ALL) -> list[dict[str, Any]]:
+    """As JSON lists them: in the network's order, and with their counts if they were sampled."""
+    counts = {} if result.counts is None else {"count": result.counts[rows].tolist()}
+    return records(vertex_columns(result, rows) | counts)
 
 
 def link_columns(network: Network) -> Columns:

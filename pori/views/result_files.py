@@ -1,10 +1,17 @@
 """Writing a result in the format that a name or a suffix asks for."""
 
+import json
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pori.io.records import link_columns, model_line, require_coordinates, result_document
+from pori.io.records import (
+    link_columns,
+    model_line,
+    require_coordinates,
+    result_header,
+    vertex_records,
+)
 from pori.views.loss_tables import curve_table, loss_tables
 from pori.views.summary import for_reading, vertex_table
 from pori.views.tables import TABLE_FORMATS, Table, check_format, to_json
@@ -16,6 +23,7 @@ from pori_shared.results import Result
 MAP_FORMATS = ("geojson", "gpkg")
 RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", *MAP_FORMATS)
 _SUFFIXES = {"": "table", "txt": "table", "md": "markdown", "tex": "latex"}
+_VERTICES_AT_ONCE = 100_000
 _BINARY = {"xlsx": "a workbook", "gpkg": "a GeoPackage"}
 
 
@@ -71,7 +79,7 @@ def with_provenance(table: Table, network: Network) -> Table:
 def result_text(result: Result, form: str) -> str:
     """The result in any format that is text."""
     if form == "json":
-        return to_json(result_document(result))
+        return _json_text(result)
     if form == "graphml":
         from pori.io.graphs.graphml_writer import graphml_text
 
@@ -103,6 +111,17 @@ def write_result(result: Result, path: PathLike, format: str | None = None) -> N
         write_geopackage(result, path)
     else:
         write_text(path, result_text(result, form))
+
+
+def _json_text(result: Result) -> str:
+    """What `to_json` gives, but in batches and by the compiled encoder, which cannot indent."""
+    head, tail = to_json(result_header(result) | {"vertices": [{"": 0}]}).rsplit('"": 0', 1)
+    between, pieces = "\n  },\n  {\n   ", [head]
+    for first in range(0, len(result.isolation), _VERTICES_AT_ONCE):
+        batch = vertex_records(result, slice(first, first + _VERTICES_AT_ONCE))
+        text = json.dumps(batch, separators=(",\n   ", ": "), ensure_ascii=False, allow_nan=False)
+        pieces += text[2:-2].replace("},\n   {", between), between
+    return "".join([*pieces[:-1], tail])
 
 
 def _sheets(result: Result) -> dict[str, Table]:

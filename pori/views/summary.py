@@ -56,7 +56,8 @@ def summary_lines(result: Result) -> list[str]:
     if result.network.demand is not None:
         means += f", demand-weighted {shown(result.weighted_mean)}"
     what = "vertices" if result.network.demand is None else "demand"
-    lines = [means, f"expected isolated {what} {shown(result.expected_isolated)} of {total:,.6g}"]
+    whole = f"{total:,.6g}" if total < 1e5 else f"{total:,.0f}"
+    lines = [means, f"expected isolated {what} {shown(result.expected_isolated)} of {whole}"]
     lines += provenance_lines(result.network)
     if result.instances is None:
         return [*lines, f"solving {timing.solving:.3g} s"]

@@ -111,3 +111,10 @@ def test_a_series_follows_its_rows_and_text_has_one_decimal_mark():
 def test_a_frame_of_places_goes_by_place():
     hospitals = pd.DataFrame({"lon": [10.72], "lat": [59.91], "source": [True]})
     assert Network.from_pandas(streets(), hospitals).sources == ("3",)
+
+
+def test_a_series_may_go_by_link_id(write):
+    links = pd.DataFrame({"id": list("pqr"), "u": [1, 2, 3], "v": [2, 3, 4], "closed": [0, 1, 0]})
+    options = {"failure": pd.Series({"r": 0.3, "q": 0.2, "p": 0.1}), "drop_closed": True}
+    assert Network.from_pandas(links, **options).failure.tolist() == [0.1, 0.3]
+    assert read_network(write(links.to_csv()), **options).failure.tolist() == [0.1, 0.3]

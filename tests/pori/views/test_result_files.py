@@ -1,5 +1,6 @@
 import json
 import re
+from itertools import pairwise
 
 import networkx as nx
 import openpyxl
@@ -7,7 +8,9 @@ import pandas as pd
 import pyogrio
 import pytest
 
-from pori import isolation, read_network, write_result
+from pori import Network, isolation, read_network, write_result
+from pori.io.records import result_header, vertex_records
+from pori.views import result_files, tables
 from tests.pori.io.gis.shapes import A, B, C, D, noted, streets
 from tests.support import EXAMPLES
 
@@ -100,3 +103,16 @@ def test_a_result_that_is_read_again_says_what_it_no_longer_holds(cli, tmp_path,
     network = read_network(path)
     assert noted(network, "count here as independent") and noted(network, "--valves")
     assert "exceedance" in content(path)
+
+
+@pytest.mark.parametrize("method", ["exact", "bfs"])
+def test_long_results_are_written_as_short_ones_are(monkeypatch, method):
+    names = [" a", 'b"},\n   {"": 0', "c\x1b", "Ö" * 30, "{}"]
+    network = Network(list(pairwise(names)), sources=names[:1], failure=0.3, demand={"{}": 1e5})
+    result = isolation(network, method)
+    plain = result_files.result_text(result, "table")
+    monkeypatch.setattr(tables, "_LONG_ROWS", 2)
+    monkeypatch.setattr(result_files, "_VERTICES_AT_ONCE", 2)
+    assert result_files.result_text(result, "table") == plain
+    document = result_header(result) | {"vertices": vertex_records(result)}
+    assert result_files.result_text(result, "json") == tables.to_json(document)
