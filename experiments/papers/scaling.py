@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from statistics import median
 
-from experiments.papers.budget import can_project_from, project
+from experiments.papers.budget import PILOT_BUDGET, can_project_from, project
 from experiments.papers.cases import Variant
 from experiments.papers.cells import Cell
 from experiments.papers.settings import Budgets
@@ -73,6 +73,6 @@ def coverage(times: Times, sizes: Mapping[Variant, Collection[int]], budgets: Bu
     notes = [
         "Cells are the ZDD methods' of 2022 and the BFS methods' of 2024; the last three columns "
         "are seconds. A cell can pass its budget by its last instance or batch, or be kept from a "
-        "run with a larger budget."
+        f"run with a larger budget. A pilot run gets {PILOT_BUDGET:g} s, however small the budget."
     ]
     return Table(headers, rows, "What was measured", notes)
