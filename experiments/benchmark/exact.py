@@ -64,6 +64,12 @@ def run(bench: Bench) -> None:
         ),
     )
 
+    town = networks.water("Net3" if bench.quick else "Net6")
+    vertex = town.vertices[len(town.vertices) // 2]
+    pori.why(networks.grid(3), 5)
+    asking, _ = timed(partial(pori.why, town, vertex))
+    bench.at_most(f"why: ten cuts and their share, {town.name}", asking, 10, " s")
+
     length = 1_000 if bench.quick else 100_000
     short, long = (
         bench.best(partial(pori.isolation, _path(n), "exact")) for n in (length, 10 * length)

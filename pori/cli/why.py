@@ -1,6 +1,6 @@
 """`pori why`."""
 
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument
 
@@ -9,11 +9,17 @@ from pori.cli.groups import text_option
 from pori.cli.inputs import Inputs, NetworkArgument
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Solving
+from pori_shared.errors import InputError
+
+if TYPE_CHECKING:
+    from pori_shared.network import Network
 
 
 def why(
     network: NetworkArgument,
-    vertex: Annotated[str, Argument(metavar="VERTEX", help="The id of the vertex to explain.")],
+    vertex: Annotated[
+        str, Argument(metavar="VERTEX", help="An id, or @X:Y for the nearest vertex.")
+    ],
     inputs: Inputs,
     solving: Solving,
     out: Output,
@@ -36,8 +42,8 @@ def why(
     out.checked_format()
     check_plot(plot)
     graph = inputs.scenario_network(network, solving.seed)
+    name = _vertex_meant(graph, vertex)
     with solving.options() as options, progress_bar("solving") as progress:
-        name = vertex if vertex in graph else vertex.strip()
         found = cuts.why(graph, name, top, progress=progress, **options)
     note(*found.notes)
     out.show(cut_table(found), document=explanation_document(found))
@@ -47,3 +53,19 @@ def why(
 
         save(cuts_figure(found), plot)
         note(f"wrote {plot}")
+
+
+def _vertex_meant(network: "Network", typed: str) -> str:
+    """What is left unknown here, the network refuses with the nearest spelling."""
+    name = typed if typed in network else typed.strip()
+    if name in network:
+        return name
+    if name.startswith("@"):
+        from pori.io.gis.vertex_at_point import vertex_at_point
+
+        name, notes = vertex_at_point(network, name)
+        note(*notes)
+    elif name in (ids := network.link_ids or ()):
+        u, v = network.links[ids.index(name)]
+        raise InputError(f"{name} is a link; ask about one of its ends, {u} or {v}")
+    return name

@@ -1,10 +1,11 @@
 """A vertex's cuts as a table and as JSON."""
 
+import math
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from pori.io.records import network_document
-from pori.views.summary import method_line, network_name
+from pori.io.records import network_document, provenance
+from pori.views.summary import method_line, network_name, provenance_lines
 from pori.views.tables import Table, shown
 from pori_shared.network import Network
 from pori_shared.words import counted, listed
@@ -45,6 +46,8 @@ def _are_distinct(network: Network) -> bool:
 
 def percent(share: float) -> str:
     """Rounding never claims all or nothing."""
+    if math.isnan(share):
+        return "unknown"
     if 0.999 < share < 1 - 1e-12:
         return "over 99.9%"
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}".replace("100.0", "100")
@@ -52,14 +55,19 @@ def percent(share: float) -> str:
 
 def share_line(found: "Explanation") -> str:
     if not found.cuts:
-        return "nothing that can fail isolates it"
+        is_source = found.network.is_source[found.network.index(found.vertex)]
+        return "it is a source, and " * bool(is_source) + "nothing that can fail isolates it"
     if not found.cuts[0].parts:
         return "no path joins it to a source, even when nothing fails"
     several = len(found.cuts) > 1
     cuts = f"these {len(found.cuts):,} cuts together explain" if several else "this cut explains"
     if found.complete:
         return f"{cuts} all of the risk: it has no other minimal cut"
+    if math.isnan(found.share):
+        return "the risk is too small to tell what share of it the cuts explain"
     low, high = map(percent, found.share_interval)
+    if found.share == 1 and low != high:  # the sample saw no more than these cuts account for
+        return f"{cuts} from {low} to all of the risk (95% interval)"
     spread = f" (95% interval {low} to {high})" * (low != high)
     return f"{cuts} {percent(found.share)} of the risk{spread}"
 
@@ -76,12 +84,12 @@ def risk_line(found: "Explanation") -> str:
 
 def cut_table(found: "Explanation") -> Table:
     rows = [
-        [k, cut_name(found.network, cut), cut.probability, cut.union, cut.share]
+        [k, cut_name(found.network, cut), cut.probability, cut.union, _if_known(cut.share)]
         for k, cut in enumerate(found.cuts, 1)
     ]
     meaning = "union: the probability of this cut or one above it; share: union over isolation"
     notes = [share_line(found), *[meaning] * (len(rows) > 1)]
-    notes += [found.network.hazard.summary] if found.network.hazard else []
+    notes += provenance_lines(found.network)
     return Table(["rank", "cut", "probability", "union", "share"], rows, risk_line(found), notes)
 
 
@@ -89,6 +97,7 @@ def explanation_document(found: "Explanation") -> dict[str, Any]:
     network, result = found.network, found.result
     return {
         "network": network_document(network),
+        **provenance(network),
         "vertex": str(found.vertex),
         "isolation": found.isolation,
         "low": found.interval[0],
@@ -97,15 +106,21 @@ def explanation_document(found: "Explanation") -> dict[str, Any]:
         "instances": result.instances,
         "seed": result.seed,
         "union": found.union,
-        "share": found.share,
-        "share_interval": found.share_interval,
+        "share": _if_known(found.share),
+        "share_interval": list(map(_if_known, found.share_interval)),
         "complete": found.complete,
         "notes": found.notes,
-        "cuts": [
-            cut._asdict() | {"parts": [_part_document(network, part) for part in cut.parts]}
-            for cut in found.cuts
-        ],
+        "cuts": [_cut_document(network, cut) for cut in found.cuts],
     }
+
+
+def _if_known(share: float) -> float | None:
+    return None if math.isnan(share) else share
+
+
+def _cut_document(network: Network, cut: "Cut") -> dict[str, Any]:
+    parts = [_part_document(network, part) for part in cut.parts]
+    return cut._asdict() | {"parts": parts, "share": _if_known(cut.share)}
 
 
 def _part_document(network: Network, part: "Part") -> dict[str, Any]:

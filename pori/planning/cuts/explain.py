@@ -7,18 +7,21 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from pori.planning.cuts.graph import CutGraph, Part
+from pori.planning.cuts.risk import Risk, counted_risk, known_risk, share_of
 from pori.planning.cuts.search import CutSearch, Found, Parts
 from pori.planning.cuts.union import ShakenParts, estimated_unions, exact_unions
 from pori.solving.methods import isolation
 from pori_shared.checks import whole_number
 from pori_shared.network import Network, Vertex
-from pori_shared.progress import Progress, silent
+from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
 from pori_shared.sampling.instances import DEFAULT_INSTANCES
 from pori_shared.words import counted
 
 MOST_CUTS = 1000
 _CANDIDATES_PER_CUT = 5
+_LEAST_CANDIDATES = 50  # shared among the vertices
+_FEW_ISOLATIONS = 100
 _STEPS = 1e9
 _LEAST_STEPS = 1e7  # for each of many vertices
 
@@ -32,7 +35,7 @@ class Cut(NamedTuple):
     union: float
     """The probability that this cut or one before it fails."""
     share: float
-    """`union` as a share of the vertex's isolation."""
+    """`union` as a share of the vertex's isolation. NaN if no instance showed either."""
 
     @property
     def links(self) -> tuple[int, ...]:
@@ -60,6 +63,8 @@ class Explanation:
     """From `result`, but never less than the cuts' union, and equal to it if they are complete."""
     interval: tuple[float, float]
     """For `isolation`, at 95%; a point if it is exact."""
+    share_interval: tuple[float, float]
+    """The same for `share`."""
     result: Result
     notes: tuple[str, ...] = ()
 
@@ -76,12 +81,6 @@ class Explanation:
     def share(self) -> float:
         """How much of the isolation the cuts explain together, from 0 to 1."""
         return self.cuts[-1].share if self.cuts else 1.0
-
-    @property
-    def share_interval(self) -> tuple[float, float]:
-        """What `interval` leaves open for `share`."""
-        low, high = self.interval
-        return _share(self.union, high), _share(self.union, low)
 
     def __repr__(self) -> str:
         cuts = counted(len(self.cuts), "cut")
@@ -103,7 +102,7 @@ def why(
     network.index(vertex)
     whole_number(top, "the number of cuts", 1, MOST_CUTS)
     result = isolation(network, progress=progress, **options)
-    (found,) = why_all(result, top, vertices=[vertex]).values()
+    (found,) = why_all(result, top, vertices=[vertex], progress=progress).values()
     return replace(found, notes=(*result.notes, *found.notes))
 
 
@@ -118,12 +117,13 @@ def why_all(
     network, top = result.network, whole_number(top, "the number of cuts", 1, MOST_CUTS)
     rows = [network.index(v) for v in (network.vertices if vertices is None else vertices)]
     graph = CutGraph(network)
-    search, found = CutSearch(graph), []
-    wanted = top if network.shaking is None else _CANDIDATES_PER_CUT * top
+    search, found, wanted, stages = CutSearch(graph), [], top, 1
+    if network.shaking is not None:
+        wanted, stages = max(_CANDIDATES_PER_CUT * top, _LEAST_CANDIDATES // max(len(rows), 1)), 2
     for row in rows:
         found.append(search.lightest(row, wanted, max(_STEPS / len(rows), _LEAST_STEPS)))
-        progress(len(found), len(rows))
-    explainer = _Explainer(graph, result, found)
+        part_of(progress, 0, stages)(len(found), len(rows))
+    explainer = _Explainer(graph, result, found, part_of(progress, 1, 2))
     return {
         network.vertices[row]: explainer.explain(row, cuts, top)
         for row, cuts in zip(rows, found, strict=True)
@@ -133,44 +133,43 @@ def why_all(
 class _Explainer:
     """Puts probabilities to the cuts: products, or counts where the shaking ties parts together."""
 
-    def __init__(self, graph: CutGraph, result: Result, found: list[Found]) -> None:
+    def __init__(
+        self, graph: CutGraph, result: Result, found: list[Found], progress: Progress
+    ) -> None:
         self._graph, self._result, self._shaken = graph, result, None
         if graph.network.shaking is not None:
             parts = {part for each in found for cut in each.cuts for part in cut}
             instances = result.instances or DEFAULT_INSTANCES
-            self._shaken = ShakenParts(graph, parts, instances, result.seed)
+            self._shaken = ShakenParts(graph, parts, instances, result.seed, progress)
         self._described, self._probability = cache(graph.described), cache(self._probability_of)
 
     def explain(self, row: int, found: Found, top: int) -> Explanation:
-        cuts = sorted(found.cuts, key=lambda cut: (-self._probability(cut), len(cut), cut))[:top]
+        cuts = sorted(found.cuts, key=self._rank)[:top]
         complete, notes = found.exhausted and len(cuts) == len(found.cuts), []
         if found.gave_up:
             notes.append(f"the search reached its limit after {counted(len(found.cuts), 'cut')}")
-        unions = None if self._shaken else exact_unions(cuts, self._graph.failure)
-        is_exact = unions is not None
         if self._shaken:
-            unions = self._shaken.unions(cuts)
-            notes.append(
-                "the shaking ties failures together, so probabilities are counted in "
-                f"{counted(self._shaken.instances, 'instance')}"
-                + f", among the {len(found.cuts):,} cuts that would lead without those ties"
-                * (not found.exhausted)
-            )
-        elif unions is None:
+            instances = self._shaken.instances
+            risk = counted_risk(self._result, row, self._shaken.unions(cuts), complete, instances)
+            notes += _notes_on_counting(found, risk, instances)
+        elif (unions := exact_unions(cuts, self._graph.failure)) is not None:
+            risk = known_risk(self._result, row, unions, is_whole=complete)
+        else:
             unions = estimated_unions(cuts, self._graph.failure)
+            risk = known_risk(self._result, row, unions, is_whole=False)
             notes.append("these cuts overlap in too many ways, so their union is sampled")
-        result, unions = self._result, [min(union, 1.0) for union in unions]
-        known = unions[-1] if unions else 0.0
-        value, low, high = (
-            known if complete and is_exact else max(float(column[row]), known * is_exact)
-            for column in (result.isolation, result.low, result.high)
-        )
+        shares = [share_of(union, risk.isolation) for union in risk.unions]
         listed = tuple(
-            Cut(tuple(map(self._described, cut)), self._probability(cut), x, _share(x, value))
-            for cut, x in zip(cuts, unions, strict=True)
+            Cut(tuple(map(self._described, cut)), self._probability(cut), union, share)
+            for cut, union, share in zip(cuts, risk.unions, shares, strict=True)
         )
-        vertex = result.network.vertices[row]
-        return Explanation(vertex, listed, complete, value, (low, high), result, tuple(notes))
+        vertex, figures = self._result.network.vertices[row], risk[1:]
+        return Explanation(vertex, listed, complete, *figures, self._result, tuple(notes))
+
+    def _rank(self, cut: Parts) -> tuple[float, int, Parts]:
+        """Cuts that no instance showed, or whose chance underflows, stay in the search's order."""
+        probability = self._probability(cut)
+        return (-probability, len(cut), cut) if probability else (0.0, 0, ())
 
     def _probability_of(self, cut: Parts) -> float:
         if self._shaken:
@@ -178,5 +177,16 @@ class _Explainer:
         return math.prod(sorted(self._described(part).probability for part in cut), start=1.0)
 
 
-def _share(union: float, risk: float) -> float:
-    return union / risk if union < risk else 1.0
+def _notes_on_counting(found: Found, risk: Risk, instances: int) -> list[str]:
+    notes = [
+        "the shaking ties failures together, so probabilities are counted in "
+        f"{counted(instances, 'instance')}"
+        + f", among the {len(found.cuts):,} cuts that would lead without those ties"
+        * (not found.exhausted)
+    ]
+    if len(found.cuts) > 1 and risk.isolation * instances < _FEW_ISOLATIONS:
+        notes.append(
+            f"under {_FEW_ISOLATIONS} instances isolate it, so the order of its cuts is rough; "
+            "raise --instances"
+        )
+    return notes

@@ -13,6 +13,7 @@ from pori.planning.cuts.graph import CutGraph
 from pori.planning.cuts.search import Parts
 from pori_shared.arrays import Floats
 from pori_shared.kernels.blocks import blocks_for, empty_rows
+from pori_shared.progress import Progress
 from pori_shared.sampling.instances import batch_buffer, batches, drawn_instances
 
 _MOST_STATES = 2_000_000  # over all the steps
@@ -65,7 +66,9 @@ def estimated_unions(cuts: Sequence[Parts], failure: Floats) -> list[float]:
 class ShakenParts:
     """In which of an earthquake's instances each part fails, as the bits of an integer."""
 
-    def __init__(self, graph: CutGraph, parts: set[int], instances: int, seed: int | None) -> None:
+    def __init__(
+        self, graph: CutGraph, parts: set[int], instances: int, seed: int | None, progress: Progress
+    ) -> None:
         network = graph.network
         drawn = len(network.ends) + len(network.vertices) * (network.vertex_failure is not None)
         rows_of = {part: (rows := graph.rows(part))[rows < drawn] for part in parts}
@@ -77,6 +80,7 @@ class ShakenParts:
         for batch, _ in batches(source, batch_buffer(drawn), self.instances):
             alive[:, done : done + len(batch)] = batch[:, needed].transpose(1, 0, 2)
             done += len(batch)
+            progress(done, alive.shape[1])
         self._failed = {}
         for part, rows in rows_of.items():
             works = np.bitwise_and.reduce(alive[needed.searchsorted(rows)]).astype("<u8")

@@ -10,26 +10,29 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
+from matplotlib.patheffects import withStroke
 
 from pori.views.cut_tables import cut_name, percent, risk_line, share_line
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import Drawing, drawing_of
 from pori.views.plots.maps import SOURCE_COLOUR, draw_sources
-from pori.views.plots.symbols import draw_symbols
+from pori.views.plots.symbols import draw_symbols, places_along
 from pori.views.tables import shown
 from pori_shared.arrays import Flags, Floats
 from pori_shared.network import Network
 from pori_shared.topology import supplied
 
 if TYPE_CHECKING:
-    from pori.planning.cuts import Cut, Explanation
+    from pori.planning.cuts import Cut, Explanation, Part
 
 _MOST_PANELS = 12
 _WHOLE_VERTICES = 120  # a larger network is shown close up, beside an overview
+_ZOOM = 2.2  # and so is a smaller one, if that enlarges its cuts this much
 _NAMED_VERTICES = 30
 _DOTTED_VERTICES = 400
 _NEIGHBOURS = 12
 _PANEL = 3.6, 2.7
+_CROSS_REACH, _NAME_GAP = np.array([0.018, 0.024]), np.array([0.012, 0.014])
 _FAILS, _CUT_OFF, _SUPPLIED = "#c1121f", "#f0a030", "#a8a8a8"
 _CROSS: dict[str, Any] = {"marker": "X", "color": _FAILS, "mec": "white", "ms": 10, "ls": ""}
 _STAR: dict[str, Any] = {"marker": "*", "color": "black", "mec": "white", "ms": 15, "ls": ""}
@@ -37,7 +40,10 @@ _STAR: dict[str, Any] = {"marker": "*", "color": "black", "mec": "white", "ms": 
 
 def cuts_figure(found: "Explanation") -> Figure:
     network, drawing = found.network, drawing_of(found.network)
-    row, close_up = network.index(found.vertex), len(network.vertices) > _WHOLE_VERTICES
+    row, whole = network.index(found.vertex), _frame(np.vstack((drawing.points, *drawing.lines)))
+    frames = [_frame_of_cut(network, drawing, row, cut) for cut in found.cuts[:_MOST_PANELS]]
+    zooms = [np.ptp(whole[:, 0]) / np.ptp(frame[:, 0]) for frame in frames]
+    close_up = len(network.vertices) > _WHOLE_VERTICES or bool(np.median(zooms or [1]) > _ZOOM)
     has_overview = close_up or not found.cuts
     cuts = found.cuts[: _MOST_PANELS - has_overview]
     panels = len(cuts) + has_overview
@@ -46,11 +52,10 @@ def cuts_figure(found: "Explanation") -> Figure:
     width = max(_PANEL[0] * columns, 7)
     figure = new_figure(width, (width / columns * _PANEL[1] / _PANEL[0] + 0.55) * rows + 1.1)
     grid = [figure.add_subplot(rows, columns, k + 1) for k in range(panels)]
-    whole = _frame(np.vstack((drawing.points, *drawing.lines)))
-    frames = [_frame_of_cut(network, drawing, row, cut) if close_up else whole for cut in cuts]
+    frames = frames[: len(cuts)] if close_up else [whole] * len(cuts)
     keys: list[Artist] = []
     for k, (axes, cut, frame) in enumerate(zip(grid[has_overview:], cuts, frames, strict=False)):
-        keys = _draw_cut(axes, network, drawing, cut, frame) or keys
+        keys = _draw_cut(axes, network, drawing, cut, frame, row) or keys
         names = textwrap.wrap(cut_name(network, cut), 54, max_lines=2, placeholder=" ...")
         heading = f"{k + 1}. probability {shown(cut.probability)}; so far {percent(cut.share)}"
         axes.set_title("\n".join(map(literal, [heading, *names])), size=8, loc="left")
@@ -84,7 +89,7 @@ def _frame_of_cut(network: Network, drawing: Drawing, row: int, cut: "Cut") -> F
 
 
 def _draw_cut(
-    axes: Axes, network: Network, drawing: Drawing, cut: "Cut", frame: Floats
+    axes: Axes, network: Network, drawing: Drawing, cut: "Cut", frame: Floats, asked: int
 ) -> list[Artist]:
     """Returns the keys to the model's symbols."""
     rows, points = [network.index(vertex) for vertex in cut.vertices], drawing.points
@@ -102,28 +107,50 @@ def _draw_cut(
         colours = np.where(fed[inside], _SUPPLIED, _CUT_OFF)
         axes.scatter(*points[inside].T, s=12 * thickness, c=colours, lw=0, zorder=2)
     draw_sources(axes, network, drawing, 45)
-    for part in cut.parts:
-        places = [points[network.index(vertex)] for vertex in part.vertices]
-        line = np.array(places[:1]) if places else drawing.lines[part.links[0]]
-        middle = (line[len(line) // 2] + line[(len(line) - 1) // 2]) / 2
-        axes.plot(*middle, zorder=4, **_CROSS)
+    crosses = [_middle(network, drawing, part) for part in cut.parts]
+    for cross in crosses:
+        is_under_star = np.array_equal(cross, points[asked])
+        axes.plot(*cross, zorder=4, **(_CROSS | {"ms": 19} if is_under_star else _CROSS))
     keys = draw_symbols(axes, network, drawing, 8) if inside.sum() <= _DOTTED_VERTICES else []
     if inside.sum() > _NAMED_VERTICES:
         inside &= np.isin(np.arange(len(points)), [*rows, *network.ends[fails].ravel()])
-    _write_names(axes, network, points, inside, frame)
+    named = sorted(np.flatnonzero(inside).tolist(), key=lambda row: row != asked)
+    _write_names(axes, network, points, named[: 2 * _NAMED_VERTICES], frame, crosses)
     return keys
 
 
-def _write_names(axes: Axes, network: Network, points: Floats, named: Flags, frame: Floats) -> None:
-    """Those that do not cover an earlier one."""
-    placed: list[Floats] = []
-    for row in np.flatnonzero(named)[: 2 * _NAMED_VERTICES]:
-        name, point = literal(network.vertices[row])[:16], points[row]
-        gap = (frame[1] - frame[0]) * (0.018 * len(name), 0.045)
-        if all((abs(point - other) > gap).any() for other in placed):
-            placed.append(point)
-            style: dict[str, Any] = {"size": 6.5, "textcoords": "offset points", "clip_on": True}
-            axes.annotate(name, (point[0], point[1]), (4, 4), zorder=6, **style)
+def _middle(network: Network, drawing: Drawing, part: "Part") -> Floats:
+    if part.vertices:
+        return np.asarray(drawing.points[network.index(part.vertices[0])])
+    return places_along([drawing.lines[part.links[0]]], [0.5])[0, :2]
+
+
+def _write_names(
+    axes: Axes,
+    network: Network,
+    points: Floats,
+    rows: list[int],
+    frame: Floats,
+    crosses: list[Floats],
+) -> None:
+    """Each in the first corner of its vertex where it covers no cross and no earlier name.
+
+    A box is its centre and half its size, as shares of the frame.
+    """
+    low, size = frame[0], frame[1] - frame[0]
+    taken = [((cross - low) / size, _CROSS_REACH) for cross in crosses]
+    halo = withStroke(linewidth=1.5, foreground="white")
+    for row in rows:
+        name = literal(str(network.vertices[row])[:16])
+        half = np.array([0.009 * len(name), 0.02])
+        for corner in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
+            centre = (points[row] - low) / size + corner * (half + _NAME_GAP)
+            fits = (abs(centre - 0.5) + half < 0.5).all()
+            if fits and all((abs(centre - at) > half + reach).any() for at, reach in taken):
+                taken.append((centre, half))
+                style: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": [halo]}
+                axes.text(*(low + centre * size), name, size=6.5, zorder=6, **style)
+                break
 
 
 def _draw_overview(

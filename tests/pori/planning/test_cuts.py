@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from itertools import pairwise, product
 
 import numpy as np
@@ -10,7 +11,7 @@ from hypothesis import given
 
 import pori
 from pori.planning.cuts import explain, union
-from pori.views.cut_tables import percent
+from pori.views.cut_tables import percent, risk_line, share_line
 from pori_shared.network import Network
 from pori_shared.results import Result, Timing
 from tests.support import (
@@ -112,6 +113,47 @@ def test_a_sampled_risk_is_never_below_its_cuts():
     assert found.result[1] == 0
     assert found.isolation == found.union == pytest.approx(3e-12, rel=1e-5, abs=0)
     assert found.share_interval[0] < 1 / 3 < found.share_interval[1]
+
+
+def test_a_sample_that_falls_short_of_the_cuts_claims_neither_exactness_nor_all_the_risk():
+    network = two_chains(3, 0.3)
+    counts = np.zeros(len(network.vertices), np.int64)
+    unlucky = Result.from_counts(network, "bfs", counts, 100, Timing(0, 0), 1)
+    found = pori.why_all(unlucky, 2)[1]
+    assert unlucky.high[network.index(1)] < found.union == found.interval[0] < found.interval[1]
+    assert "95% interval" in risk_line(found)
+    assert re.search(r"from [\d.]+% to all of the risk", share_line(found))
+
+
+def test_the_share_of_correlated_cuts_has_an_interval_that_covers(write):
+    """The first link of a long line explains a sixth, where the isolation's error says little."""
+    rows = "".join(f"{k},{k + 1},{300 if k == 0 else 100}\n" for k in range(20))
+    line = pori.read_network(write(f"u,v,length_m\n{rows}"), sources=["0"])
+    network = pori.hazard.shake(line, fragility="hazus", pgv=40, tau=0.4, phi=0)
+    true = pori.why(network, "20", 1, instances=400_000, seed=0).share
+    runs = (pori.why(network, "20", 1, instances=4000, seed=seed) for seed in range(1, 61))
+    intervals = np.array([found.share_interval for found in runs])
+    assert np.mean((intervals[:, 0] <= true) & (true <= intervals[:, 1])) >= 0.85
+    assert np.ptp(intervals, axis=1).max() < 0.12
+
+
+def test_a_risk_that_no_instance_shows_has_no_share(cli):
+    quake = ("--fragility", "hazus", "--pgv", 1, "--tau", 0.3, "--phi", 0.3, "--seed", 1)
+    asked = ("why", EXAMPLES / "town.inp", "J5", *quake, "--instances", 500, "--top", 3)
+    assert "too small to tell" in cli(*asked).out
+    found = cli(*asked, "--format", "json").json
+    assert (found["share"], found["share_interval"]) == (None, [0, 1])
+    assert [len(cut["parts"]) for cut in found["cuts"]] == [2, 2, 2]
+
+
+def test_a_point_names_the_nearest_vertex_and_a_link_is_told_from_one(cli):
+    town = EXAMPLES / "town.inp"
+    network = pori.read_network(town)
+    x, y = network.coordinates[network.index("J5")] + 1
+    assert "vertex J5 has" in cli("why", town, f"@{x}:{y}", "--failure", 0.1).out
+    assert cli("why", town, "P5", "--failure", 0.1).refused("P5 is a link")
+    assert cli("why", town, "@1:b", "--failure", 0.1).refused("two numbers")
+    assert cli("why", "hanoi", "@1:2").refused("no coordinates; give the vertex")
 
 
 def test_correlated_cuts_are_counted_in_the_instances_of_the_risk(cli):
