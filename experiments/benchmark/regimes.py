@@ -1,5 +1,7 @@
 """`bfs` where it has most to do: at the percolation threshold, and under the wider model."""
 
+from functools import cache
+
 import numpy as np
 
 import pori
@@ -16,10 +18,9 @@ _GRIDS = [(300, 0.5), (1000, 0.45), (1000, 0.48), _TARGET_CASE, (1000, 0.52)]
 
 
 def threshold(bench: Bench) -> None:
-    rows = []
+    rows, grid = [], cache(_fed_from_the_middle_too)
     for side, failure in [(12, 0.5)] if bench.quick else _GRIDS:
-        middle = side * (side // 2) + side // 2 + 1
-        network = networks.grid(side, failure).with_sources([1, middle, side * side])
+        network = grid(side).with_failure(failure)
         is_target = bench.quick or (side, failure) == _TARGET_CASE
         blocks = 32 if is_target else 8
         ours, once, plain = _race(bench, network, blocks, min(bench.rounds, 1 + is_target))
@@ -35,6 +36,10 @@ def threshold(bench: Bench) -> None:
     ]
     table = Table([*headers, "gain"], rows, "Near the percolation threshold", notes)
     bench.report("threshold", table)
+
+
+def _fed_from_the_middle_too(side: int) -> Network:
+    return networks.grid(side).with_sources([1, side * (side // 2) + side // 2 + 1, side * side])
 
 
 def _race(bench: Bench, network: Network, blocks: int, rounds: int) -> tuple[float, float, float]:
