@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from piccc.core import Core, lay_out
+from piccc.core import Core, lay_out, local_numbers
 from piccc.elimination import eliminate
 from piccc.program import Program, assemble, new_rows, run_steps
 from piccc.sweeps import mean_reach, sweep_to_the_end, sweep_while_it_pays
@@ -49,9 +49,15 @@ class BitwiseBfs(Solver):
     releases_gil = True
 
     def __init__(self, network: Network) -> None:
-        plan = eliminate(len(network.vertices), network.ends, network.one_way)
-        self._core, core_rows = lay_out(plan, len(network.vertices))
-        self._program = assemble(plan, network.is_source, len(network.ends), core_rows)
+        n, ends, is_source = len(network.vertices), network.ends, network.is_source
+        numbers = local_numbers(ends, n) if n >= LARGE_CORE else None
+        if numbers is not None:
+            ends, is_source = numbers[ends], np.isin(np.arange(n), numbers[is_source])
+        plan = eliminate(n, ends, network.one_way)
+        self._core, core_rows = lay_out(plan, n)
+        self._program = assemble(plan, is_source, len(ends), core_rows)
+        if numbers is not None:
+            self._program = self._program._replace(reach=self._program.reach[numbers])
         self._core_size, self._one_way = len(self._core.start) - 1, network.one_way is not None
         self._single: SingleSearch | None = None
         self._thread, self._lock = threading.local(), threading.Lock()

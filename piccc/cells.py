@@ -1,7 +1,7 @@
 """The core, laid out for searching one instance at a time.
 
 A cell is a vertex with at most eight arcs, so that one byte says which of them are alive. A vertex
-with more becomes a chain of cells, joined by edges that never fail. 64 neighbouring cells form a
+with more becomes a chain of cells, joined by edges that never fail. 64 consecutive cells form a
 patch, whose bytes for one instance fill a cache line. Slot s of cell c is arc 8c + s.
 """
 
@@ -21,6 +21,16 @@ FAR = 2**15 - PATCH_ARCS
 _NESTED_SIZES = (64 * PATCH, PATCH, 8)  # cells that lie close at each scale, largest first
 
 
+class Twins(NamedTuple):
+    """How far on from an arc lies its twin, which leads back. The search waits on this memory."""
+
+    distance: NDArray[np.int16]
+    """At the arc plus its patch's shift. FAR + k stands for the patch's k-th longer distance."""
+    shift: Indices
+    far_start: Indices
+    far_distance: Indices
+
+
 class Cells(NamedTuple):
     reach_row: Indices
     """By cell, the row of its vertex. The cells that fill up the last patch have ZERO."""
@@ -28,35 +38,37 @@ class Cells(NamedTuple):
     """By arc. An empty slot has ZERO."""
     head_row: Indices
     """By arc, the row of the vertex that it leads to."""
-    to_twin: NDArray[np.int16]
-    """By arc, how far on its twin lies, which leads back. The search waits on memory, so it pays
-    to be brief: FAR + k stands for the k-th of the patch's longer distances."""
-    far_start: Indices
-    far_distance: Indices
+    twins: Twins
 
 
 def split_into_cells(core: Core, back: Unsigned) -> Cells:
     """Lay out the core in linear time. `back` is from `arcs_back`."""
     reach_row, alive_row, twin = _chains(core, back)
-    order = np.arange(len(reach_row), dtype=np.int32)
-    for outer, size in zip((len(order), *_NESTED_SIZES), _NESTED_SIZES, strict=False):
-        order = _gather_neighbours(twin, order, outer, size)
+    twins = _brief(twin)
+    if len(twins.distance) > len(twin) / 4:  # no lattice, so make the patches compact instead
+        order = np.arange(len(reach_row), dtype=np.int32)
+        for outer, size in zip((len(order), *_NESTED_SIZES), _NESTED_SIZES, strict=False):
+            order = _gather_neighbours(twin, order, outer, size)
+        arcs = (SLOTS * order[:, None] + np.arange(SLOTS, dtype=np.int32)).ravel()
+        renamed = np.empty_like(arcs)
+        renamed[arcs] = np.arange(len(arcs))
+        reach_row, alive_row, twin = reach_row[order], alive_row[arcs], renamed[twin[arcs]]
+        twins = _brief(twin)
+    return Cells(reach_row, alive_row, reach_row.take(twin // SLOTS), twins)
 
-    def reordered(by_arc: Indices) -> Indices:
-        return by_arc.reshape(-1, SLOTS).take(order, axis=0).ravel()
 
+def _brief(twin: Indices) -> Twins:
+    """Patches that look alike share their distances. On a lattice, those then fit in the cache."""
     arcs = np.arange(len(twin), dtype=np.int32)
-    renamed = np.empty_like(arcs)
-    renamed[reordered(arcs)] = arcs
-    twin = reordered(twin)
-    distance, head_row = renamed.take(twin) - arcs, reach_row.take(twin // SLOTS)
+    distance = twin - arcs
     far = np.flatnonzero(np.abs(distance) >= FAR)
     far_start = np.searchsorted(far, arcs[::PATCH_ARCS]).astype(np.int32)
-    to_twin = distance.astype(np.int16)
-    to_twin[far] = FAR + np.arange(len(far)) - far_start[far // PATCH_ARCS]
-    return Cells(
-        reach_row[order], reordered(alive_row), head_row, to_twin, far_start, distance[far]
-    )
+    short = distance.astype(np.int16)
+    short[far] = FAR + np.arange(len(far)) - far_start[far // PATCH_ARCS]
+    kinds: dict[bytes, int] = {}
+    kind = [kinds.setdefault(one.tobytes(), len(kinds)) for one in short.reshape(-1, PATCH_ARCS)]
+    shift = PATCH_ARCS * np.array(kind, np.int32) - arcs[::PATCH_ARCS]
+    return Twins(np.frombuffer(b"".join(kinds), np.int16), shift, far_start, distance[far])
 
 
 def _chains(core: Core, back: Unsigned) -> tuple[Indices, Indices, Indices]:

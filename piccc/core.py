@@ -39,6 +39,26 @@ def lay_out(plan: Elimination, vertex_count: int) -> tuple[Core, Indices]:
     return core, np.concatenate((order, rows.compress(is_new.ravel())))
 
 
+def local_numbers(ends: Indices, vertex_count: int) -> Indices | None:
+    """Breadth-first numbers for a network's vertices, if its own are scattered.
+
+    Elimination then takes every other vertex of a mesh, which leaves a smaller and evener core.
+    """
+    if _span(ends) <= 4 * vertex_count**0.5 * len(ends):
+        return None
+    start, arcs = _grouped(ends.ravel(), vertex_count)
+    order = np.append(
+        _breadth_first_order(start, ends.take(arcs ^ 1)), np.flatnonzero(np.diff(start) == 0)
+    )
+    numbers = np.empty(vertex_count, np.int32)
+    numbers[order] = np.arange(vertex_count)
+    return numbers
+
+
+def _span(ends: Indices) -> int:
+    return int(np.abs(ends[:, 0] - ends[:, 1]).sum(dtype=np.int64))
+
+
 @kernel
 def arcs_back(core: Core) -> Unsigned:
     """For each arc, the one that leads back. With sorted neighbours, these come in order."""
@@ -57,13 +77,10 @@ def _local_order(ends: Indices, vertex_count: int) -> tuple[Indices, Indices]:
         rank[order] = np.arange(len(order))
         return order, rank.take(ends)
 
-    def span(ends: Indices) -> int:
-        return int(np.abs(ends[:, 0] - ends[:, 1]).sum(dtype=np.int64))
-
     start, arcs = _grouped(ends.ravel(), vertex_count)
     searched = renumbered(_breadth_first_order(start, ends.take(arcs ^ 1)))
     given = renumbered(np.sort(searched[0]))
-    return given if span(given[1]) < 1.5 * span(searched[1]) else searched
+    return given if _span(given[1]) < 1.5 * _span(searched[1]) else searched
 
 
 def _grouped(keys: Indices, count: int) -> tuple[Indices, Indices]:

@@ -33,7 +33,7 @@ def _transpose_bytes(square: Words, spare: Words) -> None:
 @kernel
 def to_planes(cells: Cells, rows: Words, kept: Words, planes: Words, flags: Words) -> None:
     """Only kept vertices and the arcs between them. The search starts from the reached ones."""
-    patches, (reach_row, alive_row, head_row, _, _, _) = planes.shape[1], cells
+    patches, (reach_row, alive_row, head_row, _) = planes.shape[1], cells
     squares = np.empty((SLOTS + 2, PATCH, WORDS), np.uint64)
     for patch in range(patches):
         for k in range(PATCH):

@@ -11,7 +11,7 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
-from piccc.cells import FAR, PATCH, PATCH_ARCS, SLOTS, Cells, split_into_cells
+from piccc.cells import FAR, PATCH, PATCH_ARCS, SLOTS, Twins, split_into_cells
 from piccc.core import Core, arcs_back
 from piccc.planes import SQUAD, SQUADS, add_to_reach, keep_visited, to_exits, to_planes
 from piccc.program import CORE, ONES, ZERO
@@ -58,7 +58,7 @@ class SingleSearch:
         for squad in range(SQUADS):
             seeds = _list_seeds(flags[squad], exits.shape[1] * PATCH)
             to_exits(planes[squad], flags[squad], exits)
-            _spread(self._cells, exits.view(np.uint8).ravel(), seeds)
+            _spread(self._cells.twins, exits.view(np.uint8).ravel(), seeds)
             keep_visited(exits, flags[squad])
         add_to_reach(self._cells.reach_row, flags, rows)
         reach_leaves(self._core, self._thinning, rows)
@@ -84,12 +84,12 @@ def _list_seeds(flags: Words, cells_per_instance: int) -> Unsigned:
 
 
 @kernel
-def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> None:
-    """Breadth-first, a level at a time. Each loop fetches ahead what the other will need.
+def _spread(twins: Twins, exits: Bytes, seeds: Unsigned) -> None:
+    """Breadth-first, a level at a time. It fetches ahead what the next level will need.
 
     Indices are unsigned so that numba adds no checks for negative ones.
     """
-    _, _, _, to_twin, far_start, far_distance = cells
+    to_twin, shift, far_start, far_distance = twins
     arc_bits = len(exits) * SLOTS // SQUAD - 1
     arriving, size, came_by_arc = seeds, len(seeds), 0
     leaving = np.empty(0, np.uint32)
@@ -108,10 +108,11 @@ def _spread(cells: Cells, exits: Bytes, seeds: Unsigned) -> None:
         for k in range(found):
             entry = np.int64(leaving[k])
             arc = entry & arc_bits
-            distance = np.int64(to_twin[np.uint64(arc)])
+            patch = np.uint64(arc) // np.uint64(PATCH_ARCS)
+            distance = np.int64(to_twin[np.uint64(arc + shift[patch])])
             if distance >= FAR:
-                distance = far_distance[far_start[arc // PATCH_ARCS] + distance - FAR]
+                distance = far_distance[far_start[patch] + distance - FAR]
             arriving[k] = entry + distance
-            prefetch(to_twin, 2 * (arc + distance))
+            prefetch(to_twin, 2 * (arc + distance + shift[patch]))
             prefetch(exits, entry + distance >> 3)
         size, came_by_arc = np.int64(found), 1

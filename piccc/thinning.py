@@ -16,7 +16,7 @@ from piccc.core import Core
 from piccc.program import CORE, ONES, ZERO
 from pori_shared.arrays import Unsigned, Words
 from pori_shared.kernels.jit import inline, kernel
-from pori_shared.kernels.lanes import load, splat, store
+from pori_shared.kernels.lanes import any_bit, load, splat, store
 
 _HUB_DEGREE = 32  # no triangle is sought through a hub: that would be quadratic
 
@@ -84,12 +84,15 @@ def thin(core: Core, thinning: Thinning, rows: Words, kept: Words) -> None:
             _slide(triangles, k, rows)
         one = two = news = splat(0)
         for arc in range(start[vertex], start[vertex + 1]):
-            other, outward = neighbour[arc], load(rows, alive_row[arc])
-            joined = outward | load(rows, inward_row[arc])
+            other, joined = np.int64(neighbour[arc]), load(rows, alive_row[arc])
+            if triangles.shape[1] > 3:
+                joined |= load(rows, inward_row[arc])
             joined &= load(kept, CORE + other if other < vertex else ONES)
             one, two = one | joined, two | one & joined
-            news |= outward & ~load(rows, CORE + other)
         reached = load(rows, CORE + vertex)
+        if any_bit(reached):
+            for arc in range(start[vertex], start[vertex + 1]):
+                news |= load(rows, alive_row[arc]) & ~load(rows, CORE + neighbour[arc])
         store(kept, CORE + vertex, reached & news | ~reached & two)
 
 

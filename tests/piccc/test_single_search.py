@@ -1,19 +1,36 @@
 """The search that takes over on large cores, made to run on small ones."""
 
+from functools import partial
+
 import networkx as nx
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from experiments.benchmark.networks import grid
 from piccc import bitwise, cells, elimination, sweeps
 from piccc.bitwise import BitwiseBfs
-from piccc.core import arcs_back
+from piccc.core import arcs_back, local_numbers
 from piccc.paper import PaperBfs
-from pori_shared.kernels.blocks import empty_rows
+from piccc.program import CORE, new_rows, run_steps
+from piccc.thinning import plan_thinning, thin
+from pori_shared.kernels.blocks import empty_rows, unpack
+from pori_shared.network import Network
 from pori_shared.sampling.instances import RandomInstances
 from tests.piccc.test_search import check_one_way, counted, drawn, of
+from tests.support import multigraphs
+
+
+def shuffled(graph):
+    order = np.random.default_rng(1).permutation(len(graph)).tolist()
+    links = nx.relabel_nodes(graph, dict(zip(graph, order, strict=True))).edges
+    return Network(links, vertices=range(len(graph) + 2), sources=[0, 1, len(graph)], failure=0.5)
+
 
 CORES = {
+    "band": of(nx.circulant_graph(2000, range(1, 6)), 0.6),
+    "shuffled, with lone vertices": shuffled(nx.grid_2d_graph(30, 30)),
     "grid": grid(30, 0.5).with_sources([1, 465, 900]),
     "triangular": of(nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(24, 48)), 0.6),
     "chains of cells": of(nx.complete_graph(40), 0.95),
@@ -28,7 +45,7 @@ def single_searches(monkeypatch):
     calls, search = [], BitwiseBfs._search_singly
     monkeypatch.setattr(bitwise, "LARGE_CORE", 1)
     monkeypatch.setattr(elimination, "_SMALL_CORE", 0)
-    monkeypatch.setattr(BitwiseBfs, "_search_singly", lambda *given: calls.append(search(*given)))
+    monkeypatch.setattr(BitwiseBfs, "_search_singly", lambda *these: calls.append(search(*these)))
     return calls
 
 
@@ -62,9 +79,30 @@ def test_it_finds_what_the_papers_search_does(monkeypatch, single_searches, name
     assert np.array_equal(singly, marks(BitwiseBfs(network), alive, vertices))
 
 
-def test_one_of_those_cores_has_twins_too_far_for_16_bits():
-    solver = BitwiseBfs(CORES["far twins"])
-    assert len(cells.split_into_cells(solver._core, arcs_back(solver._core)).far_distance)
+def test_those_cores_take_every_layout(single_searches):
+    def twins(name):
+        core = BitwiseBfs(CORES[name])._core
+        return cells.split_into_cells(core, arcs_back(core)).twins
+
+    assert len(twins("far twins").far_distance)
+    assert len(twins("band").distance) < cells.PATCH_ARCS * len(twins("band").shift) / 4
+    assert local_numbers(CORES["shuffled, with lone vertices"].ends, 902) is not None
+
+
+def test_thinning_keeps_the_reach_and_under_half_of_the_reached_vertices(single_searches):
+    network = CORES["grid"]
+    solver, dirty = BitwiseBfs(network), np.zeros(8, np.uint64)
+    core, vertices = solver._core, slice(CORE, CORE + solver._core_size)
+    whole, thinned = new_rows(solver._program), new_rows(solver._program)
+    for rows in (whole, thinned):
+        run_steps(solver._program.before, rows, drawn(network, 512), 0)
+    kept = new_rows(solver._program)
+    thin(core, plan_thinning(core, arcs_back(core)), thinned, kept)
+    for rows in (whole, thinned):
+        sweeps.sweep_to_the_end(core, rows, dirty)
+    assert np.array_equal(whole[vertices], thinned[vertices])
+    reached, left = (unpack(a[None, vertices], 512).sum() for a in (whole, whole & kept))
+    assert left < reached / 2
 
 
 @pytest.mark.parametrize("share", [0.1, 1])
@@ -74,6 +112,15 @@ def test_one_way_links_pass_as_in_networkx(monkeypatch, single_searches, name, s
     network = CORES[name]
     check_one_way(network.with_failure(0.8 * network.require_scenario()[0]), share, 1, 12)
     assert single_searches
+
+
+@given(multigraphs(12, 40), st.sampled_from([0, 0.2, 1]))
+def test_any_graph_can_be_a_core(network, share):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(bitwise, "LARGE_CORE", 1)
+        patch.setattr(bitwise, "eliminate", partial(elimination._eliminate_up_to, 1))
+        sweep_only(patch, 0)
+        check_one_way(network, share, 1, 21)
 
 
 def test_the_search_follows_the_kind_of_block(single_searches):
