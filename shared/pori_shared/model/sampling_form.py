@@ -91,7 +91,7 @@ class _Combined:
     def fill(self, first_block: int, alive: Words) -> None:
         from pori_shared.model.masks import combine
 
-        step = max(1, _DRAWN_ROWS // self.rows)
+        step = max(1, _DRAWN_ROWS // max(self.rows, 1))
         states = empty_rows(min(step, len(alive)), self.rows)
         for start in range(0, len(alive), step):
             blocks = alive[start : start + step]
