@@ -150,6 +150,7 @@ class _Reader:
         if tgf.is_tgf(text, name):
             return self._labelled(tgf.tgf_graph(text, name))
         if features := wkt.bare_features(text, name, notes):
+            features.crs = features.crs or datasets.system_beside(self.path)
             return self._lines(features)
         return self._table(read_delimited(text, name, notes))
 
@@ -171,6 +172,8 @@ class _Reader:
             return read_graph(graph, name, self.options.chosen, notes), "graph"
         if len(documents) == 1 and datasets.is_gis_json(documents[0]):
             return self._layer(datasets.as_utf8(text))
+        if len(documents) == 1 and (listed := node_link.neighbours_graph(documents[0])):
+            return read_graph(listed, name, self.options.chosen, notes), "graph"
         if table := json_table(documents, name):
             return self._table(table)
         return self._lines(geojson_features(documents, name, notes), usually_degrees=True)
@@ -201,7 +204,7 @@ class _Reader:
             features.crs = features.crs or datasets.system_beside(self.path)
             return self._lines(features)
         draft = read_link_table(table, self.name, options.columns, self.notes)
-        wkt.draw_links(draft, options)
+        wkt.draw_links(draft, options, datasets.system_beside(self.path))
         return draft, "table"
 
     def _labelled(self, graph: Graph) -> _Read:

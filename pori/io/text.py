@@ -39,7 +39,7 @@ _BINARY = {
 
 
 def name_of(path: Path) -> str:
-    return "standard input" if path == STANDARD_INPUT else path.name
+    return "standard input" if path == STANDARD_INPUT else path.name or str(path)
 
 
 def read_bytes(path: Path) -> bytes:

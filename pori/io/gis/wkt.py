@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pori.io.draft import Draft, array_columns
-from pori.io.gis.features import Features, Shapes
+from pori.io.gis.features import Features, Shapes, end_rows
 from pori.io.gis.lengths import set_lengths
 from pori.io.gis.line_network import draw_named_links
 from pori.io.gis.systems import system_of
@@ -18,10 +18,13 @@ from pori.io.tables.table import Table
 from pori.io.text import lines_of
 from pori_shared.errors import InputError
 
+_CURVE = "CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE"
 # PostGIS's COPY writes the binary form, in hexadecimal.
 _LINE = re.compile(
-    r"(SRID=\d+;)?\s*(MULTI)?LINESTRING\s*Z?M?\s*(\(|EMPTY)|010[25]0000[\dA-F]{74}", re.IGNORECASE
+    rf"(SRID=\d+;)?\s*((MULTI)?LINESTRING|{_CURVE})\s*Z?M?\s*(\(|EMPTY)|010[25]0000[\dA-F]{{74}}",
+    re.IGNORECASE,
 )
+_NOTHING = {"", "None", "NULL", "null", "nan", "NA", "\\N"}
 _POINT = re.compile(r"(SRID=\d+;)?\s*POINT\s*Z?M?\s*\(", re.IGNORECASE)
 _HEADER = re.compile(r"^\w*(wkt|geom|geometry|shape)\w*$", re.IGNORECASE)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
@@ -68,7 +71,7 @@ def table_points(table: Table, options: Reading, notes: list[str]) -> Features |
     return wkt_features(*found, table.name, notes)
 
 
-def draw_links(draft: Draft, options: Reading) -> None:
+def draw_links(draft: Draft, options: Reading, crs: str | None = None) -> None:
     """Links that are joined by name take their lines from a column that has one for each."""
     column = line_column(draft.columns)
     if column is None:
@@ -81,11 +84,26 @@ def draw_links(draft: Draft, options: Reading) -> None:
         draft.notes.append(f"column {column.header!r} is not used: it needs one line in each row")
         return
     del draft.columns[column.header]
+    features.crs = features.crs or crs
     draft.crs = system_of(features, options, draft.notes)
     draw_named_links(draft, features.lines)
+    _note_ends_apart(draft)
     is_named = features.crs or options.crs  # a guess at degrees does not overrule stated lengths
     if draft.crs and draft.geometry and (is_named or not draft.column("length")):
         set_lengths(draft, draft.geometry, features.line_rows, options)
+
+
+def _note_ends_apart(draft: Draft) -> None:
+    """Columns `from` and `to` may name cross streets, which are not junctions."""
+    assert draft.geometry is not None
+    tips, corners = draft.geometry.points[end_rows(draft.geometry)], draft.coordinates.xy
+    gaps = np.linalg.norm(tips[:, :, None] - corners[draft.links.ends][:, None], axis=3).min(axis=2)
+    span = np.median(np.linalg.norm(tips[:, 0] - tips[:, 1], axis=1))
+    if apart := np.count_nonzero((gaps > span / 10).any(axis=1)):
+        draft.notes.append(
+            f"lines that do not reach the vertices they name ({apart:,}) are joined by name; to "
+            "join by the drawing, pass --split"
+        )
 
 
 def _shape_columns(
@@ -120,7 +138,10 @@ def parsed(cells: Sequence[str]) -> Shapes:
     with np.errstate(invalid="ignore"):
         is_binary = next(filter(None, cells), "").startswith("01")
         parse = shapely.from_wkb if is_binary else shapely.from_wkt
-        return np.asarray(parse(texts, on_invalid="ignore"))
+        try:
+            return np.asarray(parse(texts, on_invalid="ignore"))
+        except NotImplementedError:  # shapely has no curves
+            return np.full(len(texts), None)
 
 
 def wkt_features(
@@ -131,8 +152,11 @@ def wkt_features(
 
     cells = lines.cells
     shapes = parsed(cells)
-    for row in np.flatnonzero(shapely.is_missing(shapes)).tolist():
-        if cells[row]:
+    missing = np.flatnonzero(shapely.is_missing(shapes)).tolist()
+    for row in (row for row in missing if re.search(_CURVE, cells[row][:40].upper())):
+        raise InputError(f"{lines.where(row)} holds a curve; export the layer as a GeoPackage")
+    for row in missing:
+        if cells[row] not in _NOTHING:
             raise InputError(
                 f"{lines.where(row)}: {cells[row][:40]!r} in column {lines.header!r} is not valid "
                 "WKT; a spreadsheet may have cut it short, so export it again"

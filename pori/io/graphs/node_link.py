@@ -24,14 +24,14 @@ def node_link_graph(document: Record, name: str) -> Graph:
             "Network.from_wntr"
         )
     lists = _lists(document)
-    nodes, key = _records(lists["nodes"], "nodes", name), _edge_key(lists)
+    nodes, key = _records(_spelled_out(lists["nodes"]), "nodes", name), _edge_key(lists)
     if key == "adjacency":
         edges = _adjacent(nodes, lists[key], document.get("directed") is True, name)
     else:
-        edges = _records(lists[key], key, name)
+        edges = _records(_spelled_out(lists[key], ("source", "target", "weight")), key, name)
     about = document.get("graph")
     graph = Graph(about=about if isinstance(about, dict) else {})
-    key = next((k for k in ("id", "name") if all(k in node for node in nodes)), "")
+    key = next((k for k in ("id", "key", "name") if all(k in node for node in nodes)), "")
     ids = [_name(node.pop(key)) if key else str(row) for row, node in enumerate(nodes)]
     for node_id, node in zip(ids, nodes, strict=True):
         if isinstance(pos := node.get("pos"), list) and len(pos) > 1:
@@ -48,9 +48,34 @@ def node_link_graph(document: Record, name: str) -> Graph:
     return graph
 
 
+def neighbours_graph(document: object) -> Graph | None:
+    """What networkx's `to_dict_of_lists` and `to_dict_of_dicts` give, or None for anything else."""
+    if not isinstance(document, dict) or not any(document.values()):
+        return None
+    graph = Graph({_name(node): {} for node in document})
+    for node, others in document.items():
+        if not isinstance(others, list | dict):
+            return None
+        for other in others:
+            record = others[other] if isinstance(others, dict) else {}
+            if _name(other) not in graph.nodes or not isinstance(record, dict):
+                return None
+            graph.add_edge(_name(node), _name(other), record, directed=True)
+    return graph
+
+
 def _lists(document: Record) -> Record:
     elements = document.get("elements")
     return elements if isinstance(elements, dict) else document
+
+
+def _spelled_out(items: object, keys: tuple[str, ...] = ()) -> object:
+    """Nodes may be bare ids, and edges lists of the values for these keys."""
+    if not isinstance(items, list):
+        return items
+    if not keys:
+        return [{"id": x} if isinstance(x, str | int) else x for x in items]
+    return [dict(zip(keys, x, strict=False)) if isinstance(x, list) else x for x in items]
 
 
 def _edge_key(lists: Record) -> str:

@@ -40,7 +40,7 @@ def pandas_margin(table: Table, notes: list[str]) -> int | None:
     if not as_pandas:
         return None
     said = f"{table.name}: {','.join(header[:4])} was read as"
-    if len(rows) > 1 and all({"0", "1"}.isdisjoint(table.rows.column(k, 1)) for k in (0, 1)):
+    if len(rows) > 1 and all({"0", "1", "2"}.isdisjoint(table.rows.column(k, 1)) for k in (0, 1)):
         notes.append(f"{said} pandas' header; if it is a link, put the header `u,v` above it")
         return 0
     if "0" not in ends or labels[:2] in (row[:2] for row in rows):

@@ -56,10 +56,9 @@ def test_a_line_that_was_cut_short_is_refused_by_row(write):
         read_network(write(f'id,line\n1,lost\n2,"{SECOND}"'))
 
 
-def test_a_table_takes_the_system_that_gdal_wrote_beside_it(tmp_path):
-    streets(crs=3857, name=["a", "b"]).to_file(
-        tmp_path / "a.csv", GEOMETRY="AS_WKT", CREATE_CSVT="YES"
-    )
+@pytest.mark.parametrize("fields", [{}, {"name": ["a", "b"]}, {"u": [1, 2], "v": [2, 3]}])
+def test_a_table_takes_the_system_that_gdal_wrote_beside_it(tmp_path, fields):
+    streets(crs=3857, **fields).to_file(tmp_path / "a.csv", GEOMETRY="AS_WKT", CREATE_CSVT="YES")
     assert read_network(tmp_path / "a.csv").length == pytest.approx(METRES, abs=0.1)
 
 
@@ -67,3 +66,19 @@ def test_stretched_lengths_are_replaced_in_a_table_with_ends_too(write):
     layer = streets(crs=3857, u=["a", "b"], v=["b", "c"])
     network = read_network(write(layer.assign(length_m=layer.length).to_csv()), crs=3857)
     assert network.length == pytest.approx(METRES, abs=0.1)
+
+
+@pytest.mark.parametrize("other", [FIRST, "COMPOUNDCURVE ((0 0, 1 0))"])
+def test_a_curve_is_refused_by_name(write, other):
+    with pytest.raises(InputError, match="holds a curve"):
+        read_network(write(f'WKT,n\n"{other}",a\n"CIRCULARSTRING (0 0, 1 1, 2 0)",b'))
+
+
+def test_a_null_is_an_empty_geometry(write):
+    assert noted(read_network(write(f'WKT,n\n"{FIRST}",a\nNULL,b')), "empty geometry")
+
+
+def test_ends_that_name_cross_streets_get_a_note(write):
+    rows = f'from,to,WKT\n1st,2nd,"{FIRST}"\n%s,"{SECOND}"'
+    assert noted(read_network(write(rows % "1st,2nd")), "joined by name")
+    assert not noted(read_network(write(rows % "3rd,2nd")), "joined by name")

@@ -152,3 +152,16 @@ def test_matrix_market_and_dimacs(write, content):
     assert (network.links, len(network.vertices)) == ((("1", "2"), ("3", "2")), 4)
     assert network.one_way.tolist() == [False, True]
     assert list(map(float, network.attributes["weight"])) == [5, 7]
+
+
+@pytest.mark.parametrize(
+    "document",
+    [
+        nx.to_dict_of_lists(nx.path_graph("ABC")),
+        nx.to_dict_of_dicts(nx.path_graph("ABC")),
+        {"nodes": list("ABC"), "edges": [["A", "B"], ["B", "C"]]},
+        {"nodes": [{"key": x} for x in "ABC"], "edges": [["A", "B"], ["B", "C", 2]]},
+    ],
+)
+def test_plainer_graphs_in_json(write, document):
+    assert read_network(write(json.dumps(document))).links == (("A", "B"), ("B", "C"))

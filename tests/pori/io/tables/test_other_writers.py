@@ -51,6 +51,7 @@ def test_a_first_row_that_pandas_may_have_written_gets_a_note(write):
     [
         ("0,1,2\n7,8,5\n8,9,5\n7,9,5\n", "78 79 89", "read as pandas' header"),
         ("0,1,2\n1,2,5\n1,3,5\n", "01 12 13", "if pandas wrote it"),
+        ("0,1\n2,3\n3,4\n", "01 23 34", "if pandas wrote it"),
     ],
 )
 def test_pandas_header_above_numbers(write, content, links, words):
