@@ -19,23 +19,21 @@ from numba.extending import intrinsic
 
 from pizdd.compiling import helper, keep_on_disk, numba_with_helpers
 from pizdd.diagrams.nodes import TOP
-from pizdd.search.compiled_spec import CellStep, CompiledSpec, Outcome
+from pizdd.search.compiled_spec import CellStep, CompiledSpec, Outcome, TrustedSpec
 from pori_shared.errors import InputError
 
-RAISED = -1
-"""Returned in place of a count if the child function raised an exception."""
+RAISED, CELL_OVERFLOW = -1, -2
+"""In place of a count: the child raised an exception, or left a value that a cell cannot hold."""
 
 _CONTINUE = int(Outcome.CONTINUE)  # the other two outcomes equal their terminals
 _FIELDS = (0,) * len(CellStep._fields)
-_WIDE, _NARROW = types.CPointer(types.int64), types.CPointer(types.int32)
-_ARGUMENTS = _WIDE, _WIDE, types.int64, _NARROW, _NARROW, types.int64, types.int64, types.int64
 
 
-def address_of(spec: CompiledSpec) -> int:
-    """Of the function that `call` calls."""
+def address_of(spec: CompiledSpec, cell_bytes: int) -> int:
+    """Of the function that `call` calls, for states whose cells have this size."""
     child = getattr(spec.child, "py_func", spec.child)
-    built_in = str(getattr(child, "__module__", "")).startswith("pizdd.specs.")
-    return int((_built_in if built_in else _checked)(child).address)
+    compile_it = _trusted if isinstance(spec, TrustedSpec) else _checked
+    return int(compile_it(child, cell_bytes).address)
 
 
 @intrinsic  # type: ignore[untyped-decorator]
@@ -55,18 +53,22 @@ def call(typing: Any, address: Any, arrays: Any, size: Any, cells: Any, take: An
 
 
 @intrinsic  # type: ignore[untyped-decorator]
-def _cells_at(typing: Any, address: Any) -> Any:
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.inttoptr(values[0], context.get_value_type(_WIDE))
+def _moved(typing: Any, pointer: Any, places: Any) -> Any:
+    """`pointer + places`, as in C."""
+    return pointer(pointer, types.int64), lambda _, builder, __, at: builder.gep(at[0], at[1:])
 
-    return _WIDE(types.int64), emit
+
+def _arguments(cell_bytes: int) -> tuple[Any, ...]:
+    """The types of the arguments of `children`."""
+    word, node, cell = types.int64, types.int32, types.Integer.from_bitwidth(8 * cell_bytes)
+    return *map(types.CPointer, (word, word, cell, node, node)), word, word, word
 
 
 def _for_chunks(child: Callable[..., Any]) -> Callable[..., int]:
     def children(
         row: Any,
         data: Any,
-        states: int,
+        states: Any,
         arcs: Any,
         survivors: Any,
         size: int,
@@ -79,14 +81,17 @@ def _for_chunks(child: Callable[..., Any]) -> Callable[..., int]:
             fields = tuple_setitem(fields, k, row[k])
         step, count = CellStep(*fields), 0
         for parent in range(size):
-            state = _cells_at(states + 8 * cells * parent)
+            state = _moved(states, cells * parent)
             outcome = child(state, step, take != 0, data) + 0  # a number, also from an Outcome
-            if outcome == RAISED:
-                return RAISED
+            if outcome < 0:
+                return int(outcome)
             if step.u_leaves:
                 state[step.u] = 0
             if step.v_leaves:
                 state[step.v] = 0
+            arcs[2 * parent + take] = outcome
+        for parent in range(size):  # apart, so that no child waits for the one before
+            outcome = arcs[2 * parent + take]
             arcs[2 * parent + take], survivors[count] = min(outcome, TOP), parent
             count += outcome == _CONTINUE
         return count
@@ -95,23 +100,25 @@ def _for_chunks(child: Callable[..., Any]) -> Callable[..., int]:
 
 
 @cache
-def _built_in(child: Callable[..., Outcome]) -> Any:
-    """Our own specs run without bounds checks, and their machine code is kept on disk."""
+def _trusted(child: Callable[..., Outcome], cell_bytes: int) -> Any:
+    """The machine code of our own specs is kept on disk."""
     children = _for_chunks(helper(child))
     # Numba names the cached file after this, and would notice a change only in the present file.
     sources = sorted(Path(child.__code__.co_filename).parent.glob("*.py"))
     version = zlib.crc32(b"".join(path.read_bytes() for path in sources))
-    children.__qualname__ = f"{child.__qualname__}_{version:08x}"
+    children.__qualname__ = f"{child.__qualname__}_{cell_bytes}_{version:08x}"
     numba_with_helpers()
-    function = CFunc(children, (_ARGUMENTS, types.int64), {}, {"error_model": "numpy"})
+    function = CFunc(children, (_arguments(cell_bytes), types.int64), {}, {"error_model": "numpy"})
     keep_on_disk(function, children)
     function.compile()
     return function
 
 
 @cache
-def _checked(child: Callable[..., Outcome]) -> Any:
-    """A user's child sees arrays whose bounds are checked, and must return an outcome."""
+def _checked(child: Callable[..., Outcome], cell_bytes: int) -> Any:
+    """A user's child must return an outcome. It sees arrays whose bounds are checked, and works
+    on a copy of the state with 64-bit cells, in the spare numbers after its data.
+    """
     name = getattr(child, "__qualname__", "child")
     if hasattr(child, "__self__"):
         raise InputError(f"{name} must be a @staticmethod: child(state, step, take, data)")
@@ -129,10 +136,16 @@ def _checked(child: Callable[..., Outcome]) -> Any:
         raise InputError(f"{name} returns {returned}; change the state in place, and {cure}")
 
     def guarded(state: Any, step: CellStep, take: bool, data: Any) -> int:
-        state_cells, numbers = numba.carray(state, step.cells), numba.carray(data, step.numbers)
+        copy, lost = numba.carray(_moved(data, step.numbers), step.cells), 0
+        for cell in range(step.cells):
+            copy[cell] = state[cell]
         try:
-            return int(inner(state_cells, step, take, numbers).value)
+            outcome = int(inner(copy, step, take, numba.carray(data, step.numbers)).value)
         except Exception:
             return RAISED
+        for cell in range(step.cells):
+            state[cell] = copy[cell]
+            lost |= state[cell] ^ copy[cell]
+        return CELL_OVERFLOW if lost else outcome
 
-    return numba.cfunc(types.int64(*_ARGUMENTS))(_for_chunks(numba.njit(guarded)))
+    return numba.cfunc(types.int64(*_arguments(cell_bytes)))(_for_chunks(numba.njit(guarded)))

@@ -9,8 +9,8 @@ from pizdd.diagrams.nodes import FIRST_NODE, TOP
 from pizdd.diagrams.packed import MOST_NODES, Packed, node_rows
 from pizdd.diagrams.reduction import PLACES_PER_NODE, reduced
 from pizdd.search import driver
-from pizdd.search.child_pointer import address_of
-from pizdd.search.compiled_spec import CELLS, NUMBERS, CompiledSpec, steps_of, width_of
+from pizdd.search.child_pointer import CELL_OVERFLOW, RAISED, address_of
+from pizdd.search.compiled_spec import CELLS, NUMBERS, CompiledSpec, TrustedSpec, steps_of, width_of
 from pizdd.search.driver import Job, Space
 from pizdd.search.limits import NodeLimitError, check_size
 from pori_shared.arrays import Ints
@@ -18,17 +18,23 @@ from pori_shared.errors import InputError
 from pori_shared.progress import Progress, silent
 
 _NODES_PER_CALL = 1 << 20  # a fraction of a second, so that Ctrl-C is heard
-_WORKING_CELLS = 2048  # a chunk of states stays in the first cache
+_CHUNK_WORDS = 512  # a chunk of states stays in the first cache
 _STATE_BYTES = 2_000_000_000
 
 
-def job_of(spec: CompiledSpec) -> Job:
+def job_of(spec: CompiledSpec, wide: bool = False) -> Job:
+    """With a byte for each cell, unless `wide` or a byte is known to be too small."""
     own, data = _numbers(spec.root(), spec, "root()"), _numbers(spec.data, spec, "data")
     steps, width = steps_of(spec.frontier).copy(), width_of(spec.frontier)
-    steps[:, CELLS], steps[:, NUMBERS] = width + len(own), len(data)
-    root = np.zeros(-(-max(width + len(own), 1) // 8) * 8, dtype=np.int64)  # whole words of bytes
-    root[width : width + len(own)] = own
-    return Job(address_of(spec), steps, root, data)
+    cells = width + len(own)
+    steps[:, CELLS], steps[:, NUMBERS] = cells, len(data)
+    known = [*own.tolist(), spec.largest_cell() if isinstance(spec, TrustedSpec) else 0]
+    cell_bytes = 8 if wide or min(known) < -128 or max(known) > 127 else 1
+    words = np.zeros(max(1, -(-cells * cell_bytes // 8)), dtype=np.int64)
+    root = words.view(f"i{cell_bytes}")
+    root[width:cells] = own
+    with_spare = np.concatenate((data, np.zeros(cells, dtype=np.int64)))
+    return Job(address_of(spec, cell_bytes), steps, words, len(root), with_spare)
 
 
 def _numbers(values: Any, spec: CompiledSpec, what: str) -> Ints:
@@ -41,21 +47,16 @@ def _numbers(values: Any, spec: CompiledSpec, what: str) -> Ints:
     return numbers.astype(np.int64)
 
 
-def new_space(job: Job, cell_type: Any, nodes: int, level_nodes: int) -> Space:
+def new_space(job: Job, nodes: int, level_nodes: int) -> Space:
     """Room for this many nodes in all, and on one level."""
-    cells = len(job.root)
-    chunk = max(1, _WORKING_CELLS // cells)
-    states = np.empty((2, level_nodes * cells), dtype=cell_type)
-    fresh = np.empty(chunk * cells, dtype=cell_type)
+    words = len(job.root)
+    chunk = max(1, _CHUNK_WORDS // words)
     return Space(
         arcs=np.empty((nodes, 2), dtype=np.int32),
         starts=np.zeros(len(job.steps) + 3, dtype=np.int64),
-        states=states,
-        state_words=states.view(np.int64),
+        states=np.empty((2, level_nodes * words), dtype=np.int64),
         table=np.empty(PLACES_PER_NODE * level_nodes, dtype=np.int32),
-        working=np.empty(chunk * cells, dtype=np.int64),
-        fresh=fresh,
-        fresh_words=fresh.view(np.int64),
+        fresh=np.empty(chunk * words, dtype=np.int64),
         survivors=np.empty(chunk, dtype=np.int32),
     )
 
@@ -65,6 +66,7 @@ class Search:
 
     def __init__(self) -> None:
         self._space: Space | None = None
+        self._wide = False
 
     @property
     def level_sizes(self) -> list[int]:
@@ -74,19 +76,18 @@ class Search:
     def spare_space(self, job: Job) -> Space:
         """New memory in which every diagram that was built so far can be built without a pause."""
         if self._space is None:
-            return new_space(job, np.int8, 0, 0)
+            return new_space(job, 0, 0)
         arcs, _, states, *_ = self._space
-        return new_space(job, states.dtype, len(arcs), states.shape[1] // len(job.root))
+        return new_space(job, len(arcs), states.shape[1] // len(job.root))
 
     def build(self, spec: CompiledSpec, node_limit: int, progress: Progress = silent) -> Packed:
         if not spec.frontier.edges:
             return Packed(node_rows(FIRST_NODE), TOP)
-        job, limit = job_of(spec), min(node_limit, MOST_NODES // 4)
-        if self._space is None:
-            bytes_do = np.array_equal(job.root.astype(np.int8), job.root)
-            self._space = new_space(job, np.int8 if bytes_do else np.int64, 1 << 18, 1 << 8)
-        while not self._grown(spec, job, limit, progress):
-            self._space = new_space(job, np.int64, len(self._space.arcs), 1 << 8)
+        job, limit = job_of(spec, self._wide), min(node_limit, MOST_NODES // 4)
+        self._space = self._space or new_space(job, 1 << 18, 1 << 8)
+        if not self._grown(spec, job, limit, progress):
+            self._space, self._wide = None, True
+            return self.build(spec, node_limit, progress)
         space = self._space
         return reduced(space.arcs, space.starts[: len(job.steps) + 1], space.table, FIRST_NODE)
 
@@ -94,15 +95,15 @@ class Search:
         """Grow the whole diagram, unless it turns out to need wider cells."""
         assert self._space is not None
         level, levels, starts = 0, len(job.steps), self._space.starts
-        starts[:2], self._space.states[0, : len(job.root)] = (FIRST_NODE, FIRST_NODE + 1), job.root
+        driver.plant(job, self._space)
         while level < levels:
             self._space = _with_room(self._space, job, level, limit)
             made = int(starts[level + 1])
             pause_at = made + min(_NODES_PER_CALL, limit // 64)
             level = compiled(driver.grow)(job, self._space, level, pause_at)
-            if level == driver.CELL_OVERFLOW:
+            if level == CELL_OVERFLOW:
                 return False
-            if level == driver.CHILD_RAISED:
+            if level == RAISED:
                 raise _raised(spec, job, int(starts[-1]))
             first, end = starts[level : level + 2].tolist()
             check_size(end - FIRST_NODE, end - first, spec.frontier, level - 1, limit)
@@ -113,21 +114,21 @@ class Search:
 def _with_room(space: Space, job: Job, level: int, limit: int) -> Space:
     """The space, or a larger copy, with room for every child of this level to be new."""
     first, end = space.starts[level : level + 2].tolist()
-    most, cells = 2 * (end - first), len(job.root)
+    most, words = 2 * (end - first), len(job.root)
     if end + most > len(space.arcs):
         # Room that is never written costs nothing, and a copy does.
         ahead = (end - first) * (len(job.steps) - level)
         arcs = np.empty((max(min(4 * (end + ahead), limit), 2 * (end + most)), 2), dtype=np.int32)
         arcs[:first] = space.arcs[:first]
         space = space._replace(arcs=arcs)
-    if most * cells > space.states.shape[1]:
-        if most * cells * space.states.itemsize > max(_STATE_BYTES, 20 * limit):
+    if most * words > space.states.shape[1]:
+        if 8 * most * words > max(_STATE_BYTES, 20 * limit):
             raise NodeLimitError(
-                f"one level has {end - first:,} states of {cells:,} cells, more than memory "
+                f"one level has {end - first:,} states of {job.cells:,} cells, more than memory "
                 "allows; choose an order with a narrower frontier, or raise --node-limit"
             )
-        larger = new_space(job, space.states.dtype, 0, 2 * most)
-        larger.states[level & 1, : most // 2 * cells] = space.states[level & 1, : most // 2 * cells]
+        larger = new_space(job, 0, 2 * most)
+        larger.states[level & 1, : most // 2 * words] = space.states[level & 1, : most // 2 * words]
         space = larger._replace(arcs=space.arcs, starts=space.starts)
     return space
 
@@ -136,5 +137,5 @@ def _raised(spec: CompiledSpec, job: Job, level: int) -> InputError:
     return InputError(
         f"{type(spec).__name__}.child raised an exception at level {level}, edge "
         f"{spec.frontier.edges[level]}. The usual cause is an index past the end: the state has "
-        f"{job.steps[0, CELLS]} cells, and the data {len(job.data)} numbers"
+        f"{job.steps[0, CELLS]} cells, and the data {job.steps[0, NUMBERS]} numbers"
     )

@@ -10,6 +10,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
 from heapq import heappop, heappush
+from itertools import chain
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -93,6 +94,14 @@ class CompiledSpec(ABC):
         """
 
 
+class TrustedSpec(CompiledSpec):
+    """One of ours. Its child works on the stored cells, with no check of an index or a value."""
+
+    def largest_cell(self) -> int:
+        """What no cell passes, unless in the root. The default covers mates and components."""
+        return 2 * width_of(self.frontier) + 4
+
+
 _known_steps: WeakKeyDictionary[Frontier, Ints] = WeakKeyDictionary()
 
 
@@ -120,7 +129,7 @@ def cells_by_level(frontier: Frontier) -> Iterator[dict[Vertex, int]]:
 def _steps(frontier: Frontier) -> Ints:
     position = {vertex: k for k, vertex in enumerate(frontier.vertices)}
     edges = [(position[u], position[v]) for u, v in frontier.edges]
-    left = Counter(end for edge in edges for end in edge)
+    left = Counter(chain.from_iterable(edges))
     cell: dict[int, int] = {}
     free: list[int] = []
     rows = []

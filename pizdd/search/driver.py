@@ -1,23 +1,18 @@
 """The loops of the compiled search, for every family. The plain twin is `plain.py`.
 
 Layout: `arcs` and `starts` hold the diagram before reduction, as `diagrams/reduction.py` describes.
-Only two levels keep their states, in the two rows of `states`. A stored state has a byte for each
-cell, padded to whole words, so that hashing and comparing take a word at a time. A child function
-works on a copy with 64-bit cells, and a value that a byte cannot hold is reported, never cut short.
+Only two levels keep their states, in the two rows of `states`. A state's cells are packed into
+64-bit words, eight to a word if they are small. Only the spec's child looks inside a word.
 """
 
-from typing import Any, NamedTuple
-
-from numpy.typing import NDArray
+from typing import NamedTuple
 
 from pizdd.compiling import at, helper
 from pizdd.diagrams.nodes import FIRST_NODE
 from pizdd.diagrams.reduction import cleared
-from pizdd.search.child_pointer import RAISED, call
+from pizdd.search.child_pointer import call
 from pizdd.search.compiled_spec import LAST
 from pori_shared.arrays import Indices, Ints
-
-CELL_OVERFLOW, CHILD_RAISED = -1, -2
 
 
 class Job(NamedTuple):
@@ -27,30 +22,30 @@ class Job(NamedTuple):
     """The address of the function that gives a chunk of states their children."""
     steps: Ints
     root: Ints
+    cells: int
+    """The cells in a state's words, the padding included."""
     data: Ints
 
 
 class Space(NamedTuple):
-    """The memory of a search. `states` and `state_words` are the same bytes, as are `fresh*`."""
+    """The memory of a search."""
 
     arcs: Indices
     starts: Ints
-    states: NDArray[Any]
-    state_words: Ints
+    states: Ints
     table: Indices
-    working: Ints
-    fresh: NDArray[Any]
-    fresh_words: Ints
+    fresh: Ints
+    """The children of one chunk of a level's states."""
     survivors: Indices
-    """The parents, in one chunk of a level, whose children go on."""
+    """The parents, in that chunk, whose children go on."""
 
 
 @helper
 def plant(job: Job, space: Space) -> None:
     """Make the root the one node of level 0."""
     space.starts[0], space.starts[1] = FIRST_NODE, FIRST_NODE + 1
-    for cell in range(len(job.root)):
-        space.states[0, cell] = job.root[cell]
+    for word in range(len(job.root)):
+        space.states[0, word] = job.root[word]
 
 
 @helper
@@ -59,11 +54,11 @@ def grow(job: Job, space: Space, level: int, pause_at: int) -> int:
 
     Returns the first level that is not decided, or a fault, whose level is then in `starts[-1]`.
     """
-    starts, cells, chunk = space.starts, len(job.root), len(space.survivors)
+    starts, words, chunk = space.starts, len(job.root), len(space.survivors)
     while level < len(job.steps):
         first, end = starts[level], starts[level + 1]
         most = 2 * (end - first)
-        if end > pause_at or end + most > len(space.arcs) or most * cells > space.states.shape[1]:
+        if end > pause_at or end + most > len(space.arcs) or most * words > space.states.shape[1]:
             break
         mask, made = cleared(space.table, most), 0
         for start in range(0, end - first, chunk):
@@ -73,7 +68,13 @@ def grow(job: Job, space: Space, level: int, pause_at: int) -> int:
                 if count < 0:
                     starts[-1] = level
                     return count
-                made = _share(space, cells, level, first + start, count, take, mask, made)
+                arcs_of = level, first + start, count, take
+                if words == 1:  # the usual lengths as constants, so that their loops are unrolled
+                    made = _share(space, 1, arcs_of, mask, made)
+                elif words == 2:
+                    made = _share(space, 2, arcs_of, mask, made)
+                else:
+                    made = _share(space, words, arcs_of, mask, made)
         starts[level + 2] = end + made
         level += 1
     return level
@@ -81,29 +82,21 @@ def grow(job: Job, space: Space, level: int, pause_at: int) -> int:
 
 @helper
 def _children(job: Job, space: Space, level: int, start: int, size: int, take: int) -> int:
-    """Put the children of a chunk of states in `fresh`. Returns how many go on."""
-    cells, working = len(job.root), space.working
-    stored, first = space.states[level & 1, start * cells :], space.starts[level] + start
-    for k in range(size * cells):
-        working[k] = stored[k]
-    arrays = job.steps[level], job.data, working, space.arcs[first], space.survivors
-    count = call(job.children, arrays, size, cells, take)
-    lost = 0
-    for k in range(size * cells):
-        space.fresh[k] = working[k]
-        lost |= space.fresh[k] ^ working[k]
-    if count == RAISED or lost:
-        return CHILD_RAISED if count == RAISED else CELL_OVERFLOW
-    return 0 if job.steps[level, LAST] else int(count)
+    """Put the children of a chunk of states in `fresh`. Returns how many go on, or a fault."""
+    words, first = len(job.root), space.starts[level] + start
+    stored = space.states[level & 1, start * words :]
+    for word in range(size * words):
+        space.fresh[word] = stored[word]
+    arrays = job.steps[level], job.data, space.fresh, space.arcs[first], space.survivors
+    count = call(job.children, arrays, size, job.cells, take)
+    return int(min(count, 0) if job.steps[level, LAST] else count)
 
 
 @helper
-def _share(
-    space: Space, cells: int, level: int, first: int, count: int, take: int, mask: int, made: int
-) -> int:
+def _share(space: Space, words: int, arcs_of: tuple[int, ...], mask: int, made: int) -> int:
     """Give equal states one node of the next level, which has `made` so far. Returns how many."""
-    words = cells * space.fresh.itemsize // 8
-    fresh, known, table = space.fresh_words, space.state_words[~level & 1], space.table
+    level, first, count, take = arcs_of
+    fresh, known, table = space.fresh, space.states[~level & 1], space.table
     before = space.starts[level + 1] - 1
     for k in range(count):
         parent = space.survivors[k]

@@ -1,6 +1,8 @@
 """An edge order and its frontiers, worked out once for every search that uses them."""
 
 from collections.abc import Hashable, Iterable, Set
+from functools import cached_property
+from itertools import accumulate
 from typing import NamedTuple
 
 from pori_shared.errors import InputError
@@ -53,8 +55,13 @@ class Frontier:
             raise InputError(f"one_way needs a flag for each of the {len(self.edges):,} edges")
         self._levels = {label: level for level, label in enumerate(self.labels)}
         self.last_level = {end: level for level, edge in enumerate(self.edges) for end in edge}
+        self.first_level = {end: k for k, edge in [*enumerate(self.edges)][::-1] for end in edge}
         self.vertices = tuple(dict.fromkeys([*vertices, *self.last_level]))
-        self.steps: list[Step] = []
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        """One for each level. The compiled search has steps of its own, and never asks."""
+        steps = []
         before: tuple[Vertex, ...] = ()
         for level, (u, v) in enumerate(self.edges):
             entering = tuple(end for end in dict.fromkeys((u, v)) if end not in before)
@@ -63,8 +70,9 @@ class Frontier:
             leaving = tuple(i for i, flag in enumerate(stays) if not flag)
             staying = tuple(i for i, flag in enumerate(stays) if flag)
             ends = working.index(u), working.index(v)
-            self.steps.append(Step(before, entering, working, *ends, leaving, staying))
+            steps.append(Step(before, entering, working, *ends, leaving, staying))
             before = tuple(working[i] for i in staying)
+        return steps
 
     def level(self, edge: object) -> int:
         """The level of the edge with this label. Its two ends may come in either order."""
@@ -98,14 +106,16 @@ class Frontier:
 
     def all_entered(self, vertices: Iterable[Vertex]) -> int:
         """The level of the edge with which the last of these vertices enters, or else -1."""
-        waiting = set(vertices)
-        levels = [k for k, step in enumerate(self.steps) if not waiting.isdisjoint(step.entering)]
-        return max(levels, default=-1)
+        return max((self.first_level.get(vertex, -1) for vertex in vertices), default=-1)
 
-    @property
+    @cached_property
     def widths(self) -> list[int]:
         """The size of the frontier after each edge."""
-        return [len(step.staying) for step in self.steps]
+        growth = [0] * len(self.edges)
+        for vertex, last in self.last_level.items():
+            growth[self.first_level[vertex]] += 1
+            growth[last] -= 1
+        return list(accumulate(growth))
 
     @property
     def width(self) -> int:

@@ -6,7 +6,7 @@ Once the terminals are all joined, nothing more needs remembering, and the state
 
 from collections.abc import Collection, Iterable
 
-from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, CompiledSpec, Outcome
+from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, Outcome, TrustedSpec
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Reject, Spec, Verdict, renumbered
 from pizdd.specs.components import MARK, alone, join, leave
@@ -53,11 +53,11 @@ class ConnectingSpec(Spec[Connections]):
                 return Reject(closed, step.working[i])
         return renumbered(staying), tuple(c in marked for c in staying)
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         return CompiledConnecting(self.frontier, self.terminals)
 
 
-class CompiledConnecting(CompiledSpec):
+class CompiledConnecting(TrustedSpec):
     """The spec's own cell says whether the terminals are joined. The data says which vertices
     are terminals, and then at which level the last one enters.
     """

@@ -15,8 +15,8 @@ from pizdd.search.compiled_spec import (
     REJECT,
     Cells,
     CellStep,
-    CompiledSpec,
     Outcome,
+    TrustedSpec,
     cells_by_level,
     width_of,
 )
@@ -82,7 +82,7 @@ class CutSpec(Spec[CutState]):
                 closed.add(side[i])
         return tuple(side[i] for i in step.staying), renumbered(staying), tuple(sorted(closed))
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         frontier, width = self.frontier, width_of(self.frontier)
         data = [int(vertex == self.t) for vertex in frontier.vertices]
         for ties, cell_of in zip(self.ties, cells_by_level(frontier), strict=True):
@@ -117,7 +117,7 @@ def _ties(frontier: Frontier, s: Vertex, t: Vertex, reached: set[Vertex]) -> lis
     return ties
 
 
-class CompiledCuts(CompiledSpec):
+class CompiledCuts(TrustedSpec):
     """The mark is the side, and the spec's own cell has a bit for each closed side. The data has
     each vertex's side on entering, and then each level's `Ties`, with a flag for each cell.
     """

@@ -3,7 +3,7 @@
 A state is (deg, comp), as for paths: until the cycle closes, the taken edges are pieces of path.
 """
 
-from pizdd.search.compiled_spec import CompiledSpec
+from pizdd.search.compiled_spec import TrustedSpec
 from pizdd.search.spec import Accept, Reject, Spec, Verdict, renumbered
 from pizdd.specs.mates import CompiledCycles
 from pizdd.specs.paths import PathSpec, PathState
@@ -40,5 +40,5 @@ class CycleSpec(Spec[PathState]):
             return Reject("no cycle was closed")
         return tuple([deg[i] for i in staying]), renumbered([comp[i] for i in staying])
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         return CompiledCycles(self.frontier)

@@ -6,6 +6,7 @@ and 3 have the same future. comp is as for paths, and stays 0 unless the subgrap
 
 from collections import Counter
 from collections.abc import Container, Iterable, Mapping
+from itertools import pairwise
 
 from pizdd.search.compiled_spec import (
     ACCEPT,
@@ -13,8 +14,8 @@ from pizdd.search.compiled_spec import (
     REJECT,
     Cells,
     CellStep,
-    CompiledSpec,
     Outcome,
+    TrustedSpec,
     width_of,
 )
 from pizdd.search.frontier import Frontier, Vertex
@@ -86,7 +87,7 @@ class DegreeSpec(Spec[PathState]):
             return Reject("no edge was taken")
         return tuple([deg[i] for i in staying]), renumbered(next_comp)
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         tables = list(self.needs.values())
         starts = [len(tables) + 3]
         for table in tables:
@@ -113,7 +114,7 @@ def _needs(allowed: Container[int], most: int) -> list[int]:
     return needs
 
 
-class CompiledDegrees(CompiledSpec):
+class CompiledDegrees(TrustedSpec):
     """A vertex's cell is its component. Two more rows of cells hold its degree, and whether it
     needs more edges. The data is `connected`, `all_entered`, where each vertex's `needs` start,
     and those. If components do not matter, the degree takes their place in the one row.
@@ -121,6 +122,10 @@ class CompiledDegrees(CompiledSpec):
 
     def root(self) -> list[int]:
         return [0] * (2 * width_of(self.frontier) * self.data[0])
+
+    def largest_cell(self) -> int:
+        starts = self.data[2 : 3 + len(self.frontier.vertices)]
+        return max(super().largest_cell(), *(end - start for start, end in pairwise(starts)))
 
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:

@@ -7,7 +7,7 @@ may not come "in" there, or may not go "out". An edge is refused if it leaves no
 
 from collections.abc import Sequence
 
-from pizdd.search.compiled_spec import CompiledSpec
+from pizdd.search.compiled_spec import TrustedSpec
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Reject, Spec, Verdict
 from pizdd.specs.mates import ANCHORED, UNUSED, CompiledDirectedPaths, path_data
@@ -50,7 +50,7 @@ class DirectedPathSpec(Spec[DirectedState]):
             return undirected
         return *undirected, tuple(barred[i] for i in step.staying)
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         vertices = self.frontier.vertices
         roles = [ANCHORED if vertex in (self.s, self.t) else UNUSED for vertex in vertices]
         starts = [vertex == self.s for vertex in vertices]

@@ -3,7 +3,7 @@
 A state says, for each frontier vertex in order, whether a taken edge covers it.
 """
 
-from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, CompiledSpec, Outcome
+from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, Outcome, TrustedSpec
 from pizdd.search.spec import Reject, Spec, Verdict
 
 Covered = tuple[bool, ...]
@@ -27,11 +27,11 @@ class MatchingSpec(Spec[Covered]):
                 covered[end] = True
         return tuple(covered[i] for i in step.staying)
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         return CompiledMatchings(self.frontier)
 
 
-class CompiledMatchings(CompiledSpec):
+class CompiledMatchings(TrustedSpec):
     """A vertex's cell is 1 if it is covered."""
 
     @staticmethod

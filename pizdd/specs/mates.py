@@ -14,8 +14,8 @@ from pizdd.search.compiled_spec import (
     REJECT,
     Cells,
     CellStep,
-    CompiledSpec,
     Outcome,
+    TrustedSpec,
     width_of,
 )
 from pizdd.search.frontier import Frontier
@@ -41,7 +41,7 @@ def path_data(frontier: Frontier, roles: Sequence[int]) -> list[int]:
     return [*roles, frontier.all_entered(wanted) if wanted else -1]
 
 
-class CompiledPaths(CompiledSpec):
+class CompiledPaths(TrustedSpec):
     """The data is `path_data`."""
 
     @staticmethod
@@ -49,7 +49,7 @@ class CompiledPaths(CompiledSpec):
         return _path_child(state, step, take, data)
 
 
-class CompiledDirectedPaths(CompiledSpec):
+class CompiledDirectedPaths(TrustedSpec):
     """After `path_data` come a flag for each vertex that may start the path, and for each level
     whose edge is one-way. A second cell for each end of a piece says which ways are barred there.
     """
@@ -81,7 +81,7 @@ class CompiledDirectedPaths(CompiledSpec):
         return _path_child(state, step, take, data)
 
 
-class CompiledCycles(CompiledSpec):
+class CompiledCycles(TrustedSpec):
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
         if take:

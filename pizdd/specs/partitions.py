@@ -10,8 +10,8 @@ from pizdd.search.compiled_spec import (
     REJECT,
     Cells,
     CellStep,
-    CompiledSpec,
     Outcome,
+    TrustedSpec,
     width_of,
 )
 from pizdd.search.frontier import Frontier
@@ -66,11 +66,11 @@ class PartitionSpec(Spec[PartitionState]):
             parts,
         )
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         return CompiledPartitions(self.frontier, [self.parts])
 
 
-class CompiledPartitions(CompiledSpec):
+class CompiledPartitions(TrustedSpec):
     """The data is the number of parts. The spec's own cells count the parts still to complete,
     and then hold `apart`: a flag for each pair of cells, which stand for their components.
     """

@@ -6,7 +6,7 @@ says which vertices the taken edges join: equal numbers, or 0 for a vertex with 
 
 from collections.abc import Collection, Mapping
 
-from pizdd.search.compiled_spec import CompiledSpec
+from pizdd.search.compiled_spec import TrustedSpec
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Accept, Reject, Spec, Verdict, renumbered
 from pizdd.specs.mates import ANCHORED, ROLES, CompiledPaths, path_data
@@ -79,7 +79,7 @@ class PathSpec(Spec[PathState]):
             return Reject("no edge was taken")
         return tuple([deg[i] for i in staying]), renumbered(next_comp)
 
-    def twin(self) -> CompiledSpec | None:
+    def twin(self) -> TrustedSpec | None:
         roles = [ROLES.get(self.dc[vertex], -1) for vertex in self.frontier.vertices]
         if roles.count(ANCHORED) != 2 or -1 in roles:
             return None

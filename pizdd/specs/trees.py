@@ -6,7 +6,7 @@ all vertices that have reached a root share the number 0, as if the roots were o
 
 from collections.abc import Collection, Iterable
 
-from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, CompiledSpec, Outcome
+from pizdd.search.compiled_spec import CONTINUE, REJECT, Cells, CellStep, Outcome, TrustedSpec
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Reject, Spec, Verdict, renumbered
 from pizdd.specs.components import MARK, alone, join, leave
@@ -40,7 +40,7 @@ class SpanningTreeSpec(Spec[Comp]):
             return Reject("a component has left the frontier, and can never join the rest")
         return renumbered(staying)
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         """A tree is a forest with one root, and a root that comes late adds the fewest states."""
         return CompiledForests(self.frontier, self.frontier.edges[-1][1:])
 
@@ -77,11 +77,11 @@ class ForestSpec(Spec[Comp]):
                 return Reject("the tree of vertex {} is closed, and has no root", step.working[i])
         return renumbered(staying)
 
-    def twin(self) -> CompiledSpec:
+    def twin(self) -> TrustedSpec:
         return CompiledForests(self.frontier, self.roots)
 
 
-class CompiledForests(CompiledSpec):
+class CompiledForests(TrustedSpec):
     """The data says which vertices are roots."""
 
     def __init__(self, frontier: Frontier, roots: Collection[Vertex]) -> None:

@@ -5,6 +5,7 @@ import random
 import zlib
 from collections import defaultdict
 from itertools import combinations, islice, pairwise
+from operator import attrgetter
 from pathlib import Path
 
 import networkx as nx
@@ -163,7 +164,8 @@ def test_saving_and_loading(families, tmp_path):
     for family in [awkward_family(), *(family for family, _ in families)]:
         family.save(tmp_path / "family.zdd")
         again = pizdd.load(tmp_path / "family.zdd")
-        assert not again ^ family and vars(again.frontier) == vars(family.frontier)
+        facts = attrgetter("edges", "labels", "vertices", "one_way")
+        assert not again ^ family and facts(again.frontier) == facts(family.frontier)
 
 
 def test_a_stored_file_of_format_1_opens():

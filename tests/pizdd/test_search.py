@@ -20,6 +20,12 @@ def test_a_frontier_too_wide_for_bytes_takes_wider_cells():
     assert pizdd.build(pizdd.CycleSpec(frontier), engine="compiled").count() == 150 * 149 // 2
 
 
+def test_a_degree_too_high_for_a_byte_takes_wider_cells():
+    star = pizdd.Frontier([(0, leaf) for leaf in range(1, 301)])
+    spec = pizdd.DegreeSpec(star, {0: 299})
+    assert pizdd.build(spec, engine="compiled").count() == 300
+
+
 def test_the_compiled_search_stops_at_the_node_limit():
     spec = pizdd.PathSpec.between(pizdd.frontier_of(grid(8), "given"), 1, 64)
     with pytest.raises(LimitError, match="10,000 nodes"):
