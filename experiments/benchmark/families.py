@@ -29,6 +29,9 @@ class Case(NamedTuple):
     ours: Callable[..., Any]
     theirs: Callable[..., Any]
 
+    def of(self, who: int) -> Callable[..., Any]:
+        return self.ours if who == OURS else self.theirs
+
 
 # Each takes the frontier or the class GraphSet, and the last vertex.
 FAMILIES = {
@@ -188,7 +191,7 @@ def _time_all(who: int, quick: bool) -> dict[str, tuple[float, Any]]:
 
 def _time_family(who: int, name: str, side: int, rounds: int = 1) -> tuple[float, Any]:
     def count(edges: Any) -> Any:
-        return _answer(FAMILIES[name][1 + who](_graph(who, edges), edges[-1][1]))
+        return _answer(FAMILIES[name].of(who)(_graph(who, edges), edges[-1][1]))
 
     count(grid(_WARM_UP_SIDE).links)
     edges = grid(side).links
@@ -198,7 +201,7 @@ def _time_family(who: int, name: str, side: int, rounds: int = 1) -> tuple[float
 
 
 def _time_query(who: int, name: str, side: int) -> tuple[float, Any]:
-    query = QUERIES[name][1 + who]
+    query = QUERIES[name].of(who)
     with TemporaryDirectory() as folder:
         _answer(query(_operands(who, _QUICK_SIDE - 1, Path(folder))))
         operands = _operands(who, side, Path(folder))
@@ -208,7 +211,7 @@ def _time_query(who: int, name: str, side: int) -> tuple[float, Any]:
 def _operands(who: int, side: int, folder: Path) -> SimpleNamespace:
     edges, last, centre = grid(side).links, side * side, side // 2 * (side + 1)
     graph, draw = _graph(who, edges), random.Random(1)
-    paths, cycles = (FAMILIES[name][1 + who](graph, last) for name in ("paths", "cycles"))
+    paths, cycles = (FAMILIES[name].of(who)(graph, last) for name in ("paths", "cycles"))
     some_paths = paths.excluding(centre + 2).excluding(side + 2)
     return SimpleNamespace(
         graph=graph,

@@ -84,7 +84,7 @@ class Search:
         if not spec.frontier.edges:
             return Packed(node_rows(FIRST_NODE), TOP)
         job, limit = job_of(spec, self._wide), min(node_limit, MOST_NODES // 4)
-        self._space = self._space or new_space(job, 1 << 18, 1 << 8)
+        self._space = self._space or new_space(job, 1 << 20, max(256, (1 << 14) // len(job.root)))
         if not self._grown(spec, job, limit, progress):
             self._space, self._wide = None, True
             return self.build(spec, node_limit, progress)

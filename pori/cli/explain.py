@@ -39,7 +39,8 @@ class FamilyOptions(Ends):
         if self.spec is not None and self.family is not None:
             raise InputError("give --family or --spec, not both")
         name = family_name(self.family or "paths") if self.spec is None else None
-        given = {"ends": self.start or self.end, "connected": self.connected or None}
+        given: dict[str, object] = {"ends": self.start or self.end}
+        given |= {"connected": self.connected or None}
         given |= {"terminals": self.terminals, "parts": self.parts, "degrees": self.degrees}
         for parameter, value in given.items():
             if value is not None and (name is None or parameter not in FAMILIES[name][1]):

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from contextlib import suppress
 from time import perf_counter
 from typing import NamedTuple
 
@@ -14,9 +15,9 @@ from pizdd.search.searcher import Searcher
 from pizdd.toolkit import frontier_of, path_spec
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
-from pori_shared.progress import Progress, part_of, silent
+from pori_shared.progress import Progress, part_of
 
-_MOST_PLAIN_NODES = 200_000  # a second or two
+_QUICK_NODES = 200_000  # a second or two
 
 
 class PathDiagram(NamedTuple):
@@ -47,15 +48,12 @@ def path_diagram(
     question: PathQuestion, order: str, engine: str | None, limit: int | None, progress: Progress
 ) -> PathDiagram:
     """By default the plain search while that is quick, since its nodes are those of a lesson."""
+    spec = path_spec(frontier := frontier_of(question.network, order), question.s, question.t)
+    built, started = None, perf_counter()
     if engine is None:
-        try:
-            most = min(limit or _MOST_PLAIN_NODES, _MOST_PLAIN_NODES)
-            return path_diagram(question, order, "python", most, silent)
-        except NodeLimitError:
-            engine = "compiled"
-    frontier = frontier_of(question.network, order)
-    started = perf_counter()
-    built = Searcher(engine).build(path_spec(frontier, question.s, question.t), limit, progress)
+        with suppress(NodeLimitError):
+            built = Searcher("python").build(spec, min(limit or _QUICK_NODES, _QUICK_NODES))
+    built = built or Searcher(engine or "compiled").build(spec, limit, progress)
     sizes = built.level_sizes or [0] * len(frontier.edges)
     return PathDiagram(
         Family(built.diagram, frontier), sizes, perf_counter() - started, built.engine
