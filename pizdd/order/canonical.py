@@ -29,5 +29,5 @@ def shape_numbers(graph: Adjacency, marked: Flags) -> Ints:
 
 
 def _hashed(words: Words) -> Words:
-    mixed = (words + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    mixed: Words = (words + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
     return mixed ^ mixed >> np.uint64(29)

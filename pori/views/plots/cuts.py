@@ -42,7 +42,7 @@ def cuts_figure(found: "Explanation") -> Figure:
     network, drawing = found.network, drawing_of(found.network)
     row, whole = network.index(found.vertex), _frame(np.vstack((drawing.points, *drawing.lines)))
     frames = [_frame_of_cut(network, drawing, row, cut) for cut in found.cuts[:_MOST_PANELS]]
-    zooms = [np.ptp(whole[:, 0]) / np.ptp(frame[:, 0]) for frame in frames]
+    zooms = [float(np.ptp(whole[:, 0]) / np.ptp(frame[:, 0])) for frame in frames]
     close_up = len(network.vertices) > _WHOLE_VERTICES or bool(np.median(zooms or [1]) > _ZOOM)
     has_overview = close_up or not found.cuts
     cuts = found.cuts[: _MOST_PANELS - has_overview]
@@ -105,7 +105,9 @@ def _draw_cut(
     _draw_lines(axes, drawing, fails, _FAILS, 2.6)
     if inside.sum() <= _DOTTED_VERTICES:
         colours = np.where(fed[inside], _SUPPLIED, _CUT_OFF)
-        axes.scatter(*points[inside].T, s=12 * thickness, c=colours, lw=0, zorder=2)
+        axes.scatter(
+            points[inside, 0], points[inside, 1], s=12 * thickness, c=colours, lw=0, zorder=2
+        )
     draw_sources(axes, network, drawing, 45)
     crosses = [_middle(network, drawing, part) for part in cut.parts]
     for cross in crosses:
@@ -149,7 +151,8 @@ def _write_names(
             if fits and all((abs(centre - at) > half + reach).any() for at, reach in taken):
                 taken.append((centre, half))
                 style: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": [halo]}
-                axes.text(*(low + centre * size), name, size=6.5, zorder=6, **style)
+                x, y = low + centre * size
+                axes.text(x, y, name, size=6.5, zorder=6, **style)
                 break
 
 
