@@ -7,7 +7,7 @@ from pizdd import family_file
 from pizdd.diagrams import packed
 from pizdd.family import Family
 from pizdd.order.by_name import link_order
-from pizdd.order.narrow import frontier_widths
+from pizdd.order.widths import frontier_widths
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Edge, Frontier, Vertex, edge_labels
 from pizdd.search.limits import NODE_LIMIT

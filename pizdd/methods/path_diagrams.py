@@ -9,7 +9,7 @@ import numpy as np
 from pizdd.diagrams.nodes import Diagram
 from pizdd.diagrams.packed import Packed
 from pizdd.order.by_name import link_order
-from pizdd.order.narrow import WIDEST, frontier_widths, width_in_words
+from pizdd.order.widths import WIDEST, frontier_widths, width_in_words
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
 from pizdd.search.limits import NodeLimitError

@@ -3,9 +3,7 @@
 import numpy as np
 
 from pizdd.order.candidates import Candidates, Cost
-from pizdd.order.widths import WIDEST as WIDEST
-from pizdd.order.widths import frontier_widths as frontier_widths
-from pizdd.order.widths import width_in_words as width_in_words
+from pizdd.order.widths import WIDEST, frontier_widths
 from pori_shared.arrays import Indices, Ints
 from pori_shared.topology import component_labels
 

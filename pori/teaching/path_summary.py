@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pizdd.family import EdgeSet, Family
 from pizdd.order.by_name import ORDERS, link_order
-from pizdd.order.narrow import frontier_widths
+from pizdd.order.widths import frontier_widths
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.limits import NodeLimitError
 from pizdd.search.searcher import Searcher
