@@ -8,6 +8,7 @@ import numpy as np
 from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINALS, TOP, Diagram, Node
 from pori_shared.arrays import Indices
+from pori_shared.errors import LimitError
 
 LEVEL, LOW, HIGH = range(3)
 MOST_NODES = 2**31 - 1
@@ -60,6 +61,8 @@ def sized(levels: int, least: int, most: int) -> Packed:
     not be: at each level there is a node for each number of edges taken so far.
     """
     taken = np.arange(most + 2 if most < levels else least + 1)  # the last stands for any more
+    if len(taken) * (levels - least) > MOST_RESULT_NODES // 2:
+        raise LimitError(f"a size bound of {len(taken) - 1:,} on {levels:,} edges is past memory")
     passes = (least <= taken) & (taken <= most)
     below, rows = np.where(passes, TOP, BOTTOM), [_TERMINAL_ROWS]
     used = FIRST_NODE

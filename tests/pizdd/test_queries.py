@@ -119,6 +119,11 @@ def test_queries_on_families_too_large_to_list():
     assert everything.probability(0.5) == pytest.approx(1)
 
 
+def test_a_size_bound_past_memory_is_refused():
+    with pytest.raises(pori.LimitError, match="15,000 on 30,000 edges"):
+        pizdd.power_set(pizdd.Frontier(pairwise(range(30_001)))).smaller(15_000)
+
+
 def test_a_seed_draws_what_iteration_gives_at_those_ranks():
     paths, draw = pizdd.paths(grid(4), 1, 16), random.Random(7)
     assert paths.sample(5, seed=7) == [list(paths)[draw.randrange(184)] for _ in range(5)]
