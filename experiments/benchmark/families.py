@@ -118,7 +118,7 @@ QUERIES = {
     "save and load": Case(_QUERY_SIDE, _reloaded, _reloaded_by_graphillion),
 }
 
-_SEARCHES = {"paths": (range(9, 14), 5), "spanning trees": ((9, 10), 3), "matchings": ((13, 15), 3)}
+_SEARCHES = {"paths": (range(9, 14), 5), "spanning trees": ((8, 9), 3), "matchings": ((13, 14), 3)}
 """The sides of the grids, and how many times faster we should be."""
 
 
