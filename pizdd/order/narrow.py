@@ -11,6 +11,7 @@ from pori_shared.topology import component_labels
 _ROUNDS = ((1, 2), (16, 4), (64, 6), (128, 8), (256, 8), (512, 8), (1024, 8), (2048, 8), (4096, 8))
 _QUICK_BEAM = 16
 _NARROW = 7
+_CHEAP_SECONDS = 0.1  # coarsening would take longer than it could save
 _HUB_DEGREE = 12
 
 
@@ -26,21 +27,25 @@ def narrow_order(ends: Indices, cost: Cost, patience: float, hub: int = -1) -> I
     candidates = Candidates(ends, cost, patience, hub)
     _search_by_beams(candidates)
     has_hubs = np.diff(candidates.graph.start).max() >= _HUB_DEGREE
-    if has_hubs or _NARROW < candidates.width <= WIDEST:
+    if has_hubs or (_is_costly(candidates) and candidates.width <= WIDEST):
         from pizdd.order.multilevel import search_coarser_graphs
 
         search_coarser_graphs(candidates)
     return candidates.best
 
 
+def _is_costly(candidates: Candidates) -> bool:
+    return candidates.seconds > _CHEAP_SECONDS and candidates.width > _NARROW
+
+
 def _search_by_beams(candidates: Candidates) -> None:
-    """Wider and wider beams, unless the quick ones show that the graph is not narrow."""
+    """Wider and wider beams, unless the quick ones leave an order that is wide and slow."""
     from pizdd.order.beam_search import beam_seconds, closing_order
 
     graph, n, random = candidates.graph, candidates.size, np.random.default_rng(0)
     promising = [int(np.argmin(np.diff(graph.start))), int(candidates.local[0].min())]
     for beam, starts in _ROUNDS:
-        if beam > _QUICK_BEAM and candidates.width > _NARROW:
+        if beam > _QUICK_BEAM and _is_costly(candidates):
             return
         if not candidates.afford(starts * beam_seconds(n, beam)):
             return
