@@ -30,6 +30,7 @@ if TYPE_CHECKING:
 _NO_COUNTS, _NO_MARKS = np.zeros(0, dtype=np.int64), empty_rows(0, 0)
 LARGE_CORE = 10_000
 """From this many vertices on, the single search can beat the sweeps."""
+_MOST_CELLS = 2**26  # for which the single search's queue entries fit in 32 bits
 
 
 @dataclass
@@ -77,7 +78,7 @@ class BitwiseBfs(Solver):
             self._thread.memory = _Memory(new_rows(self._program), dirty)
         memory, program, core = self._thread.memory, self._program, self._core
         rows, dirty = memory.rows, memory.dirty
-        if self._core_size < LARGE_CORE:
+        if self._core_size < LARGE_CORE or self._core_size + len(core.neighbour) / 6 > _MOST_CELLS:
             mask = last_block_mask(instances)
             _solve_blocks(program, core, rows, dirty, alive, mask, counts, isolated)
             return
