@@ -49,7 +49,7 @@ def split_into_cells(core: Core, back: Unsigned) -> Cells:
         order = np.arange(len(reach_row), dtype=np.int32)
         for outer, size in zip((len(order), *_NESTED_SIZES), _NESTED_SIZES, strict=False):
             order = _gather_neighbours(twin, order, outer, size)
-        arcs = (SLOTS * order[:, None] + np.arange(SLOTS, dtype=np.int32)).ravel()
+        arcs = np.arange(len(twin), dtype=np.int32).reshape(-1, SLOTS)[order].ravel()
         renamed = np.empty_like(arcs)
         renamed[arcs] = np.arange(len(arcs))
         reach_row, alive_row, twin = reach_row[order], alive_row[arcs], renamed[twin[arcs]]

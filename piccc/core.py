@@ -47,9 +47,8 @@ def local_numbers(ends: Indices, vertex_count: int) -> Indices | None:
     if _span(ends) <= 4 * vertex_count**0.5 * len(ends):
         return None
     start, arcs = _grouped(ends.ravel(), vertex_count)
-    order = np.append(
-        _breadth_first_order(start, ends.take(arcs ^ 1)), np.flatnonzero(np.diff(start) == 0)
-    )
+    linked = _breadth_first_order(start, ends.take(arcs ^ 1))
+    order = np.concatenate((linked, np.flatnonzero(np.diff(start) == 0)))
     numbers = np.empty(vertex_count, np.int32)
     numbers[order] = np.arange(vertex_count)
     return numbers

@@ -91,7 +91,7 @@ def _spread(twins: Twins, exits: Bytes, seeds: Unsigned) -> None:
     """
     to_twin, shift, far_start, far_distance = twins
     arc_bits = len(exits) * SLOTS // SQUAD - 1
-    arriving, size, came_by_arc = seeds, len(seeds), 0
+    arriving, size, came_by_arc = seeds, np.int64(len(seeds)), 0
     leaving = np.empty(0, np.uint32)
     while size:
         if len(leaving) < SLOTS * size:

@@ -75,9 +75,9 @@ def mean_reach(rows: Words, vertices: int) -> float:
 def sweep_to_the_end(core: Core, rows: Words, dirty: Words) -> None:
     """Complete the reach of the core's vertices."""
     _mark_reached(core, rows, dirty)
-    upward = np.bool_(True)
-    while _sweep(core, rows, dirty, upward):
-        upward = not upward
+    done = 0
+    while _sweep(core, rows, dirty, done % 2 == 0):
+        done += 1
 
 
 def sweep_while_it_pays(core: Core, rows: Words, dirty: Words) -> bool:
