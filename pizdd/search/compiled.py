@@ -58,6 +58,7 @@ def new_space(job: Job, nodes: int, level_nodes: int) -> Space:
         table=np.empty(PLACES_PER_NODE * level_nodes, dtype=np.int32),
         fresh=np.empty(chunk * words, dtype=np.int64),
         survivors=np.empty(chunk, dtype=np.int32),
+        places=np.empty(chunk, dtype=np.int32),
     )
 
 

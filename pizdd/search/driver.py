@@ -13,6 +13,7 @@ from pizdd.diagrams.reduction import cleared
 from pizdd.search.child_pointer import call
 from pizdd.search.compiled_spec import LAST
 from pori_shared.arrays import Indices, Ints
+from pori_shared.kernels.moves import prefetch
 
 
 class Job(NamedTuple):
@@ -38,6 +39,8 @@ class Space(NamedTuple):
     """The children of one chunk of a level's states."""
     survivors: Indices
     """The parents, in that chunk, whose children go on."""
+    places: Indices
+    """Where each survivor's child belongs in the table."""
 
 
 @helper
@@ -98,14 +101,14 @@ def _share(space: Space, words: int, arcs_of: tuple[int, ...], mask: int, made: 
     level, first, count, take = arcs_of
     fresh, known, table = space.fresh, space.states[~level & 1], space.table
     before = space.starts[level + 1] - 1
+    for k in range(count):  # a large table is not in the cache, so ask for all the places at once
+        space.places[k] = _hashed(fresh, space.survivors[k] * words, words) & mask
+        prefetch(table, table.itemsize * space.places[k])
     for k in range(count):
-        parent = space.survivors[k]
-        state, spare, hashed = parent * words, made * words, 0
+        parent, place = space.survivors[k], space.places[k]
+        state = parent * words
         for word in range(words):
-            known[at(spare + word)] = fresh[at(state + word)]
-            hashed = (hashed ^ fresh[at(state + word)]) * 0x2545F4914F6CDD1D
-            hashed ^= hashed >> 32
-        place = (hashed * 0x5851F42D4C957F2D >> 33) & mask
+            known[at(made * words + word)] = fresh[at(state + word)]
         number = table[at(place)]  # counted from 1
         while (number != 0) & _differ(known, max(number - 1, 0) * words, fresh, state, words):
             place = (place + 1) & mask
@@ -115,6 +118,15 @@ def _share(space: Space, words: int, arcs_of: tuple[int, ...], mask: int, made: 
         table[at(place)] = number = made if new else number
         space.arcs[at(first + parent), take] = before + number
     return made
+
+
+@helper
+def _hashed(fresh: Ints, state: int, words: int) -> int:
+    hashed = 0
+    for word in range(words):
+        hashed = (hashed ^ fresh[at(state + word)]) * 0x2545F4914F6CDD1D
+        hashed ^= hashed >> 32
+    return hashed * 0x5851F42D4C957F2D >> 33
 
 
 @helper
