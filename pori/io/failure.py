@@ -109,12 +109,13 @@ def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None)
     return probability(failure)
 
 
-def _by_id(draft: Draft, values: Any) -> Any:
+def _by_id(draft: Draft, given: PerLink | None) -> PerLink | None:
     """A Series indexed by the links' ids goes by those, even once some links are dropped."""
+    values: Any = given
     ids = draft.column("id") if hasattr(values, "reindex") else None
     if ids and values.index.is_unique and set(ids.cells) <= set(values.index):
-        return values.reindex(ids.cells).to_numpy()
-    return values
+        return np.asarray(values.reindex(ids.cells))
+    return given
 
 
 def _from_range(draft: Draft, text: str, draw_seed: int | None) -> PerLink:

@@ -47,7 +47,8 @@ def for_reading(table: Table, result: Result) -> Table:
 
 def provenance_lines(network: Network) -> list[str]:
     """The model and the earthquake, where they are not the papers' own."""
-    return list(filter(None, [model_line(network), network.hazard and network.hazard.summary]))
+    shaking = network.hazard.summary if network.hazard else None
+    return list(filter(None, [model_line(network), shaking]))
 
 
 def summary_lines(result: Result) -> list[str]:
