@@ -196,7 +196,9 @@ def _time_family(who: int, name: str, side: int, rounds: int = 1) -> tuple[float
     count(grid(_WARM_UP_SIDE).links)
     edges = grid(side).links
     runs = [timed(lambda: count(edges))]
-    runs += [timed(lambda: count(edges)) for _ in range(1, rounds if runs[0][0] < 2 else 1)]
+    runs += [
+        timed(lambda: count(edges)) for _ in range(1, rounds if runs[0][0] < 2 else min(rounds, 2))
+    ]
     return min(runs)
 
 

@@ -39,7 +39,7 @@ def reduce(
         mask = cleared(table, 2 * (end - first))
         for old in range(first, end):
             low, high = arcs[at(arcs[at(old), 0]), 0], arcs[at(arcs[at(old), 1]), 0]
-            place = scrambled(low, high) & mask
+            place = scrambled(low, high) & (mask if high != BOTTOM else 0)  # 0 is in the cache
             node = table[at(place)]
             while (node != 0) & ((nodes[at(node), LOW] != low) | (nodes[at(node), HIGH] != high)):
                 place = (place + 1) & mask
