@@ -39,7 +39,7 @@ def run(bench: Bench) -> None:
             "Reading a GeoPackage",
             [
                 "A made-up grid of streets in UTM, with two to six points a line and four fields.",
-                "The ratio is to `pyogrio.read_dataframe`. The raw read leaves the shapes as bytes.",
+                "The ratio is to `pyogrio.read_dataframe`. The raw read leaves shapes as bytes.",
             ],
         ),
     )

@@ -106,7 +106,7 @@ def importance(
     if not sampled:
         impact = _impacts(arcs, work, part_of(progress, 1, 2))
     flow, fcr = carried / (total / count or 1.0), carried / values
-    how = (count, seed) if sampled else (None, None)
+    how: tuple[int | None, int | None] = (count, seed) if sampled else (None, None)
     return Importance(used, cut, flow, fcr, flow * fcr, impact, total / count, *how, network)
 
 

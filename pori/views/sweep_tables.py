@@ -62,7 +62,7 @@ def sweep_method(sweep: Sweep) -> str:
 def sweep_provenance(sweep: Sweep) -> list[str]:
     """The model, and the earthquake at the last level."""
     network = sweep.last.network
-    shaking = network.hazard and f"at level {list(sweep)[-1]:g}: {network.hazard.summary}"
+    shaking = f"at level {list(sweep)[-1]:g}: {network.hazard.summary}" if network.hazard else None
     return list(filter(None, [model_line(network), shaking]))
 
 
