@@ -48,9 +48,9 @@ def local_numbers(ends: Indices, vertex_count: int) -> Indices | None:
         return None
     start, arcs = _grouped(ends.ravel(), vertex_count)
     linked = _breadth_first_order(start, ends.take(arcs ^ 1))
-    order = np.concatenate((linked, np.flatnonzero(np.diff(start) == 0)))
+    lone = np.flatnonzero(np.diff(start) == 0).astype(np.int32)
     numbers = np.empty(vertex_count, np.int32)
-    numbers[order] = np.arange(vertex_count)
+    numbers[np.concatenate((linked, lone))] = np.arange(vertex_count)
     return numbers
 
 
