@@ -133,7 +133,7 @@ def search(bench: Bench) -> None:
     with progress_bar("search") as progress:
         for name, side, target in cases:
             ((ours, count), our_peak), ((theirs, their_count), their_peak) = (
-                in_fresh_process(_time_family, who, name, side, bench.rounds)
+                in_fresh_process(_time_family, who, name, side, 15 * bench.seconds)
                 for who in (OURS, THEIRS)
             )
             what = f"{name}, {side} x {side} grid"
@@ -189,16 +189,17 @@ def _time_all(who: int, quick: bool) -> dict[str, tuple[float, Any]]:
     }
 
 
-def _time_family(who: int, name: str, side: int, rounds: int = 1) -> tuple[float, Any]:
+def _time_family(who: int, name: str, side: int, seconds: float = 0) -> tuple[float, Any]:
+    """The best of as many runs as fill these seconds, or else one run."""
+
     def count(edges: Any) -> Any:
         return _answer(FAMILIES[name].of(who)(_graph(who, edges), edges[-1][1]))
 
     count(grid(_WARM_UP_SIDE).links)
     edges = grid(side).links
     runs = [timed(lambda: count(edges))]
-    runs += [
-        timed(lambda: count(edges)) for _ in range(1, rounds if runs[0][0] < 2 else min(rounds, 2))
-    ]
+    while seconds and (len(runs) < 2 or sum(each for each, _ in runs) < seconds):
+        runs.append(timed(lambda: count(edges)))
     return min(runs)
 
 
