@@ -150,7 +150,7 @@ def test_dask_is_sent_the_job_once(dask_cluster):
     [
         ("pori.__version__ = '0.0.1'", "has version 0.0.1"),
         ("sys.modules['pori'] = None", "cannot import pori"),
-        ("remote.warm_up = lambda make: 1 / 0", "a worker failed: ZeroDivisionError"),
+        ("remote.warm_up = lambda *_: 1 / 0", "a worker failed: ZeroDivisionError"),
     ],
 )
 def test_what_is_wrong_on_a_worker_is_named(dask_cluster, cli, change, words):
