@@ -11,7 +11,7 @@ from pizdd.diagrams import algebra, drawing, measures, members
 from pizdd.diagrams.nodes import BOTTOM, Diagram, NodeTable
 from pizdd.diagrams.packed import Packed, power_set, sized
 from pizdd.diagrams.set_operations import BOTH, ONLY_LEFT, ONLY_RIGHT, combined
-from pizdd.edge_values import Weights, by_level, levels_at
+from pizdd.edge_values import Weights, by_level, levels_at, weights_by_level
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.searcher import Searcher
 from pizdd.specs.connecting import ConnectingSpec
@@ -98,12 +98,12 @@ class Family:
 
     def lightest(self, weights: Weights = 1) -> Iterator[EdgeSet]:
         """The sets, one at a time, by rising total weight. `weights` maps edges to numbers."""
-        by_edge = by_level(self.frontier, weights, "weight")
+        by_edge = weights_by_level(self.frontier, weights)
         return map(self._edges, members.lightest_first(self._diagram, by_edge))
 
     def heaviest(self, weights: Weights = 1) -> Iterator[EdgeSet]:
         """The sets, one at a time, by falling total weight."""
-        by_edge = by_level(self.frontier, weights, "weight")
+        by_edge = weights_by_level(self.frontier, weights)
         return map(self._edges, members.lightest_first(self._diagram, -by_edge))
 
     def probability(self, weights: Weights) -> float:
@@ -111,7 +111,7 @@ class Family:
         present. Edges are independent.
         """
         present = by_level(self.frontier, weights, "probability")
-        for label, chance in zip(self.frontier.labels, present.tolist(), strict=True):
+        for label, chance in zip(self.frontier.labels, present, strict=True):
             if not 0 <= chance <= 1:
                 raise InputError(f"edge {label!r} has the probability {chance:g}, outside 0 to 1")
         return measures.probability(self._diagram, present)

@@ -30,6 +30,8 @@ _FRONTIER = "edges", "labels", "vertices", "one_way"
 
 
 def write(path: PathLike, diagram: Packed, frontier: Frontier) -> None:
+    if len(set(frontier.labels)) < len(frontier.labels):
+        raise InputError("cannot save a family whose edges share labels; give each its own")
     header = {key: _encoded(getattr(frontier, key)) for key in _FRONTIER}
     header |= {"nodes": diagram.size, "root": diagram.root}
     text = f"pizdd family {VERSION}\n{json.dumps(header, separators=(',', ':'))}\n".encode()

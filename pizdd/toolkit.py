@@ -1,7 +1,8 @@
 """From a graph to a family, in one call."""
 
+import math
 from collections.abc import Collection, Hashable, Iterable
-from typing import Any
+from typing import Any, cast
 
 from pizdd import family_file
 from pizdd.diagrams import packed
@@ -38,9 +39,10 @@ def frontier_of(graph: Graph, order: str = "auto") -> Frontier:
     if isinstance(graph, Frontier):
         return graph
     if hasattr(graph, "nodes"):
-        graph = Network(
-            (graph.to_undirected() if graph.is_directed() else graph).edges(), vertices=graph
-        )
+        undirected = graph.to_undirected() if graph.is_directed() else graph
+        frontier = frontier_of(Network(undirected.edges(), vertices=graph), order)
+        frontier.ends_in_order = False
+        return frontier
     network = graph if isinstance(graph, Network) else Network(graph)
     links, labels = link_order(network, order), edge_labels(network.links)
     widths = frontier_widths(network.ends[links])
@@ -62,12 +64,14 @@ def build(
             default the twin, unless the job is over before numba would be loaded.
     """
     check_spec(spec)
-    limit = None if node_limit is None else whole_number(node_limit, "the node limit", 1)
+    limit = packed.MOST_NODES if node_limit == math.inf else node_limit
+    limit = None if limit is None else whole_number(limit, "the node limit", 1)
     return Family(Searcher(engine).build(spec, limit).diagram, spec.frontier)
 
 
-def check_spec(spec: object) -> Spec[Any] | CompiledSpec:
-    if not isinstance(spec, Spec | CompiledSpec):
+def check_spec(spec: Any) -> Spec[Any] | CompiledSpec:
+    """A plain spec need not inherit from `Spec`, if it has what one has."""
+    if isinstance(spec, type) or not (hasattr(spec, "root") and hasattr(spec, "child")):
         raise InputError(
             f"the search takes a spec made for a frontier, as in Spec(frontier), not {spec!r}"
         )
@@ -76,7 +80,7 @@ def check_spec(spec: object) -> Spec[Any] | CompiledSpec:
             f"{type(spec).__name__} has no frontier: give it pizdd.frontier_of(graph), and let an "
             "__init__ of its own call super().__init__(frontier)"
         )
-    return spec
+    return cast("Spec[Any] | CompiledSpec", spec)
 
 
 def _joining(spec: Spec[Any], terminals: Collection[Vertex]) -> Family:
@@ -108,6 +112,11 @@ def directed_paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
     frontier = frontier_of(graph)
     if any(frontier.one_way):
         return paths(frontier, s, t)
+    if not frontier.ends_in_order:
+        raise InputError(
+            "a frontier made from a networkx graph has no directions; give directed_paths the "
+            "DiGraph itself, or frontier_of(list(graph.edges()))"
+        )
     if not isinstance(graph, Frontier) and len(set(frontier.edges)) == len(frontier.edges):
         frontier = Frontier(frontier.edges, frontier.edges, frontier.vertices)  # (u, v) != (v, u)
     return build(DirectedPathSpec(frontier, s, t, [True] * len(frontier.edges)), None)

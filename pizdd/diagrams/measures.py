@@ -1,6 +1,7 @@
 """Numbers that one pass from the bottom up gives: counts, probabilities and least weights."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -67,20 +68,20 @@ def _add_up(nodes: Indices, digits: Ints, mask: int, start: int) -> int:
     return len(nodes)
 
 
-def probability(diagram: Packed, present: Floats) -> float:
+def probability(diagram: Packed, present: Sequence[float]) -> float:
     """The chance that the set of present edges is a member.
 
     An edge that an arc skips must be absent. The chance that all edges above a level are absent
     is kept as fraction * 2^exponent, so that a quotient of two neither underflows nor is 0 / 0.
     """
     fractions, exponents = [1.0], [0]
-    for chance in present.tolist():
+    for chance in present:
         fraction, exponent = math.frexp(fractions[-1] * ((1 - chance) or 1.0))
         fractions.append(fraction)
         exponents.append(exponents[-1] + exponent + _NEVER_ABSENT * (chance == 1))
     absent, values = (np.array(fractions), np.array(exponents)), np.empty(len(diagram.nodes))
-    loop = loop_for(diagram.size, _chances)
-    return min(1.0, float(loop(diagram.nodes, diagram.root, present, absent, values)))
+    loop, chances = loop_for(diagram.size, _chances), np.array(present, dtype=np.float64)
+    return min(1.0, float(loop(diagram.nodes, diagram.root, chances, absent, values)))
 
 
 def _chances(
@@ -107,14 +108,15 @@ def _all_absent(absent: tuple[Floats, Ints], start: int, stop: int) -> float:
 
 
 def least_weights(diagram: Packed, weights: Floats) -> Floats:
-    """The weight of the lightest set under each node."""
-    least = np.empty(len(diagram.nodes))
-    loop_for(diagram.size, _lighten)(diagram.nodes, weights, least)
+    """The weight of the lightest set under each node. Python's integers are added in Python."""
+    least = np.empty(len(diagram.nodes), dtype=weights.dtype)
+    loop = _lighten if weights.dtype.hasobject else loop_for(diagram.size, _lighten)
+    loop(diagram.nodes, weights, least)
     return least
 
 
 def _lighten(nodes: Indices, weights: Floats, least: Floats) -> None:
-    least[BOTTOM], least[TOP] = np.inf, 0.0
+    least[BOTTOM], least[TOP] = np.inf, 0
     for node in range(FIRST_NODE, len(nodes)):
         with_it = weights[nodes[node, LEVEL]] + least[nodes[node, HIGH]]
         least[node] = min(least[nodes[node, LOW]], with_it)

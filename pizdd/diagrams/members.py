@@ -55,7 +55,7 @@ def lightest_first(diagram: Packed, weights: Floats) -> Iterator[list[int]]:
         return
     least, weight_of, arrival = least_weights(diagram, weights).item, weights.tolist(), count()
     # Each route so far is a linked list (level, earlier), which its branches share.
-    queue: list[tuple[float, int, int, float, Any]] = [(0.0, 0, diagram.root, 0.0, None)]
+    queue: list[tuple[float, int, int, float, Any]] = [(0, 0, diagram.root, 0, None)]
     while queue:
         _, _, node, so_far, route = heappop(queue)
         while node > TOP:

@@ -50,9 +50,13 @@ class Frontier:
     ) -> None:
         self.edges = tuple((u, v) for u, v in edges)
         self.labels = edge_labels(self.edges) if labels is None else tuple(labels)
+        if len(self.labels) != len(self.edges):
+            raise InputError(f"labels needs a label for each of the {len(self.edges):,} edges")
         self.one_way = (False,) * len(self.edges) if one_way is None else tuple(map(bool, one_way))
         if len(self.one_way) != len(self.edges):
             raise InputError(f"one_way needs a flag for each of the {len(self.edges):,} edges")
+        self.ends_in_order = True
+        """False if the edges came from a graph that does not tell a first end from a second."""
         self._levels = {label: level for level, label in enumerate(self.labels)}
         self.last_level = {end: level for level, edge in enumerate(self.edges) for end in edge}
         self.first_level = {end: k for k, edge in [*enumerate(self.edges)][::-1] for end in edge}
@@ -94,11 +98,16 @@ class Frontier:
         known = set(self.vertices)
         for vertex in vertices:
             if not isinstance(vertex, Hashable) or vertex not in known:
-                raise InputError(f"{vertex!r} is not a vertex of the graph")
+                raise InputError(
+                    f"{vertex!r} is not a vertex of the graph; its vertices are like "
+                    f"{self.vertices[:2]}"
+                )
 
     def vertex_set(self, vertices: Iterable[Vertex], what: str) -> frozenset[Vertex]:
         """These vertices, once they are known to be a collection of the graph's own."""
-        if isinstance(vertices, str) or not isinstance(vertices, Iterable):
+        one_pair = isinstance(vertices, tuple) and vertices in self.vertices
+        one_pair = one_pair and not all(vertex in self.vertices for vertex in vertices)
+        if one_pair or isinstance(vertices, str) or not isinstance(vertices, Iterable):
             raise InputError(f"{what} must be a list of vertices, such as [{vertices!r}]")
         listed = list(vertices)
         self.check_vertices(listed)
@@ -108,9 +117,13 @@ class Frontier:
         """The level of the edge with which the last of these vertices enters, or else -1."""
         return max((self.first_level.get(vertex, -1) for vertex in vertices), default=-1)
 
-    @cached_property
+    @property
     def widths(self) -> list[int]:
         """The size of the frontier after each edge."""
+        return self._widths.copy()
+
+    @cached_property
+    def _widths(self) -> list[int]:
         growth = [0] * len(self.edges)
         for vertex, last in self.last_level.items():
             growth[self.first_level[vertex]] += 1
@@ -120,7 +133,7 @@ class Frontier:
     @property
     def width(self) -> int:
         """The size of the largest frontier. The cost of a search is exponential in it."""
-        return max(self.widths, default=0)
+        return max(self._widths, default=0)
 
 
 def edge_labels(edges: tuple[Edge, ...]) -> tuple[Hashable, ...]:

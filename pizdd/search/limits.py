@@ -23,5 +23,6 @@ def check_size(made: int, level_size: int, frontier: Frontier, level: int, limit
     if made + level_size * as_wide // 2 > limit:
         raise NodeLimitError(
             f"the diagram would pass the limit of {limit:,} nodes: its frontier is up to "
-            f"{max(widths)} vertices wide. Raise --node-limit or, for isolation, use --method bfs"
+            f"{max(widths)} vertices wide. Raise --node-limit (in Python, node_limit) or, for "
+            "isolation, use --method bfs"
         )

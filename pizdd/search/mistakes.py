@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from pizdd.search.compiled_spec import Outcome
-from pizdd.search.spec import Spec, Verdict
+from pizdd.search.spec import Accept, Reject, Spec, Verdict
 from pori_shared.errors import InputError
 
 _ONE_USE = {GeneratorType, map, filter, zip}
@@ -39,6 +39,8 @@ class StateCheck:
             return f"the class {state.__name__}. Return {state.__name__}(), with the parentheses"
         if isinstance(state, Outcome):
             return f"pizdd.{state.name}, which is for a CompiledSpec. Return a state or a verdict"
+        if type(state) is tuple and state and _is_verdict(state[0]) | _is_verdict(state[-1]):
+            return 'a tuple with a verdict in it. Return one or the other, as in Reject("reason")'
         try:
             hash(state)
         except TypeError:
@@ -47,3 +49,7 @@ class StateCheck:
                 "place of a list, and a frozenset in place of a set"
             )
         return None
+
+
+def _is_verdict(value: object) -> bool:
+    return value is Reject or value is Accept or isinstance(value, Verdict)

@@ -47,7 +47,7 @@ class Searcher:
         self, spec: Spec[Any] | CompiledSpec, node_limit: int | None, progress: Progress = silent
     ) -> Built:
         """Without a node limit, each search has its own default."""
-        if isinstance(spec, Spec):
+        if not isinstance(spec, CompiledSpec):
             twin = twin_of(spec) if self._compiles(spec) else None
             if twin is None:
                 grown = grow(spec, NODE_LIMIT if node_limit is None else node_limit, None, progress)

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Generic, TypeVar
 
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
+from pori_shared.errors import InputError
 
 State = TypeVar("State", bound=Hashable)
 
@@ -21,7 +22,13 @@ class Verdict:
     @property
     def reason(self) -> str:
         """The reason in words. Searches that nobody watches never pay for formatting it."""
-        return self.template.format(*self.values) if self.values else self.template
+        try:
+            return self.template.format(*self.values) if self.values else self.template
+        except (IndexError, KeyError, ValueError, AttributeError):
+            raise InputError(
+                f"a reason is text with one {{}} for each value after it, but {self.template!r} "
+                f"has the values {self.values!r}"
+            ) from None
 
 
 class Accept(Verdict):
@@ -46,7 +53,19 @@ class Spec(ABC, Generic[State]):
     legend: ClassVar[tuple[tuple[str, str], ...]] = ()
     """For `pori explain`: a name and a meaning for the state, or for each of its parts."""
 
+    _as_defined: ClassVar[tuple[object, object]]
+    """The `root` and `child` that the class's twin was written for."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        cls._as_defined = cls.root, cls.child
+
     def __init__(self, frontier: Frontier) -> None:
+        if not isinstance(frontier, Frontier):
+            raise InputError(
+                f"{type(self).__name__} takes a frontier, not a {type(frontier).__name__}: give "
+                "it pizdd.frontier_of(graph)"
+            )
         self.frontier = frontier
 
     @abstractmethod
@@ -66,8 +85,11 @@ class Spec(ABC, Generic[State]):
 
 
 def twin_of(spec: Spec[Any]) -> CompiledSpec | None:
-    """The spec's twin. A subclass may have changed the family, and a verdict needs no search."""
-    if "twin" not in vars(type(spec)) or isinstance(spec.root(), Verdict):
+    """The spec's twin, unless a subclass or a replaced method may have changed the family."""
+    kind = type(spec)
+    if "twin" not in vars(kind) or {"root", "child"} & vars(spec).keys():
+        return None
+    if (kind.root, kind.child) != kind._as_defined or isinstance(spec.root(), Verdict):
         return None
     return spec.twin() if spec.frontier.edges else None
 

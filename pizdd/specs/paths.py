@@ -34,6 +34,9 @@ class PathSpec(Spec[PathState]):
     def __init__(self, frontier: Frontier, dc: DegreeConstraints) -> None:
         super().__init__(frontier)
         frontier.check_vertices(dc)
+        for vertex, allowed in dc.items():
+            if isinstance(allowed, int):
+                raise InputError(f"the degrees of vertex {vertex!r} go in a set: {{{allowed}}}")
         self.dc = {v: frozenset(dc.get(v, INNER_OR_UNUSED)) for v in frontier.vertices}
         self.most = {v: max(allowed, default=0) for v, allowed in self.dc.items()}
         self.required = [v for v, allowed in self.dc.items() if 0 not in allowed]

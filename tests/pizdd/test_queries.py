@@ -146,12 +146,37 @@ def test_vertices_that_are_pairs_and_default_weights():
         (lambda f: f.heaviest({(1, 2): 1, (2, 1): 2}), "other way round"),
         (lambda f: f.heaviest({(1, 4): 1}), r"no edge \(1, 4\)"),
         (lambda f: f.lightest({(1, 2): math.nan}), "finite"),
+        (lambda f: f.lightest(1e308), "finite"),
+        (lambda f: f.lightest(10**400), "finite"),
+        (lambda f: f.lightest({(9, 9): 1}), "no edge"),
+        (lambda f: pizdd.forests(nx.grid_2d_graph(2, 2), (0, 0)), r"such as \[\(0, 0\)\]"),
+        (lambda f: pizdd.PathSpec(f.frontier, {1: 1}), r"in a set: \{1\}"),
+        (lambda f: pizdd.Frontier(FIGURE_1, "ab"), "a label for each"),
+        (lambda f: pizdd.power_set(pizdd.Frontier(FIGURE_1, "aabb")).save("x"), "share labels"),
         (lambda f: f.probability(90), "outside 0 to 1"),
     ],
 )
 def test_wrong_arguments_are_named_at_once(query, words):
     with pytest.raises(InputError, match=words):
         query(pizdd.paths(FIGURE_1, 1, 4))
+
+
+def test_whole_weights_are_never_rounded():
+    edges = list(pairwise(range(101)))
+    weights = {edge: 2**100 + 2**k for k, edge in enumerate(edges)}
+    pairs = pizdd.power_set(pizdd.Frontier(edges)).of_size(2)
+    expected = sorted(map(sum, combinations(weights.values(), 2)))[:50]
+    for found in (pairs.lightest(weights), pairs.heaviest({e: -w for e, w in weights.items()})):
+        assert [sum(map(weights.get, s)) for s in islice(found, 50)] == expected
+
+
+def test_an_edge_may_be_named_by_its_ends_and_a_dropped_loop_may_have_a_weight():
+    paths = pizdd.paths([(1, 2), (1, 2), (2, 3), (1, 3), (3, 3)], 1, 3)
+    chances = {(1, 2, 0): 0.5, (2, 1, 1): 0.5, (3, 2): 0.5, (1, 3): 0, (3, 3): 0.9}
+    assert paths.supersets().probability(chances) == 0.375
+    assert (len(paths.including((3, 2))), len(paths.including((3, 3)))) == (2, 0)
+    with pytest.raises(InputError, match=r"parallel edges.*\(1, 2, 1\)"):
+        paths.excluding((2, 1))
 
 
 def test_equal_labels_on_other_edges_do_not_mix():

@@ -1,7 +1,10 @@
 """The search itself: its limits, wide states, and the mistakes that a first spec makes."""
 
+import math
 import signal
+from types import SimpleNamespace
 
+import networkx as nx
 import pytest
 
 import pizdd
@@ -61,6 +64,8 @@ def test_ctrl_c_is_heard_between_levels(monkeypatch):
         ([1], "tuple in place of a list"),
         (pizdd.REJECT, "for a CompiledSpec"),
         ((x for x in ()), "generator"),
+        ((pizdd.Reject, "why"), "tuple with a verdict"),
+        (((), pizdd.Accept()), "tuple with a verdict"),
     ],
 )
 def test_a_wrong_return_names_the_step_and_the_cure(mistake, words):
@@ -88,6 +93,36 @@ def test_a_subclass_does_not_inherit_the_twin():
             return pizdd.Reject() if take and level == 0 else super().child(state, level, take)
 
     assert len(pizdd.build(NoFirstEdge(TRIANGLE), engine="compiled")) == 3
+
+
+def test_a_replaced_child_is_not_passed_over_for_the_twin(monkeypatch):
+    def take_nothing(*arguments):
+        return pizdd.Reject() if arguments[-1] else ()
+
+    spec = pizdd.MatchingSpec(TRIANGLE)
+    spec.child = take_nothing
+    assert len(pizdd.build(spec, engine="compiled")) == 1
+    monkeypatch.setattr(pizdd.MatchingSpec, "child", take_nothing)
+    assert len(pizdd.build(pizdd.MatchingSpec(TRIANGLE), engine="compiled")) == 1
+
+
+def test_what_the_first_release_took_is_still_taken():
+    frontier = pizdd.Frontier(TRIANGLE.edges)
+    frontier.widths.clear()
+    spec = SimpleNamespace(frontier=frontier, root=tuple, child=lambda state, *_: state)
+    assert len(pizdd.build(spec, math.inf)) == 8
+
+
+def test_a_reason_that_does_not_fit_its_values_is_named():
+    with pytest.raises(InputError, match="' has the values"):
+        _ = pizdd.Reject("{} and {}", 1).reason
+
+
+def test_directions_that_a_frontier_has_lost_are_not_guessed():
+    graph = nx.DiGraph([(1, 2), (3, 2)])
+    assert not pizdd.directed_paths(pizdd.frontier_of(list(graph.edges())), 1, 3)
+    with pytest.raises(InputError, match="DiGraph itself"):
+        pizdd.directed_paths(pizdd.frontier_of(graph), 1, 3)
 
 
 class Knapsack(pizdd.CompiledSpec):
