@@ -6,7 +6,7 @@ has those from `starts[l]` to `starts[l + 1]`, and `arcs[node]` holds the 0-chil
 
 from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
-from pizdd.diagrams.packed import HIGH, LOW, Packed, node_rows, put_node, scrambled
+from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed, node_rows, put_node, scrambled
 from pori_shared.arrays import Indices, Ints
 
 PLACES_PER_NODE = 8
@@ -35,21 +35,36 @@ def reduce(
     """
     arcs[BOTTOM, 0], arcs[TOP, 0] = BOTTOM, TOP
     for level in range(bottom - 1, top - 1, -1):
-        first, end = starts[level], starts[level + 1]
-        mask = cleared(table, 2 * (end - first))
-        for old in range(first, end):
-            low, high = arcs[at(arcs[at(old), 0]), 0], arcs[at(arcs[at(old), 1]), 0]
-            place = scrambled(low, high) & (mask if high != BOTTOM else 0)  # 0 is in the cache
+        end = _suppress_zeros(arcs, starts[level], starts[level + 1], nodes, used)
+        mask = cleared(table, 2 * (end - used))
+        for row in range(used, end):
+            old, low, high = nodes[at(row), LEVEL], nodes[at(row), LOW], nodes[at(row), HIGH]
+            place = scrambled(low, high) & mask
             node = table[at(place)]
             while (node != 0) & ((nodes[at(node), LOW] != low) | (nodes[at(node), HIGH] != high)):
                 place = (place + 1) & mask
                 node = table[at(place)]
-            new = (node == 0) & (high != BOTTOM)  # neither shared nor zero-suppressed
-            put_node(nodes, at(used), level, low, high)
-            node = table[at(place)] = node + new * used
-            arcs[at(old), 0] = low if high == BOTTOM else node
-            used += new
+            if node == 0:  # it shares with no earlier node
+                put_node(nodes, at(used), level, low, high)
+                node = table[at(place)] = used
+                used += 1
+            arcs[at(old), 0] = node
     return used
+
+
+@helper
+def _suppress_zeros(arcs: Indices, first: int, end: int, nodes: Indices, row: int) -> int:
+    """Replace each node of a level by its 0-child, and list those whose 1-child is not BOTTOM.
+
+    They wait in `nodes` from this row on, with their old number in place of the level. Returns the
+    row after the last. Nothing here waits for a hash table, so many nodes are read at once.
+    """
+    for old in range(first, end):
+        low, high = arcs[at(arcs[at(old), 0]), 0], arcs[at(arcs[at(old), 1]), 0]
+        put_node(nodes, at(row), old, low, high)
+        arcs[at(old), 0] = low
+        row += high != BOTTOM
+    return row
 
 
 @helper

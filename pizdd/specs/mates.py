@@ -98,17 +98,17 @@ class CompiledCycles(TrustedSpec):
 
 @helper
 def _path_child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
-    """Written with `|` and `&`: a branch that goes either way costs more than all the rest."""
+    """Written with `|` and `&`, so that each verdict costs the processor one guess."""
     _enter(state, step, data)
-    refused = False
     if take:
         at_u, at_v = state[step.u], state[step.v]
         third_edge = (at_u == FULL) | (at_v == FULL)
-        refused = third_edge | (at_u == MATE + step.v) | (step.u == step.v)  # or a cycle
+        if third_edge | (at_u == MATE + step.v) | (step.u == step.v):  # or a cycle
+            return REJECT
         _join(state, step)
-        if (at_u == ANCHORED) & (at_v == ANCHORED) & (not refused):
+        if (at_u == ANCHORED) & (at_v == ANCHORED):
             return _alone(state, step) if step.level >= data[step.vertices] else REJECT
-    return REJECT if refused | _stranded(state, step) else CONTINUE
+    return REJECT if _stranded(state, step) else CONTINUE
 
 
 @helper
@@ -151,6 +151,8 @@ def _stranded(state: Cells, step: CellStep) -> bool:
     A path cannot pass through an unused vertex with one edge left, which is as good as full.
     """
     at_u, at_v = state[step.u], state[step.v]
-    state[step.u] = FULL if (at_u == UNUSED) & (step.u_left == 1) else at_u
-    state[step.v] = FULL if (at_v == UNUSED) & (step.v_left == 1) else at_v
+    if step.u_left == 1:
+        state[step.u] = FULL if at_u == UNUSED else at_u
+    if step.v_left == 1:
+        state[step.v] = FULL if at_v == UNUSED else at_v
     return bool(step.u_leaves & (at_u > FULL) | step.v_leaves & (at_v > FULL))
