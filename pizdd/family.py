@@ -91,7 +91,7 @@ class Family:
 
     def supersets(self) -> "Family":
         """Every set of the graph's edges that contains a set of the family."""
-        if self._terminals is not None:  # far cheaper: it makes no supersets of half-built paths
+        if self._terminals is not None:  # far cheaper: a state is a few cells, and not a family
             spec = ConnectingSpec(self.frontier, self._terminals)
             return Family(Searcher().build(spec, None).diagram, self.frontier)
         return Family(algebra.supersets(self._diagram, self._levels), self.frontier)

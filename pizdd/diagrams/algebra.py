@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pizdd.compiling import compiled, helper, loop_for, worth_compiling
+from pizdd.compiling import compiled, loop_for, worth_compiling
 from pizdd.diagrams.apply import (
     FRAME,
     FUEL,
@@ -31,6 +31,7 @@ from pizdd.diagrams.packed import (
     side_by_side,
     under,
 )
+from pizdd.diagrams.reduction import FEWEST_PLACES, PLACES_PER_NODE, reduced
 from pori_shared.arrays import Indices
 from pori_shared.errors import LimitError
 
@@ -73,31 +74,59 @@ def maximal(diagram: Packed, levels: int) -> Packed:
 
 
 def supersets(diagram: Packed, levels: int) -> Packed:
-    return _rebuilt(UNION, diagram, levels)
+    """A search from the top, whose state is the family of the least that later edges must add.
+
+    Skipping an edge drops the sets that need it. Taking it strikes it from them, and drops the
+    other sets that are then no longer minimal. Different minimal families have different
+    supersets, so the search makes hardly a node that the result does not have.
+    """
+    if diagram.root == BOTTOM or not levels:
+        return diagram
+    work = _Work([minimal(diagram, levels)], levels)
+    states = np.array([work.run(apply, UNION, work.roots[0], BOTTOM)], dtype=np.int32)
+    arcs, starts = [np.empty((FIRST_NODE, 2), dtype=np.int32)], [FIRST_NODE]
+    for level in range(levels):
+        starts.append(starts[-1] + len(states))
+        if starts[-1] > MOST_RESULT_NODES:
+            raise LimitError(f"the result's diagram would pass {MOST_RESULT_NODES:,} nodes")
+        top, low, high = work.table.nodes[states].T
+        low, high = np.where(top == level, low, states), np.where(top == level, high, BOTTOM)
+        taken = work.each(UNION, work.each(NON_SUPERSETS, low, high), high)
+        children = np.column_stack((low, taken))
+        states, numbers = np.unique(children[children != BOTTOM], return_inverse=True)
+        if level < levels - 1:  # after the last edge, the families are the terminals
+            children[children != BOTTOM] = starts[-1] + numbers
+        arcs.append(children)
+    places = max(FEWEST_PLACES, PLACES_PER_NODE * max(map(len, arcs)))
+    return reduced(np.concatenate(arcs), np.array(starts), np.empty(places, np.int32), FIRST_NODE)
+
+
+def _apply_each(table: Table, operation: int, fs: Indices, gs: Indices, results: Indices) -> int:
+    for k in range(len(results)):
+        if results[k] == PAUSED:
+            results[k] = apply(table, operation, fs[k], gs[k])
+            if results[k] == PAUSED:
+                return PAUSED
+    return len(results)
 
 
 def _rebuilt(operation: int, diagram: Packed, levels: int) -> Packed:
     work, images = _Work([diagram], levels), np.full(len(diagram.nodes), PAUSED, dtype=np.int32)
     images[:FIRST_NODE] = BOTTOM, TOP
-    return work.result(work.run(_rebuild, operation, diagram.root, levels, images))
+    return work.result(work.run(_rebuild, operation, diagram.root, images))
 
 
-def _rebuild(table: Table, operation: int, root: int, levels: int, images: Indices) -> int:
+def _rebuild(table: Table, operation: int, root: int, images: Indices) -> int:
     """Bottom-up, make each node's image from the images of its children.
 
     minimal: a set with the edge goes if it contains one without. maximal: a set without the edge
-    goes if it lies in one with it. supersets: one with the edge may contain a set of either child.
+    goes if it lies in one with it.
     """
     nodes = table.nodes
     for node in range(FIRST_NODE, len(images)):
         if images[node] != PAUSED:
             continue
-        level, low, high = nodes[node, LEVEL], nodes[node, LOW], nodes[node, HIGH]
-        if operation == UNION:
-            low = _padded(table, images[low], level + 1, min(nodes[low, LEVEL], levels))
-            high = _padded(table, images[high], level + 1, min(nodes[high, LEVEL], levels))
-        else:
-            low, high = images[low], images[high]
+        level, low, high = nodes[node, LEVEL], images[nodes[node, LOW]], images[nodes[node, HIGH]]
         f, g = (low, high) if operation == NON_SUBSETS else (high, low)
         half = apply(table, operation, f, g)
         if half == PAUSED:
@@ -107,41 +136,38 @@ def _rebuild(table: Table, operation: int, root: int, levels: int, images: Indic
         table.counters[FUEL] -= 1
         if table.counters[FUEL] <= 0:
             return PAUSED
-    free_above = min(nodes[root, LEVEL], levels) if operation == UNION else 0
-    return _padded(table, images[root], 0, free_above)
-
-
-@helper
-def _padded(table: Table, node: int, start: int, stop: int) -> int:
-    """The node's sets, each with any subset of the edges at levels start to stop - 1."""
-    used = table.counters[USED]
-    for level in range(stop - 1, start - 1, -1) if node != BOTTOM else range(0, 0, -1):
-        node = make_node(table, level, node, node)
-    table.counters[FUEL] -= table.counters[USED] - used
-    return int(node)
+    return int(images[root])
 
 
 class _Work:
     """A table that grows while a loop runs in it."""
 
     def __init__(self, diagrams: Sequence[Packed], levels: int) -> None:
-        self._size = sum(diagram.size for diagram in diagrams)
-        self._margin = 4 * levels + 4  # nodes that open frames and padding make without fuel
-        room = power_of_two(self._size + 2 * self._margin)
+        size = sum(diagram.size for diagram in diagrams)
+        self._unreported = size  # work that has not yet counted towards compiling
+        self._margin = 4 * levels + 4  # nodes that open frames make without fuel
+        room = power_of_two(size + 2 * self._margin)
         self.table, self.roots = new_table(diagrams, levels, room)
         self._splits = 0
 
     def run(self, loop: Callable[..., int], *arguments: Any) -> int:
         while True:
-            fast = worth_compiling(self._size + _INTERPRETED_FUEL)
-            self._size, counters = 0, self.table.counters
+            fast, counters = worth_compiling(self._unreported), self.table.counters
             free = len(self.table.nodes) - counters[USED] - self._margin
             fuel = counters[FUEL] = min(free, _FUEL if fast else _INTERPRETED_FUEL)
             root = (compiled(loop) if fast else loop)(self.table, *arguments)
-            self._splits += fuel - counters[FUEL]
+            self._unreported = int(fuel - counters[FUEL])
+            self._splits += self._unreported
             if root != PAUSED:
                 return int(root)
             self._grow()
+
+    def each(self, operation: int, fs: Indices, gs: Indices) -> Indices:
+        """The operation on each pair of nodes."""
+        results = np.full(len(fs), PAUSED, dtype=np.int32)
+        self._unreported += len(fs)
+        self.run(_apply_each, operation, fs, gs, results)
+        return results
 
     def result(self, root: int) -> Packed:
         return under(self.table.nodes, root, int(self.table.counters[OWN]))

@@ -33,7 +33,7 @@ class Table(NamedTuple):
     unique: Indices
     """Node numbers by open addressing; 0 is a free place."""
     memo: Indices
-    """Rows (f, g, result) of one operation. A new row overwrites an old one with the same hash."""
+    """Rows (key of f, g, result). A new row overwrites an old one with the same hash."""
     stack: Indices
     counters: Ints
 
@@ -68,7 +68,7 @@ def apply(table: Table, operation: int, f: int, g: int) -> int:
         result = _at_once(operation, f, g, counters[OWN])
         if result == _UNKNOWN:
             place = scrambled(f, g) & mask
-            if memo[place, 0] == f and memo[place, 1] == g:
+            if memo[place, 0] == _key(operation, f) and memo[place, 1] == g:
                 result = memo[place, 2]
         if result == _UNKNOWN:
             stack[depth, _F], stack[depth, _G] = f, g
@@ -85,6 +85,12 @@ def apply(table: Table, operation: int, f: int, g: int) -> int:
         f, g = _next_call(operation, stack, depth - 1, result)
     counters[DEPTH], counters[FUEL] = depth, fuel
     return result
+
+
+@helper
+def _key(operation: int, f: int) -> int:
+    """One table can remember unions beside one other operation."""
+    return -f if operation == UNION else f
 
 
 @helper
@@ -147,7 +153,7 @@ def _join(table: Table, operation: int, depth: int, second: int) -> int:
     low, high = (int(second), int(first)) if operation == NON_SUBSETS else (int(first), int(second))
     result = make_node(table, stack[depth, _LEVEL], low, high)
     place = scrambled(f, g) & (len(memo) - 1)
-    memo[place, 0], memo[place, 1], memo[place, 2] = f, g, result
+    memo[place, 0], memo[place, 1], memo[place, 2] = _key(operation, f), g, result
     return result
 
 

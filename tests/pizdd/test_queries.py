@@ -107,6 +107,11 @@ def test_supersets_of_paths_give_the_exact_reliability(seed):
         assert family.supersets().minimal() == family
 
 
+def test_a_corner_is_cut_off_if_the_failed_edges_hold_a_cut():
+    corner = pori.isolation(grid(6).with_sources([1]), "exact")[36]
+    assert pizdd.cuts(grid(6), 1, 36).supersets().probability(0.5) == pytest.approx(corner, 1e-12)
+
+
 def test_queries_on_families_too_large_to_list():
     paths = pizdd.paths(pizdd.frontier_of(grid(8), "given"), 1, 64)
     corner = pori.isolation(grid(8).with_sources([1]), "exact")[64]
