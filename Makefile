@@ -14,13 +14,15 @@ test: $(VENV)/has-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
 
 # The same tests, on the oldest releases that pyproject.toml allows. Those need Python 3.11.
+# The override keeps wntr, which only the tests use, from raising numpy above our own floor.
 test-lowest:
 	$(PYTHON) -m venv --clear $(VENV)-lowest
 	$(VENV)-lowest/bin/python -m pip install --quiet --disable-pip-version-check uv
+	grep -o 'numpy>=[0-9.]*' pyproject.toml > $(VENV)-lowest/floor.txt
 	$(VENV)-lowest/bin/uv pip install --quiet --python $(VENV)-lowest/bin/python \
-		--resolution lowest-direct --editable ".[test]"
+		--resolution lowest-direct --overrides $(VENV)-lowest/floor.txt --editable ".[test]"
 	touch $(VENV)-lowest/has-package $(VENV)-lowest/has-test
-	NUMBA_CACHE_DIR=$(VENV)-lowest/numba $(MAKE) test VENV=$(VENV)-lowest
+	NUMBA_CACHE_DIR=$(abspath $(VENV)-lowest/numba) $(MAKE) test VENV=$(VENV)-lowest
 
 tables: $(VENV)/has-package
 	$(BIN)/python -m experiments $(ARGS)
