@@ -48,7 +48,8 @@ def _least_cuts(grid: Network) -> Floats:
     """To first order in the failure probability, on a square grid with one inner source."""
     p, side = _GRID_FAILURE, round(len(grid.vertices) ** 0.5)
     degree = np.bincount(grid.ends.ravel())
-    values: Floats = np.where(degree == 4, 2.0, 1.0) * p**degree  # an inner vertex's links, or the source's
+    # An inner vertex loses its own four links, or the source's.
+    values: Floats = np.where(degree == 4, 2.0, 1.0) * p**degree
     table = values.reshape(side, side)
     for row, inward in ((0, 1), (-1, -2)):
         for column, along in ((0, 1), (-1, -2)):

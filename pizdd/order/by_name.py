@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pizdd.order.narrow import components_of_edges, narrow_order
+from pizdd.order.narrow import components_of_edges, diagram_order
 from pizdd.order.widths import frontier_widths
 from pori_shared.arrays import Indices, Ints
 from pori_shared.errors import InputError
@@ -23,7 +23,7 @@ def link_order(network: Network, order: str = "auto") -> list[int]:
 
 def _automatic(ends: Indices) -> Ints:
     groups = components_of_edges(ends)
-    found = np.concatenate([g[narrow_order(ends[g], _path_seconds, _PATIENCE)] for g in groups])
+    found = np.concatenate([g[diagram_order(ends[g], _path_seconds, _PATIENCE)] for g in groups])
     # The cost model is rough, so it is not trusted to call a wider order better.
     wider = frontier_widths(ends[found]).max() > frontier_widths(ends).max()
     return np.arange(len(ends)) if wider else found

@@ -1,6 +1,6 @@
 """Programs written against 0.1.0 keep working, and the files stored with it keep opening.
 
-`0.1.0.json` and `format_1/` were written by that release (commit 0869433). Never regenerate them.
+`0.1.0*.json` and `format_1/` were written by that release (commit 0869433). Never regenerate them.
 """
 
 import json
@@ -8,6 +8,7 @@ from pathlib import Path
 
 import pytest
 
+import pizdd
 import pori
 from experiments.__main__ import app as experiments_app
 from pori.cli import app
@@ -15,6 +16,7 @@ from tests.released import surface
 
 HERE = Path(__file__).parent
 RELEASED = json.loads((HERE / "0.1.0.json").read_text(encoding="utf-8"))
+ORDERS = json.loads((HERE / "0.1.0_orders.json").read_text(encoding="utf-8"))
 
 
 def faults(old, new):
@@ -62,6 +64,15 @@ def test_every_command_keeps_its_options():
 def test_a_seed_gives_the_released_counts(run, cli):
     result = cli("run", *run["arguments"].split(), "--format", "json").json
     assert [vertex["count"] for vertex in result["vertices"]] == run["counts"]
+
+
+@pytest.mark.parametrize("graph", ORDERS, ids=lambda graph: graph["name"])
+def test_a_diagram_keeps_its_edge_order_and_a_seed_its_sample(graph):
+    edges = [tuple(edge) for edge in graph["edges"]]
+    frontier = pizdd.frontier_of(edges)
+    assert list(frontier.edges) == [edges[k] for k in graph["order"]]
+    [matching] = pizdd.matchings(frontier).sample(1, seed=1)
+    assert sorted(map(list, matching)) == graph["matching"]
 
 
 def test_a_stored_instance_file_replays():
