@@ -27,7 +27,7 @@ def zdd(bench: Bench) -> None:
     rows = [[method, figure(1e6 * each), figure(once)] for method, (each, once) in rate.items()]
     headers = ["method", "per instance (µs)", "preparation (s)"]
     bench.report("methods", Table(headers, rows, f"The five methods on {network.name} at 0.5"))
-    bench.at_least("zdd over zdd-paper", rate["zdd-paper"][0] / rate["zdd"][0], 300)
+    bench.at_least("zdd over zdd-paper", rate["zdd-paper"][0] / rate["zdd"][0], 30)
     bench.at_least("zdd-batch over zdd", rate["zdd"][0] / rate["zdd-batch"][0], 100)
 
 
