@@ -75,7 +75,7 @@ class BitwiseBfs(Solver):
     def _solve(self, alive: Words, instances: int, counts: Ints, isolated: Words) -> None:
         if not hasattr(self._thread, "memory"):
             dirty = np.zeros(-(-self._core_size // 64), np.uint64)
-            self._thread.memory = _Memory(new_rows(self._program), dirty)
+            self._thread.memory = _Memory(new_rows(self._program.rows), dirty)
         memory, program, core = self._thread.memory, self._program, self._core
         rows, dirty = memory.rows, memory.dirty
         if self._core_size < LARGE_CORE or self._core_size + len(core.neighbour) / 6 > _MOST_CELLS:

@@ -48,9 +48,9 @@ def assemble(plan: Elimination, is_source: Flags, links: int, core_rows: Indices
     return Program(np.concatenate((before, copies)), after, place[:n].copy(), rows)
 
 
-def new_rows(program: Program) -> Words:
-    """One thread's rows."""
-    rows = empty_rows(program.rows)
+def new_rows(count: int) -> Words:
+    """Rows of which only ZERO and ONES are set."""
+    rows = empty_rows(count)
     rows[ZERO], rows[ONES] = 0, ~np.uint64(0)
     return rows
 

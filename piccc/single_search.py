@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from piccc.cells import FAR, PATCH, PATCH_ARCS, SLOTS, Twins, split_into_cells
 from piccc.core import Core, arcs_back
 from piccc.planes import SQUAD, SQUADS, add_to_reach, keep_visited, to_exits, to_planes
-from piccc.program import CORE, ONES, ZERO
+from piccc.program import CORE, new_rows
 from piccc.thinning import plan_thinning, reach_leaves, thin
 from pori_shared.arrays import Unsigned, Words
 from pori_shared.kernels.blocks import WORDS, empty_rows
@@ -42,8 +42,7 @@ class SingleSearch:
 
     def new_planes(self) -> Planes:
         patches = len(self._cells.reach_row) // PATCH
-        kept = empty_rows(CORE + len(self._core.start) - 1)
-        kept[ZERO], kept[ONES] = 0, ~np.uint64(0)
+        kept = new_rows(CORE + len(self._core.start) - 1)
         exits = empty_rows(SQUAD, 1 << (patches - 1).bit_length())
         return kept, empty_rows(SQUADS, patches, SLOTS), empty_rows(SQUADS, patches), exits
 

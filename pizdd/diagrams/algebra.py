@@ -25,15 +25,14 @@ from pizdd.diagrams.packed import (
     HIGH,
     LEVEL,
     LOW,
-    MOST_RESULT_NODES,
     Packed,
+    check_result_size,
     power_of_two,
     side_by_side,
     under,
 )
 from pizdd.diagrams.reduction import FEWEST_PLACES, PLACES_PER_NODE, reduced
 from pori_shared.arrays import Indices
-from pori_shared.errors import LimitError
 
 _MOST_MEMO_ROWS = 1 << 25
 _FUEL = 1 << 21  # a fraction of a second, so that Ctrl-C is heard
@@ -87,8 +86,7 @@ def supersets(diagram: Packed, levels: int) -> Packed:
     arcs, starts = [np.empty((FIRST_NODE, 2), dtype=np.int32)], [FIRST_NODE]
     for level in range(levels):
         starts.append(starts[-1] + len(states))
-        if starts[-1] > MOST_RESULT_NODES:
-            raise LimitError(f"the result's diagram would pass {MOST_RESULT_NODES:,} nodes")
+        check_result_size(starts[-1])
         top, low, high = work.table.nodes[states].T
         low, high = np.where(top == level, low, states), np.where(top == level, high, BOTTOM)
         taken = work.each(UNION, work.each(NON_SUPERSETS, low, high), high)
@@ -180,8 +178,7 @@ class _Work:
         room = len(nodes) - own
         crowded = len(nodes) - used - self._margin < room // 4
         if crowded:
-            if room >= MOST_RESULT_NODES:
-                raise LimitError(f"the result's diagram would pass {MOST_RESULT_NODES:,} nodes")
+            check_result_size(room + 1)
             nodes, unique = np.empty((own + 2 * room, 3), np.int32), np.zeros(4 * room, np.int32)
             nodes[:used] = self.table.nodes[:used]
         self.table = Table(nodes, unique, memo, stack, counters)

@@ -56,6 +56,11 @@ def power_set(levels: Sequence[int]) -> Packed:
     return Packed(nodes, len(nodes) - 1)
 
 
+def check_result_size(nodes: int) -> None:
+    if nodes > MOST_RESULT_NODES:
+        raise LimitError(f"the result's diagram would pass {MOST_RESULT_NODES:,} nodes")
+
+
 def sized(levels: int, least: int, most: int) -> Packed:
     """The sets of between `least` and `most` of all edges. It is not reduced, as an operand need
     not be: at each level there is a node for each number of edges taken so far.

@@ -13,10 +13,9 @@ import numpy as np
 
 from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
-from pizdd.diagrams.packed import LEVEL, LOW, MOST_RESULT_NODES, Packed, halves, scrambled
+from pizdd.diagrams.packed import LEVEL, LOW, Packed, check_result_size, halves, scrambled
 from pizdd.diagrams.reduction import FEWEST_PLACES, PLACES_PER_NODE, cleared, reduced
 from pori_shared.arrays import Indices, Ints
-from pori_shared.errors import LimitError
 
 ONLY_RIGHT, ONLY_LEFT, BOTH = 1, 2, 4
 """An operation is the sum of the kinds of set that it keeps."""
@@ -58,8 +57,7 @@ def combined(keep: int, left: Packed, right: Packed, levels: int) -> Packed:
 def _with_room(search: _Search, level: int) -> _Search:
     """Room for every arc that waits at this level to get a node of its own."""
     made, waiting = int(search.starts[level]), int(search.waiting[level])
-    if made > MOST_RESULT_NODES:
-        raise LimitError(f"the result's diagram would pass {MOST_RESULT_NODES:,} nodes")
+    check_result_size(made)
     if 2 * (made + waiting) > len(search.arcs):
         length = 8 * (made + waiting)  # room that is never written costs nothing
         arcs, pairs = np.empty(length, np.int32), np.empty((length, 2), np.int32)

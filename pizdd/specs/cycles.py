@@ -6,7 +6,7 @@ A state is (deg, comp), as for paths: until the cycle closes, the taken edges ar
 from pizdd.search.compiled_spec import TrustedSpec
 from pizdd.search.spec import Accept, Reject, Spec, Verdict, renumbered
 from pizdd.specs.mates import CompiledCycles
-from pizdd.specs.paths import PathSpec, PathState
+from pizdd.specs.paths import PathSpec, PathState, joined
 
 
 class CycleSpec(Spec[PathState]):
@@ -30,9 +30,7 @@ class CycleSpec(Spec[PathState]):
                 if 1 in deg:
                     return Reject("the cycle closes without the piece at {}", working[deg.index(1)])
                 return Accept("the cycle is closed, and every later edge stays out")
-            joined, merged = {comp[u], comp[v]} - {0}, len(comp) + 1
-            comp = [merged if c in joined else c for c in comp]
-            comp[u] = comp[v] = merged
+            comp = joined(comp, u, v)
         for i in leaving:
             if deg[i] == 1:
                 return Reject("vertex {} leaves the frontier as a dead end", working[i])

@@ -21,7 +21,7 @@ from pizdd.search.compiled_spec import (
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Accept, Reject, Spec, Verdict, renumbered
 from pizdd.specs.components import alone, join, leave
-from pizdd.specs.paths import PathSpec, PathState
+from pizdd.specs.paths import PathSpec, PathState, joined
 from pori_shared.checks import whole_number
 
 Allowed = int | Iterable[int]
@@ -73,9 +73,7 @@ class DegreeSpec(Spec[PathState]):
             if self.needs[working[end]][deg[end]] > left:
                 return Reject("vertex {} can no longer get an allowed degree", working[end])
         if self.connected and take:
-            joined, merged = {comp[u], comp[v]} - {0}, len(comp) + 1
-            comp = [merged if c in joined else c for c in comp]
-            comp[u] = comp[v] = merged
+            comp = joined(comp, u, v)
         next_comp = [comp[i] for i in staying]
         for i in leaving:
             if comp[i] and comp[i] not in next_comp:

@@ -67,9 +67,7 @@ class PathSpec(Spec[PathState]):
             if comp[u] == comp[v] != 0 or u == v:
                 cycle = "{} and {} are already joined, so the edge would close a cycle"
                 return Reject(cycle, working[u], working[v])
-            joined, merged = {comp[u], comp[v]} - {0}, len(comp) + 1
-            comp = [merged if c in joined else c for c in comp]
-            comp[u] = comp[v] = merged
+            comp = joined(comp, u, v)
         for i in leaving:
             if deg[i] not in self.dc[working[i]]:
                 fixed = "vertex {} leaves the frontier with degree {}, but needs {}"
@@ -105,3 +103,11 @@ class PathSpec(Spec[PathState]):
 class _Alternatives(frozenset[int]):
     def __str__(self) -> str:
         return " or ".join(map(str, sorted(self)))
+
+
+def joined(comp: list[int], u: int, v: int) -> list[int]:
+    """`comp` once the edge u-v is taken: both ends and their components get one new number."""
+    old, new = {comp[u], comp[v]} - {0}, len(comp) + 1
+    comp = [new if c in old else c for c in comp]
+    comp[u] = comp[v] = new
+    return comp

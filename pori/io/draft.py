@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -202,9 +201,3 @@ def array_columns(
         return f"{place} {numbers[row] if len(numbers) else row + 1}"
 
     return {key: Column(key, values, where, ".") for key, values in fields.items()}
-
-
-def oriented(line: Sequence[Point], start: Point | None) -> Sequence[Point]:
-    """The line, turned round if it ends nearer to `start` than it begins."""
-    backward = start is not None and math.dist(line[-1], start) < math.dist(line[0], start)
-    return line[::-1] if backward else line

@@ -93,10 +93,10 @@ def test_thinning_keeps_the_reach_and_under_half_of_the_reached_vertices(single_
     network = CORES["grid"]
     solver, dirty = BitwiseBfs(network), np.zeros(8, np.uint64)
     core, vertices = solver._core, slice(CORE, CORE + solver._core_size)
-    whole, thinned = new_rows(solver._program), new_rows(solver._program)
+    whole, thinned = new_rows(solver._program.rows), new_rows(solver._program.rows)
     for rows in (whole, thinned):
         run_steps(solver._program.before, rows, drawn(network, 512), 0)
-    kept = new_rows(solver._program)
+    kept = new_rows(solver._program.rows)
     thin(core, plan_thinning(core, arcs_back(core)), thinned, kept)
     for rows in (whole, thinned):
         sweeps.sweep_to_the_end(core, rows, dirty)
