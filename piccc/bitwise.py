@@ -18,9 +18,9 @@ from piccc.elimination import eliminate
 from piccc.program import Program, assemble, new_rows, run_steps
 from piccc.sweeps import mean_reach, sweep_to_the_end, sweep_while_it_pays
 from pori_shared.arrays import Ints, Words
-from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import count_bits, load, splat, store
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import count_bits, load, splat, store
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from piccc.core import Core
 from piccc.program import CORE, ONES, ZERO
 from pori_shared.arrays import Indices, Unsigned
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 
 SLOTS, PATCH = 8, 64
 PATCH_ARCS = PATCH * SLOTS

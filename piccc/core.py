@@ -10,7 +10,7 @@ import numpy as np
 from piccc.elimination import CLOSED, Elimination
 from piccc.program import CORE, ZERO
 from pori_shared.arrays import Indices, Unsigned
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 
 
 class Core(NamedTuple):

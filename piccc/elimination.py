@@ -23,7 +23,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Flags, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 CLOSED = -1
 """In place of the row of a direction that never passes."""

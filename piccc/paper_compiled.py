@@ -7,8 +7,8 @@ import numpy as np
 
 from piccc.paper import PaperBfs
 from pori_shared.arrays import Flags, Ints, Unsigned, Words
-from pori_shared.kernels.blocks import BLOCK
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.blocks import BLOCK
+from pori_shared.compiling.jit import inline, kernel
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from piccc.cells import PATCH, SLOTS, Cells
 from pori_shared.arrays import Indices, Words
-from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, WORDS
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import load, splat, store
-from pori_shared.kernels.moves import interleave, prefetch, stream
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, WORDS
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import load, splat, store
+from pori_shared.compiling.moves import interleave, prefetch, stream
 
 SQUAD = 8
 SQUADS = BLOCK // SQUAD

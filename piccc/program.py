@@ -17,9 +17,9 @@ import numpy as np
 
 from piccc.elimination import Elimination
 from pori_shared.arrays import Flags, Indices, Words
-from pori_shared.kernels.blocks import empty_rows
-from pori_shared.kernels.jit import inline, kernel
-from pori_shared.kernels.lanes import load, load_either, store
+from pori_shared.compiling.blocks import empty_rows
+from pori_shared.compiling.jit import inline, kernel
+from pori_shared.compiling.lanes import load, load_either, store
 
 ZERO, ONES, CORE = range(3)
 _FIRST = -(2**31)

@@ -17,10 +17,10 @@ from piccc.planes import SQUAD, SQUADS, add_to_reach, keep_visited, to_exits, to
 from piccc.program import CORE, new_rows
 from piccc.thinning import plan_thinning, reach_leaves, thin
 from pori_shared.arrays import Unsigned, Words
-from pori_shared.kernels.blocks import WORDS, empty_rows
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import any_bit, count_bits, load
-from pori_shared.kernels.moves import prefetch, store_eight
+from pori_shared.compiling.blocks import WORDS, empty_rows
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import any_bit, count_bits, load
+from pori_shared.compiling.moves import prefetch, store_eight
 
 Bytes = NDArray[np.uint8]
 Planes = tuple[Words, Words, Words, Words]

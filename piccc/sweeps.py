@@ -14,8 +14,8 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from piccc.core import Core
 from piccc.program import CORE
 from pori_shared.arrays import Words
-from pori_shared.kernels.jit import inline, kernel
-from pori_shared.kernels.lanes import any_bit, count_bits, load, store
+from pori_shared.compiling.jit import inline, kernel
+from pori_shared.compiling.lanes import any_bit, count_bits, load, store
 
 _ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
 

@@ -15,8 +15,8 @@ import numpy as np
 from piccc.core import Core
 from piccc.program import CORE, ONES, ZERO
 from pori_shared.arrays import Unsigned, Words
-from pori_shared.kernels.jit import inline, kernel
-from pori_shared.kernels.lanes import any_bit, load, splat, store
+from pori_shared.compiling.jit import inline, kernel
+from pori_shared.compiling.lanes import any_bit, load, splat, store
 
 _HUB_DEGREE = 32  # no triangle is sought through a hub: that would be quadratic
 

@@ -12,7 +12,7 @@ from pori.hazard.measures import PGA, PGV
 from pori.hazard.vecchia import Vecchia
 from pori.views.tables import Table
 from pori_shared.arrays import Floats
-from pori_shared.kernels.blocks import BLOCK, empty_rows, unpack
+from pori_shared.compiling.blocks import BLOCK, empty_rows, unpack
 from pori_shared.network import Network
 
 _MODELS: dict[str, dict[str, Any]] = {

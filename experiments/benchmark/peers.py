@@ -7,9 +7,9 @@ from time import perf_counter
 import numpy as np
 
 from pori_shared.arrays import Flags, Ints, Words
-from pori_shared.kernels.blocks import BLOCK, empty_rows, unpack
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import count_bits, load, splat
+from pori_shared.compiling.blocks import BLOCK, empty_rows, unpack
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import count_bits, load, splat
 from pori_shared.network import Network
 from pori_shared.sampling.instances import RandomInstances, batch_buffer, batches
 

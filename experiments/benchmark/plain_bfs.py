@@ -7,7 +7,7 @@ Indices are unsigned so that numba adds no checks for negative ones.
 import numpy as np
 
 from pori_shared.arrays import Ints, Unsigned, Words
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 from pori_shared.network import Network
 from pori_shared.topology import adjacency
 

@@ -10,7 +10,7 @@ from experiments.benchmark.harness import Bench, figure, sampled, timed, times
 from experiments.benchmark.plain_bfs import PlainBfs
 from experiments.benchmark.sampler import same_rates
 from pori.views.tables import Figure, Table
-from pori_shared.kernels.blocks import BLOCK
+from pori_shared.compiling.blocks import BLOCK
 from pori_shared.network import Network
 
 _TARGET_CASE = 1000, 0.5

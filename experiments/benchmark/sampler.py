@@ -15,7 +15,7 @@ from pori.cli.console import progress_bar
 from pori.views.summary import network_name
 from pori.views.tables import Figure, Table
 from pori_shared.arrays import Ints
-from pori_shared.kernels.blocks import BLOCK, blocks_for
+from pori_shared.compiling.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
 
 _FAILURES = (0.001, 0.05, 0.4, 0.5)

@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 
 from pori_shared.arrays import Words
-from pori_shared.kernels.blocks import BLOCK, blocks_for, empty_rows
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.blocks import BLOCK, blocks_for, empty_rows
+from pori_shared.compiling.jit import kernel
 
 Failure = tuple[float, ...]
 

@@ -15,7 +15,7 @@ from experiments.papers.cases import BENCHMARKS, FAILURES, Selection, Variant, f
 from experiments.papers.settings import Settings
 from experiments.papers.times import PUBLISHED, Times, measured, variants_in
 from pori.views.tables import Figure, Table
-from pori_shared.kernels.blocks import each_instance
+from pori_shared.compiling.blocks import each_instance
 from pori_shared.network import Network
 
 INSTANCES = 100

@@ -10,10 +10,10 @@ only they are in the hash table `unique`, so bringing an operand in costs no has
 
 from typing import NamedTuple
 
-from pizdd.compiling import helper
 from pizdd.diagrams.nodes import BOTTOM, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, halves, put_node, scrambled
 from pori_shared.arrays import Indices, Ints
+from pori_shared.compiling.loops import helper
 
 INTERSECTION, NON_SUPERSETS, NON_SUBSETS, UNION = range(4)
 """The middle two keep the sets of f that contain no set of g, and that lie in no set of g."""

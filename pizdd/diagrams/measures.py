@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed
 from pori_shared.arrays import Floats, Indices, Ints
+from pori_shared.compiling.loops import at, helper, loop_for
 
 _DIGIT_BITS = 62
 _NEVER_ABSENT = -4096  # 2 to this power is 0 in floating point

@@ -4,10 +4,10 @@ Layout. Before reduction, nodes are numbered from 2 in the order in which they a
 has those from `starts[l]` to `starts[l + 1]`, and `arcs[node]` holds the 0-child and the 1-child.
 """
 
-from pizdd.compiling import at, helper, loop_for
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed, node_rows, put_node, scrambled
 from pori_shared.arrays import Indices, Ints
+from pori_shared.compiling.loops import at, helper, loop_for
 
 PLACES_PER_NODE = 8
 """A level's hash table has at most this many places for each node, unless it is the smallest."""

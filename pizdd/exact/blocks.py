@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Flags, Indices, Ints
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 from pori_shared.topology import adjacency
 
 ROOT = 0

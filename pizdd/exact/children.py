@@ -4,7 +4,7 @@ import numpy as np
 
 from pizdd.exact.passes import FAILS, WORKS
 from pori_shared.arrays import Floats, Indices
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 _HASH = np.uint64(0x9E3779B97F4A7C15)
 

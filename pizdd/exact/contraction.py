@@ -10,7 +10,7 @@ import numpy as np
 
 from pizdd.exact.blocks import ROOT
 from pori_shared.arrays import Flags, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 from pori_shared.topology import adjacency
 
 PARALLEL = -1

@@ -19,7 +19,7 @@ from pizdd.exact.blocks import ROOT, Blocks, split_into_blocks
 from pizdd.exact.contraction import PARALLEL, Contraction, contract, side_of
 from pizdd.exact.tape import ONE, ZERO, Tape, mix
 from pori_shared.arrays import Flags, Indices
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 from pori_shared.network import Network
 
 SHUT, OPEN, NEITHER = 0, 2, 4

@@ -12,7 +12,7 @@ from pizdd.exact.reduction import Reduction
 from pizdd.exact.tape import ONE, differentiate, evaluate
 from pizdd.order.narrow import components_of_edges
 from pori_shared.arrays import Flags, Floats
-from pori_shared.kernels.jit import working_clock
+from pori_shared.compiling.jit import working_clock
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result, Timing

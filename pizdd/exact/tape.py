@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 
 ZERO, ONE = np.int32(0), np.int32(1)
 """The rows of the two constants."""

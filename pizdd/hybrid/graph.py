@@ -11,7 +11,7 @@ import numpy as np
 
 from pizdd.exact.blocks import depth_first
 from pori_shared.arrays import Flags, Floats, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 
 class Graph(NamedTuple):

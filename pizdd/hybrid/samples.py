@@ -13,7 +13,7 @@ from pizdd.hybrid.graph import Blocks, Graph, contract, find
 from pizdd.hybrid.plain import FIRST_STEP, MOST_SMALL, STEP
 from pizdd.hybrid.small_blocks import solve
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 TOTAL, NORM, LARGEST, TIME = range(4)
 """The rows of the sums, by vertex. NORM is the root of the squares, which would underflow. TIME

@@ -15,7 +15,7 @@ import numpy as np
 from pizdd.hybrid.graph import Blocks, Graph
 from pizdd.hybrid.plain import MOST_SMALL
 from pori_shared.arrays import Floats, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 _ANCHOR = MOST_SMALL
 """Its place in a block's table of edges."""

@@ -17,9 +17,9 @@ from pizdd.diagrams.packed import LEVEL, Packed
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.limits import NODE_LIMIT
 from pori_shared.arrays import Indices, Ints, Words
-from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import count_bits, load, splat, store
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import count_bits, load, splat, store
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 

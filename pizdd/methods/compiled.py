@@ -10,7 +10,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pizdd.compiling import compiled, helper
 from pizdd.diagrams.algebra import new_table
 from pizdd.diagrams.apply import INTERSECTION, OWN, USED, Table, apply, forget_results
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
@@ -22,7 +21,8 @@ from pizdd.search.driver import Job, Space, grow, plant
 from pizdd.search.limits import NODE_LIMIT
 from pizdd.specs.mates import ANCHORED, UNUSED
 from pori_shared.arrays import Ints, Words
-from pori_shared.kernels.blocks import BLOCK
+from pori_shared.compiling.blocks import BLOCK
+from pori_shared.compiling.loops import compiled, helper
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 

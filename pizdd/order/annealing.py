@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 from pori_shared.topology import Adjacency
 
 _GROWTH = 2.0  # gentler than the states' own growth, so that narrow stretches keep improving

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Ints, Words
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 from pori_shared.topology import Adjacency
 
 _DECAY = 0.8

@@ -17,9 +17,9 @@ from numba.core.errors import NumbaError
 from numba.cpython.unsafe.tuple import tuple_setitem
 from numba.extending import intrinsic
 
-from pizdd.compiling import helper, keep_on_disk, numba_with_helpers
 from pizdd.diagrams.nodes import TOP
 from pizdd.search.compiled_spec import CellStep, CompiledSpec, Outcome, TrustedSpec
+from pori_shared.compiling.loops import helper, keep_on_disk, numba_with_helpers
 from pori_shared.errors import InputError
 
 RAISED, CELL_OVERFLOW = -1, -2

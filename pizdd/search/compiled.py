@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from pizdd.compiling import compiled
 from pizdd.diagrams.nodes import FIRST_NODE, TOP
 from pizdd.diagrams.packed import MOST_NODES, Packed, node_rows
 from pizdd.diagrams.reduction import PLACES_PER_NODE, reduced
@@ -14,6 +13,7 @@ from pizdd.search.compiled_spec import CELLS, NUMBERS, CompiledSpec, TrustedSpec
 from pizdd.search.driver import Job, Space
 from pizdd.search.limits import NodeLimitError, check_size
 from pori_shared.arrays import Ints
+from pori_shared.compiling.loops import compiled
 from pori_shared.errors import InputError
 from pori_shared.progress import Progress, silent
 

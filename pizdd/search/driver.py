@@ -7,13 +7,13 @@ Only two levels keep their states, in the two rows of `states`. A state's cells 
 
 from typing import NamedTuple
 
-from pizdd.compiling import at, helper
 from pizdd.diagrams.nodes import FIRST_NODE
 from pizdd.diagrams.reduction import cleared
 from pizdd.search.child_pointer import call
 from pizdd.search.compiled_spec import LAST
 from pori_shared.arrays import Indices, Ints
-from pori_shared.kernels.moves import prefetch
+from pori_shared.compiling.loops import at, helper
+from pori_shared.compiling.moves import prefetch
 
 
 class Job(NamedTuple):

@@ -3,13 +3,13 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from pizdd.compiling import worth_compiling
 from pizdd.diagrams.nodes import Diagram
 from pizdd.diagrams.packed import Packed
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.limits import COMPILED_NODE_LIMIT, NODE_LIMIT
 from pizdd.search.plain import grow, reduced
 from pizdd.search.spec import Spec, twin_of
+from pori_shared.compiling.loops import worth_compiling
 from pori_shared.errors import InputError
 from pori_shared.progress import Progress, silent
 

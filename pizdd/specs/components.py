@@ -5,8 +5,8 @@ equal partitions are equal states. What the one-bit mark means is up to the spec
 component that never closes, such as the roots of a forest.
 """
 
-from pizdd.compiling import helper
 from pizdd.search.compiled_spec import Cells, CellStep
+from pori_shared.compiling.loops import helper
 
 MARK = 1
 

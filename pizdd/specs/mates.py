@@ -7,7 +7,6 @@ The path's two ends count as pieces that run in from outside the graph.
 
 from collections.abc import Sequence
 
-from pizdd.compiling import helper
 from pizdd.search.compiled_spec import (
     ACCEPT,
     CONTINUE,
@@ -19,6 +18,7 @@ from pizdd.search.compiled_spec import (
     width_of,
 )
 from pizdd.search.frontier import Frontier
+from pori_shared.compiling.loops import helper
 
 UNUSED, FULL, WANTED, ANCHORED, MATE = range(5)
 """WANTED is unused but must be visited. ANCHORED: the piece runs to an end of the path.

@@ -4,7 +4,6 @@ A state is (comp, apart, parts): which frontier vertices are joined, the pairs o
 skipped edge has parted for good, and how many parts are not yet complete.
 """
 
-from pizdd.compiling import helper
 from pizdd.search.compiled_spec import (
     CONTINUE,
     REJECT,
@@ -18,6 +17,7 @@ from pizdd.search.frontier import Frontier
 from pizdd.search.spec import Reject, Spec, Verdict, renumbered
 from pizdd.specs.components import alone, first_cell, join, leave
 from pori_shared.checks import whole_number
+from pori_shared.compiling.loops import helper
 
 PartitionState = tuple[tuple[int, ...], frozenset[tuple[int, int]], int]
 _BITS = 7  # as many flags as fit a cell of one byte

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Ints, Unsigned
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 from pori_shared.topology import adjacency
 
 SATURATED = 1 - 1e-12

@@ -11,8 +11,8 @@ import numpy as np
 from pori.flow.dinic import Arcs, Work, arcs_of, mean_flow, set_capacity, work_for
 from pori.flow.flows import capacities
 from pori_shared.arrays import Flags, Floats, Ints
+from pori_shared.compiling.jit import kernel
 from pori_shared.errors import InputError
-from pori_shared.kernels.jit import kernel
 from pori_shared.network import Network
 from pori_shared.topology import component_labels
 

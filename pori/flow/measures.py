@@ -23,8 +23,8 @@ from pori.flow.dinic import (
 from pori.flow.flows import capacities
 from pori_shared.arrays import Floats, Ints
 from pori_shared.checks import chosen_seed, whole_number
+from pori_shared.compiling.jit import kernel
 from pori_shared.errors import LimitError
-from pori_shared.kernels.jit import kernel
 from pori_shared.network import Network, PerLink
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.tabular import Tabular

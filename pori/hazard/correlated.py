@@ -14,7 +14,7 @@ import numpy as np
 from pori.hazard.curves import Curves
 from pori.hazard.motions import Draw, Motion
 from pori_shared.arrays import Floats, Ints, Words
-from pori_shared.kernels.blocks import BLOCK, WORDS
+from pori_shared.compiling.blocks import BLOCK, WORDS
 from pori_shared.sampling.instances import RandomInstances
 
 _VALUES_AT_ONCE = 1 << 17  # half a megabyte an array, which stays in cache

@@ -4,7 +4,7 @@ import numpy as np
 
 from pori.hazard.curves import Singles
 from pori_shared.arrays import Unsigned
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 
 
 @kernel

@@ -17,9 +17,9 @@ import numpy as np
 
 from pori.io.archives import read_unpacked
 from pori.io.text import MOST_BYTES, decode, lines_of
+from pori_shared.compiling.blocks import BLOCK, WORDS, blocks_for, empty_rows, unpack
 from pori_shared.errors import InputError, LimitError
 from pori_shared.files import PathLike
-from pori_shared.kernels.blocks import BLOCK, WORDS, blocks_for, empty_rows, unpack
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, StoredInstances
 

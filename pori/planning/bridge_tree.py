@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Ints, Words
-from pori_shared.kernels.blocks import WORDS
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.blocks import WORDS
+from pori_shared.compiling.jit import inline, kernel
 from pori_shared.topology import Adjacency, adjacency
 
 _CUT_OFF = -1

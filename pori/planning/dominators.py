@@ -18,8 +18,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pori_shared.arrays import Flags, Floats, Indices, Words
-from pori_shared.kernels.blocks import WORDS
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.blocks import WORDS
+from pori_shared.compiling.jit import kernel
 from pori_shared.model.segments import segments, valved_ends
 from pori_shared.network import Network
 from pori_shared.topology import component_labels, outward_ends

@@ -13,7 +13,7 @@ from functools import lru_cache
 import numpy as np
 
 from pori_shared.arrays import Floats, Words
-from pori_shared.kernels.blocks import ROW_BYTES, empty_rows
+from pori_shared.compiling.blocks import ROW_BYTES, empty_rows
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, RandomInstances, drawn_instances
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from pori_shared.arrays import Words
 from pori_shared.columns import NumberedLinks
-from pori_shared.kernels.blocks import empty_rows
+from pori_shared.compiling.blocks import empty_rows
 from pori_shared.network import Network
 from pori_shared.shaking import Shaking
 

@@ -11,7 +11,7 @@ from pori.planning.evaluators import Evaluator
 from pori.planning.intervals import mean_interval
 from pori.planning.sampled_evaluator import Sampled, Span
 from pori_shared.arrays import Floats, Ints, Words
-from pori_shared.kernels.blocks import BLOCK
+from pori_shared.compiling.blocks import BLOCK
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.tabular import Tabular

@@ -14,8 +14,8 @@ from pori.planning.draws import Draws
 from pori.planning.estimates import Effects, Estimate
 from pori.planning.intervals import Stakes, mean_interval, stakes
 from pori_shared.arrays import Floats, Ints, Words
+from pori_shared.compiling.blocks import BLOCK, blocks_for, empty_rows
 from pori_shared.intervals import effective_size
-from pori_shared.kernels.blocks import BLOCK, blocks_for, empty_rows
 from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent

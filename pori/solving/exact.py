@@ -36,7 +36,7 @@ def exact(network: Network, progress: Progress = silent, **limits: float) -> Res
     values = None if form.together or "memory_limit" in limits else small_exact(form.network)
     seconds = perf_counter() - started
     if values is None:
-        from pori_shared.kernels.jit import working_clock
+        from pori_shared.compiling.jit import working_clock
 
         started = working_clock()
         values = _by_passes(form, progress, limits)

@@ -35,7 +35,7 @@ def hybrid(network: Network, given: Options, progress: Progress) -> Result:
         raise CannotContractError("it cannot contract a segment that holds a one-way link")
 
     from pizdd.hybrid.solver import HybridSolver, OneWayError
-    from pori_shared.kernels.jit import working_clock
+    from pori_shared.compiling.jit import working_clock
     from pori_shared.sampling.threads import available_cores
 
     started = working_clock()

@@ -6,7 +6,7 @@ from time import perf_counter
 import numpy as np
 
 from pori_shared.arrays import Floats, Ints
-from pori_shared.kernels.blocks import blocks_for
+from pori_shared.compiling.blocks import blocks_for
 from pori_shared.network import Network
 from pori_shared.results import Result, Timing
 from pori_shared.sampling.instances import RandomInstances

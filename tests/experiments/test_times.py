@@ -23,7 +23,7 @@ from experiments.papers import (
     times,
 )
 from experiments.papers.cases import Selection, Variant
-from pori_shared.kernels.blocks import unpack
+from pori_shared.compiling.blocks import unpack
 
 DRAW, INTERPRETED_DRAW = 1e-4, 1e-3  # seconds an instance, as are these
 RATES = {"zdd-paper": 0.04, "zdd": 0.004, "zdd-batch": 1e-3, "bfs-paper": 3e-4, "bfs": 2e-4}

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from experiments.benchmark.networks import grid
 from piccc.bitwise import BitwiseBfs
 from piccc.paper import PaperBfs
-from pori_shared.kernels.blocks import blocks_for, each_instance, empty_rows, unpack
+from pori_shared.compiling.blocks import blocks_for, each_instance, empty_rows, unpack
 from pori_shared.network import Network
 from pori_shared.sampling.instances import RandomInstances
 from tests.support import cut_off, multigraphs

@@ -15,7 +15,7 @@ from piccc.core import arcs_back, local_numbers
 from piccc.paper import PaperBfs
 from piccc.program import CORE, new_rows, run_steps
 from piccc.thinning import plan_thinning, thin
-from pori_shared.kernels.blocks import empty_rows, unpack
+from pori_shared.compiling.blocks import empty_rows, unpack
 from pori_shared.network import Network
 from pori_shared.sampling.instances import RandomInstances
 from tests.piccc.test_search import check_one_way, counted, drawn, of

@@ -13,7 +13,7 @@ from pizdd.engines.protocol import available_engines
 from pizdd.methods.batch import BatchZdd
 from pizdd.methods.by_engine import cached_zdd, paper_zdd
 from pizdd.search import compiled, searcher
-from pori_shared.kernels.blocks import blocks_for, each_instance, empty_rows, unpack
+from pori_shared.compiling.blocks import blocks_for, each_instance, empty_rows, unpack
 from pori_shared.sampling.instances import RandomInstances
 
 SOLVERS = {

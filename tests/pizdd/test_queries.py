@@ -14,9 +14,9 @@ import pytest
 import pizdd
 import pori
 from experiments.benchmark.networks import grid
-from pizdd import compiling
 from pizdd.diagrams.nodes import BOTTOM, TOP, NodeTable
 from pori import InputError
+from pori_shared.compiling import loops as compiling
 from tests.support import FIGURE_1, random_network
 
 STORED = Path(__file__).parent / "format_1.zdd"

@@ -18,7 +18,7 @@ import numpy as np
 from pizdd.exact.children import scrambled
 from pizdd.exact.passes import FAILS, WORKS
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 MOST_SLOTS = 15
 """The vertices that a state can hold at once: the frontier and those just entering it."""

@@ -23,7 +23,7 @@ from pizdd.exact.children import scrambled
 from pizdd.exact.passes import FAILS, WORKS
 from pizdd.exact.reduction import GIVEN, NEITHER, OPEN, SHUT
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.kernels.jit import inline, kernel
+from pori_shared.compiling.jit import inline, kernel
 
 Marks = NDArray[np.uint16]
 

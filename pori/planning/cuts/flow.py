@@ -14,7 +14,7 @@ import numpy as np
 
 from pori.planning.cuts.graph import NEVER, CutGraph
 from pori_shared.arrays import Indices, Ints
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 
 NO_CUT = -1
 _HASTY_PATHS = 64  # then shortest paths, whose number is bounded whatever the weights

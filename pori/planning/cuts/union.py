@@ -12,7 +12,7 @@ import numpy as np
 from pori.planning.cuts.graph import CutGraph
 from pori.planning.cuts.search import Parts
 from pori_shared.arrays import Floats
-from pori_shared.kernels.blocks import blocks_for, empty_rows
+from pori_shared.compiling.blocks import blocks_for, empty_rows
 from pori_shared.progress import Progress
 from pori_shared.sampling.instances import batch_buffer, batches, drawn_instances
 

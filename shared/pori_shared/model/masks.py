@@ -1,8 +1,8 @@
 """The kernel of `sampling_form`, which describes its arguments."""
 
 from pori_shared.arrays import Indices, Words
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import load, store
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import load, store
 
 
 @kernel

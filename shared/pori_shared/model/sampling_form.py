@@ -14,7 +14,7 @@ import numpy as np
 
 from pori_shared.arrays import Floats, Indices, Words
 from pori_shared.columns import NumberedLinks
-from pori_shared.kernels.blocks import empty_rows
+from pori_shared.compiling.blocks import empty_rows
 from pori_shared.model.segments import segments
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances

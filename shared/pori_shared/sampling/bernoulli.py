@@ -13,8 +13,8 @@ work, and two scenarios run with one seed share their random numbers.
 import numpy as np
 
 from pori_shared.arrays import Floats, Words
-from pori_shared.kernels.jit import inline, kernel
-from pori_shared.kernels.lanes import Lanes, any_bit, below, splat, store, word_numbers
+from pori_shared.compiling.jit import inline, kernel
+from pori_shared.compiling.lanes import Lanes, any_bit, below, splat, store, word_numbers
 from pori_shared.sampling.streams import (
     DEEPER,
     GAMMA,

@@ -10,7 +10,7 @@ import numpy as np
 
 from pori_shared.arrays import Floats, Words
 from pori_shared.checks import chosen_seed
-from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
 from pori_shared.network import Network
 from pori_shared.sampling.streams import key_of
 from pori_shared.shaking import Shaking

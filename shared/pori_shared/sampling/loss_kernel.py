@@ -3,9 +3,9 @@
 import numpy as np
 
 from pori_shared.arrays import Floats, Ints, Words
-from pori_shared.kernels.blocks import BLOCK, WORDS
-from pori_shared.kernels.jit import kernel
-from pori_shared.kernels.lanes import count_bits, load
+from pori_shared.compiling.blocks import BLOCK, WORDS
+from pori_shared.compiling.jit import kernel
+from pori_shared.compiling.lanes import count_bits, load
 
 
 @kernel

@@ -15,8 +15,8 @@ from typing import Any, TypeVar
 import numpy as np
 
 from pori_shared.columns import NumberedLinks
+from pori_shared.compiling.blocks import BLOCK, blocks_for
 from pori_shared.errors import ClusterError, PoriError
-from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, StoredInstances, batch_buffer
 from pori_shared.sampling.loss_counts import Stakes

@@ -8,8 +8,8 @@ from typing import Protocol
 import numpy as np
 
 from pori_shared.arrays import Ints
+from pori_shared.compiling.blocks import BLOCK, blocks_for
 from pori_shared.intervals import Z_95, effective_size, wilson_interval
-from pori_shared.kernels.blocks import BLOCK, blocks_for
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.results import Result, Timing

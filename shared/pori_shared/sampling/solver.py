@@ -7,7 +7,7 @@ from typing import ClassVar
 import numpy as np
 
 from pori_shared.arrays import Ints, Words
-from pori_shared.kernels.blocks import BLOCK, each_instance
+from pori_shared.compiling.blocks import BLOCK, each_instance
 from pori_shared.network import Network
 
 Tick = Callable[[int], object]

@@ -5,7 +5,7 @@ import hashlib
 import numpy as np
 
 from pori_shared.arrays import Floats, Words
-from pori_shared.kernels.blocks import WORDS
+from pori_shared.compiling.blocks import WORDS
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
 MULTIPLIER_1 = np.uint64(0xBF58476D1CE4E5B9)

@@ -9,7 +9,7 @@ from time import perf_counter
 import numpy as np
 
 from pori_shared.arrays import Ints, Words
-from pori_shared.kernels.blocks import BLOCK, empty_rows
+from pori_shared.compiling.blocks import BLOCK, empty_rows
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, RandomInstances, batches
 from pori_shared.sampling.loss_counts import LossCounts, Stakes

@@ -5,8 +5,8 @@ import threading
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, ThreadPoolExecutor, wait
 
 from pori_shared.arrays import Words
-from pori_shared.kernels.blocks import BLOCK, ROW_BYTES, blocks_for
-from pori_shared.kernels.jit import working_clock
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, blocks_for
+from pori_shared.compiling.jit import working_clock
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, batch_buffer
 from pori_shared.sampling.loss_counts import Stakes

@@ -17,7 +17,7 @@ from tests.support import ROOT
 linux = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's devices")
 
 KERNEL = """
-from pori_shared.kernels.jit import kernel
+from pori_shared.compiling.jit import kernel
 
 @kernel
 def double(x):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from pori import InputError, Network, planning, read_network
-from pori_shared.kernels.blocks import each_instance, empty_rows
+from pori_shared.compiling.blocks import each_instance, empty_rows
 from pori_shared.sampling.instances import RandomInstances
 from tests.support import EXAMPLES, cut_off, multigraphs, objective, random_network
 

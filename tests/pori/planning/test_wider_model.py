@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from pori import InputError, Network, planning
 from pori.planning.valves import with_added
-from pori_shared.kernels.blocks import each_instance, empty_rows
+from pori_shared.compiling.blocks import each_instance, empty_rows
 from pori_shared.sampling.instances import RandomInstances
 from tests.support import (
     EXAMPLES,

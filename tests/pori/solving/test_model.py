@@ -11,7 +11,7 @@ import pori
 from experiments.benchmark.networks import water, water_file
 from pori import InputError, LimitError, Network
 from pori.solving.methods import SAMPLING_METHODS
-from pori_shared.kernels.blocks import empty_rows, unpack
+from pori_shared.compiling.blocks import empty_rows, unpack
 from pori_shared.model.exact_form import never_isolated
 from pori_shared.model.segments import segments
 from pori_shared.sampling.instances import RandomInstances

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 import pori
 from pori.solving import small_jobs
-from pori_shared.kernels.blocks import empty_rows
+from pori_shared.compiling.blocks import empty_rows
 from pori_shared.model.exact_form import exact_form
 from pori_shared.sampling.instances import RandomInstances
 from pori_shared.sampling.streams import plain_blocks

@@ -7,8 +7,8 @@ from scipy import stats
 
 import pori
 from pori import InputError, Network
+from pori_shared.compiling.blocks import empty_rows, unpack
 from pori_shared.intervals import effective_size
-from pori_shared.kernels.blocks import empty_rows, unpack
 from pori_shared.losses import Losses
 from pori_shared.sampling.instances import drawn_instances
 from pori_shared.sampling.loss_counts import LossCounts, Stakes

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import pori
-from pori_shared.kernels.blocks import BLOCK, empty_rows, unpack
+from pori_shared.compiling.blocks import BLOCK, empty_rows, unpack
 from pori_shared.network import Network
 from pori_shared.sampling import bernoulli, streams
 from pori_shared.sampling.instances import RandomInstances

@@ -15,7 +15,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, overload, register_model
 
-from pori_shared.kernels.blocks import WORDS
+from pori_shared.compiling.blocks import WORDS
 
 Lanes = Any
 """How kernels annotate such a value; it exists only in compiled code."""

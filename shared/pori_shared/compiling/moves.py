@@ -6,8 +6,8 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from pori_shared.kernels.blocks import ROW_BYTES
-from pori_shared.kernels.lanes import (
+from pori_shared.compiling.blocks import ROW_BYTES
+from pori_shared.compiling.lanes import (
     LANES,
     WORD,
     address_of,

@@ -10,7 +10,7 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.core import event
 
-from pori_shared.kernels.cache import ForgivingCache
+from pori_shared.compiling.cache import ForgivingCache
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _log = logging.getLogger("pori")

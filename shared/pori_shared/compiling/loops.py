@@ -51,7 +51,7 @@ def numba_with_helpers() -> Any:
     import numba
     from numba.extending import register_jitable
 
-    import pori_shared.kernels.jit  # noqa: F401  # announces a pause, and keeps it out of timings
+    import pori_shared.compiling.jit  # noqa: F401  # announces a pause, and keeps it out of timings
 
     while _unregistered:
         register_jitable(**_HELPER_OPTIONS)(_unregistered.pop())
@@ -69,7 +69,7 @@ def _dispatcher(function: Callable[..., Any]) -> Any:
 
 def keep_on_disk(compiler: Any, function: Callable[..., Any]) -> None:
     """What numba's `cache=True` does, with a cache that may be damaged or read-only."""
-    from pori_shared.kernels.cache import ForgivingCache
+    from pori_shared.compiling.cache import ForgivingCache
 
     with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
         compiler._cache = ForgivingCache(function)
