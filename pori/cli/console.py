@@ -13,10 +13,12 @@ import typer
 from pori.views.tables import printable
 from pori_shared.errors import PoriError
 from pori_shared.progress import Progress
+from pori_shared.words import options_spelled
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _BAR_AFTER_SECONDS = 0.5
 _LINE_EVERY_SECONDS = 5.0
+_FLAGS_NAMED_OTHERWISE: dict[str, str] = {}
 
 
 def new_app(summary: str) -> typer.Typer:
@@ -42,7 +44,8 @@ def run_app(app: typer.Typer, name: str) -> None:
     logging.getLogger("pori").handlers = [_NoteHandler()]
     try:
         try:
-            app(prog_name=name)
+            with options_spelled(as_flag):
+                app(prog_name=name)
         finally:
             sys.stdout.flush()  # at exit, a full disk could no longer be reported
     except PoriError as error:
@@ -59,6 +62,14 @@ def run_app(app: typer.Typer, name: str) -> None:
         if _is_interrupt(stop):
             _stop("interrupted", INTERRUPTED)
         raise
+
+
+def as_flag(name: str, value: object) -> str:
+    """A Python keyword and its value, as they are typed on the command line."""
+    flag = _FLAGS_NAMED_OTHERWISE.get(name, name.strip("_").replace("_", "-"))
+    if value is False:
+        return f"--no-{flag}"
+    return f"--{flag}" if value is None or value is True else f"--{flag} {value}"
 
 
 def note(*lines: str) -> None:
