@@ -28,13 +28,13 @@ from pori_shared.errors import InputError, LimitError
 from pori_shared.files import PathLike
 from pori_shared.network import Network
 
-Graph = Any
+GraphLike = Any
 """A list of edges, a networkx graph, a `Network`, or a `Frontier` with its order fixed."""
 
 _MOST_FRONTIER_ENTRIES = 10_000_000
 
 
-def frontier_of(graph: Graph, order: str = "auto") -> Frontier:
+def frontier_of(graph: GraphLike, order: str = "auto") -> Frontier:
     """Order the graph's edges: "auto" for a narrow frontier, "given", "bfs" or "random"."""
     if isinstance(graph, Frontier):
         return graph
@@ -94,13 +94,13 @@ def path_spec(frontier: Frontier, s: Vertex, t: Vertex) -> Spec[Any]:
     return PathSpec.between(frontier, s, t)
 
 
-def paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
+def paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
     """The simple paths from s to t. Of directions, only a `Network`'s one-way links count."""
     spec = path_spec(frontier_of(graph), s, t)
     return _joining(spec, (s, t)) if isinstance(spec, PathSpec) else build(spec, None)
 
 
-def directed_paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
+def directed_paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
     """The simple paths from s to t that pass each edge from its first end to its second.
 
     A `Network` or a `Frontier` that says which of its edges are one-way is taken at its word.
@@ -122,43 +122,43 @@ def directed_paths(graph: Graph, s: Vertex, t: Vertex) -> Family:
     return build(DirectedPathSpec(frontier, s, t, [True] * len(frontier.edges)), None)
 
 
-def cycles(graph: Graph) -> Family:
+def cycles(graph: GraphLike) -> Family:
     """The simple cycles."""
     return build(CycleSpec(frontier_of(graph)), None)
 
 
-def matchings(graph: Graph) -> Family:
+def matchings(graph: GraphLike) -> Family:
     """The sets of edges of which no two share a vertex."""
     return build(MatchingSpec(frontier_of(graph)), None)
 
 
-def spanning_trees(graph: Graph) -> Family:
+def spanning_trees(graph: GraphLike) -> Family:
     """The sets of edges that join all vertices without a cycle."""
     frontier = frontier_of(graph)
     return _joining(SpanningTreeSpec(frontier), frontier.vertices)
 
 
-def forests(graph: Graph, roots: Iterable[Vertex]) -> Family:
+def forests(graph: GraphLike, roots: Iterable[Vertex]) -> Family:
     """The spanning forests with exactly one of the roots in each tree."""
     return build(ForestSpec(frontier_of(graph), roots), None)
 
 
-def cuts(graph: Graph, s: Vertex, t: Vertex) -> Family:
+def cuts(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
     """The minimal sets of edges whose removal parts s from t."""
     return build(CutSpec(frontier_of(graph), s, t), None)
 
 
-def connecting(graph: Graph, terminals: Iterable[Vertex]) -> Family:
+def connecting(graph: GraphLike, terminals: Iterable[Vertex]) -> Family:
     """The sets of edges that join the terminals, whatever other edges they hold."""
     return build(ConnectingSpec(frontier_of(graph), terminals), None)
 
 
-def partitions(graph: Graph, k: int) -> Family:
+def partitions(graph: GraphLike, k: int) -> Family:
     """The partitions of the vertices into k connected parts, as the edges inside the parts."""
     return build(PartitionSpec(frontier_of(graph), k), None)
 
 
-def with_degrees(graph: Graph, degrees: Degrees, connected: bool = False) -> Family:
+def with_degrees(graph: GraphLike, degrees: Degrees, connected: bool = False) -> Family:
     """The sets of edges that give each vertex an allowed degree.
 
     Args:
@@ -169,7 +169,7 @@ def with_degrees(graph: Graph, degrees: Degrees, connected: bool = False) -> Fam
     return build(DegreeSpec(frontier_of(graph), degrees, connected), None)
 
 
-def power_set(graph: Graph, edges: Iterable[Edge | Hashable] | None = None) -> Family:
+def power_set(graph: GraphLike, edges: Iterable[Edge | Hashable] | None = None) -> Family:
     """Every subset of these edges of the graph, or of all of them."""
     frontier = frontier_of(graph)
     levels = range(len(frontier.edges)) if edges is None else {frontier.level(e) for e in edges}

@@ -1,17 +1,23 @@
-"""The search for wide graphs and those with hubs: order a coarser graph, then lift and anneal."""
+"""The search for wide graphs and those with hubs: order a coarser graph, then lift and anneal.
 
+Eliminating a vertex of least degree and joining its neighbours, again and again, is how a tree
+decomposition is found. Stopped part of the way, it leaves the backbone: a hub's many small
+neighbours are gone, and with them what leads a search astray. In any order of what is left, an
+eliminated vertex's neighbours are on the frontier together at some point, and it is put back there.
+"""
+
+import heapq
 import math
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from pizdd.order.annealing import annealed, closing_widths
 from pizdd.order.beam_search import beam_seconds, closing_order
-from pizdd.order.candidates import Candidates
-from pizdd.order.canonical import shape_numbers
-from pizdd.order.coarsening import coarser_graphs
-from pizdd.order.widths import WIDEST
-from pori_shared.arrays import Indices
-from pori_shared.topology import Adjacency
+from pizdd.order.widths import WIDEST, Candidates
+from pori_shared.arrays import Flags, Indices, Ints, Words
+from pori_shared.topology import Adjacency, adjacency
 
 # Each round is (beam, sweeps, the most coarse graphs to try, the width past which it is the last).
 _ROUNDS = (
@@ -27,6 +33,11 @@ _STARTS = 4
 _STALLED = 0.9  # of the predicted time before the round
 _SECONDS_PER_MOVE = 4e-7
 _SECONDS_TO_COARSEN = 2e-5  # by vertex
+_KEPT = 0.6  # of the vertices, from one graph to the next
+_SMALLEST = 12
+_MOST_DEGREE = 14
+_END = -1
+_COLOURING_ROUNDS = 40
 
 
 def search_coarser_graphs(candidates: Candidates) -> None:
@@ -69,3 +80,82 @@ def _best_beam(graph: Adjacency, beam: int, random: np.random.Generator) -> Indi
         if (closing := closing_order(graph, first, beam, WIDEST)) is not None:
             found.append(closing)
     return min(found, key=lambda order: (3.0 ** closing_widths(graph, order)).sum(), default=None)
+
+
+class Coarser(NamedTuple):
+    graph: Adjacency
+    kept: list[int]
+    """What each of its vertices is in the finer graph."""
+    eliminated: list[tuple[int, set[int]]]
+    """The others in turn, each with its neighbours at that time."""
+
+    def lifted(self, closing: Indices) -> Indices:
+        """The finer graph's order: each eliminated vertex closes just before its first neighbour.
+
+        Its neighbours were joined to each other, so the last of them to be put back is the first.
+        """
+        order = [self.kept[v] for v in closing.tolist()]
+        rank = {v: place for place, v in enumerate(order)}
+        before = {later: earlier for earlier, later in pairwise([_END, *order, _END])}
+        for turn, (v, neighbours) in enumerate(reversed(self.eliminated), 1):
+            first = min(neighbours, key=rank.__getitem__)
+            before[v], before[first], rank[v] = before[first], v, -turn
+        backwards, v = [], _END
+        while (v := before[v]) != _END:
+            backwards.append(v)
+        return np.array(backwards[::-1], np.int32)
+
+
+def coarser_graphs(graph: Adjacency) -> list[Coarser]:
+    """Each is made from the one before, until it is tiny or every degree is too high."""
+    found = []
+    while (n := len(graph.start) - 1) > _SMALLEST:
+        coarser = _coarsened(graph, int(_KEPT * n))
+        if len(coarser.kept) > 0.9 * n:
+            break
+        found.append(coarser)
+        graph = coarser.graph
+    return found
+
+
+def _coarsened(graph: Adjacency, keep: int) -> Coarser:
+    flat = graph.neighbour.tolist()
+    around = {v: set(flat[a:b]) for v, (a, b) in enumerate(pairwise(graph.start.tolist()))}
+    waiting, eliminated = sorted((len(near), v) for v, near in around.items()), []
+    while len(around) > keep and waiting[0][0] <= _MOST_DEGREE:
+        degree, v = heapq.heappop(waiting)
+        if v in around and degree == len(around[v]):
+            eliminated.append((v, near := around.pop(v)))
+            for w in near:
+                around[w] |= near
+                around[w] -= {v, w}
+                heapq.heappush(waiting, (len(around[w]), w))
+    number = {v: k for k, v in enumerate(around)}
+    ends = [(k, number[w]) for v, k in number.items() for w in sorted(around[v]) if v < w]
+    return Coarser(adjacency(len(number), np.array(ends, np.int32)), list(around), eliminated)
+
+
+def shape_numbers(graph: Adjacency, marked: Flags) -> Ints:
+    """Number the vertices by the graph's shape, so that a search does not depend on a file's rows.
+
+    By colour refinement: a vertex's colour becomes a hash of its own and its neighbours'.
+    When that parts no more vertices, one of those that are still alike is singled out. Almost
+    always they are mirror images, so it does not matter which. Every vertex has a neighbour.
+    """
+    degree, colour, colours = np.diff(graph.start), marked.astype(np.uint64), 0
+    for _ in range(_COLOURING_ROUNDS):
+        around = np.add.reduceat(_hashed(colour)[graph.neighbour], graph.start[:-1])
+        colour = _hashed(colour + _hashed(around))
+        distinct, first, count = np.unique(colour, return_index=True, return_counts=True)
+        if len(distinct) == len(colour):
+            break
+        if len(distinct) == colours:
+            alike = first[count > 1]
+            colour[alike[degree[alike].argmax()]] ^= np.uint64(1)
+        colours = len(distinct)
+    return np.argsort(np.argsort(colour, kind="stable"))
+
+
+def _hashed(words: Words) -> Words:
+    mixed: Words = (words + np.uint64(1)) * np.uint64(0x9E3779B97F4A7C15)
+    return mixed ^ mixed >> np.uint64(29)

@@ -4,8 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pizdd.order.candidates import Candidates, Cost
-from pizdd.order.widths import WIDEST, frontier_widths
+from pizdd.order.widths import WIDEST, Candidates, Cost, frontier_widths
 from pori_shared.arrays import Indices, Ints
 from pori_shared.topology import component_labels
 

@@ -62,7 +62,7 @@ def new_space(job: Job, nodes: int, level_nodes: int) -> Space:
     )
 
 
-class Search:
+class CompiledSearch:
     """Builds diagrams one after another, in memory that it keeps. Each has the same cells."""
 
     def __init__(self) -> None:

@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
 from pizdd.search.limits import NODE_LIMIT as NODE_LIMIT
 from pizdd.search.limits import check_size
-from pizdd.search.mistakes import StateCheck
-from pizdd.search.spec import Accept, Spec, Verdict
+from pizdd.search.spec import Accept, Spec, StateCheck, Verdict
 from pori_shared.progress import Progress, silent
 
 

@@ -8,13 +8,13 @@ from pizdd.diagrams.packed import Packed
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.limits import COMPILED_NODE_LIMIT, NODE_LIMIT
 from pizdd.search.plain import grow, reduced
-from pizdd.search.spec import Spec, twin_of
+from pizdd.search.spec import Spec, compiled_version
 from pori_shared.compiling.loops import worth_compiling
 from pori_shared.errors import InputError
 from pori_shared.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from pizdd.search.compiled import Search
+    from pizdd.search.compiled import CompiledSearch
 
 
 class Built(NamedTuple):
@@ -38,17 +38,17 @@ class Searcher:
         self._engine = engine
 
     @cached_property
-    def compiled(self) -> "Search":
-        from pizdd.search.compiled import Search
+    def compiled(self) -> "CompiledSearch":
+        from pizdd.search.compiled import CompiledSearch
 
-        return Search()
+        return CompiledSearch()
 
     def build(
         self, spec: Spec[Any] | CompiledSpec, node_limit: int | None, progress: Progress = silent
     ) -> Built:
         """Without a node limit, each search has its own default."""
         if not isinstance(spec, CompiledSpec):
-            twin = twin_of(spec) if self._compiles(spec) else None
+            twin = compiled_version(spec) if self._compiles(spec) else None
             if twin is None:
                 grown = grow(spec, NODE_LIMIT if node_limit is None else node_limit, None, progress)
                 return Built(reduced(grown), grown.level_sizes, "python")

@@ -2,9 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
+from types import GeneratorType, NoneType
 from typing import Any, ClassVar, Generic, TypeVar
 
-from pizdd.search.compiled_spec import CompiledSpec
+import numpy as np
+
+from pizdd.search.compiled_spec import CompiledSpec, Outcome
 from pizdd.search.frontier import Frontier
 from pori_shared.errors import InputError
 
@@ -84,7 +87,7 @@ class Spec(ABC, Generic[State]):
         return None
 
 
-def twin_of(spec: Spec[Any]) -> CompiledSpec | None:
+def compiled_version(spec: Spec[Any]) -> CompiledSpec | None:
     """The spec's twin, unless a subclass or a replaced method may have changed the family."""
     kind = type(spec)
     if "twin" not in vars(kind) or {"root", "child"} & vars(spec).keys():
@@ -101,3 +104,51 @@ def renumbered(labels: Iterable[int]) -> tuple[int, ...]:
     """
     new = {0: 0}
     return tuple([new.setdefault(label, len(new)) for label in labels])
+
+
+_ONE_USE = {GeneratorType, map, filter, zip}
+_DOUBTFUL: tuple[set[type], ...] = ({bool, np.bool_}, {NoneType})
+"""These are states only in a spec whose root is one."""
+
+
+class StateCheck:
+    """Catches a wrong return that would pass for a state: the root's when made, a child's when
+    called.
+    """
+
+    def __init__(self, spec: Spec[Any], root: object) -> None:
+        self._spec, self._name = spec, type(spec).__name__
+        self._refused = _ONE_USE.union(*(kind for kind in _DOUBTFUL if type(root) not in kind))
+        if fault := self._fault(root):
+            raise InputError(f"{self._name}.root returned {fault}")
+
+    def __call__(self, state: object, level: int, take: bool) -> None:
+        if fault := self._fault(state):
+            edge = f"{'taking' if take else 'skipping'} edge {self._spec.frontier.edges[level]}"
+            raise InputError(f"at level {level}, {edge}, {self._name}.child returned {fault}")
+
+    def _fault(self, state: object) -> str | None:
+        if type(state) in self._refused:
+            hint = " (is a `return` missing?)" if state is None else ""
+            return (
+                f"{state!r}{hint}. Return the next state, such as a tuple; Reject() to drop the "
+                "branch; or Accept() to finish it"
+            )
+        if isinstance(state, type) and issubclass(state, Verdict):
+            return f"the class {state.__name__}. Return {state.__name__}(), with the parentheses"
+        if isinstance(state, Outcome):
+            return f"pizdd.{state.name}, which is for a CompiledSpec. Return a state or a verdict"
+        if type(state) is tuple and state and _is_verdict(state[0]) | _is_verdict(state[-1]):
+            return 'a tuple with a verdict in it. Return one or the other, as in Reject("reason")'
+        try:
+            hash(state)
+        except TypeError:
+            return (
+                f"{state!r:.60}, a {type(state).__name__} that cannot be hashed. Return a tuple in "
+                "place of a list, and a frozenset in place of a set"
+            )
+        return None
+
+
+def _is_verdict(value: object) -> bool:
+    return value is Reject or value is Accept or isinstance(value, Verdict)

@@ -10,7 +10,7 @@ import pizdd
 import pori
 from experiments.benchmark.networks import grid
 from pizdd.order.by_name import ORDERS
-from pizdd.search.spec import twin_of
+from pizdd.search.spec import compiled_version
 
 
 def multigraph(draw, most_vertices, most_edges):
@@ -139,7 +139,7 @@ def test_the_compiled_twin_gives_the_same_reduced_diagram_in_every_order(case):
         network = multigraph(draw, 8, 14)
         for order in ORDERS:
             spec, _ = case(pizdd.frontier_of(network, order), draw)
-            if twin := twin_of(spec):
+            if twin := compiled_version(spec):
                 plain, compiled = pizdd.build(spec, engine="python"), pizdd.build(twin)
                 assert (compiled.size, compiled.to_dot()) == (plain.size, plain.to_dot())
                 compared += plain.size > 0

@@ -12,8 +12,7 @@ from pizdd.exact import core, cost
 from pizdd.exact.solver import ExactSolver
 from pizdd.order import annealing
 from pizdd.order.beam_search import closing_order
-from pizdd.order.canonical import shape_numbers
-from pizdd.order.coarsening import coarser_graphs
+from pizdd.order.multilevel import coarser_graphs, shape_numbers
 from pizdd.order.narrow import narrow_order
 from pizdd.order.widths import frontier_widths
 from pori_shared.topology import adjacency
