@@ -53,6 +53,22 @@ def test_one_way_streets_and_roundabouts(write):
     assert isolation(network)["5"] == pytest.approx(1 - 0.9**3)
 
 
+@pytest.mark.parametrize(
+    ("tags", "one_way"),
+    [
+        ({"highway": "motorway"}, True),
+        ({"highway": "motorway", "oneway": "no"}, False),
+        ({"highway": "motorway", "oneway": "reversible"}, False),
+        ({"highway": "trunk"}, False),
+        ({"junction": "circular"}, True),
+    ],
+)
+def test_a_motorway_is_one_way_unless_tagged_otherwise(write, tags, one_way):
+    path = write(extract(NODES, way(1, [1, 2], **tags)))
+    result = isolation(read_network(path, one_way=True, sources=[2], failure=0.1))
+    assert result["1"] == pytest.approx(1 if one_way else 0.1)
+
+
 def test_a_way_is_clipped_where_it_leaves_and_comes_back(write):
     network = read_network(write(extract(NODES, way(1, [90, 1, 2, 91, 3, 4, 92, 5]))))
     assert network.links == (("1", "2"), ("3", "4")) and noted(network, "clipped 1 road")
