@@ -11,7 +11,7 @@ from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 from pori_shared.extensions import provide
 
 if TYPE_CHECKING:
-    from pori.io.instance_file import read_instances
+    from pori.io.formats.instances import read_instances
     from pori.io.reading import read_network, write_instances
     from pori.planning.cuts import Cut, Explanation, why, why_all
     from pori.planning.findings import assess
@@ -60,7 +60,7 @@ _HOMES = {
     "compare": "pori.solving.comparison",
     "isolation": "pori.solving.methods",
     "plot": "pori.views.plots.result",
-    "read_instances": "pori.io.instance_file",
+    "read_instances": "pori.io.formats.instances",
     "read_network": "pori.io.reading",
     "write_instances": "pori.io.reading",
     "write_report": "pori.views.pages.report",
@@ -68,11 +68,11 @@ _HOMES = {
 }
 
 provide(
-    networkx_arguments="pori.io.graphs.networkx_graph",
+    networkx_arguments="pori.io.networkx_graph",
     network_from_pandas="pori.io.frames",
-    network_from_wntr="pori.io.water.wntr_model",
-    result_to_pandas="pori.io.frames",
-    result_to_geopandas="pori.io.frames",
+    network_from_wntr="pori.io.wntr_model",
+    result_to_pandas="pori.io.writing.frames",
+    result_to_geopandas="pori.io.writing.frames",
     result_html="pori.views.summary",
     rows_to_pandas="pori.views.frames",
     rows_to_geopandas="pori.views.frames",

@@ -18,7 +18,7 @@ def networks(
     """
     import paper_networks
     from paper_networks.catalogue import CAVEATS
-    from pori.io.records import link_columns
+    from pori.io.writing.records import link_columns
     from pori.views.summary import network_title
 
     if name is not None:

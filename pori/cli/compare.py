@@ -33,7 +33,7 @@ def compare(
     pori compare hanoi
     pori compare network5 --engine compiled --methods zdd-paper,bfs-paper
     """
-    from pori.io.records import provenance
+    from pori.io.writing.records import provenance
     from pori.solving import comparison
     from pori.views.summary import network_document, network_title, provenance_lines
 

@@ -41,7 +41,7 @@ class FileOptions:
 
     def read(self, name: str, **scenario: Any) -> "Network | StoredInstances":
         """Read the file and print its notes."""
-        from pori.io.options import Reading
+        from pori.io.drafts.options import Reading
         from pori.io.reading import read_any
         from pori_shared.network import Network
 

@@ -21,7 +21,7 @@ def sample(
 
     Example: pori sample kobe --instances 1000 --seed 1 --output instances.txt
     """
-    from pori.io.instance_file import instance_lines
+    from pori.io.formats.instances import instance_lines
     from pori.io.reading import storable_instances, write_instances
     from pori_shared.checks import whole_number
 

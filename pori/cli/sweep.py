@@ -58,7 +58,7 @@ def sweep(
 
 
 def _levels(text: str) -> list[float]:
-    from pori.io.tables.cells import number
+    from pori.io.text.numerals import number
 
     try:
         if span := re.fullmatch(r"(.+?)\.\.(.+?)(?::(.+))?", text):

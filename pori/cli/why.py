@@ -61,7 +61,7 @@ def _vertex_meant(network: "Network", typed: str) -> str:
     if name in network:
         return name
     if name.startswith("@"):
-        from pori.io.gis.vertex_at_point import vertex_at_point
+        from pori.io.geo.nearest import vertex_at_point
 
         name, notes = vertex_at_point(network, name)
         note(*notes)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori.flow.dinic import UNREACHED, arcs_of, augment, mean_flow, work_for
-from pori.io.link_values import link_numbers
+from pori.io.text.links import link_numbers
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network, PerLink, Vertex

@@ -12,7 +12,7 @@ from pori.hazard import measures
 from pori.hazard.curves import Lognormal, Poisson
 from pori.hazard.measures import CM_PER_S, INCHES, METRES, PGA, PGV
 from pori.hazard.values import Given, header_of
-from pori.io.link_values import link_flags, link_numbers
+from pori.io.text.links import link_flags, link_numbers
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink

@@ -7,8 +7,8 @@ import numpy as np
 
 from pori.hazard.measures import METRES
 from pori.hazard.values import row_name
-from pori.io.gis import geography
-from pori.io.gis.geography import LON_LAT
+from pori.io.geo import systems
+from pori.io.geo.systems import LON_LAT
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
@@ -25,21 +25,21 @@ class Places:
     """Whether the shaking comes from a map. If not, only distances matter."""
 
     def lon_lat(self, rows: Ints) -> Floats:
-        return geography.to_lon_lat(self._points(rows), self.crs)
+        return systems.to_lon_lat(self._points(rows), self.crs)
 
     def swapped(self, rows: Ints) -> Floats:
         """Where the rows would be if x and y changed places; NaN if nowhere."""
-        return geography.reprojected(self._points(rows)[:, ::-1], self.crs, LON_LAT)
+        return systems.reprojected(self._points(rows)[:, ::-1], self.crs, LON_LAT)
 
     def in_km(self, rows: Ints) -> Floats:
         """Points between which straight distances are kilometres."""
         points, (crs, scale) = self._points(rows), self._ruler
-        return scale * geography.in_space(points, crs)
+        return scale * systems.in_space(points, crs)
 
     def link_km(self) -> Floats:
         """Each link's length as it is drawn."""
         crs, scale = self._ruler
-        return scale * geography.line_lengths(self._lines, crs)
+        return scale * systems.line_lengths(self._lines, crs)
 
     @cached_property
     def crs(self) -> str | None:
@@ -63,14 +63,14 @@ class Places:
 
     def _could_be_degrees(self) -> bool:
         if self.network.crs is not None:
-            return geography.in_degrees(np.zeros((1, 2)), self.network.crs)
+            return systems.in_degrees(np.zeros((1, 2)), self.network.crs)
         return (self._stretch(None) or 1e5) > 1e4  # metres in a unit
 
     @cached_property
     def _ruler(self) -> tuple[str | None, float]:
         """The system to measure in, and the kilometres in what it then gives."""
         network = self.network
-        if self.on_earth or geography.system(network.crs) is not None:
+        if self.on_earth or systems.system(network.crs) is not None:
             return self.crs, 0.001
         metres, points = self._stretch(None), self._known_points
         farthest, extent = np.abs(points).max(), np.ptp(points, axis=0).max()
@@ -95,7 +95,7 @@ class Places:
         network = self.network
         if network.length is None or network.length_unit is None:
             return None
-        drawn = geography.line_lengths(self._lines, crs)
+        drawn = systems.line_lengths(self._lines, crs)
         known = (network.length > 0) & (drawn > 0)
         ratios = network.length[known] / drawn[known]
         return METRES[network.length_unit] * float(np.median(ratios)) if known.any() else None
@@ -149,7 +149,7 @@ class Places:
 def midpoints(lines: Lines, crs: str | None) -> Floats:
     """The point halfway along each line."""
     first, last = lines.start[:-1], lines.start[1:] - 1
-    steps = np.linalg.norm(np.diff(geography.in_space(lines.points, crs), axis=0), axis=1)
+    steps = np.linalg.norm(np.diff(systems.in_space(lines.points, crs), axis=0), axis=1)
     steps[last[:-1]] = 0.0  # from the end of one line to the start of the next
     along = np.concatenate(([0.0], np.cumsum(np.nan_to_num(steps))))
     halfway = (along[first] + along[last]) / 2
@@ -157,6 +157,6 @@ def midpoints(lines: Lines, crs: str | None) -> Floats:
     before = np.maximum(after - 1, first)
     share = (halfway - along[before]) / np.maximum(along[after] - along[before], 1e-300)
     step = lines.points[after] - lines.points[before]
-    if geography.in_degrees(lines.points, crs):
+    if systems.in_degrees(lines.points, crs):
         step[:, 0] = (step[:, 0] + 180) % 360 - 180  # the short way round
     return np.asarray(lines.points[before] + share[:, None] * step)

@@ -16,7 +16,7 @@ from pori.hazard.measures import Measure
 from pori.hazard.motions import Motion, Scattered
 from pori.hazard.sources import PlainSource, Source
 from pori.hazard.values import header_of
-from pori.io.gis.geography import LON_LAT, reprojected
+from pori.io.geo.systems import LON_LAT, reprojected
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
 

@@ -13,7 +13,7 @@ from pori.hazard.measures import MODEL, Measure
 from pori.hazard.motions import Motion, Scattered
 from pori.hazard.places import Places
 from pori.hazard.values import row_name
-from pori.io.gis.geography import LON_LAT, in_space
+from pori.io.geo.systems import LON_LAT, in_space
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 

@@ -12,7 +12,7 @@ from pori.hazard.measures import MODEL, PGV, Measure
 from pori.hazard.motions import Listed, Motion, Scattered
 from pori.hazard.places import SWAPPED, Places
 from pori.hazard.values import Given, header_of, row_name, row_numbers
-from pori.io.gis.geography import LON_LAT, in_space
+from pori.io.geo.systems import LON_LAT, in_space
 from pori.io.shaking.openquake import Fields
 from pori.io.shaking.shakemap import Grid
 from pori_shared.arrays import Floats, Ints

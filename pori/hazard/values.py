@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from pori.io.link_values import is_number, link_column, link_numbers
-from pori.io.tables.cells import Column, as_cell
-from pori.io.tables.headers import find_named
+from pori.io.text.cells import Column, as_cell
+from pori.io.text.headers import find_named
+from pori.io.text.links import is_number, link_column, link_numbers
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink

@@ -1,1 +1,5 @@
-"""Files and other libraries' objects, in and out. Each reader fills a `Draft`."""
+"""Files and other libraries' objects, in and out.
+
+Reading runs one way: `text` and `geo`, then `formats`, whose readers return `drafts`, then
+`building`. The modules here are the entrances. `writing` goes the other way.
+"""

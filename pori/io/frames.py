@@ -1,4 +1,4 @@
-"""pandas and GeoPandas: a network from DataFrames, and rows of vertices or links as DataFrames."""
+"""A network from DataFrames or GeoDataFrames."""
 
 from __future__ import annotations
 
@@ -9,28 +9,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pori.io.draft import Draft, array_columns
-from pori.io.formats import check_options, finished
-from pori.io.gis.extra import gis_library
-from pori.io.gis.features import Features, shapely_lines
-from pori.io.gis.geography import system
-from pori.io.gis.line_network import read_lines
-from pori.io.gis.points import apply_points, as_points
-from pori.io.gis.wkt import draw_links, line_column, wkt_features
-from pori.io.options import Reading
-from pori.io.records import as_numbers, require_coordinates, vertex_fields
-from pori.io.tables import headers
-from pori.io.tables.cells import Column, Values, as_cell
-from pori.io.tables.delimited import read_delimited
-from pori.io.tables.ids import links_between
-from pori.io.tables.link_table import named_ends, read_link_table
-from pori.io.tables.node_table import apply_node_columns
-from pori.io.tables.table import judge_marks
-from pori.io.text import clean
-from pori_shared.arrays import Ints
+from pori.io.drafts.draft import Draft, array_columns, links_between
+from pori.io.drafts.options import Reading
+from pori.io.drafts.points import apply_points, as_points
+from pori.io.drafts.vertices import apply_node_columns
+from pori.io.formats.catalogue import check_options, finished
+from pori.io.formats.lines import read_lines
+from pori.io.formats.link_table import named_ends, read_link_table
+from pori.io.formats.wkt import draw_links, line_column, wkt_features
+from pori.io.geo.features import Features
+from pori.io.text import headers
+from pori.io.text.cells import Column, Values, as_cell
+from pori.io.text.delimited import read_delimited
+from pori.io.text.files import clean
+from pori.io.text.table import judge_marks
 from pori_shared.errors import InputError
 from pori_shared.network import Network
-from pori_shared.results import Result
 
 _LINKS, _NODES = "DataFrame", "the DataFrame of nodes"
 
@@ -67,59 +61,6 @@ def network_from_pandas(links: pd.DataFrame, nodes: Any = None, **given: Any) ->
         _apply_nodes(draft, nodes, options)
     network = finished(draft, kind, options)
     return _with_numbered_vertices(network) if numbered else network
-
-
-def result_to_pandas(result: Result, geo: bool = False) -> pd.DataFrame:
-    """The result's columns and then the vertices' own attributes, in the network's order."""
-    own, attributes = vertex_fields(result)
-    del own["vertex"]
-    own |= {header: as_numbers(cells) for header, cells in attributes.items()}
-    return vertex_frame(result.network, None, own, geo)
-
-
-def result_to_geopandas(result: Result) -> pd.DataFrame:
-    return result_to_pandas(result, geo=True)
-
-
-def vertex_frame(
-    network: Network, rows: Ints | None, columns: Mapping[str, Any], geo: bool = False
-) -> pd.DataFrame:
-    """These vertices, or all, indexed by vertex. With `geo`, a GeoDataFrame of their points."""
-    rows = np.arange(len(network.vertices)) if rows is None else np.asarray(rows, dtype=np.int64)
-    names = [network.vertices[row] for row in rows.tolist()]
-    frame = pd.DataFrame(dict(columns), pd.Index(names, name="vertex", tupleize_cols=False))
-    if not geo:
-        return frame
-    import shapely
-
-    xy = require_coordinates(network)[rows]
-    points = np.where(np.isnan(xy[:, 0]), np.array(None), np.asarray(shapely.points(xy)))
-    return _located(frame, points, network)
-
-
-def link_frame(
-    network: Network, rows: Ints | None, columns: Mapping[str, Any], geo: bool = False
-) -> pd.DataFrame:
-    """These links, or all, indexed by position. With `geo`, a GeoDataFrame of their lines."""
-    rows = np.arange(len(network.ends)) if rows is None else np.asarray(rows, dtype=np.int64)
-    frame = pd.DataFrame(dict(columns), pd.Index(rows, name="link"))
-    if not geo:
-        return frame
-    import shapely
-
-    tips = require_coordinates(network)[network.ends[rows]]
-    lines = network.lines and network.lines.selected(rows)
-    shapes = shapely_lines(lines) if lines else np.full(len(rows), None, dtype=object)
-    straight = shapely.is_missing(shapes) & ~np.isnan(tips).any(axis=(1, 2))
-    shapes[straight] = shapely.linestrings(tips[straight])
-    return _located(frame, shapes, network)
-
-
-def _located(frame: pd.DataFrame, shapes: Any, network: Network) -> pd.DataFrame:
-    geopandas = gis_library("geopandas", "a GeoDataFrame")
-    frame = frame.rename(columns={"geometry": "geometry_"})
-    located: pd.DataFrame = geopandas.GeoDataFrame(frame, geometry=shapes, crs=system(network.crs))
-    return located
 
 
 def _aligned(given: dict[str, Any], links: pd.DataFrame) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 import paper_networks
-from pori.io.formats import read_bundled, read_file
-from pori.io.instance_file import instance_lines
-from pori.io.options import Reading
+from pori.io.drafts.options import Reading
+from pori.io.formats.catalogue import read_bundled, read_file
+from pori.io.formats.instances import instance_lines
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike, atomic_path

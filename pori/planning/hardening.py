@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.link_names import LinkName, find_links
-from pori.io.link_values import link_numbers
+from pori.io.text.links import LinkName, find_links, link_numbers
 from pori.planning.evaluators import Approach, Evaluator
 from pori.planning.link_search import ROUNDING, LinkSearch
 from pori.planning.plans import Plan, Stage, measured_plan

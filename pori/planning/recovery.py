@@ -18,8 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori.hazard.values import columns_named, filled_cells
-from pori.io.link_names import LinkName, find_links
-from pori.io.link_values import link_numbers
+from pori.io.text.links import LinkName, find_links, link_numbers
 from pori_shared.arrays import Indices
 from pori_shared.errors import InputError
 from pori_shared.model.segments import segments

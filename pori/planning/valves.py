@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.link_names import LinkName, find_links
+from pori.io.text.links import LinkName, find_links
 from pori.planning.bridge_tree import intact_decisions
 from pori.planning.evaluators import Approach, Evaluator, demand_at_risk
 from pori.planning.link_search import ROUNDING

@@ -4,7 +4,7 @@ import math
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
-from pori.io.records import network_document, provenance
+from pori.io.writing.records import network_document, provenance
 from pori.views.summary import method_line, network_name, provenance_lines
 from pori.views.tables import Table, shown
 from pori_shared.network import Network

@@ -3,7 +3,7 @@
 from typing import Any
 
 from pori.flow.measures import MEASURES, Importance
-from pori.io.link_names import link_labels
+from pori.io.text.links import link_labels
 from pori.views.summary import network_document, network_title
 from pori.views.tables import Table, shown
 from pori_shared.network import Network

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from pori.flow.measures import MEASURES, Importance
-from pori.io.frames import link_frame, vertex_frame
-from pori.io.link_names import link_labels
-from pori.io.records import provenance
+from pori.io.text.links import link_labels
+from pori.io.writing.frames import link_frame, vertex_frame
+from pori.io.writing.records import provenance
 from pori.planning.plans import Plan
 from pori.planning.rankings import LinkRank, Ranking
 from pori.planning.recovery import Recovery, Repair

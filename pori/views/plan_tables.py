@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from pori.io.link_names import link_labels
-from pori.io.records import provenance
+from pori.io.text.links import link_labels
+from pori.io.writing.records import provenance
 from pori.planning.hardening import Hardening
 from pori.planning.plans import Plan
 from pori.planning.rankings import Ranking, SourceRank, VertexRank

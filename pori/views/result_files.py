@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from pori.io.records import (
+from pori.io.writing.records import (
     link_columns,
     model_line,
     require_coordinates,
@@ -43,7 +43,7 @@ def check_result_format(form: str, path: PathLike | None) -> None:
     if form in _BINARY and path is None:
         raise InputError(f"{_BINARY[form]} needs a file; pass --output result.{form}")
     if form == "gpkg":
-        from pori.io.gis.extra import gis_library
+        from pori.io.geo.features import gis_library
 
         for module in ("pyogrio", "geopandas"):
             gis_library(module, "writing a GeoPackage")
@@ -81,11 +81,11 @@ def result_text(result: Result, form: str) -> str:
     if form == "json":
         return _json_text(result)
     if form == "graphml":
-        from pori.io.graphs.graphml_writer import graphml_text
+        from pori.io.writing.graphml import graphml_text
 
         return graphml_text(result)
     if form == "geojson":
-        from pori.io.gis.geojson import geojson_text
+        from pori.io.writing.geojson import geojson_text
 
         return geojson_text(result)
     table = vertex_table(result)
@@ -102,11 +102,11 @@ def write_result(result: Result, path: PathLike, format: str | None = None) -> N
     form = choose_format(format, path, RESULT_FORMATS)
     check_result_format(form, path)
     if form == "xlsx":
-        from pori.io.tables.workbook_writer import write_workbook
+        from pori.io.writing.workbook import write_workbook
 
         write_workbook({title: (t.headers, t.rows) for title, t in _sheets(result).items()}, path)
     elif form == "gpkg":
-        from pori.io.gis.geopackage import write_geopackage
+        from pori.io.writing.geopackage import write_geopackage
 
         write_geopackage(result, path)
     else:

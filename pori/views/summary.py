@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from pori.io.records import model_line, vertex_columns
-from pori.io.records import network_document as network_document
+from pori.io.writing.records import model_line, vertex_columns
+from pori.io.writing.records import network_document as network_document
 from pori.views.tables import Table, shown
 from pori_shared.network import Network
 from pori_shared.results import Result

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from pori.io.records import model_line, provenance
+from pori.io.writing.records import model_line, provenance
 from pori.solving.sweeps import Sweep, worst_interval
 from pori.views.result_files import with_provenance
 from pori.views.summary import method_line, network_document, network_title

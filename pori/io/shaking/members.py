@@ -5,8 +5,7 @@ import zipfile
 import zlib
 from pathlib import Path, PurePosixPath
 
-from pori.io.archives import ZIP_MAGIC, unpacked
-from pori.io.text import MOST_BYTES, read_bytes
+from pori.io.text.files import MOST_BYTES, ZIP_MAGIC, read_bytes, unpacked
 from pori_shared.errors import InputError, LimitError
 
 

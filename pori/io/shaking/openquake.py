@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pori.io.shaking.members import members
-from pori.io.tables.cells import Column, as_cell
-from pori.io.text import decode
+from pori.io.text.cells import Column, as_cell
+from pori.io.text.files import decode
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike

@@ -7,7 +7,7 @@ from xml.etree.ElementTree import Element, ParseError
 import numpy as np
 
 from pori.io.shaking.members import members
-from pori.io.text import decode
+from pori.io.text.files import decode
 from pori_shared.arrays import Flags, Floats
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.gis.geography import flattened, in_degrees
+from pori.io.geo.systems import flattened, in_degrees
 from pori_shared.arrays import Floats, Ints
 from pori_shared.network import Network
 from pori_shared.topology import adjacency, component_labels

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pori.io.records import model_line
+from pori.io.writing.records import model_line
 from pori.views.plots import curves
 from pori.views.plots.canvas import literal, save
 from pori.views.summary import method_line, network_name

@@ -11,7 +11,7 @@ from scipy import stats
 
 import pori
 from pori import InputError, Network, hazard
-from pori.io.gis.geography import from_lon_lat
+from pori.io.geo.systems import from_lon_lat
 from tests.support import EXAMPLES
 
 ROADS = {"fragility": "lognormal", "median": 0.4, "beta": 0.6}

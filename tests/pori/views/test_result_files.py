@@ -9,7 +9,7 @@ import pyogrio
 import pytest
 
 from pori import Network, isolation, read_network, write_result
-from pori.io.records import result_header, vertex_records
+from pori.io.writing.records import result_header, vertex_records
 from pori.views import result_files, tables
 from tests.pori.io.gis.shapes import A, B, C, D, noted, streets
 from tests.support import EXAMPLES

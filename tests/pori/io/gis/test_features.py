@@ -2,8 +2,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from pori.io.gis import geography
-from pori.io.gis.features import distinct
+from pori.io.geo import systems
+from pori.io.geo.features import distinct
 from pori_shared.lines import Lines
 
 NUMBERS = st.sampled_from([0.0, -0.0, 1.0, 2.0, 1e-9, 1e14])  # beside 1e14, 1e-9 is lost in a sum
@@ -18,6 +18,6 @@ def test_distinct_points_are_numbered_as_a_dict_would_number_them(points):
 
 
 def test_lines_are_measured_across_the_batches_of_points(monkeypatch):
-    monkeypatch.setattr(geography, "_POINTS_AT_ONCE", 2)
+    monkeypatch.setattr(systems, "_POINTS_AT_ONCE", 2)
     lines = Lines.of([None, [(0, 0), (3, 4), (3, 6), (3, 7)], [(9, 9), (9, 10), (9, 12)]])
-    assert geography.line_lengths(lines, None).tolist() == [0, 8, 3]
+    assert systems.line_lengths(lines, None).tolist() == [0, 8, 3]

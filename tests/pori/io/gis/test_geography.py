@@ -3,7 +3,7 @@ import pyproj
 import pytest
 
 from pori import InputError
-from pori.io.gis import geography
+from pori.io.geo import systems
 from pori_shared.lines import Lines
 
 WGS84 = pyproj.Geod(ellps="WGS84")
@@ -31,9 +31,9 @@ def test_lengths_are_on_the_ground_and_points_come_back(crs, lon, lat):
     long = [(lon, lat), (lon - 2, lat + 1)]
     lines = Lines.of([projected(short, crs), None, projected(long, crs)])
     expected = [WGS84.line_length(*zip(*short, strict=True)), 0, WGS84.inv(*long[0], *long[1])[2]]
-    assert geography.line_lengths(lines, crs) == pytest.approx(expected, rel=3e-5)
-    assert geography.to_lon_lat(lines.points, crs) == pytest.approx(np.array(short + long))
-    assert geography.from_lon_lat(np.array(long[:1]), crs) == pytest.approx(lines.points[:1])
+    assert systems.line_lengths(lines, crs) == pytest.approx(expected, rel=3e-5)
+    assert systems.to_lon_lat(lines.points, crs) == pytest.approx(np.array(short + long))
+    assert systems.from_lon_lat(np.array(long[:1]), crs) == pytest.approx(lines.points[:1])
 
 
 @pytest.mark.parametrize(
@@ -54,22 +54,22 @@ def test_lengths_are_on_the_ground_and_points_come_back(crs, lon, lat):
     ],
 )
 def test_degrees_are_known_by_any_name(crs):
-    assert geography.in_degrees(np.array([[10.7, 59.9]]), crs)
+    assert systems.in_degrees(np.array([[10.7, 59.9]]), crs)
 
 
 @pytest.mark.parametrize("crs", [None, "foo", "EPSG:0", "EPSG:5703"])
 def test_without_a_system_there_are_map_units_and_no_longitudes(crs):
-    assert geography.line_lengths(Lines.of([[(0, 0), (3, 4)]]), crs).tolist() == [5]
+    assert systems.line_lengths(Lines.of([[(0, 0), (3, 4)]]), crs).tolist() == [5]
     with pytest.raises(InputError, match="--crs"):
-        geography.to_lon_lat(np.zeros((1, 2)), crs)
+        systems.to_lon_lat(np.zeros((1, 2)), crs)
 
 
 def test_unknown_points_stay_unknown_and_impossible_ones_are_refused():
-    assert np.isnan(geography.to_lon_lat(np.full((2, 2), np.nan), "EPSG:3857")).all()
+    assert np.isnan(systems.to_lon_lat(np.full((2, 2), np.nan), "EPSG:3857")).all()
     with pytest.raises(InputError, match="500000:6000000 is nowhere"):
-        geography.to_lon_lat(np.array([[5e5, 6e6]]), "EPSG:4326")
+        systems.to_lon_lat(np.array([[5e5, 6e6]]), "EPSG:4326")
 
 
 def test_a_drawing_is_not_torn_at_longitude_180():
-    flat = geography.flattened(np.array([[179.9, 0], [-179.9, 0]]), "EPSG:4326")
+    flat = systems.flattened(np.array([[179.9, 0], [-179.9, 0]]), "EPSG:4326")
     assert flat[1, 0] - flat[0, 0] == pytest.approx(22_239, abs=1)

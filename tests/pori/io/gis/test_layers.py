@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from pori import InputError, LimitError, read_network
-from pori.io.gis import layers
+from pori.io.formats import layers
 from tests.pori.io.gis.shapes import METRES, A, B, C, D, noted, places, streets
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning", "ignore::RuntimeWarning")

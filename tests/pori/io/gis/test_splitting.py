@@ -5,7 +5,7 @@ import pytest
 import shapely
 
 from pori import read_network
-from pori.io.gis import splitting
+from pori.io.geo import junctions
 from tests.pori.io.gis.shapes import noted
 
 ROAD = [[1000, 0], [1500, 0], [2000, 0]]
@@ -95,6 +95,6 @@ def test_the_grid_that_rules_out_lines_loses_no_junction(read, monkeypatch, seed
     starts = random.uniform(1000, 4000, (100, 1, 2))
     lines = (starts + np.cumsum(random.uniform(-99, 99, (100, 3, 2)), axis=1)).tolist()
     quick = read(*lines, split=True, snap=20)
-    monkeypatch.setattr(splitting, "_tips_around", lambda plan, *_: np.full(len(plan), 3))
+    monkeypatch.setattr(junctions, "_tips_around", lambda plan, *_: np.full(len(plan), 3))
     assert noted(quick, "were split")
     assert quick.geometry == read(*lines, split=True, snap=20).geometry

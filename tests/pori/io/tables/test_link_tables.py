@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 from pori import InputError, LimitError, read_network
-from pori.io import text
+from pori.io.text import files
 
 CLEAN = "u,v,failure\nJosé,007,0.05\n007,7,0.5\n7,José,0.125\n"
 LINKS = (("José", "007"), ("007", "7"), ("7", "José"))
@@ -226,11 +226,11 @@ def test_limits_of_size(write, monkeypatch):
     file = io.BytesIO()
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/sharedStrings.xml", bytes(10**6))
-    monkeypatch.setattr(text, "MOST_BYTES", 10**5)
+    monkeypatch.setattr(files, "MOST_BYTES", 10**5)
     with pytest.raises(LimitError, match="unpacks to more"):
         read_network(write(file.getvalue()))
     with pytest.raises(LimitError, match="over the limit"):
         read_network(write("1,2\n" * 10**5))
-    monkeypatch.setattr(text, "MOST_ROWS", 10)
+    monkeypatch.setattr(files, "MOST_ROWS", 10)
     with pytest.raises(LimitError, match="10 rows"):
         read_network(write("1,2\n" * 11))

@@ -16,8 +16,7 @@ import pandas as pd
 import pytest
 
 from pori import InputError, LimitError, read_network
-from pori.io import text
-from pori.io.tables import delimited, table
+from pori.io.text import delimited, files, table
 
 LINKS = b"u,v\nA,B\nB,C\n"
 
@@ -282,7 +281,7 @@ def test_compressed_files(write, monkeypatch, pack):
     assert (pairs(network), network.sources) == ("AB BC", ("B",))
     with pytest.raises(InputError, match=r"cannot be unpacked|not a readable"):
         read_network(write(pack(LINKS)[:-9]))
-    monkeypatch.setattr(text, "MOST_BYTES", 10**4)
+    monkeypatch.setattr(files, "MOST_BYTES", 10**4)
     with pytest.raises(LimitError, match="unpacks to more"):
         read_network(write(pack(LINKS * 10**4)))
 
@@ -315,6 +314,6 @@ def test_standard_input(monkeypatch):
 def test_each_limit_is_named(write, monkeypatch, content, nodes, words):
     monkeypatch.setattr(table, "MOST_CELLS", 30)
     monkeypatch.setattr(table, "MOST_COLUMNS", 10)
-    monkeypatch.setattr(text, "MOST_ROWS", 8)
+    monkeypatch.setattr(files, "MOST_ROWS", 8)
     with pytest.raises(LimitError, match=words):
         read_network(write(content), nodes=nodes and write(nodes, "n.csv"))

@@ -1,0 +1,194 @@
+"""What `failure=` and `vertex_failure=` may say: a number, a range, a column, or one each."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pori.io.drafts.draft import Draft
+from pori.io.text import headers
+from pori.io.text.cells import Column, as_cell
+from pori.io.text.files import clean
+from pori.io.text.numerals import is_percentage, looks_numeric, number
+from pori_shared.arrays import Floats
+from pori_shared.checks import float_column, whole_number
+from pori_shared.errors import InputError
+from pori_shared.network import PerLink, PerVertex
+from pori_shared.words import counted
+
+
+def probability(text: str) -> float:
+    """One probability as the user typed it."""
+    try:
+        value = number(text.strip(), "," if "," in text else ".")
+    except ValueError:
+        value = np.nan
+    if not 0 <= value <= 1:
+        raise InputError(
+            f"the failure probability is {text!r}; it must be a number from 0 to 1, a percentage "
+            "such as 5%, a range such as 0.3..0.5, or the name of a column"
+        )
+    return value
+
+
+def failure_column(draft: Draft) -> Column | None:
+    """The column that gives the probabilities, if any does."""
+    if "reliability" in draft.roles:
+        return draft.columns[draft.roles["reliability"]]
+    column = draft.column("failure")
+    if column is None and (other := draft.column("reliability")):
+        draft.notes.append(
+            f"column {other.header!r} is not a failure probability; to use 1 minus it, pass "
+            f"--columns 'reliability={other.header}'"
+        )
+    if (
+        column
+        and "failure" not in draft.roles
+        and re.fullmatch(headers.CHANCE, headers.plain(column.header))
+    ):
+        draft.notes.append(f"column {column.header!r} was read as the probability of failure")
+    return column
+
+
+def probabilities_of(draft: Draft, column: Column) -> Floats:
+    values = column.probabilities()
+    return 1 - values if column.header == draft.roles.get("reliability") else values
+
+
+def link_failure(
+    draft: Draft, failure: str | PerLink | None, draw_seed: int | None, listed: Floats | None
+) -> PerLink | None:
+    """The links' probabilities: those `listed` in a scenario, and for the rest what the user
+    says, or else what the file does. None if nobody says."""
+    if listed is not None and isinstance(failure, str) and failure[:1].isalpha():
+        if headers.find_named(list(draft.columns), failure):
+            draft.notes.append(f"column {failure!r} takes the place of the scenario's `failure`")
+            listed = None
+        elif headers.has_role(failure, "failure"):
+            failure = None
+    if listed is None:
+        return _general(draft, failure, draw_seed) if len(draft.links) else 0.0
+    rest = np.flatnonzero(np.isnan(listed))
+    if not len(rest):
+        if failure is not None:
+            raise InputError("the scenario gives every link's probability; leave --failure out")
+        return listed
+    general = _general(draft, failure, draw_seed)
+    if general is None:
+        raise InputError(
+            f"the scenario has no row for {counted(len(rest), 'link')}, such as "
+            f"{' - '.join(draft.links[rest[0]])}; add them, or give the rest a --failure"
+        )
+    draft.notes.append(
+        f"the scenario sets {len(listed) - len(rest):,} of the {len(listed):,} links"
+    )
+    values = float_column(general, len(listed), "failure probability", str)
+    return np.where(np.isnan(listed), values, listed)
+
+
+def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None) -> PerLink | None:
+    column = None if failure is not None or draft.ignore_own_failure else failure_column(draft)
+    failure = draft.default_failure if failure is None and column is None else failure
+    if draw_seed is not None and not (isinstance(failure, str) and ".." in failure):
+        raise InputError("only a range can be drawn once; give one, as in --failure 0.3..0.5")
+    if column:
+        return probabilities_of(draft, column)
+    if not isinstance(failure, str):
+        return _by_id(draft, failure)
+    header = headers.find_named(list(draft.columns), failure)
+    if header and (failure == header or not looks_numeric(failure.strip())):
+        if headers.has_role(header, "reliability") and not headers.has_role(header, "failure"):
+            raise InputError(
+                f"{draft.name}: column {header!r} is a reliability, not a failure probability; "
+                f"pass --columns 'reliability={header}' in place of --failure"
+            )
+        return draft.columns[header].probabilities()
+    if ".." in failure:
+        return _from_range(draft, failure, draw_seed)
+    if failure[:1].isalpha() and failure.lower() not in ("nan", "inf"):
+        draft.named(failure)  # says which columns there are
+    return probability(failure)
+
+
+def _by_id(draft: Draft, given: PerLink | None) -> PerLink | None:
+    """A Series indexed by the links' ids goes by those, even once some links are dropped."""
+    values: Any = given
+    ids = draft.column("id") if hasattr(values, "reindex") else None
+    if ids and values.index.is_unique and set(ids.cells) <= set(values.index):
+        return np.asarray(values.reindex(ids.cells))
+    return given
+
+
+def _from_range(draft: Draft, text: str, draw_seed: int | None) -> PerLink:
+    first, _, second = text.partition("..")
+    if is_percentage(second) and not is_percentage(first):
+        first += "%"
+    low, high = probability(first), probability(second)
+    if low > high:
+        raise InputError(f"the range {text} runs backward; write {second}..{first}")
+    if draw_seed is None:
+        # A link fails with its mean probability, independently, so nothing need be drawn.
+        middle = (low + high) / 2
+        draft.notes.append(
+            f"{text}, redrawn in each instance, is the same as a constant {middle:g}"
+        )
+        return middle
+    draft.notes.append(f"each link's probability was drawn once from {text}, with seed {draw_seed}")
+    random = np.random.default_rng(whole_number(draw_seed, "the seed", 0))
+    return random.uniform(low, high, len(draft.links))
+
+
+def vertex_failure(
+    draft: Draft, given: str | PerVertex | Mapping[str, str] | None, columns: Mapping[str, Column]
+) -> PerVertex | None:
+    """The vertices' probabilities as a `Network` takes them. `columns` are the vertices'."""
+    if given is None:
+        for unused in [h for h in columns if headers.has_role(h, "failure")][:1]:
+            draft.notes.append(
+                f"the vertices' column {unused!r} is not used; pass --vertex-failure '{unused}'"
+            )
+        return None
+    if hasattr(given, "items"):  # a pandas Series too
+        by_vertex: Any = given
+        return {
+            clean(as_cell(vertex)): _one(p) if isinstance(p, str) else p
+            for vertex, p in by_vertex.items()
+        }
+    if not isinstance(given, str):
+        return given
+    header = headers.find_named(list(columns), given)
+    if header and (given == header or not looks_numeric(given.strip())):
+        return _from_column(draft, columns[header])
+    if given[:1].isalpha():
+        known = ", ".join(map(repr, columns)) or "none; give them in a --nodes table"
+        raise InputError(
+            f"the vertices of {draft.name} have no column {given!r} for --vertex-failure; their "
+            f"columns are: {known}"
+        )
+    return _one(given)
+
+
+def _one(text: str) -> float:
+    try:
+        return probability(text)
+    except InputError:
+        raise InputError(
+            f"a vertex's failure probability is {text!r}; it must be a number from 0 to 1, a "
+            "percentage such as 5%, or the name of a column"
+        ) from None
+
+
+def _from_column(draft: Draft, column: Column) -> Floats:
+    header = column.header
+    if headers.has_role(header, "reliability") and not headers.has_role(header, "failure"):
+        raise InputError(
+            f"{draft.name}: column {header!r} is a reliability, not a failure probability; give "
+            "--vertex-failure a column of 1 minus it"
+        )
+    rows = np.flatnonzero(list(map(bool, column.cells)))
+    values = np.zeros(len(column.cells))
+    values[rows] = column.selected(rows).probabilities()
+    if empty := len(values) - len(rows):
+        draft.notes.append(f"vertices with nothing in column {header!r} ({empty:,}) never fail")
+    return values

@@ -1,0 +1,101 @@
+"""Making one link of the two opposite arcs of a street."""
+
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from pori.io.drafts.draft import Draft
+from pori_shared.arrays import Flags, Ints
+from pori_shared.lines import Lines
+
+Alike = Callable[[Ints, Ints], Flags]
+"""For each of some pairs of opposite arcs, whether they are the same street."""
+
+_MOST_COMPARED = 50  # keeps thousands of parallel arcs linear
+
+
+def any_pair(first: Ints, second: Ints) -> Flags:
+    """For formats in which two nodes have at most one street between them."""
+    return np.ones(len(first), dtype=np.bool_)
+
+
+def same_street(draft: Draft) -> Alike:
+    """Two one-way streets between the same corners differ in line or length, if those are known."""
+    column, lines = draft.column("length"), draft.geometry
+    lengths = column.known_numbers([]) if column else np.full(len(draft.links), np.nan)
+    sizes = np.zeros(len(lengths), dtype=np.int64) if lines is None else np.diff(lines.start)
+
+    def alike(a: Ints, b: Ints) -> Flags:
+        same = ~(np.abs(lengths[a] - lengths[b]) > 1e-3 * lengths[a])
+        if lines is not None:
+            drawn = (sizes[a] > 0) & (sizes[b] > 0)
+            same[drawn] = False
+            drawn &= sizes[a] == sizes[b]
+            same[drawn] = _mirrored(lines, a[drawn], b[drawn])
+        return same
+
+    return alike
+
+
+def merge_opposite_arcs(
+    draft: Draft, arcs: Sequence[int] | Ints, alike: Alike, directed: bool
+) -> None:
+    """Keep the first arc of each pair. `directed` says that an arc left over is one-way."""
+    count = len(draft.links)
+    rows = np.arange(count) if len(arcs) == count else np.asarray(arcs, dtype=np.int64)
+    first, second = _opposite_pairs(draft.links.ends, rows, alike)
+    direction = np.zeros(count, dtype=np.int64) if draft.direction is None else draft.direction
+    if directed:
+        direction[rows] = 1
+    direction[first] *= direction[first] == -direction[second]  # unless both run the same way
+    draft.direction = direction
+    if not len(first):
+        return
+    twin = np.arange(count)
+    twin[first] = second
+    for column in draft.columns.values():
+        column.twin = column.selected(twin)
+    draft.paired = twin != np.arange(count)
+    draft.keep_links(np.delete(np.arange(count), second))
+    draft.notes.append(f"pairs of opposite arcs ({len(first):,}) became one link each")
+
+
+def _opposite_pairs(ends: Ints, arcs: Ints, alike: Alike) -> tuple[Ints, Ints]:
+    """Pair each arc with the first earlier one that is opposite, alike and still single."""
+    arcs = arcs[ends[arcs, 0] != ends[arcs, 1]]
+    u, v = ends[arcs].astype(np.int64).T
+    corners = np.minimum(u, v) << 32 | np.maximum(u, v)
+    order = np.argsort(corners, kind="stable")
+    arcs, forward = arcs[order], (u < v)[order]
+    starts = np.flatnonzero(np.diff(corners[order], prepend=-1))
+    sizes = np.diff(starts, append=len(arcs))
+    # Nearly always two arcs are alone between their corners, and those are paired all at once.
+    two = starts[sizes == 2]
+    two = two[forward[two] != forward[two + 1]]
+    two = two[alike(arcs[two], arcs[two + 1])]
+    crowded = _pair_in_turn(ends, arcs[np.repeat(sizes > 2, sizes)], alike)
+    return np.append(arcs[two], crowded[:, 0]), np.append(arcs[two + 1], crowded[:, 1])
+
+
+def _pair_in_turn(ends: Ints, arcs: Ints, alike: Alike) -> Ints:
+    waiting: dict[tuple[int, int], list[int]] = defaultdict(list)
+    pairs = []
+    for arc, (u, v) in zip(arcs.tolist(), ends[arcs].tolist(), strict=True):
+        opposite = waiting[v, u][:_MOST_COMPARED]
+        if opposite and (fits := alike(np.array(opposite), np.full(len(opposite), arc))).any():
+            pairs.append((waiting[v, u].pop(int(fits.argmax())), arc))
+        else:
+            waiting[u, v].append(arc)
+    return np.array(pairs, dtype=np.int64).reshape(-1, 2)
+
+
+def _mirrored(lines: Lines, a: Ints, b: Ints) -> Flags:
+    """Whether each line of `a` is that of `b`, which has as many points, drawn backward."""
+    sizes = lines.start[a + 1] - lines.start[a]
+    pair = np.repeat(np.arange(len(a)), sizes)
+    step = np.arange(len(pair)) - (np.cumsum(sizes) - sizes)[pair]
+    forward, backward = lines.start[a][pair] + step, lines.start[b + 1][pair] - 1 - step
+    differing = (lines.points[forward] != lines.points[backward]).any(axis=1)
+    same: Flags = np.bincount(pair[differing], minlength=len(a)) == 0
+    return same

@@ -1,0 +1,183 @@
+"""EPANET input files: junctions, reservoirs and tanks, joined by pipes, pumps and valves."""
+
+import re
+import sys
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from pori.io.drafts.draft import Draft, array_columns
+from pori.io.formats.epanet_sections import (
+    LINKS,
+    NODES,
+    SWMM_ONLY,
+    Sections,
+    mean_demands,
+    read_sections,
+)
+from pori.io.text.cells import Values
+from pori_shared.errors import InputError
+from pori_shared.network import Point
+from pori_shared.words import listed
+
+SIGNATURE = re.compile(
+    rf"^[ \t]*\[({'|'.join((*NODES, 'PIPES', *SWMM_ONLY))})\]", re.IGNORECASE | re.MULTILINE
+)
+
+_ONE_WAY_VALVES = ("PRV", "PSV")  # by the manual, these close against reverse flow
+_FEET = {"CFS", "GPM", "MGD", "IMGD", "AFD"}
+_METRES = {"LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI"}
+_FIELDS = ("id", "type", "status", "length", "diameter", "roughness", "valve")
+
+
+def read_epanet(text: str, name: str, notes: list[str]) -> Draft:
+    return epanet_draft(read_sections(text, name, notes), notes)
+
+
+def epanet_draft(sections: Sections, notes: list[str]) -> Draft:
+    """Reservoirs and tanks are the sources. Pumps and valves have length 0."""
+    draft = Draft(sections.name, notes)
+    kinds = _read_nodes(sections, draft)
+    _read_demand(sections, kinds, draft)
+    ids = _read_links(sections, kinds, draft)
+    draft.length_unit = _length_unit(sections)
+    _read_drawing(sections, kinds, ids, draft)
+    return draft
+
+
+def _read_nodes(sections: Sections, draft: Draft) -> dict[str, str]:
+    kinds: dict[str, str] = {}
+    for kind in NODES:
+        for line, (node, *_) in sections[kind]:
+            if node in kinds:
+                raise InputError(f"{sections.where(line)}: node {node!r} is defined twice")
+            kinds[node] = kind
+    draft.vertices = list(kinds)
+    words = {kind: kind[:-1].lower() for kind in NODES}
+    fields = {"kind": [words[kind] for kind in kinds.values()]} | _tags(sections, "NODE", kinds)
+    draft.add_vertex_columns(draft.vertices, array_columns(fields, f"{draft.name}, node"))
+    draft.sources = [node for node, kind in kinds.items() if kind != "JUNCTIONS"]
+    if tanks := len(sections["TANKS"]):
+        cure = "pass --sources reservoirs to leave them out"
+        cure = cure if sections["RESERVOIRS"] else "--sources names others"
+        draft.source_notes.append(f"tanks ({tanks:,}) count as sources, but can run dry; {cure}")
+    return kinds
+
+
+def _read_demand(sections: Sections, kinds: dict[str, str], draft: Draft) -> None:
+    demand = mean_demands(sections, kinds, draft.notes)
+    draft.inflows = [node for node, value in demand.items() if value < 0]
+    if any(value > 0 for value in demand.values()):
+        draft.demand = {node: max(value, 0.0) for node, value in demand.items()}
+    else:
+        draft.notes.append("no junction has a demand, so each vertex counts 1")
+
+
+def _read_links(sections: Sections, nodes: dict[str, str], draft: Draft) -> dict[str, int]:
+    """Returns each link's position, by id."""
+    ids: dict[str, int] = {}
+    fields: dict[str, list[str]] = {key: [] for key in _FIELDS}
+    for kind in LINKS:
+        word = kind[:-1].lower()
+        for line, row in sections[kind]:
+            if fault := _link_fault(row, ids, nodes):
+                raise InputError(f"{sections.where(line)}: {fault}")
+            ids[row[0]] = len(ids)
+            for cells, cell in zip(fields.values(), _link_cells(word, row), strict=True):
+                cells.append(cell)
+    if not ids:
+        raise InputError(f"{draft.name} has no links; add a [PIPES] section")
+    _read_status(sections, ids, fields)
+    draft.links = ((row[1], row[2]) for kind in LINKS for _, row in sections[kind])
+    described = zip(fields["type"], fields["status"], fields["valve"], strict=True)
+    draft.direction = np.fromiter(
+        (x == "pump" or status == "CV" or v in _ONE_WAY_VALVES for x, status, v in described),
+        np.int64,
+    )
+    draft.one_way_words = "pumps, check valves, PRVs and PSVs"
+    filled: dict[str, Values] = {key: cells for key, cells in fields.items() if any(cells)}
+    lines = np.concatenate([sections[kind].lines for kind in LINKS])
+    draft.columns = array_columns(
+        filled | _tags(sections, "LINK", ids), f"{draft.name}, line", lines
+    )
+    return ids
+
+
+def _link_fault(row: list[str], ids: dict[str, int], nodes: dict[str, str]) -> str | None:
+    if len(row) < 3:
+        return "a link needs an id and two nodes; complete the line"
+    if row[0] in ids:
+        return f"link {row[0]!r} is defined twice; rename one"
+    for end in row[1:3]:
+        if end not in nodes:
+            return f"node {end!r} is not defined; add it to [JUNCTIONS]"
+    return None
+
+
+def _link_cells(kind: str, row: list[str]) -> tuple[str, ...]:
+    """The link's cell for each of `_FIELDS`."""
+    if kind != "pipe":
+        valve = row[4].upper() if kind == "valve" and len(row) > 4 else ""
+        return row[0], kind, "OPEN", "0", "", "", valve
+    # The minor loss before the status may be left out, and some tools add words after it.
+    status = next((word for word in map(str.upper, row[6:8]) if word in ("CLOSED", "CV")), "OPEN")
+    length, diameter, roughness, *_ = *row[3:6], "", "", ""
+    return row[0], kind, status, length, sys.intern(diameter), sys.intern(roughness), ""
+
+
+def _read_status(sections: Sections, ids: dict[str, int], fields: dict[str, list[str]]) -> None:
+    status = fields["status"]
+    for line, row in sections["STATUS"]:
+        named = _span(row[0], row[1], ids) if len(row) > 2 else row[:1]
+        if not ids.keys() >= set(named):
+            raise InputError(f"{sections.where(line)}: there is no link {row[0]!r}")
+        for link in (ids[name] for name in named if status[ids[name]] != "CV"):
+            stopped = fields["type"][link] == "pump" and re.fullmatch(r"0+\.?0*", row[-1])
+            status[link] = "CLOSED" if row[-1].upper() == "CLOSED" or stopped else "OPEN"
+
+
+def _span(first: str, last: str, links: Iterable[str]) -> list[str]:
+    """A [STATUS] row may name a range of links: by value if both are numbers, else as text."""
+    if first.isdecimal() and last.isdecimal():
+        return [link for link in links if link.isdecimal() and int(first) <= int(link) <= int(last)]
+    return [link for link in links if first <= link <= last]
+
+
+def _tags(sections: Sections, of: str, names: Iterable[str]) -> dict[str, Values]:
+    tags = {row[1]: row[2] for _, row in sections["TAGS"] if len(row) > 2 and row[0].upper() == of}
+    return {"tag": [tags.get(name, "") for name in names]} if tags else {}
+
+
+def _length_unit(sections: Sections) -> str:
+    line, (unit, *_) = sections.option("UNIT") or (0, ["GPM"])
+    if unit.upper() not in _FEET | _METRES:
+        raise InputError(f"{sections.where(line)}: unknown flow units {unit!r}; try LPS")
+    return "ft" if unit.upper() in _FEET else "m"
+
+
+def _read_drawing(
+    sections: Sections, nodes: dict[str, str], ids: dict[str, int], draft: Draft
+) -> None:
+    """The drawing is cosmetic, so a row that cannot be read is left out."""
+    faulty: list[str] = []
+
+    def points(title: str) -> Iterator[tuple[str, Point]]:
+        for row in sections[title]:
+            try:
+                yield row[1][0], (sections.number(row, 1, "x"), sections.number(row, 2, "y"))
+            except InputError:
+                faulty.append(str(row[0]))
+
+    at = {node: point for node, point in points("COORDINATES") if node in nodes}
+    draft.coordinates = at
+    bends: dict[str, list[Point]] = defaultdict(list)
+    for link, point in points("VERTICES"):
+        bends[link].append(point)
+    if bends:
+        draft.geometry = (
+            [at[u], *bends[link], at[v]] if link in bends and u in at and v in at else None
+            for link, (u, v) in zip(ids, draft.links, strict=True)
+        )
+    if faulty:
+        draft.notes.append(f"{draft.name}: skipped unreadable coordinates on line {listed(faulty)}")

@@ -1,0 +1,100 @@
+"""GeoJSON and its sequences, read without GDAL so that they need no extra."""
+
+from typing import Any
+
+import numpy as np
+
+from pori.io.drafts.draft import columns_of, note_what_is_lost
+from pori.io.geo.features import MOST_COLLECTIONS, Features, invalid_feature
+from pori.io.geo.systems import system
+from pori.io.text.files import clean
+from pori_shared.errors import InputError
+
+_Record = dict[str, Any]
+_NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
+
+
+def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Features:
+    """The features of one document, or of a sequence of them."""
+    if len(documents) == 1 and isinstance(documents[0], list):  # as `jq --slurp` gathers them
+        documents = documents[0]
+    if any(isinstance(x, dict) and x.keys() >= {"elements", "version"} for x in documents[:1]):
+        raise InputError(f"{name} is JSON from Overpass; ask it for XML, with [out:xml]")
+    if not all(isinstance(document, dict) and "type" in document for document in documents):
+        raise InputError(
+            f"{name} is JSON, but neither GeoJSON nor a graph's nodes and links; export a "
+            "FeatureCollection of lines"
+        )
+    members = [document.get("features", [document]) for document in documents]
+    features = [feature for member in members if isinstance(member, list) for feature in member]
+    shapes, fields = np.full(len(features), None, dtype=object), []
+    for row, feature in enumerate(features):
+        try:
+            fields.append(_properties(feature))
+            shapes[row] = _shape(feature.get("geometry", feature), 0)
+        except (AttributeError, TypeError, ValueError, LookupError, OverflowError):
+            raise invalid_feature(name, row) from None
+    systems = {_crs(document) for document in documents} - {None}
+    if len(systems) > 1:
+        raise InputError(f"{name} mixes coordinate systems; export all features in one")
+    for document in documents[:1]:
+        note_what_is_lost(document.get("result"), name, notes)
+    columns = columns_of(fields, f"{name}, feature")
+    return Features.of(name, shapes, columns, next(iter(systems), None), notes)
+
+
+def _properties(feature: _Record) -> _Record:
+    record = {"id": feature["id"]} if "id" in feature else {}
+    for key, value in (feature.get("properties") or {}).items():
+        record[key.strip()] = clean(value) if isinstance(value, str) else value
+    return record
+
+
+def _shape(geometry: _Record | None, depth: int) -> Any:
+    import shapely
+
+    if not geometry:
+        return None
+    kind = geometry["type"].strip().lower()
+    if kind == "geometrycollection" and depth <= MOST_COLLECTIONS:
+        return shapely.geometrycollections(
+            np.array([_shape(member, depth + 1) for member in geometry["geometries"]], dtype=object)
+        )
+    if kind == "geometrycollection":
+        raise ValueError
+    if not geometry.get("coordinates"):
+        return None
+    if kind not in _NESTING:
+        return shapely.box(0, 0, 1, 1)  # an area is skipped, so a faulty one need stop nothing
+    try:
+        if kind == "point" and all(x is None or x != x for x in geometry["coordinates"]):
+            return None  # how some libraries write an empty point
+        planar = _planar(geometry["coordinates"], _NESTING[kind])
+        if not planar:
+            return None
+        if kind == "linestring":  # several times quicker than the general way
+            return shapely.linestrings(planar)
+        return shapely.geometry.shape({"type": kind, "coordinates": planar})
+    except shapely.errors.ShapelyError:
+        raise ValueError from None
+
+
+def _planar(coordinates: Any, nesting: int) -> Any:
+    """Without heights, which some positions may have and others lack, and without empty parts."""
+    if isinstance(coordinates, str):
+        raise ValueError
+    if nesting:
+        return [_planar(part, nesting - 1) for part in coordinates if part]
+    return float(coordinates[0]), float(coordinates[1])
+
+
+def _crs(document: _Record) -> str | None:
+    try:
+        if isinstance(document["crs"], str | int):
+            return str(document["crs"]) or None
+        given = document["crs"]["properties"]
+        if "href" in given:  # never fetched, but it mostly ends in a code
+            return str(given["href"]) if system(str(given["href"])) else None
+        return str(given["name"] if "name" in given else f"EPSG:{given['code']}")
+    except (KeyError, TypeError):
+        return None

@@ -1,0 +1,237 @@
+"""Finding the links in a table, with or without a header."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+
+from pori.io.drafts.draft import Draft, links_between
+from pori.io.formats.headerless import (
+    columns_example,
+    first_data_row,
+    guess_columns,
+    has_unknown_header,
+    pandas_margin,
+    refuse_unknown_header,
+)
+from pori.io.formats.matrix import read_matrix
+from pori.io.text import headers
+from pori.io.text.numerals import looks_numeric
+from pori.io.text.table import Table
+from pori_shared.errors import InputError
+
+Columns = Mapping[str, str] | Sequence[str] | None
+"""The user's word on the columns: a header for each role, or every column's name in order."""
+NEWEST_FORMAT = 2
+"""Format 1 has `sources` and `failure`. Format 2 adds the settings of the wider model."""
+
+_SWITCH = {"yes": True, "true": True, "1": True, "on": True}
+_SWITCH |= {"no": False, "false": False, "0": False, "off": False}
+
+
+def read_link_table(
+    table: Table, name: str, columns: Columns, notes: list[str], of_network: bool = True
+) -> Draft:
+    """One link for each row. A side table is never a matrix, and has no unnamed weights."""
+    if not table.rows:
+        raise InputError(f"{table.name} has no links; give a row `u,v` for each")
+    draft = Draft(name, notes)
+    notes += table.take_notes()
+    ends_named = columns and (not isinstance(columns, Mapping) or "u" in columns)
+    if ends_named or not of_network or not read_matrix(table, draft):
+        _read_rows(table, draft, columns, of_network)
+    take_settings(table, draft)
+    return draft
+
+
+def _read_rows(table: Table, draft: Draft, columns: Columns, weights: bool) -> None:
+    header_row, notes = link_header(table, columns), draft.notes
+    if columns and not isinstance(columns, Mapping):
+        names = [str(column) for column in columns]
+        header_row = 0 if pandas_margin(table, []) is not None else header_row
+        first_row = first_data_row(table, notes) if header_row is None else header_row + 1
+        first_row += header_row is None and has_unknown_header(table, first_row, False)
+    elif header_row is None:
+        margin = pandas_margin(table, notes)
+        first_row = first_data_row(table, notes) if margin is None else 1
+        if margin is None:
+            refuse_unknown_header(table, first_row)
+        names = [""] * (margin or 0) + guess_columns(table, first_row, margin or 0, weights, notes)
+    else:
+        names, first_row = table.rows[header_row], header_row + 1
+        _check_title(table, header_row)
+    draft.columns = table.columns(names, first_row)
+    ends = named_ends(draft, columns) or headers.find_ends(list(draft.columns), table.name)
+    if ends is None:
+        raise InputError(
+            f"--columns must name the two ends u and v, as in {columns_example(len(names))}"
+        )
+    if table.rows[-1][0].lower().rstrip("s:") in ("total", "sum"):
+        raise InputError(f"{table.name}, row {table.row_numbers[-1]} is a total; delete the row")
+    draft.links = links_between(*map(draft.columns.pop, ends))
+    table.check_count(len(draft.links.names), "vertices")
+    draft.vertices = list(dict.fromkeys(table.vertices))
+    if not draft.links:
+        raise InputError(f"{table.name} has a header but no links; give a row for each")
+
+
+def named_ends(draft: Draft, columns: Columns) -> tuple[str, str] | None:
+    """The headers of the two ends, if the user named them."""
+    if not isinstance(columns, Mapping) or not {"u", "v"} & columns.keys():
+        return None
+    if not {"u", "v"} <= columns.keys() or columns["u"] == columns["v"]:
+        raise InputError("--columns must name two different ends, as in u=From,v=To")
+    return draft.named(columns["u"]).header, draft.named(columns["v"]).header
+
+
+def link_header(table: Table, columns: Columns) -> int | None:
+    """The row that names the two ends, if there is one."""
+    if isinstance(columns, Mapping) and "u" in columns:
+        row = table.find_header(lambda cells: headers.find_named(cells, columns["u"]))
+        return 0 if row is None else row  # the caller will list that row's names
+    row = table.find_header(lambda cells: _names_ends(cells, table.name, columns))
+    if row is None:
+        return None
+    cells = table.rows[row]
+    if max(map(len, cells)) > 1:
+        return None if _is_link(table, row) else row
+    # `A,B` is a header above 1,2 but a link above B,C.
+    later = table.rows.cells_from(row + 1)
+    apart = set(cells).isdisjoint(later)
+    if row == 0 and apart and not all(len(c) == 1 and c.isalpha() for c in later):
+        return row
+    if cells[:2] == ["u", "v"] and apart:
+        return row
+    return row if row and all(map(looks_numeric, later)) else None
+
+
+def _is_link(table: Table, row: int) -> bool:
+    """Whether a row such as `L1,A,B,5` joins vertices that only happen to be called like ends."""
+    cells = table.rows[row]
+    try:
+        ends = headers.find_ends(cells, table.name) or ()
+    except InputError:
+        return False
+    if any(len(cell) > 1 and headers.is_known(cell) for cell in cells):
+        return False
+    places = [cells.index(end) for end in ends]
+    below = [other for other in table.rows.some(row + 1, 1000) if other != cells]
+    if any(other[k].rstrip(":") in ends for other in below for k in places if k < len(other)):
+        return row > 0 or max(places) > 1 or len(below[0]) != len(cells)  # else `_check_title` asks
+    under_its_like = row > 0 and len(table.rows[row - 1]) == len(cells)
+    return under_its_like and max(map(len, ends)) == 1 and any(map(looks_numeric, cells))
+
+
+def _names_ends(cells: list[str], name: str, columns: Columns) -> bool:
+    if len(cells) <= 4 and any(map(looks_numeric, cells)):
+        return False
+    try:
+        return headers.find_ends(cells, name) is not None
+    except InputError:
+        if columns:
+            return True
+        raise
+
+
+def _check_title(table: Table, header_row: int) -> None:
+    """Refuse a header that may be a link, or links that stand above the header."""
+    header = table.rows[header_row]
+    above = [row for row in table.rows.some(0, header_row) if len(row) == len(header)]
+    doubted = {cell for row in (header, *above) for cell in row[:2] if cell}
+    later = doubted.intersection(table.rows.cells_from(header_row + 1))
+    if later:  # perhaps only in a repeated header
+        rows = islice(table.rows, header_row + 1, None)
+        later = {cell for row in rows if row != header for cell in row if cell in doubted}
+    is_link = not any(map(headers.is_known, header)) and later & set(header[:2])
+    if is_link or any(set(row[:2]) <= later for row in above):
+        raise InputError(
+            f"{table.name}, row {table.row_numbers[header_row]} may be a header or a link; "
+            "put the header `u,v` above all the links"
+        )
+
+
+def take_settings(table: Table, draft: Draft) -> None:
+    """Apply the table's settings. They replace those of a table that was read before."""
+    if int(_only(table, "format") or 1) > NEWEST_FORMAT:
+        raise InputError(
+            f"{table.name} is in format {_only(table, 'format')}, and this release reads up to "
+            f"{NEWEST_FORMAT}; upgrade relative-isolation"
+        )
+    _take_sources(table, draft)
+    if (failure := _only(table, "failure")) is not None:
+        draft.default_failure = failure
+    draft.model = replace(
+        draft.model,
+        one_way=_switch(table, "one-way", draft.model.one_way, draft.notes),
+        inbound=_switch(table, "inbound", draft.model.inbound, draft.notes),
+        vertex_failure=_vertex_failure(table) or draft.model.vertex_failure,
+        valves=_valves(table, draft.notes) or draft.model.valves,
+    )
+
+
+def _take_sources(table: Table, draft: Draft) -> None:
+    if not (lines := table.settings.get("sources") or table.settings.get("source")):
+        return
+    known = draft.all_vertices()
+    names = [name for part in _parts(lines) for name in ([part] if part in known else part.split())]
+    if "sources" in table.settings or known.keys() >= set(names):
+        draft.sources, draft.source_notes = names, []
+    else:  # `Source: City of ...` credits the data
+        draft.notes.append(f"{table.name}: `source: {lines[0]}` names no vertices, so is a title")
+
+
+def _switch(table: Table, key: str, otherwise: bool, notes: list[str]) -> bool:
+    value = _only(table, key)
+    if value is not None and value.lower() not in _SWITCH:
+        notes.append(f"{table.name}: `{key}: {value}` says neither yes nor no, so is a title")
+    return _SWITCH.get((value or "").lower(), otherwise)
+
+
+def _vertex_failure(table: Table) -> str | dict[str, str] | None:
+    if "=" not in "".join(table.settings.get("vertexfailure", ())):
+        return _only(table, "vertex-failure")
+    pairs = _pairs(table, "vertex-failure", "Plant=0.2, Tank=0.05")
+    if len(dict(pairs)) < len(set(pairs)):
+        raise InputError(f"{table.name}: `vertex-failure` gives a vertex two values; keep one")
+    return dict(pairs)
+
+
+def _valves(table: Table, notes: list[str]) -> Path | list[tuple[str, str]] | None:
+    if "=" in "".join(table.settings.get("valves", ())):
+        return _pairs(table, "valves", "P1=J1, P4=J3")
+    if (value := _only(table, "valves")) is None:
+        return None
+    if not re.search(r"\.[A-Za-z]\w{1,3}$", value):  # `Valves: 12`, above a table of pipes
+        notes.append(f"{table.name}: `valves: {value}` names no file and no pairs, so is a title")
+        return None
+    file = Path(value)
+    if file.anchor or ".." in file.parts:  # a file that is passed on must not reach for others
+        raise InputError(
+            f"{table.name}: `valves: {value}` lies outside its folder; move it in, or pass --valves"
+        )
+    return table.folder / file
+
+
+def _pairs(table: Table, key: str, example: str) -> list[tuple[str, str]]:
+    # A comma between digits is a decimal mark, unless another pair follows at once.
+    text = ";".join(table.settings[key.replace("-", "")])
+    parts = re.split(r"[;\t]|,(?=[^,;\t]*=)", text)
+    pairs = [[side.strip('", ') for side in part.split("=")] for part in parts if part.strip(", ")]
+    for pair in pairs:
+        if len(pair) != 2 or not all(pair):
+            raise InputError(
+                f"{table.name}: {'='.join(pair)!r} is no pair; write them as in `{key}: {example}`"
+            )
+    return [(left, right) for left, right in pairs]
+
+
+def _parts(lines: list[str]) -> list[str]:
+    return [part.strip('" ') for line in lines for part in re.split("[,;\t]", line)]
+
+
+def _only(table: Table, key: str) -> str | None:
+    values = table.settings.get(key.replace("-", ""), [])
+    if len(set(values)) > 1:
+        raise InputError(f"{table.name} sets `{key}` more than once; keep one line")
+    return values[0] if values else None

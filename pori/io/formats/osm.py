@@ -1,0 +1,172 @@
+"""The roads of an OpenStreetMap extract, XML or PBF, through osmium."""
+
+import re
+from array import array
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pori.io.drafts.draft import Draft, Links, Places, array_columns
+from pori.io.drafts.options import Reading
+from pori.io.formats.lines import set_lengths
+from pori.io.geo.features import distinct, end_rows, gis_library
+from pori.io.geo.junctions import Cuts, cut
+from pori.io.geo.systems import LON_LAT
+from pori.io.text.cells import Values
+from pori.io.text.markup import without_declaration
+from pori_shared.arrays import Floats, Ints
+from pori_shared.errors import InputError, LimitError
+from pori_shared.lines import Lines
+from pori_shared.words import counted
+
+_GRADED = ("motorway", "trunk", "primary", "secondary", "tertiary")
+ROADS = (*_GRADED, *(f"{grade}_link" for grade in _GRADED))
+ROADS += ("unclassified", "residential", "living_street", "service", "busway", "road")
+MOST_ROAD_POINTS = 10_000_000
+
+_KEPT_TAGS = ("name", "highway", "oneway", "bridge", "tunnel")
+_TAGS_IF_USED = ("ref", "junction", "layer", "lanes", "maxspeed", "surface", "access")
+_ONE_WAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "reverse": "-1"}
+_DELETED = re.compile(r"""(<way\b[^>]*?)\baction\s*=\s*["']delete["']([^>]*)>""")
+_VISIBLE = re.compile(r"""\bvisible\s*=\s*["']\w+["']""")
+# osmium refuses both, though neither matters here.
+_UNVERSIONED = re.compile(r"<osm\b(?![^>]*\sversion\s*=)")
+_LOCAL_TIME = re.compile(r"""timestamp=["'][-+\d:.T ]*["']""")
+_UNITS = 10**7  # osmium holds a degree as this many units
+
+
+class _Ways(NamedTuple):
+    ids: list[int]
+    tags: list[dict[str, str]]
+    way: Ints
+    """For each point of each road in turn, the road's position."""
+    nodes: Ints
+    xy: Floats
+    """NaN for a node that the extract does not hold."""
+
+
+def is_pbf(data: bytes) -> bool:
+    return data[4:15] == b"\n\tOSMHeader"
+
+
+def read_osm(content: bytes | str, name: str, options: Reading, notes: list[str]) -> Draft:
+    """A link is a road from one junction or end to the next. Vertices keep their node ids."""
+    ways = _roads(content, name)
+    stretches, rows = _clipped(ways, notes)
+    if not len(stretches):
+        raise InputError(
+            f"{name} has no roads with their nodes; export the ways tagged `highway` together "
+            "with the nodes that they use"
+        )
+    nodes = ways.nodes[rows]
+    _, node, uses = np.unique(nodes, return_inverse=True, return_counts=True)
+    is_junction = uses[node] > 1
+    is_junction[end_rows(stretches)] = False
+    inner = np.flatnonzero(is_junction)
+    lines, _ = cut(stretches, Cuts(inner, stretches.points[inner]))
+    tips = np.repeat(np.arange(len(nodes)), 1 + is_junction)[end_rows(lines)].ravel()
+    first, ends = distinct(nodes[tips])
+    names, way = list(map(str, nodes[tips[first]].tolist())), ways.way[rows[tips[::2]]]
+
+    draft = Draft(name, notes)
+    draft.links, draft.geometry, draft.crs = Links(names, ends.reshape(-1, 2)), lines, LON_LAT
+    draft.coordinates = Places(names, stretches.points[tips[first]])
+    columns = array_columns(_fields(ways), f"{name}, way", ways.ids)
+    draft.columns = {header: column.selected(way) for header, column in columns.items()}
+    draft.roles["id"], draft.retained = "osmid", {"osmid"}
+    set_lengths(draft, lines, way, options)
+    notes.append(f"read {counted(len(ways.ids), 'road')}; paths, tracks and the like are left out")
+    return draft
+
+
+def _roads(content: bytes | str, name: str) -> _Ways:
+    osmium = gis_library("osmium", f"reading {name}")
+    if isinstance(content, str):  # an editor keeps deleted ways in the file, marked as such
+        text = _DELETED.sub(_hidden, without_declaration(content))
+        text = _LOCAL_TIME.sub("", _UNVERSIONED.sub('<osm version="0.6"', text, count=1))
+        file = osmium.io.FileBuffer(text.encode(), "osm")
+    else:
+        file = osmium.io.FileBuffer(content, "pbf")
+    try:
+        ways = _read_ways(osmium, file, name, _node_places(osmium, file))
+        unknown = np.isnan(ways.xy)
+        if 2 * unknown.sum() > unknown.size:  # Overpass's `out geom` puts the places in the ways
+            ways.xy[unknown] = _read_ways(osmium, file, name, None).xy[unknown]
+        return _with_new_nodes(osmium, file, ways)
+    except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
+        raise InputError(f"{name} is not valid OpenStreetMap ({error}); export it again") from None
+
+
+def _hidden(way: re.Match[str]) -> str:
+    return _VISIBLE.sub("", f"{way[1]} {way[2]}>").replace(" ", ' visible="false" ', 1)
+
+
+def _node_places(osmium: Any, file: Any) -> Any:
+    """The nodes have a pass of their own, since Overpass may list them after the ways."""
+    places = osmium.NodeLocationsForWays(osmium.index.create_map("flex_mem"))
+    places.ignore_errors()
+    with osmium.io.Reader(file, osmium.osm.NODE) as reader:
+        osmium.apply(reader, places)
+    return places
+
+
+def _read_ways(osmium: Any, file: Any, name: str, places: Any) -> _Ways:
+    ways = osmium.FileProcessor(file, osmium.osm.WAY)
+    ways.with_filter(osmium.filter.TagFilter(*(("highway", road) for road in ROADS)))
+    found: dict[int, dict[str, str]] = {}
+    sizes, flat = [], array("q")
+    for way in ways if places is None else ways.with_filter(places):
+        tags = way.tags
+        if way.deleted or way.id in found or tags.get("area") == "yes":
+            continue
+        found[way.id] = {key: tags[key] for key in _KEPT_TAGS + _TAGS_IF_USED if key in tags}
+        sizes.append(len(way.nodes))
+        for node in way.nodes:
+            flat.extend((node.ref, node.x, node.y))
+        if len(flat) > 3 * MOST_ROAD_POINTS:
+            raise LimitError(
+                f"the roads of {name} have over the limit of {MOST_ROAD_POINTS:,} points; cut a "
+                "smaller extract"
+            )
+    rows = np.array(flat, dtype=np.int64).reshape(-1, 3)
+    xy = rows[:, 1:] / _UNITS
+    xy[(np.abs(xy) > (180, 90)).any(axis=1)] = np.nan
+    way_of = np.repeat(np.arange(len(sizes)), np.array(sizes, dtype=np.int64))
+    return _Ways(list(found), list(found.values()), way_of, rows[:, 0], xy)
+
+
+def _with_new_nodes(osmium: Any, file: Any, ways: _Ways) -> _Ways:
+    """Nodes drawn in an editor have negative ids, for which osmium keeps no places."""
+    if len(rows := np.flatnonzero(ways.nodes < 0)):
+        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+        new = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
+        ways.xy[rows] = [new.get(node, (np.nan, np.nan)) for node in ways.nodes[rows].tolist()]
+    return ways
+
+
+def _clipped(ways: _Ways, notes: list[str]) -> tuple[Lines, Ints]:
+    """The stretches of road whose nodes are in the extract, and which of the points those are."""
+    known = ~np.isnan(ways.xy[:, 0])
+    if clipped := len(np.unique(ways.way[~known])):
+        notes.append(f"clipped {counted(clipped, 'road')} at the edge of the extract")
+    is_first = np.diff(ways.way, prepend=-1) != 0
+    stretch = np.cumsum(is_first | ~known)
+    rows = np.flatnonzero(known & (is_first | (np.diff(ways.nodes, prepend=0) != 0)))
+    rows = rows[np.bincount(stretch[rows])[stretch[rows]] > 1]
+    start = np.append(np.flatnonzero(np.diff(stretch[rows], prepend=-1)), len(rows))
+    return Lines(ways.xy[rows], start), rows
+
+
+def _fields(ways: _Ways) -> dict[str, Values]:
+    fields: dict[str, Values] = {"osmid": np.array(ways.ids)}
+    for key in _KEPT_TAGS + _TAGS_IF_USED:
+        cells = [tags.get(key, "") for tags in ways.tags]
+        if key in _KEPT_TAGS or any(cells):
+            fields[key] = cells
+    return fields | {"oneway": list(map(_one_way, ways.tags))}
+
+
+def _one_way(tags: dict[str, str]) -> str:
+    """Roundabouts and motorways are one-way unless tagged otherwise. Reversible roads are not."""
+    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
+    return _ONE_WAY.get(tags.get("oneway", "yes" if implied else "no").strip().lower(), "no")

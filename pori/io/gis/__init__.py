@@ -1,1 +1,0 @@
-"""Lines and points on a map."""

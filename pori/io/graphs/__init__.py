@@ -1,1 +1,0 @@
-"""The formats of graph libraries and of transport models."""

@@ -1,1 +1,0 @@
-"""Text tables and workbooks, and what their headers and cells mean."""

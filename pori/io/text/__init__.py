@@ -1,0 +1,1 @@
+"""From bytes to text, tables and cells, before anyone knows that they describe a network."""

@@ -1,0 +1,175 @@
+"""A network and a result as plain columns and records, which every writer starts from."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pori.io.text.headers import has_role
+from pori_shared.arrays import Floats
+from pori_shared.errors import InputError
+from pori_shared.network import Network
+from pori_shared.results import Result
+from pori_shared.words import counted
+
+Columns = dict[str, list[Any]]
+
+_ALL = slice(None)
+_WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
+_DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
+
+
+def records(columns: Columns) -> list[dict[str, Any]]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def network_document(network: Network) -> dict[str, Any]:
+    return {
+        "name": network.name,
+        "status": network.status,
+        "vertices": len(network.vertices),
+        "links": len(network.ends),
+        "sources": [str(source) for source in network.sources],
+    }
+
+
+def provenance(network: Network) -> dict[str, Any]:
+    """The model that was solved, and the earthquake that its probabilities came from, if any."""
+    one_way, failing = network.one_way, network.vertex_failure
+    model = {
+        "one_way_links": 0 if one_way is None else int(one_way.sum()),
+        "inbound": network.inbound,
+        "failing_vertices": 0 if failing is None else int(np.count_nonzero(failing)),
+        "valves": None if network.valves is None else len(network.valves),
+    }
+    return {"model": model, "hazard": network.hazard and dict(network.hazard.description)}
+
+
+def model_line(network: Network) -> str | None:
+    """The model in words, or None for the papers' own, in which only two-way links fail."""
+    model = provenance(network)["model"]
+    links, vertices, valves = model["one_way_links"], model["failing_vertices"], model["valves"]
+    parts: list[Any] = [
+        links and counted(links, "one-way link"),
+        vertices and f"{counted(vertices, 'vertex', 'vertices')} that can fail",
+        valves is not None and f"segments between {counted(valves, 'valve')}",
+        model["inbound"] and "inbound (whether a vertex can reach a source)",
+    ]
+    return f"model: {', '.join(filter(None, parts))}" if any(parts) else None
+
+
+def metadata(result: Result) -> dict[str, str]:
+    """`provenance`, and any losses, for a format whose own fields are flat text."""
+    known = provenance(result.network) | {"losses": result.losses and result.losses.document()}
+    return {key: json.dumps(value, ensure_ascii=False) for key, value in known.items() if value}
+
+
+def vertex_columns(result: Result, rows: slice = _ALL) -> Columns:
+    """The vertices, in the network's order."""
+    network = result.network
+    arrays: dict[str, Any] = {"source": network.is_source, "isolation": result.isolation}
+    arrays |= {"low": result.low, "high": result.high}
+    if network.demand is not None:
+        arrays["demand"] = network.demand
+    names = {"vertex": list(map(str, network.vertices[rows]))}
+    return names | {header: values[rows].tolist() for header, values in arrays.items()}
+
+
+def result_header(result: Result) -> dict[str, Any]:
+    """All but the vertices."""
+    return {
+        "method": result.method,
+        "instances": result.instances,
+        "seed": result.seed,
+        "engine": result.engine,
+        "network": network_document(result.network),
+        **provenance(result.network),
+        "mean": result.mean,
+        "weighted_mean": result.weighted_mean,
+        "expected_isolated": result.expected_isolated,
+        "seconds": {"sampling": result.timing.sampling, "solving": result.timing.solving},
+        "notes": [*result.network.notes, *result.notes],
+    } | ({} if result.losses is None else {"losses": result.losses.document()})
+
+
+def vertex_records(result: Result, rows: slice = _ALL) -> list[dict[str, Any]]:
+    """As JSON lists them: in the network's order, and with their counts if they were sampled."""
+    counts = {} if result.counts is None else {"count": result.counts[rows].tolist()}
+    return records(vertex_columns(result, rows) | counts)
+
+
+def link_columns(network: Network) -> Columns:
+    """The links, under the headers that the readers know."""
+    columns: dict[str, Any] = {"id": network.link_ids} if network.link_ids else {}
+    columns["u"], columns["v"] = ([str(link[k]) for link in network.links] for k in (0, 1))
+    length = f"length_{network.length_unit}" if network.length_unit else "length"
+    numbers = {"failure": network.failure, length: network.length, "capacity": network.capacity}
+    for header, values in numbers.items():
+        if values is not None:
+            columns[header] = _cells(values)
+    if network.one_way is not None:
+        columns["oneway"] = network.one_way.tolist()
+    return columns
+
+
+def vertex_fields(result: Result) -> tuple[Columns, Columns]:
+    """What a map holds of each vertex: the result's columns, and the input's other attributes."""
+    network, own = result.network, vertex_columns(result)
+    if network.vertex_failure is not None:
+        own["vertex_failure"] = network.vertex_failure.tolist()
+    return own, _attributes(network.vertex_attributes, own)
+
+
+def link_fields(network: Network, as_given: bool = False) -> tuple[Columns, Columns]:
+    """The same of each link. What both would hold stands once, so that the file reads back.
+
+    Lengths and capacities keep the input's own headers if `as_given`. Directions never do, since
+    a one-way link may have been turned round.
+    """
+    own = link_columns(network)
+    attributes = _attributes(network.link_columns, own)
+    for role in ("length", "capacity", "oneway"):
+        ours, theirs = ([h for h in side if has_role(h, role)] for side in (own, attributes))
+        if ours and len(theirs) == 1 and as_given and role != "oneway":
+            del own[ours[0]]
+        elif ours and len(theirs) == 1:
+            del attributes[theirs[0]]
+    return own, attributes
+
+
+def as_numbers(cells: list[Any]) -> list[Any]:
+    """For a format with types: text that is plainly numbers becomes numbers. `007` is not."""
+    values = set(cells) - {None}
+    for pattern, kind in ((_WHOLE, int), (_DECIMAL, float)):
+        if all(isinstance(value, str) and pattern.fullmatch(value) for value in values):
+            return [None if cell is None else kind(cell) for cell in cells]
+    return cells
+
+
+def require_coordinates(network: Network) -> Floats:
+    if network.coordinates is None:
+        raise InputError(
+            f"{network.name} has no coordinates, which a map layer needs; give x and y with --nodes"
+        )
+    return network.coordinates
+
+
+def _attributes(columns: Mapping[str, Any], own: Columns) -> Columns:
+    return {header: _cells(values) for header, values in columns.items() if header not in own}
+
+
+def _cells(values: Any) -> list[Any]:
+    """Numbers, flags and text, with None for what is missing. Anything else becomes text."""
+    if isinstance(values, np.ndarray) and values.dtype.kind in "fiub":
+        return np.where(np.isfinite(values), values, np.array(None)).tolist()  # type: ignore[no-any-return]
+    return [_cell(x.item() if isinstance(x, np.generic) else x) for x in values]
+
+
+def _cell(value: object) -> object:
+    if value is None or isinstance(value, int):
+        return value
+    if isinstance(value, float):
+        return value if np.isfinite(value) else None
+    return str(value) or None
