@@ -1,4 +1,4 @@
-"""Engine `dd`: the diagrams in CUDD, as in the paper."""
+"""Engine `dd`: the diagrams in CUDD. The paper used TdZdd, which is C++ only."""
 
 import operator
 from collections.abc import Sequence

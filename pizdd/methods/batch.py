@@ -32,7 +32,9 @@ class BatchZdd(Solver):
 
     def __init__(self, network: Network, order: str = "auto", node_limit: int = NODE_LIMIT) -> None:
         graph = PathDiagrams(network, order, node_limit)
-        diagrams = [Packed.of(diagram) for _, diagram in graph.build_all()]
+        searches = [built for _, built in graph.build_all(graph.spec)]
+        self.nodes_searched = sum(sum(built.level_sizes) for built in searches)
+        diagrams = [Packed.of(built.diagram) for built in searches]
         nodes, roots = shared(diagrams, len(graph.links))
         self._nodes, self._rows = nodes[FIRST_NODE:], len(nodes)
         self._nodes[:, LEVEL] = np.array(graph.links, dtype=np.int32)[self._nodes[:, LEVEL]]

@@ -18,12 +18,13 @@ class CachedZdd(InstanceSolver):
         node_limit: int = NODE_LIMIT,
     ) -> None:
         self._graph = PathDiagrams(network, order, node_limit, interpreted=engine == "python")
-        diagrams = list(self._graph.build_all())  # first, since a large engine is slow to make
+        searches = list(self._graph.build_all(self._graph.spec))  # first: a large engine is slow
+        self.nodes_searched = sum(sum(built.level_sizes) for _, built in searches)
         self._zdds = make_engine(engine, len(network.ends))
         self.engine = self._zdds.name
         self._paths: dict[int, list[Zdd]] = {v: [] for v in self._graph.others}
-        for v, diagram in diagrams:
-            self._paths[v].append(self._zdds.load(diagram))
+        for v, built in searches:
+            self._paths[v].append(self._zdds.load(built.diagram))
 
     def count_instance(self, edge_state: list[int], isolations: list[int]) -> None:
         intersection, bottom = self._zdds.intersection, self._zdds.bottom

@@ -4,6 +4,7 @@ Layout: one table holds the path diagrams, then the instance's power set, then t
 Every diagram is built once beforehand, so the arrays are known to be large enough.
 """
 
+import threading
 from abc import abstractmethod
 from collections.abc import Callable
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.compiled import job_of
 from pizdd.search.driver import Job, Space, grow, plant
 from pizdd.search.limits import NODE_LIMIT
-from pizdd.specs.mates import ANCHORED, UNUSED
+from pizdd.specs.deg_comp import END_BITS, INNER_OR_UNUSED_BITS, compiled_deg_comp, without_ends
 from pori_shared.arrays import Ints, Words
 from pori_shared.compiling.blocks import BLOCK
 from pori_shared.compiling.loops import compiled, helper
@@ -68,32 +69,37 @@ class _CompiledZdd(Solver):
 
 
 class CompiledPaperZdd(_CompiledZdd):
-    """The twin of `PaperZdd`. `searched` counts the nodes that the instances' searches made."""
+    """`PaperZdd` without leaving machine code."""
 
     def __init__(self, network: Network, order: str = "auto", node_limit: int = NODE_LIMIT) -> None:
         super().__init__(network, order, node_limit)
-        sizes = self.paths.sizes()
-        self.nodes, self._largest, self.searched = sum(sizes), max(sizes, default=0), 0
+        sizes = self.paths.sizes(lambda dc: compiled_deg_comp(self.paths.spec(dc)))
+        self.nodes, self._largest = sum(sizes), max(sizes, default=0)
+        self.nodes_searched, self._lock = 0, threading.Lock()
         self.thread_bytes = 100 * self._largest
 
     def counter(self, alive: Words, counts: Ints) -> Callable[[int, int], None]:
-        job = job_of(self.paths.without_ends())
-        space = self.paths.searcher.compiled.spare_space(job)
+        paths = self.paths
+        job = job_of(without_ends(paths.frontier, set(paths.sources), paths.one_way))
+        space = paths.searcher.compiled.spare_space(job)
         table, _ = self.table([power_set(range(self._largest))], self._largest)  # mere room
 
         def count_span(first: int, end: int) -> None:
             made = compiled(_pizdd)(job, space, table, self.graph, alive, first, end, counts)
-            self.searched += made
+            with self._lock:
+                self.nodes_searched += made
 
         return count_span
 
 
 class CompiledCachedZdd(_CompiledZdd):
-    """The twin of `CachedZdd`."""
+    """`CachedZdd` without leaving machine code."""
 
     def __init__(self, network: Network, order: str = "auto", node_limit: int = NODE_LIMIT) -> None:
         super().__init__(network, order, node_limit)
-        self._diagrams = [Packed.of(diagram) for _, diagram in self.paths.build_all()]
+        searches = [built for _, built in self.paths.build_all(self.paths.spec)]
+        self.nodes_searched = sum(sum(built.level_sizes) for built in searches)
+        self._diagrams = [Packed.of(built.diagram) for built in searches]
         self.nodes = sum(diagram.size for diagram in self._diagrams)
         self.thread_bytes = 50 * self.nodes
 
@@ -116,14 +122,14 @@ def _pizdd(
     isolations: Ints,
 ) -> int:
     """Algorithm 2 of Tan et al. 2022, with its line numbers. Returns the nodes that it made."""
-    dc, made = job.data, 0  # degrees {1} are ANCHORED, and {0, 2} UNUSED
+    dc, made = job.data, 0
     for instance in range(first, end):  # 9
         of = _surviving_power_set(table, graph, alive, instance)  # 10
         for v in graph.others:  # 11
-            dc[v] = ANCHORED  # 12
+            dc[v] = END_BITS  # 12
             found = False  # 13
             for s in graph.sources:  # 14
-                dc[s] = ANCHORED  # 15
+                dc[s] = END_BITS  # 15
                 paths = BOTTOM  # the spec's verdict at the root, if an end has no edges
                 if graph.degrees[v] and graph.degrees[s]:
                     paths = _construct_path_zdd(job, space, table)  # 16
@@ -132,10 +138,10 @@ def _pizdd(
                 zdd = apply(table, INTERSECTION, paths, of)  # 17
                 if zdd != BOTTOM:  # 18
                     found = True  # 19
-                dc[s] = UNUSED  # 21
+                dc[s] = INNER_OR_UNUSED_BITS  # 21
                 if found:  # 22
                     break  # 23
-            dc[v] = UNUSED  # 26
+            dc[v] = INNER_OR_UNUSED_BITS  # 26
             if not found:  # 27
                 isolations[v] += 1  # 28
     return made

@@ -1,9 +1,11 @@
 """Method `zdd-paper`: Algorithm 2 (PIZDD) of Tan et al. 2022, with its line numbers."""
 
 from pizdd.engines.protocol import Zdd, make_engine
-from pizdd.methods.path_diagrams import PathDiagrams
+from pizdd.methods.path_diagrams import AnyPathSpec, PathDiagrams
 from pizdd.search.frontier import Vertex
 from pizdd.search.limits import NODE_LIMIT
+from pizdd.specs.deg_comp import CompiledDegComp, compiled_deg_comp
+from pizdd.specs.paths import DegreeConstraints
 from pori_shared.network import Network
 from pori_shared.sampling.solver import InstanceSolver
 
@@ -18,10 +20,11 @@ class PaperZdd(InstanceSolver):
         engine: str | None = None,
         node_limit: int = NODE_LIMIT,
     ) -> None:
-        self.graph = PathDiagrams(network, order, node_limit, interpreted=engine == "python")
-        self.graph.nodes()  # not the paper's: refuses too large a network at once
+        self.interpreted = engine == "python"
+        self.graph = PathDiagrams(network, order, node_limit, self.interpreted)
+        self.graph.sizes(self.spec)  # not the paper's: refuses too large a network at once
         self.zdds = make_engine(engine, len(network.ends))
-        self.engine = self.zdds.name
+        self.engine, self.nodes_searched = self.zdds.name, 0
         self.dc: dict[Vertex, set[int]] = {v: {0, 2} for v in range(len(network.vertices))}  # 7
 
     def count_instance(self, edge_state: list[int], isolations: list[int]) -> None:
@@ -44,6 +47,13 @@ class PaperZdd(InstanceSolver):
                 if not found:  # 27
                     isolations[v] += 1  # 28
 
-    def construct_path_zdd(self, dc: dict[Vertex, set[int]]) -> Zdd:
+    def construct_path_zdd(self, dc: DegreeConstraints) -> Zdd:
         """The frontier-based search of Section IV."""
-        return self.zdds.load(self.graph.search(dc))
+        built = self.graph.search(self.spec(dc))
+        self.nodes_searched += sum(built.level_sizes)
+        return self.zdds.load(built.diagram)
+
+    def spec(self, dc: DegreeConstraints) -> AnyPathSpec | CompiledDegComp:
+        """The paper's states, `deg` and `comp`, on every engine."""
+        spec = self.graph.spec(dc)  # PathSpec, or DirectedPathSpec if there are one-way links
+        return spec if self.interpreted else compiled_deg_comp(spec)

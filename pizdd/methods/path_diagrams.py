@@ -1,24 +1,20 @@
 """The path diagrams that all three methods need: one for each vertex and source."""
 
 import logging
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable, Iterator
 
-import numpy as np
-
-from pizdd.diagrams.nodes import Diagram
-from pizdd.diagrams.packed import Packed
 from pizdd.order.by_name import link_order
 from pizdd.order.widths import WIDEST, frontier_widths, width_in_words
 from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
 from pizdd.search.limits import NodeLimitError
 from pizdd.search.searcher import Built, Searcher
-from pizdd.search.spec import Spec
 from pizdd.specs.directed_paths import DirectedPathSpec
-from pizdd.specs.mates import UNUSED, CompiledDirectedPaths, CompiledPaths, path_data
 from pizdd.specs.paths import END, DegreeConstraints, PathSpec
 from pori_shared.network import Network
+
+AnyPathSpec = PathSpec | DirectedPathSpec
+SpecFor = Callable[[DegreeConstraints], AnyPathSpec | CompiledSpec]
 
 _NODES_PER_NOTICE = 1_000_000
 
@@ -37,49 +33,37 @@ class PathDiagrams:
         if self._width > WIDEST and self.others:
             raise self._too_large()
         self.frontier = Frontier(ends.tolist(), vertices=range(len(network.vertices)))
-        self._one_way = None if network.one_way is None else network.one_way[self.links].tolist()
+        self.one_way = None if network.one_way is None else network.one_way[self.links].tolist()
         self.searcher = Searcher("python" if interpreted else "compiled")
 
-    def spec(self, dc: DegreeConstraints) -> Spec[Any]:
-        """The paths between the source and the other vertex that `dc` gives degree 1."""
-        if self._one_way is None:
+    def spec(self, dc: DegreeConstraints) -> AnyPathSpec:
+        """The paths between the source and the other vertex that `dc` gives degree 1.
+
+        Left to itself, the compiled search runs such a spec by `mate`.
+        """
+        if self.one_way is None:
             return PathSpec(self.frontier, dc)
         ends = [vertex for vertex, degrees in dc.items() if degrees == END]
         s, v = ends if ends[0] in self.sources else ends[::-1]
-        return DirectedPathSpec(self.frontier, s, v, self._one_way)
+        return DirectedPathSpec(self.frontier, s, v, self.one_way)
 
-    def without_ends(self) -> CompiledSpec:
-        """The compiled spec, with no path's ends yet. Its data starts with the vertices' roles."""
-        data = path_data(self.frontier, [UNUSED] * len(self.frontier.vertices))
-        if self._one_way is None:
-            return CompiledPaths(self.frontier, data)
-        starts = np.isin(np.arange(len(self.frontier.vertices)), self.sources).tolist()
-        return CompiledDirectedPaths(self.frontier, [*data, *starts, *self._one_way])
-
-    def search(self, dc: DegreeConstraints) -> Diagram | Packed:
+    def search(self, spec: AnyPathSpec | CompiledSpec) -> Built:
         """Build one path diagram from nothing."""
-        return self.searcher.build(self.spec(dc), self._node_limit).diagram
+        return self.searcher.build(spec, self._node_limit)
 
-    def build_all(self) -> Iterator[tuple[int, Diagram | Packed]]:
-        """Yield (vertex, diagram) for each vertex and source, within the limit for them all."""
-        return ((v, built.diagram) for v, built in self._build_all())
+    def sizes(self, spec_for: SpecFor) -> list[int]:
+        """How many nodes each search makes. Raises if together they pass the limit."""
+        return [sum(built.level_sizes) for _, built in self.build_all(spec_for)]
 
-    def nodes(self) -> int:
-        """How many nodes the searches make in all, which raises if that passes the limit."""
-        return sum(self.sizes())
-
-    def sizes(self) -> list[int]:
-        """How many nodes each search makes."""
-        return [sum(built.level_sizes) for _, built in self._build_all()]
-
-    def _build_all(self) -> Iterator[tuple[int, Built]]:
+    def build_all(self, spec_for: SpecFor) -> Iterator[tuple[int, Built]]:
+        """Search for each vertex and source in turn, within the limit for them all."""
         nodes_left, pairs_left = self._node_limit, len(self.others) * len(self.sources)
         for v in self.others:
             for s in self.sources:
                 # Sizes vary, but one of thrice its share says that the rest will not fit.
                 share = min(nodes_left, 3 * nodes_left // pairs_left)
                 try:
-                    built = self.searcher.build(self.spec({s: END, v: END}), share)
+                    built = self.searcher.build(spec_for({s: END, v: END}), share)
                 except NodeLimitError:
                     raise self._too_large() from None
                 size = sum(built.level_sizes)

@@ -24,14 +24,14 @@ class DirectedPathSpec(Spec[DirectedState]):
     def __init__(self, frontier: Frontier, s: Vertex, t: Vertex, one_way: Sequence[bool]) -> None:
         super().__init__(frontier)
         self.s, self.t, self.one_way = s, t, one_way
-        self._paths = PathSpec.between(frontier, s, t)
+        self.undirected = PathSpec.between(frontier, s, t)
 
     def root(self) -> DirectedState | Verdict:
-        start = self._paths.root()
+        start = self.undirected.root()
         return start if isinstance(start, Verdict) else (*start, ())
 
     def child(self, state: DirectedState, level: int, take: bool) -> DirectedState | Verdict:
-        step, undirected = self.frontier.steps[level], self._paths.child(state[:2], level, take)
+        step, undirected = self.frontier.steps[level], self.undirected.child(state[:2], level, take)
         if isinstance(undirected, Reject):
             return undirected
         barred = [*state[2], *({self.s: "in", self.t: "out"}.get(x, "") for x in step.entering)]

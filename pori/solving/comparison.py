@@ -98,7 +98,8 @@ def _diagram_nodes(network: Network, order: str | None, node_limit: int | None) 
     from pizdd.search.limits import NODE_LIMIT
 
     # Three methods will each build these again, so the default here is what takes seconds.
-    return PathDiagrams(network, order or "auto", node_limit or NODE_LIMIT // 10).nodes()
+    paths = PathDiagrams(network, order or "auto", node_limit or NODE_LIMIT // 10)
+    return sum(paths.sizes(paths.spec))
 
 
 def _affordable_instances(methods: list[str], nodes: int, links: int, engine: str | None) -> int:

@@ -9,10 +9,17 @@ import pytest
 
 import pori
 from piccc.paper_engines import paper_bfs
+from pizdd.diagrams.nodes import BOTTOM, NodeTable
 from pizdd.engines.protocol import available_engines
 from pizdd.methods.batch import BatchZdd
 from pizdd.methods.by_engine import cached_zdd, paper_zdd
-from pizdd.search import compiled, searcher
+from pizdd.methods.path_diagrams import PathDiagrams
+from pizdd.search.frontier import Frontier
+from pizdd.search.plain import grow, reduced
+from pizdd.search.searcher import Searcher
+from pizdd.specs.deg_comp import compiled_deg_comp
+from pizdd.specs.directed_paths import DirectedPathSpec
+from pizdd.specs.paths import PathSpec
 from pori_shared.compiling.blocks import blocks_for, each_instance, empty_rows, unpack
 from pori_shared.sampling.instances import RandomInstances
 
@@ -94,23 +101,52 @@ def pairs_tried(network, count):
     return tried
 
 
-@pytest.mark.parametrize("engine", [e for e in available_engines() if e != "compiled"])
-def test_zdd_paper_searches_anew_and_stops_at_the_first_source(engine, monkeypatch):
-    network, searches = pori.read_network("network3"), []
-    solver = paper_zdd(network, engine=engine)
-    for module, name, kind in ((searcher, "grow", "python"), (compiled, "reduced", "dd")):
-
-        def watched(*arguments, real=getattr(module, name), kind=kind):  # noqa: B008
-            searches.append(kind)
-            return real(*arguments)
-
-        monkeypatch.setattr(module, name, watched)
-    counted(solver, network, 5)
-    assert searches == [engine] * pairs_tried(network, 5).sum()
+def plain_sizes(network):
+    """Of each vertex's and source's search, by the plain `deg` and `comp`."""
+    graph = PathDiagrams(network, "auto", 10**6, interpreted=True)
+    pairs = [(v, s) for v in graph.others for s in graph.sources]
+    return [sum(grow(graph.spec({v: {1}, s: {1}})).level_sizes) for v, s in pairs]
 
 
-def test_compiled_zdd_paper_searches_anew_and_stops_at_the_first_source():
+@pytest.mark.parametrize("one_way", [False, True])
+@pytest.mark.parametrize("engine", available_engines())
+def test_zdd_paper_searches_anew_by_deg_and_comp_up_to_the_first_source(engine, one_way):
     network = pori.read_network("network3")
-    solver = paper_zdd(network, engine="compiled")
-    counted(solver, network, 50)
-    assert solver.searched == pairs_tried(network, 50).ravel() @ solver.paths.sizes()
+    if one_way:
+        network = network.with_one_way([link % 4 == 0 for link in range(len(network.ends))])
+    solver = paper_zdd(network, engine=engine)
+    counted(solver, network, 5)
+    assert solver.nodes_searched == pairs_tried(network, 5).ravel() @ plain_sizes(network)
+
+
+def test_the_tuned_methods_search_once_and_mate_saves_nodes():
+    network = pori.read_network("network5")
+    assert sum(plain_sizes(network)) == 51_359
+    for solver in (cached_zdd(network), cached_zdd(network, engine="compiled"), BatchZdd(network)):
+        counted(solver, network, 3)
+        assert solver.nodes_searched == 40_112
+
+
+def random_spec(seed):
+    """Loops, parallel edges and any degrees up to 3 or, for odd seeds, one-way edges."""
+    draw = random.Random(seed)
+    n = draw.randint(2, 8)
+    frontier = Frontier([draw.choices(range(n), k=2) for _ in range(draw.randint(1, 14))])
+    vertices = frontier.vertices
+    if seed % 2 and len(vertices) > 1:
+        one_way = [draw.random() < 0.4 for _ in frontier.edges]
+        return DirectedPathSpec(frontier, *draw.sample(vertices, 2), one_way)
+    choices = [{0, 2}] * 4 + [{1}] * 3 + [{0}, {2}, {0, 1, 2}, {0, 1, 2, 3}, {1, 3}]
+    return PathSpec(frontier, {vertex: draw.choice(choices) for vertex in vertices})
+
+
+def test_compiled_deg_and_comp_has_the_plain_searchs_levels_and_diagram():
+    with_members = 0
+    for spec in map(random_spec, range(600)):
+        built, grown = Searcher("compiled").build(compiled_deg_comp(spec), None), grow(spec)
+        assert built.engine == "compiled"
+        assert built.level_sizes == grown.level_sizes
+        table = NodeTable()
+        assert table.load(built.diagram.plain()) == table.load(reduced(grown))
+        with_members += reduced(grown).root != BOTTOM
+    assert with_members > 250
