@@ -19,7 +19,7 @@ from pori import InputError
 from pori_shared.compiling import loops as compiling
 from tests.support import FIGURE_1, random_network
 
-STORED = Path(__file__).parent / "format_1.zdd"
+STORED = Path(__file__).parents[1] / "released" / "format_1" / "family.zdd"
 FRONTIER = pizdd.Frontier([(1, 2), (1, 3), (2, 3), (2, 4), (3, 4), (4, 5)], vertices=[6])
 SUBSETS = [frozenset(x) for k in range(7) for x in combinations(FRONTIER.edges, k)]
 

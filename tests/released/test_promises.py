@@ -1,9 +1,10 @@
-"""Programs written against 0.1.0 keep working, and the files stored with it keep opening.
+"""Programs written against a release keep working, and the files stored with it keep opening.
 
-`0.1.0*.json` and `format_1/` were written by that release (commit 0869433). Never regenerate them.
+The samples here were written by 0.1.0 (commit 0869433) and 0.2.0 (fc3455d). Never regenerate them.
 """
 
 import json
+import shutil
 from pathlib import Path
 
 import pytest
@@ -13,10 +14,14 @@ import pori
 from experiments.__main__ import app as experiments_app
 from pori.cli import app
 from tests.released import surface
+from tests.support import EXAMPLES
 
 HERE = Path(__file__).parent
-RELEASED = json.loads((HERE / "0.1.0.json").read_text(encoding="utf-8"))
-ORDERS = json.loads((HERE / "0.1.0_orders.json").read_text(encoding="utf-8"))
+FIRST, SECOND, ORDERS = (
+    json.loads((HERE / f"{name}.json").read_text(encoding="utf-8"))
+    for name in ("0.1.0", "0.2.0", "0.1.0_orders")
+)
+releases = pytest.mark.parametrize("released", [FIRST, SECOND], ids=["0.1.0", "0.2.0"])
 
 
 def faults(old, new):
@@ -37,21 +42,24 @@ def faults(old, new):
             yield f"{name} is new and required"
 
 
-def test_every_public_name_takes_the_arguments_that_it_took():
+@releases
+def test_every_public_name_takes_the_arguments_that_it_took(released):
     now = surface.python_names()
-    assert [name for name in RELEASED["python"] if name not in now] == []
-    signatures = {name: old for name, old in RELEASED["python"].items() if old is not None}
+    assert [name for name in released["python"] if name not in now] == []
+    signatures = {name: old for name, old in released["python"].items() if old is not None}
     assert [(name, x) for name, old in signatures.items() for x in faults(old, now[name])] == []
 
 
-def test_the_constants_keep_their_members():
-    assert set(RELEASED["methods"]) <= set(pori.METHODS)
-    assert list(pori.flow.MEASURES) == RELEASED["measures"]
+@releases
+def test_the_constants_keep_their_members(released):
+    assert set(released["methods"]) <= set(pori.METHODS)
+    assert list(pori.flow.MEASURES) == released["measures"]
 
 
-def test_every_command_keeps_its_options():
+@releases
+def test_every_command_keeps_its_options(released):
     now = surface.commands(app, "pori") | surface.commands(experiments_app, "experiments")
-    for command, options in RELEASED["commands"].items():
+    for command, options in released["commands"].items():
         for name, (is_flag, required, default) in options.items():
             flag_now, required_now, default_now = now[command][name]
             assert flag_now == is_flag and required_now <= required, (command, name)
@@ -60,10 +68,36 @@ def test_every_command_keeps_its_options():
         assert added == [], command
 
 
-@pytest.mark.parametrize("run", RELEASED["counts"], ids=lambda run: run["arguments"])
+@pytest.mark.parametrize("run", FIRST["counts"], ids=lambda run: run["arguments"])
 def test_a_seed_gives_the_released_counts(run, cli):
     result = cli("run", *run["arguments"].split(), "--format", "json").json
     assert [vertex["count"] for vertex in result["vertices"]] == run["counts"]
+
+
+def figures(result):
+    """What a run or a plan found, without its wording."""
+    if "steps" in result:
+        order = [f"{step.get('id', '')}@{step.get('vertex', '')}" for step in result["steps"]]
+        values = [*result["step_gains"], *result["gain_interval"]]
+        return {"before": result["before"], "order": order, "values": values}
+    if "links" in result:
+        order = [link["id"] for link in result["links"]]
+        values = [link[key] for link in result["links"] for key in ("loss", "gain")]
+        return {"before": result["before"], "order": order, "values": values}
+    found = {"counts": [vertex["count"] for vertex in result["vertices"]]}
+    if losses := result.get("losses"):
+        found["losses"] = [losses["mean"], *(row["loss"] for row in losses["quantiles"])]
+    return found
+
+
+@pytest.mark.parametrize("arguments", SECOND["runs"])
+def test_a_seed_gives_the_released_plans_losses_and_earthquakes(arguments, cli, tmp_path):
+    shutil.copytree(EXAMPLES, tmp_path / "examples")
+    shutil.copytree(HERE / "earthquake", tmp_path, dirs_exist_ok=True)
+    found = figures(cli(*arguments.split(), "--format", "json").json)
+    released = dict(SECOND["runs"][arguments])
+    assert found.pop("order", None) == released.pop("order", None)
+    assert found == {key: pytest.approx(value, rel=1e-9) for key, value in released.items()}
 
 
 @pytest.mark.parametrize("graph", ORDERS, ids=lambda graph: graph["name"])
@@ -78,7 +112,7 @@ def test_a_diagram_keeps_its_edge_order_and_a_seed_its_sample(graph):
 def test_a_stored_instance_file_replays():
     stored = pori.read_instances(HERE / "format_1" / "instances.txt")
     result = pori.isolation(stored, "bfs")
-    assert dict(zip(result, result.counts.tolist(), strict=True)) == RELEASED["replayed"]
+    assert dict(zip(result, result.counts.tolist(), strict=True)) == FIRST["replayed"]
 
 
 def test_instances_are_written_as_they_were(tmp_path):
@@ -97,4 +131,4 @@ def test_a_stored_scenario_and_node_table_open_whole():
         "failure": network.failure.tolist(),
         "coordinates": network.coordinates.tolist(),
         "demand": network.weights.tolist(),
-    } == RELEASED["stored"]
+    } == FIRST["stored"]
