@@ -18,6 +18,7 @@ from pizdd.specs.connecting import ConnectingSpec
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
+from pori_shared.pickling import State, public_in
 
 EdgeSet = frozenset[Hashable]
 
@@ -28,6 +29,7 @@ _DIFFERENT_FRONTIERS = (
 )
 
 
+@public_in("pizdd")
 class Family:
     """Its members are frozensets of edges, and `&`, `|`, `-`, `^` make new families.
 
@@ -136,6 +138,12 @@ class Family:
         count = self.count()
         sets = f"{count:,}" if count < 10**100 else f"about 10^{math.log10(count):.0f}"
         return f"<Family of {sets} sets in {self.size:,} nodes>"
+
+    def __getstate__(self) -> State:
+        return family_file.to_state(self._diagram, self.frontier, self._terminals)
+
+    def __setstate__(self, state: State) -> None:
+        Family.__init__(self, *family_file.from_state(state))
 
     def __len__(self) -> int:
         if self.count() > sys.maxsize:

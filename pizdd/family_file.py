@@ -1,4 +1,6 @@
-"""The file of a saved family. Reading one runs no code.
+"""Stored families: the state of a pickled one, and the file of a saved one.
+
+Reading the file runs no code. It holds:
 
     pizdd family 1          the format's version
     {"edges": ...}          one line of JSON: edges, labels, vertices, one_way, nodes and root
@@ -11,22 +13,44 @@ In the JSON a list stands for a tuple, and {"set": [...]} for a frozenset.
 import json
 import re
 import zlib
-from collections.abc import Hashable
+from collections.abc import Collection, Hashable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, Diagram, Node
 from pizdd.diagrams.packed import Packed, node_rows, under
-from pizdd.search.frontier import Frontier
+from pizdd.search.frontier import Frontier, Step, Vertex
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike, atomic_path
+from pori_shared.pickling import State, keep_importable, version_of, versioned
 
 VERSION = 1
 _FIRST_LINE = re.compile(rb"pizdd family (\d{1,9})\r?\n")
 _CHECK_BYTES = 4
 _FRONTIER = "edges", "labels", "vertices", "one_way"
+
+
+Terminals = Collection[Vertex] | None
+
+keep_importable("pizdd.diagram", Diagram=Diagram, Node=Node)
+keep_importable("pizdd.frontier", Frontier=Frontier, Step=Step)
+
+
+def to_state(diagram: Packed, frontier: Frontier, terminals: Terminals) -> State:
+    edges = {key: getattr(frontier, key) for key in (*_FRONTIER, "ends_in_order")}
+    return versioned(edges | {"nodes": diagram.nodes, "root": diagram.root, "terminals": terminals})
+
+
+def from_state(state: State) -> tuple[Packed, Frontier, Terminals]:
+    if not version_of(state, "Family"):  # the objects themselves; a frontier of 0.1.0 lacks much
+        diagram = Packed.of(state["_diagram"])
+        known = {"nodes": diagram.nodes, "root": diagram.root, "terminals": state.get("_terminals")}
+        state = vars(state["frontier"]) | known
+    frontier = Frontier(state["edges"], state["labels"], state["vertices"], state.get("one_way"))
+    frontier.ends_in_order = state.get("ends_in_order", False)
+    return Packed(state["nodes"], state["root"]), frontier, state["terminals"]
 
 
 def write(path: PathLike, diagram: Packed, frontier: Frontier) -> None:

@@ -19,6 +19,7 @@ from pori_shared.lines import Point as Point
 from pori_shared.network_fields import Link as Link
 from pori_shared.network_fields import NetworkFields
 from pori_shared.network_fields import Vertex as Vertex
+from pori_shared.pickling import public_in
 from pori_shared.shaking import Hazard, Shaking
 from pori_shared.words import counted
 
@@ -34,6 +35,7 @@ Valve = tuple[int | str, Vertex]
 """A link, by position or id, and the end at which the valve sits."""
 
 
+@public_in("pori")
 class Network(NetworkFields):
     """Vertices, links that fail, and the sources that supply the rest.
 

@@ -6,7 +6,7 @@ import difflib
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
@@ -15,10 +15,13 @@ from pori_shared.arrays import Flags, Floats, Indices, frozen
 from pori_shared.columns import Column
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines, Point
+from pori_shared.pickling import State, version_of, versioned
 from pori_shared.shaking import Hazard, Shaking
 
 Vertex = Hashable
 Link = tuple[Vertex, Vertex]
+
+_DERIVED = ("links", "geometry", "_attributes", "_positions")
 
 
 class NetworkFields:
@@ -139,8 +142,28 @@ class NetworkFields:
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError("a Network is immutable")
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        self._set(**state)  # unpickled arrays come back writable
+    def __copy__(self) -> Self:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
+
+    def __getstate__(self) -> State:
+        state = {name: value for name, value in vars(self).items() if name not in _DERIVED}
+        state["vertex_columns"] = state.pop("_vertex_columns")
+        state["lines"] = None if self.lines is None else (self.lines.points, self.lines.start)
+        return versioned(state)
+
+    def __setstate__(self, state: State) -> None:
+        if version_of(state, "Network"):
+            lines = None if state["lines"] is None else Lines(*state["lines"])
+            state = state | {"lines": lines, "_vertex_columns": state["vertex_columns"]}
+        elif "lines" not in state:  # 0.1.0
+            lines = None if state["geometry"] is None else Lines.of(state["geometry"])
+            state = state | {"lines": lines, "link_columns": state["_attributes"]}
+            state["_vertex_columns"] = {}
+        not_fields = {"version", "vertex_columns", *_DERIVED}
+        self._set(**{name: value for name, value in state.items() if name not in not_fields})
+        self._set(_positions={vertex: row for row, vertex in enumerate(self.vertices)})
 
     def _set(self, **fields: Any) -> None:
         for name, value in fields.items():

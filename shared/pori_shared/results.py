@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from pori_shared.intervals import effective_size as effective_size
 from pori_shared.intervals import wilson_interval as wilson_interval
 from pori_shared.losses import Losses
 from pori_shared.network import Network, Vertex
+from pori_shared.pickling import State, public_in, version_of, versioned
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +35,11 @@ class Timing:
         return self.sampling + self.solving
 
 
+_PARTS: dict[str, type] = {"timing": Timing, "losses": Losses}
+"""The fields of a result that are pickled as dicts, since their classes have no public name."""
+
+
+@public_in("pori")
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Mapping[Vertex, float]):
     """Maps each vertex to its isolation probability. Arrays follow `network.vertices`."""
@@ -93,6 +99,18 @@ class Result(Mapping[Vertex, float]):
         sampled = f", {self.instances:,} instances" if self.instances else ""
         return f"<Result of {self.method} on {self.network.name}{sampled}: mean {self.mean:.4g}>"
 
+    def __getstate__(self) -> State:
+        parts = {name: getattr(self, name) for name in _PARTS}
+        plain = {name: _by_field(part) for name, part in parts.items() if part is not None}
+        return versioned(vars(self) | plain)
+
+    def __setstate__(self, state: State) -> None:
+        if version_of(state, "Result"):
+            parts = {name: kind(**state[name]) for name, kind in _PARTS.items() if state.get(name)}
+            state = state | parts
+        vars(self).update({name: value for name, value in state.items() if name != "version"})
+        self.__post_init__()  # unpickled arrays come back writable
+
     def interval(self, vertex: Vertex) -> tuple[float, float]:
         """The vertex's 95% interval."""
         row = self._row(vertex)
@@ -135,3 +153,7 @@ class Result(Mapping[Vertex, float]):
         if vertex not in self.network:
             raise KeyError(vertex)
         return self.network.index(vertex)
+
+
+def _by_field(part: Any) -> State:
+    return {field.name: getattr(part, field.name) for field in fields(part)}
