@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from pori.planning.cuts import Cut, Explanation, why, why_all
     from pori.planning.findings import assess
     from pori.solving.comparison import compare
-    from pori.solving.methods import METHODS, isolation
+    from pori.solving.methods import isolation
+    from pori.solving.options import METHODS
     from pori.views.pages.report import write_report
     from pori.views.plots.result import plot
     from pori.views.result_files import write_result
@@ -53,7 +54,7 @@ __all__ = [
 
 _HOMES = {
     **dict.fromkeys(("Cut", "Explanation", "why", "why_all"), "pori.planning.cuts"),
-    "METHODS": "pori.solving.methods",
+    "METHODS": "pori.solving.options",
     "Network": "pori_shared.network",
     "Result": "pori_shared.results",
     "assess": "pori.planning.findings",

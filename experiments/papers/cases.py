@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import paper_networks
 import pori
-from pori.solving.methods import SAMPLING_METHODS, check_method
+from pori.solving.options import SAMPLING_METHODS, check_method
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 

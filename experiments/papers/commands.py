@@ -21,7 +21,7 @@ from pizdd.order.by_name import ORDERS
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.solving import count_of
-from pori.solving.methods import SAMPLING_METHODS
+from pori.solving.options import SAMPLING_METHODS
 from pori.views.tables import Table
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError

@@ -8,7 +8,7 @@ from experiments.papers.budget import REPEAT_SECONDS
 from experiments.papers.cases import SIZES_2022, Variant
 from experiments.papers.stopwatch import CLOCK_NAME, Clock
 from experiments.results import machine
-from pori.solving.methods import OPTIONS_OF
+from pori.solving.options import OPTIONS_OF
 
 
 class Budgets(NamedTuple):

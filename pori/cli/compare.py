@@ -11,6 +11,7 @@ from pori.cli.inputs import Inputs, NetworkArgument
 from pori.cli.outputs import Output
 from pori.cli.solving import Count, DiagramOptions, Seed, count_of
 from pori.views.tables import Figure, Table
+from pori_shared.options import given
 from pori_shared.words import counted
 
 
@@ -47,7 +48,7 @@ def compare(
             seed=seed,
             workers=workers,
             progress=progress,
-            **diagrams.diagram_options(),
+            **given(diagrams),
         )
     note(*outcome.notes)
     first, exactly = outcome.results[0], form in ("csv", "json")

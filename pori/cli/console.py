@@ -18,7 +18,7 @@ from pori_shared.words import options_spelled
 BAD_INPUT, INTERRUPTED = 2, 130
 _BAR_AFTER_SECONDS = 0.5
 _LINE_EVERY_SECONDS = 5.0
-_FLAGS_NAMED_OTHERWISE: dict[str, str] = {}
+FLAGS_NAMED_OTHERWISE: dict[str, str] = {}
 
 
 def new_app(summary: str) -> typer.Typer:
@@ -66,7 +66,7 @@ def run_app(app: typer.Typer, name: str) -> None:
 
 def as_flag(name: str, value: object) -> str:
     """A Python keyword and its value, as they are typed on the command line."""
-    flag = _FLAGS_NAMED_OTHERWISE.get(name, name.strip("_").replace("_", "-"))
+    flag = FLAGS_NAMED_OTHERWISE.get(name, name.strip("_").replace("_", "-"))
     if value is False:
         return f"--no-{flag}"
     return f"--{flag}" if value is None or value is True else f"--{flag} {value}"

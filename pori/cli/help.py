@@ -17,19 +17,15 @@ _HEADINGS = {
 }
 _HEADING_OF = {name: heading for heading, names in _HEADINGS.items() for name in names.split()}
 _PLACE_OF = {name: place for place, name in enumerate(_HEADING_OF)}
-_EARTHQUAKE_MODULE = "pori.cli.fragility"
 _ORDER = ("Arguments", "Options", "Network", "Failure", "Earthquake", "Method", "Output")
 
 
-def help_of(function: Callable[..., None], groups: list[type]) -> dict[str, Any]:
-    """What Typer needs for a command with these groups of options.
+def help_of(function: Callable[..., None], headings: dict[str, str]) -> dict[str, Any]:
+    """What Typer needs for a command whose groups put their flags under these headings.
 
     The docstring's paragraph that begins "Example:" holds a command on each line.
     """
     text, _, examples = (inspect.getdoc(function) or "").partition("Example:")
-    bases = [base for group in groups for base in group.__mro__]
-    earthquake = [base for base in bases if base.__module__ == _EARTHQUAKE_MODULE]
-    headings = {name: "Earthquake" for base in earthquake for name in inspect.get_annotations(base)}
     facts = {"headings": headings | _HEADING_OF, "examples": examples.strip().splitlines()}
     return {"help": text, "cls": type("Command", (_GroupedCommand,), facts)}
 

@@ -8,9 +8,9 @@ from typer import Option
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import text_option
 from pori.cli.inputs import Inputs, NetworkArgument
-from pori.cli.losses import LossOptions
 from pori.cli.outputs import check_page
 from pori.cli.plan import Cost, Factor, Planning
+from pori.cli.solving import LossOptions
 
 
 def report(

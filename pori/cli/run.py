@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import text_option
 from pori.cli.inputs import Inputs, NetworkArgument
-from pori.cli.losses import LossOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
-from pori.cli.solving import Solving
+from pori.cli.solving import LossOptions, Solving
 
 if TYPE_CHECKING:
     from pori_shared.results import Result

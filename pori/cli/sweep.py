@@ -7,9 +7,8 @@ from pori.cli.console import note, progress_bar
 from pori.cli.fragility import FragilityOptions
 from pori.cli.groups import split_list, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument, SourceOptions
-from pori.cli.losses import LossOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
-from pori.cli.solving import Solving
+from pori.cli.solving import LossOptions, Solving
 from pori_shared.errors import InputError
 
 _RANGE_STEPS, _MOST_LEVELS = 10, 1000

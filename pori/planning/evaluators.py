@@ -8,7 +8,8 @@ from typing import TypeVar
 from pori.planning.draws import Draws
 from pori.planning.exact_evaluator import Exact
 from pori.planning.sampled_evaluator import Sampled, search_cost
-from pori.solving.methods import check_method, checked_options
+from pori.solving.automatic import choose_method
+from pori.solving.options import SolverOptions
 from pori_shared.arrays import Floats
 from pori_shared.checks import chosen_seed
 from pori_shared.errors import InputError, LimitError
@@ -49,21 +50,20 @@ class Approach:
         usual_instances: int | None = None,
     ) -> _Outcome:
         """Run the task exactly if one run is predicted within `seconds`, and else by sampling."""
-        check_method(self.method, PLANNING_METHODS)
-        given = checked_options(instances=self.instances, seed=self.seed, workers=self.workers)
+        options = SolverOptions(**vars(self)).checked(PLANNING_METHODS)
         if self.method == "exact":
             if network.shaking is not None:
                 raise InputError(
                     "correlated shaking has no exact values; use --method bfs, or --tau 0 --phi 0"
                 )
             return task(Exact(for_exact(network), math.inf))
-        if self.method == "auto" and (self.instances, self.seed, network.shaking) == (None,) * 3:
+        if choose_method(network, options, for_plan=True).exact_if_cheap:
             try:
                 return task(Exact(for_exact(network), seconds))
             except LimitError:
                 pass  # raised before or during the first run, so little is lost
-        count = given.get("instances") or usual_instances or default_instances(network)
-        workers = given.get("workers") or available_cores()
+        count = options.instances or usual_instances or default_instances(network)
+        workers = options.workers or available_cores()
         return task(Sampled(network, count, Draws(network, chosen_seed(self.seed)), workers))
 
 

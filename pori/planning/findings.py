@@ -21,7 +21,9 @@ from pori.planning.rankings import (
 )
 from pori.planning.siting import NewSource, add_sources
 from pori.planning.valves import NewValve, add_valves
-from pori.solving.methods import check_method, isolation
+from pori.solving.automatic import choose_method
+from pori.solving.methods import isolation
+from pori.solving.options import SolverOptions, check_method
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.model.segments import valved_ends
@@ -168,8 +170,8 @@ def _isolation(
     network: Network, method: str, losses: bool | str, how: dict[str, Any], progress: Progress
 ) -> tuple[Result, Result | None]:
     """The result, and one with losses. Those need sampling, which must not cost exact values."""
-    given = (how["instances"], how["seed"]) != (None, None)
-    sampled = method == "bfs" or (method == "auto" and (given or network.shaking is not None))
+    choice = choose_method(network, SolverOptions(method, **how), for_plan=True)
+    sampled = choice.method == "bfs" and not choice.exact_if_cheap
     if sampled and losses:
         result = isolation(network, "bfs", losses=losses, progress=progress, **how)
         return result, result

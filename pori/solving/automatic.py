@@ -1,14 +1,16 @@
-"""Method `auto`: exact if that is cheap, otherwise `bfs`, and `hybrid` if `bfs` sees too little."""
+"""Choosing a method. `auto` is exact if that is cheap, else `bfs`, or `hybrid` for rare events."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from pori.solving.exact import exact
 from pori.solving.hybrid import CannotContractError, hybrid
-from pori.solving.sampling import Options, Problem, sampled
+from pori.solving.options import SolverOptions
+from pori.solving.sampling import Problem, sampled
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.results import Result
+from pori_shared.words import option
 
 AUTO_SECONDS = 10.0
 """`auto` samples if exact values are predicted to take longer."""
@@ -19,48 +21,40 @@ _OPTION_GIVEN = "a sampling option was given"
 _TOO_WIDE = "exact values would take too long or too much memory on this network"
 
 
-def automatic(problem: Problem, given: Options, progress: Progress) -> Result:
-    sampling = {name: value for name, value in given.items() if name != "memory_limit"}
-    if reason := _why_only_bfs(problem, sampling):
-        return _chosen(sampled(problem, "bfs", sampling, progress), reason, advise=True)
-    assert isinstance(problem, Network)
-    is_relative = "relative_tolerance" in given
-    if is_relative or not sampling:
-        limits = {name: given[name] for name in given.keys() - sampling.keys()}
-        try:
-            result = exact(problem, progress, time_limit=AUTO_SECONDS, **limits)
-            return _chosen(result, "it is cheap on this network")
-        except LimitError:
-            reason = _TOO_WIDE
-    if is_relative:
-        try:
-            return _chosen(hybrid(problem, sampling, progress), _TOO_WIDE)
-        except CannotContractError as obstacle:
-            reason = f"{_TOO_WIDE}, and hybrid cannot serve: {obstacle}"
-            return _chosen(sampled(problem, "bfs", sampling, progress), reason)
+@dataclass(frozen=True)
+class Choice:
+    """What to run: exact values first, if they are cheap; otherwise `method`, for `reason`."""
 
-    trial, reason = sampled(problem, "bfs", sampling, progress), reason or _OPTION_GIVEN
-    if not (rare := rare_events(trial)) or len(problem.ends) > _MOST_HYBRID_LINKS:
-        return _chosen(trial, reason, advise=True)
-    try:
-        result = hybrid(problem, sampling, progress)
-    except CannotContractError as obstacle:
-        return _chosen(trial, f"{reason}; {rare}, but hybrid cannot serve: {obstacle}")
-    if sampling and result.instances is None:  # workers ask for sampling, and it is not too wide
-        return _chosen(trial, reason, advise=True)
-    return _chosen(result, f"{_TOO_WIDE}, and {rare}")
+    method: str
+    reason: str = ""
+    exact_if_cheap: bool = False
+    hybrid_if_rare: bool = False
+    """Whether to go on with `hybrid` if `rare_events` finds that `bfs` saw too little."""
 
 
-def _why_only_bfs(problem: Problem, sampling: Options) -> str | None:
-    if "losses" in sampling:
-        return "the losses need sampling"
+def choose_method(problem: Problem, options: SolverOptions, *, for_plan: bool = False) -> Choice:
+    """What `auto` means, for isolation, sweeps and plans alike. Any other method is itself.
+
+    Workers alone ask for sampling, except `for_plan`, whose several parts may not all be exact.
+    """
+    if options.method != "auto":
+        return Choice(options.method)
+    sampling = options.names() - {"memory_limit", "workers", "relative_tolerance"}
+    is_relative = options.relative_tolerance is not None
+    if options.losses:
+        return Choice("bfs", "the losses need sampling")
     # A seed promises the counts of bfs, unless it comes with an option that is for hybrid.
-    shared = {"instances", "seed"} if "relative_tolerance" in sampling else set()
-    if sampling.keys() - {"workers", "relative_tolerance", *shared}:
-        return _OPTION_GIVEN
+    if sampling - ({"instances", "seed"} if is_relative else set()):
+        return Choice("bfs", _OPTION_GIVEN)
     if not isinstance(problem, Network):
-        return "the instances are given"
-    return None if problem.shaking is None else "correlated failures have no exact values"
+        return Choice("bfs", "the instances are given")
+    if problem.shaking is not None:
+        return Choice("bfs", "correlated failures have no exact values")
+    if is_relative:
+        return Choice("hybrid", _TOO_WIDE, exact_if_cheap=True)
+    if options.workers is not None and not for_plan:
+        return Choice("bfs", _OPTION_GIVEN, hybrid_if_rare=True)
+    return Choice("bfs", _TOO_WIDE, exact_if_cheap=True, hybrid_if_rare=True)
 
 
 def rare_events(result: Result) -> str | None:
@@ -77,9 +71,45 @@ def rare_events(result: Result) -> str | None:
     )
 
 
+def automatic(problem: Problem, options: SolverOptions, progress: Progress) -> Result:
+    """Follow the choice, and say in a note what came of it."""
+    choice = choose_method(problem, options)
+    reason = choice.reason
+
+    def bfs() -> Result:
+        return sampled(problem, options.for_method("bfs"), progress)
+
+    if not isinstance(problem, Network):
+        return _chosen(bfs(), reason, advise=True)
+    if choice.exact_if_cheap:
+        limits = {"memory_limit": options.memory_limit} if options.memory_limit else {}
+        try:
+            result = exact(problem, progress, time_limit=AUTO_SECONDS, **limits)
+            return _chosen(result, "it is cheap on this network")
+        except LimitError:
+            pass
+    if choice.method == "hybrid":
+        try:
+            return _chosen(hybrid(problem, options, progress), reason)
+        except CannotContractError as obstacle:
+            return _chosen(bfs(), f"{reason}, and hybrid cannot serve: {obstacle}")
+
+    trial = bfs()
+    rare = choice.hybrid_if_rare and rare_events(trial)
+    if not rare or len(problem.ends) > _MOST_HYBRID_LINKS:
+        return _chosen(trial, reason, advise=True)
+    try:
+        result = hybrid(problem, options, progress)
+    except CannotContractError as obstacle:
+        return _chosen(trial, f"{reason}; {rare}, but hybrid cannot serve: {obstacle}")
+    if not choice.exact_if_cheap and result.instances is None:  # it sampled nothing
+        return _chosen(trial, reason, advise=True)
+    return _chosen(result, f"{_TOO_WIDE}, and {rare}")
+
+
 def _chosen(result: Result, reason: str, advise: bool = False) -> Result:
     notes = [f"auto chose {result.method}: {reason}", *result.notes]
     hybrid_serves = result.seed is not None and not (result.network.shaking or result.losses)
     if advise and hybrid_serves and (rare := rare_events(result)):
-        notes.append(f"{rare}; --method hybrid ranks rare events")
+        notes.append(f"{rare}; {option('method', 'hybrid')} ranks rare events")
     return replace(result, notes=tuple(notes))

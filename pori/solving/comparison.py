@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pori.solving.methods import OPTIONS_OF, SAMPLING_METHODS, check_method, isolation
+from pori.solving.methods import isolation
+from pori.solving.options import OPTIONS_OF, SAMPLING_METHODS, check_method
 from pori_shared.errors import InputError, LimitError
 from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network

@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from pori.solving.sampling import Options, sampled
+from pori.solving.options import SolverOptions
+from pori.solving.sampling import sampled
 from pori_shared.checks import chosen_seed
 from pori_shared.errors import LimitError
 from pori_shared.model.exact_form import exact_form
@@ -19,15 +20,15 @@ class CannotContractError(LimitError):
     """The model is one that random contraction cannot serve. The message says why."""
 
 
-def hybrid_or_bfs(network: Network, given: Options, progress: Progress) -> Result:
+def hybrid_or_bfs(network: Network, options: SolverOptions, progress: Progress) -> Result:
     try:
-        return hybrid(network, given, progress)
+        return hybrid(network, options, progress)
     except CannotContractError as reason:
-        result = sampled(network, "bfs", given, progress)
+        result = sampled(network, options.for_method("bfs"), progress)
         return replace(result, notes=(f"hybrid fell back to bfs: {reason}", *result.notes))
 
 
-def hybrid(network: Network, given: Options, progress: Progress) -> Result:
+def hybrid(network: Network, options: SolverOptions, progress: Progress) -> Result:
     if network.shaking is not None:
         raise CannotContractError("it needs independent failures, and this shaking is correlated")
     form = exact_form(network)
@@ -43,13 +44,13 @@ def hybrid(network: Network, given: Options, progress: Progress) -> Result:
         solver = HybridSolver(form.network)
     except OneWayError as error:
         raise CannotContractError(str(error)) from None
-    prepared, seed = working_clock(), chosen_seed(given.get("seed"))
-    tolerance, most = given.get("relative_tolerance"), given.get("instances")
+    prepared, seed = working_clock(), chosen_seed(options.seed)
+    tolerance, most = options.relative_tolerance, options.instances
     if most is None:
         work = _MOST_WORK if tolerance else _DEFAULT_WORK
         most = max(_LEAST_SAMPLES, work // max(solver.sampled_parts, 500))
         tolerance = tolerance or DEFAULT_RELATIVE_TOLERANCE
-    workers = given.get("workers") or available_cores()
+    workers = options.workers or available_cores()
     bounds, samples = solver.estimate(seed, most, tolerance, workers, progress)
     value, low, high = (column[form.vertex_of] for column in bounds)
     timing = Timing(working_clock() - prepared, prepared - started, prepared - started)

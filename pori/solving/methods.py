@@ -1,39 +1,22 @@
-"""The methods, the options that each takes, and `isolation`, which runs any of them."""
+"""`isolation`, which runs any of the methods."""
 
 from concurrent.futures import Executor
 from dataclasses import replace
-from numbers import Real
-from typing import Any
 
 import numpy as np
 
 from pori.solving.automatic import automatic
 from pori.solving.exact import exact
 from pori.solving.hybrid import DEFAULT_RELATIVE_TOLERANCE, hybrid_or_bfs
-from pori.solving.sampling import SOLVERS, Options, Problem, sampled
-from pori_shared.checks import whole_number
+from pori.solving.options import METHODS, SAMPLING_METHODS, SolverOptions, check_method
+from pori.solving.sampling import Problem, sampled
 from pori_shared.errors import InputError
 from pori_shared.intervals import relative_error
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result
-from pori_shared.sampling.instances import MOST_INSTANCES, StoredInstances
-from pori_shared.words import counted, listed
-
-SAMPLING_METHODS = tuple(SOLVERS)
-METHODS = (*SAMPLING_METHODS, "exact", "hybrid", "auto")
-
-_SAMPLING_OPTIONS = ("instances", "seed", "tolerance", "workers", "executor", "losses")
-OPTIONS_OF = {
-    "zdd-paper": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
-    "zdd": (*_SAMPLING_OPTIONS, "order", "node_limit", "engine"),
-    "zdd-batch": (*_SAMPLING_OPTIONS, "order", "node_limit"),
-    "bfs-paper": (*_SAMPLING_OPTIONS, "engine"),
-    "bfs": (*_SAMPLING_OPTIONS, "relative_tolerance"),
-    "exact": ("memory_limit",),
-    "hybrid": ("instances", "seed", "relative_tolerance", "workers"),
-    "auto": (*_SAMPLING_OPTIONS, "relative_tolerance", "memory_limit"),
-}
+from pori_shared.sampling.instances import StoredInstances
+from pori_shared.words import counted, listed, option
 
 
 def isolation(
@@ -86,7 +69,8 @@ def isolation(
             "losses is True or a name, such as 'demand'; to weigh the vertices, give the network "
             "a demand or a column"
         )
-    given = checked_options(
+    options = SolverOptions(
+        method=method,
         instances=instances,
         seed=seed,
         tolerance=tolerance,
@@ -97,68 +81,46 @@ def isolation(
         engine=engine,
         node_limit=node_limit,
         memory_limit=memory_limit,
-        losses=losses or None,
+        losses=losses or False,
     )
-    if losses and "losses" not in OPTIONS_OF[method]:
-        raise InputError(f"{method} gives each vertex on its own, not the losses; use --method bfs")
-    notes = [f"{method} does not use {name}" for name in given if name not in OPTIONS_OF[method]]
-    given = {name: value for name, value in given.items() if name in OPTIONS_OF[method]}
-    result = _solved(network, method, given, progress)
-    return replace(result, notes=(*result.notes, *_shortfall(result, given), *notes))
+    return solve(network, options, progress)
 
 
-def check_method(method: str, choices: tuple[str, ...]) -> None:
-    if method not in choices:
-        raise InputError(f"the method cannot be {method!r}; choose from {', '.join(choices)}")
+def solve(problem: Problem, options: SolverOptions, progress: Progress = silent) -> Result:
+    """`isolation`, for callers that hold their options together."""
+    options = options.checked()
+    method, unused = options.method, options.unused()
+    if "losses" in unused:
+        raise InputError(f"{method} gives each vertex on its own, not the losses; {_use_bfs()}")
+    options = options.for_method(method)
+    result = _solved(problem, options, progress)
+    notes = [f"{method} does not use {name}" for name in unused]
+    return replace(result, notes=(*result.notes, *_shortfall(result, options), *notes))
 
 
-def checked_options(**options: Any) -> dict[str, Any]:
-    """The options that were given, each within its bounds."""
-    given = {name: value for name, value in options.items() if value is not None}
-    for name, what, least, most in (
-        ("instances", "the number of instances", 1, MOST_INSTANCES),
-        ("seed", "the seed", 0, None),
-        ("workers", "the number of workers", 1, 4096),
-        ("node_limit", "the node limit", 1, None),
-        ("memory_limit", "the memory limit in bytes", 1, None),
-    ):
-        if name in given:
-            given[name] = whole_number(given[name], what, least, most)
-    if "tolerance" in given:
-        if not 1e-7 <= given["tolerance"] < 1:
-            raise InputError(
-                f"the tolerance must be from 1e-07 to under 1, not {given['tolerance']}"
-            )
-        if "instances" in given:
-            raise InputError("a tolerance decides the number of instances; give one or the other")
-    if "relative_tolerance" in given:
-        share = given["relative_tolerance"]
-        if not (isinstance(share, Real) and 1e-4 <= float(share) <= 1):
-            raise InputError(
-                f"the relative tolerance is a share from 0.0001 to 1, such as 0.05, not {share!r}"
-            )
-        if "tolerance" in given:
-            raise InputError("give a tolerance or a relative tolerance, but not both")
-    return given
-
-
-def _solved(problem: Problem, method: str, given: Options, progress: Progress) -> Result:
+def _solved(problem: Problem, options: SolverOptions, progress: Progress) -> Result:
+    method = options.method
     if method == "auto":
-        return automatic(problem, given, progress)
+        return automatic(problem, options, progress)
     if method in SAMPLING_METHODS:
-        return sampled(problem, method, given, progress)
+        return sampled(problem, options, progress)
     if isinstance(problem, StoredInstances):
         what = "exact values need" if method == "exact" else f"{method} needs"
-        raise InputError(f"{what} probabilities, which instances lack; use --method bfs")
+        raise InputError(f"{what} probabilities, which instances lack; {_use_bfs()}")
     if method == "exact":
-        return exact(problem, progress, **given)
-    return hybrid_or_bfs(problem, given, progress)
+        limits = {"memory_limit": options.memory_limit} if options.memory_limit else {}
+        return exact(problem, progress, **limits)
+    return hybrid_or_bfs(problem, options, progress)
 
 
-def _shortfall(result: Result, given: Options) -> list[str]:
+def _use_bfs() -> str:
+    return f"use {option('method', 'bfs')}"
+
+
+def _shortfall(result: Result, options: SolverOptions) -> list[str]:
     """A note that names the vertices outside the relative tolerance, the furthest first."""
-    by_default = result.method == "hybrid" and "instances" not in given
-    tolerance = given.get("relative_tolerance", DEFAULT_RELATIVE_TOLERANCE if by_default else None)
+    by_default = result.method == "hybrid" and options.instances is None
+    tolerance = options.relative_tolerance or (DEFAULT_RELATIVE_TOLERANCE if by_default else None)
     if tolerance is None:
         return []
     errors = relative_error(result.isolation, result.low, result.high)
@@ -167,9 +129,9 @@ def _shortfall(result: Result, given: Options) -> list[str]:
         return []
     names = listed([str(result.network.vertices[row]) for row in rows], 20)
     shaking = result.network.shaking
-    cure = "With --relative-tolerance, --instances sets how many may be taken"
+    cure = f"With {option('relative_tolerance')}, {option('instances')} sets how many may be taken"
     if shaking and shaking.events and shaking.events <= (result.instances or 0):
-        cure = "Only more events in --fields would narrow them"
+        cure = f"Only more events in {option('fields')} would narrow them"
     return [
         f"{counted(len(rows), 'vertex', 'vertices')} did not get within {100 * tolerance:g}% in "
         f"{result.instances:,} instances: {names}. {cure}"

@@ -1,7 +1,6 @@
 """The five sampling methods for any network: reduce the model, then count."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
@@ -9,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from pori.solving.options import SolverOptions
 from pori.solving.small_jobs import small_sample
 from pori_shared.errors import InputError
 from pori_shared.intervals import relative_error
@@ -25,10 +25,9 @@ from pori_shared.sampling.instances import (
     drawn_instances,
 )
 from pori_shared.sampling.solver import SolverFactory
+from pori_shared.words import option
 
 Problem = Network | StoredInstances
-Options = Mapping[str, Any]
-"""The arguments of `isolation` that were given, and checked."""
 
 SOLVERS = {
     "zdd-paper": ("pizdd.methods.by_engine", "paper_zdd"),
@@ -37,7 +36,7 @@ SOLVERS = {
     "bfs-paper": ("piccc.paper_engines", "paper_bfs"),
     "bfs": ("piccc.bitwise", "BitwiseBfs"),
 }
-_SOLVER_OPTIONS = ("order", "node_limit", "engine")
+_SOLVER_OPTIONS = {"order", "node_limit", "engine"}
 _SMALL_JOB = "so small a job ran in plain Python; `pori compare` times the compiled search"
 _SLOW_DEFAULT_INSTANCES = {"zdd-paper": 100, "zdd": 10_000}
 # Instances times links, for a relative tolerance that may never be met: a minute or so.
@@ -50,25 +49,26 @@ def solver_factory(method: str, **options: Any) -> SolverFactory:
     return partial(getattr(import_module(module), name), **options)
 
 
-def sampled(problem: Problem, method: str, given: Options, progress: Progress) -> Result:
-    if "relative_tolerance" in given and isinstance(problem, Network):
-        return _to_relative_tolerance(problem, method, given, progress)
+def sampled(problem: Problem, options: SolverOptions, progress: Progress) -> Result:
+    """Run `options.method`, which is one of the five."""
+    if options.relative_tolerance and isinstance(problem, Network):
+        return _to_relative_tolerance(problem, options, options.relative_tolerance, progress)
     source: Instances
-    instances, tolerance = given.get("instances"), given.get("tolerance")
+    method, instances, tolerance = options.method, options.instances, options.tolerance
     if isinstance(problem, StoredInstances):
         network, source, instances = problem.network, problem, instances or problem.count
-        if "seed" in given or tolerance or instances > problem.count:
+        if options.seed is not None or tolerance or instances > problem.count:
             raise InputError(
                 f"{network.name} fixes its {problem.count:,} instances; ask for no more, and "
-                "leave out --seed and --tolerance"
+                f"leave out {option('seed')} and {option('tolerance')}"
             )
     else:
-        network, source = problem, drawn_instances(problem, given.get("seed"))
+        network, source = problem, drawn_instances(problem, options.seed)
         if not tolerance:
             instances = instances or _default_instances(network, method)
 
     form = sampling_form(network)
-    is_plain = form.network is network and given.keys() <= {"instances", "seed"}
+    is_plain = form.network is network and options.names() <= {"instances", "seed"}
     if method == "bfs" and is_plain and isinstance(source, RandomInstances) and instances:
         small = small_sample(network, source, instances)
         if small is not None:
@@ -79,10 +79,11 @@ def sampled(problem: Problem, method: str, given: Options, progress: Progress) -
     from pori_shared.sampling.threads import ThreadCounter
 
     graph, source = form.network, form.instances(source)
-    make_solver = solver_factory(method, **{k: given[k] for k in _SOLVER_OPTIONS if k in given})
-    stakes, workers = stakes_of(network, given.get("losses")), given.get("workers")
+    own = {name: getattr(options, name) for name in options.names() & _SOLVER_OPTIONS}
+    make_solver = solver_factory(method, **own)
+    stakes, workers = stakes_of(network, options.losses), options.workers
     counter: Counter
-    if executor := given.get("executor"):
+    if executor := options.executor:
         from pori.solving.cluster import sharing
         from pori_shared.sampling.remote import ExecutorCounter
 
@@ -103,22 +104,21 @@ def _default_instances(network: Network, method: str) -> int:
 
 
 def _to_relative_tolerance(
-    network: Network, method: str, given: Options, progress: Progress
+    network: Network, options: SolverOptions, tolerance: float, progress: Progress
 ) -> Result:
     """Ever longer runs from one seed, so that the last is what its `instances` alone would give."""
-    options = dict(given)
-    tolerance = options.pop("relative_tolerance")
+    options = replace(options, relative_tolerance=None)
     work = _MOST_SHAKEN_WORK if network.shaking else _MOST_WORK
-    first = _default_instances(network, method)
+    first = _default_instances(network, options.method)
     if network.shaking and network.shaking.events:
         work = 0  # the intervals count the events, so more instances would not narrow them
-    most = given.get("instances") or max(first, work // max(len(network.ends), 200))
+    most = options.instances or max(first, work // max(len(network.ends), 200))
     goal, is_sure = min(most, first), never_isolated(network)
     while True:
-        result = sampled(network, method, options | {"instances": goal}, progress)
+        result = sampled(network, replace(options, instances=goal), progress)
         result = replace(result, high=np.where(is_sure, 0.0, result.high))  # or it would never end
         excess = float(relative_error(result.isolation, result.low, result.high).max()) / tolerance
         if excess <= 1 or goal == most:
             return result
         goal = min(most, int(goal * max(2.0, 1.1 * min(excess, 4.0) ** 2)))
-        options["seed"] = result.seed
+        options = replace(options, seed=result.seed)

@@ -8,8 +8,9 @@ import numpy as np
 
 from pori.hazard.earthquake import Earthquake
 from pori.hazard.exposure import Exposure
-from pori.solving.automatic import rare_events
+from pori.solving.automatic import choose_method, rare_events
 from pori.solving.methods import isolation
+from pori.solving.options import SolverOptions
 from pori_shared.errors import InputError
 from pori_shared.intervals import Z_95
 from pori_shared.network import Network, PerLink
@@ -81,11 +82,8 @@ def sweep(
             results.notes = tuple(dict.fromkeys(results.notes + result.notes))
         if result.seed is not None and not is_settled:
             # What `auto` chose for rare events is slow and coarse for the common ones that follow.
-            is_rare = result.method == "hybrid" and _hybrid_was_not_asked_for(options)
+            choice = choose_method(scenario, SolverOptions(**options))
+            is_rare = result.method == "hybrid" and choice.hybrid_if_rare
             options |= {"method": "bfs" if is_rare else result.method, "seed": result.seed}
             is_settled = True
     return results
-
-
-def _hybrid_was_not_asked_for(options: dict[str, Any]) -> bool:
-    return options.get("method", "auto") == "auto" and options.get("relative_tolerance") is None

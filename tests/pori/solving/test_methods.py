@@ -16,7 +16,7 @@ from experiments.papers.cases import APPENDIX_OF, failures_of
 from pizdd.engines.protocol import available_engines
 from pori import ClusterError, InputError, LimitError
 from pori.solving import cluster
-from pori.solving.methods import SAMPLING_METHODS
+from pori.solving.options import SAMPLING_METHODS
 from tests.support import multigraphs, random_network
 
 HANOI = paper_networks.load("hanoi")

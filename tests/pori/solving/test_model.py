@@ -10,7 +10,7 @@ from hypothesis import given, settings
 import pori
 from experiments.benchmark.networks import water, water_file
 from pori import InputError, LimitError, Network
-from pori.solving.methods import SAMPLING_METHODS
+from pori.solving.options import SAMPLING_METHODS
 from pori_shared.compiling.blocks import empty_rows, unpack
 from pori_shared.model.exact_form import never_isolated
 from pori_shared.model.segments import segments
