@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori_shared.arrays import Flags, Indices
+from pori_shared.arrays import Flags, Indices, Ints
 from pori_shared.network import Network
 
 
@@ -16,13 +16,29 @@ class Adjacency(NamedTuple):
     link: Indices
 
 
+def grouped(keys: Indices | Ints, count: int) -> tuple[Indices, Indices]:
+    """(start, order): the positions that hold key k are order[start[k] : start[k + 1]], rising."""
+    start = np.zeros(count + 1, dtype=np.int32)
+    start[1:] = np.bincount(keys, minlength=count).cumsum()
+    # Sorting keys and positions as one number is several times faster than a stable argsort.
+    both = keys.astype(np.int64) << 32 | np.arange(len(keys))
+    both.sort()
+    return start, both.astype(np.int32)
+
+
 def adjacency(vertex_count: int, ends: Indices) -> Adjacency:
-    """Group the links by vertex, keeping their order."""
+    """Each link from both of its ends. A vertex's links keep their order."""
     tails = ends.ravel()
-    arcs = np.argsort(tails, kind="stable")
-    start = np.zeros(vertex_count + 1, dtype=np.int32)
-    start[1:] = np.cumsum(np.bincount(tails, minlength=vertex_count))
-    return Adjacency(start, tails[arcs ^ 1].astype(np.int32), (arcs >> 1).astype(np.int32))
+    start, arcs = grouped(tails, vertex_count)
+    return Adjacency(start, tails[arcs ^ 1].astype(np.int32, copy=False), arcs >> 1)
+
+
+def directed_adjacency(
+    vertex_count: int, tails: Indices | Ints, heads: Indices | Ints
+) -> Adjacency:
+    """Each arc from its tail only. `link` holds the arcs' positions."""
+    start, arcs = grouped(tails, vertex_count)
+    return Adjacency(start, heads[arcs].astype(np.int32, copy=False), arcs)
 
 
 def component_labels(vertex_count: int, ends: Indices) -> Indices:
