@@ -1,22 +1,22 @@
-"""Counting the instances by their loss, in fixed bins.
+"""Counting the instances by their loss.
 
-A bin is a number of four significant digits. The counts are therefore whole numbers, which add up
-to the same whichever worker took which block, and their size does not grow with the instances.
+Each different loss has its own count until there are too many, and from then on all are rounded.
+Whether that happens depends only on the whole set of losses, so the outcome is the same whichever
+worker took which block, and its size does not grow with the instances.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from pori_shared.arrays import Floats, Ints
-from pori_shared.losses import Losses
+from pori_shared.arrays import Floats
+from pori_shared.losses import FULL_DIGITS, ROUNDED_DIGITS, Losses, significant
 
-_LEAST, _PER_DECADE = 1000, 9000  # the mantissas 1000 to 9999
-_DECADES = 12  # below the total; a smaller loss still counts as a loss
+_MOST_VALUES = 1 << 17
+_MOST_WAITING = 1 << 16  # so that a small batch does not pay for sorting all that went before
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,40 +31,39 @@ class Stakes:
         return float(self.weights.sum())
 
 
-@dataclass(eq=False)
 class LossCounts:
-    stakes: Stakes
-    bins: Ints
-    """The first is for no loss."""
-
-    @classmethod
-    def empty(cls, stakes: Stakes) -> LossCounts:
-        return cls(stakes, np.zeros(2 + _DECADES * _PER_DECADE, dtype=np.int64))
+    def __init__(self, stakes: Stakes) -> None:
+        self.stakes, self._rounded = stakes, False
+        self._values, self._counts = [np.zeros(0)], [np.zeros(0, dtype=np.int64)]
 
     def add(self, losses: Floats) -> None:
         """Count one instance for each loss."""
-        some = losses[losses > 0]
-        self.bins[0] += len(losses) - len(some)
-        units = self._units()
-        decade = np.clip((_LEAST * units).searchsorted(some, side="right") - 1, 0, None)
-        mantissa = np.maximum(np.rint(some / units[decade]).astype(np.int64), _LEAST)
-        np.add.at(self.bins, 1 + decade * _PER_DECADE + mantissa - _LEAST, 1)
+        values, counts = np.unique(losses, return_counts=True)
+        self._values.append(significant(values, FULL_DIGITS))
+        self._counts.append(counts)
+        if sum(map(len, self._values[1:])) > _MOST_WAITING or len(self._values) > 100:
+            self._gather()
+
+    def merge(self, other: LossCounts) -> None:
+        self._values += other._values
+        self._counts += other._counts
+        self._rounded |= other._rounded
+        self._gather()
 
     def losses(self, isolation: Floats, independent: float) -> Losses:
-        """The mean comes from each vertex's isolation, and so is not rounded."""
-        stakes = self.stakes
-        used = np.flatnonzero(self.bins)
-        decades, mantissas = np.divmod(used - 1, _PER_DECADE)
-        powers = (self._lowest_power() + decades).tolist()
-        exact = [float(f"{_LEAST + m}e{p}") for m, p in zip(mantissas, powers, strict=True)]
-        values = np.where(used == 0, 0.0, np.minimum(exact, stakes.total))
-        mean = float(stakes.weights @ isolation)
-        return Losses(stakes.what, stakes.total, mean, values, self.bins[used], independent)
+        """The mean comes from each vertex's isolation, and so is never rounded."""
+        self._gather()
+        what, total = self.stakes.what, self.stakes.total
+        mean, values = float(self.stakes.weights @ isolation), np.minimum(self._values[0], total)
+        return Losses(what, total, mean, values, self._counts[0], independent, self._rounded)
 
-    def _lowest_power(self) -> int:
-        return math.floor(math.log10(self.stakes.total or 1)) - 2 - _DECADES
-
-    def _units(self) -> Floats:
-        """What the last digit is worth in each decade."""
-        lowest = self._lowest_power()
-        return np.array([float(f"1e{lowest + k}") for k in range(_DECADES)])
+    def _gather(self) -> None:
+        """Leave one rising array of values, and one of their counts."""
+        listed = np.concatenate(self._values)
+        self._rounded = self._rounded or len(np.unique(listed)) > _MOST_VALUES
+        if self._rounded:
+            listed = significant(listed, ROUNDED_DIGITS)
+        values, places = np.unique(listed, return_inverse=True)
+        counts = np.zeros(len(values), dtype=np.int64)
+        np.add.at(counts, places, np.concatenate(self._counts))
+        self._values, self._counts = [values], [counts]

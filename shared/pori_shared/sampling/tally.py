@@ -36,7 +36,7 @@ class Tally:
         self.sampling += other.sampling
         self.solving += other.solving
         if self.losses and other.losses:
-            self.losses.bins += other.losses.bins
+            self.losses.merge(other.losses)
         self.losses = self.losses or other.losses
 
     def run(
@@ -69,7 +69,7 @@ class Tally:
     ) -> None:
         from pori_shared.sampling.loss_kernel import add_up
 
-        self.losses = self.losses or LossCounts.empty(stakes)
+        self.losses = self.losses or LossCounts(stakes)
         step = max(1, _MARKED_ROWS // (len(self.counts) + 64))
         for start in range(0, len(alive), step):
             blocks = alive[start : start + step]

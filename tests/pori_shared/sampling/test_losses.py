@@ -1,5 +1,7 @@
 import math
 from concurrent.futures import ThreadPoolExecutor
+from decimal import Context, Decimal
+from itertools import cycle, product
 
 import numpy as np
 import pytest
@@ -10,6 +12,7 @@ from pori import InputError, Network
 from pori_shared.compiling.blocks import empty_rows, unpack
 from pori_shared.intervals import effective_size
 from pori_shared.losses import Losses
+from pori_shared.sampling import loss_counts
 from pori_shared.sampling.instances import drawn_instances
 from pori_shared.sampling.loss_counts import LossCounts, Stakes
 from tests.support import EXAMPLES, isolated_in
@@ -73,14 +76,45 @@ def test_every_sampler_and_any_workers_count_each_instances_own_loss():
             assert (histogram(result.losses), result.counts.tolist()) == (expected, without)
 
 
-@pytest.mark.parametrize("total", [1e-3, 1.0, 9999.7, 1e6, 3.7e9])
-def test_bins_keep_four_significant_digits(total):
-    drawn = total * np.append(np.random.default_rng(0).random(500) ** 3, [0, 1])
-    counts = LossCounts.empty(Stakes("demand", np.array([total])))
-    counts.add(drawn)
-    losses = counts.losses(np.array([0.25]), len(drawn))
-    expected = [min(float(f"{loss:.4g}"), total) for loss in np.sort(drawn)]
-    assert np.repeat(losses.values, losses.counts).tolist() == expected
+@pytest.mark.parametrize(
+    "demands", [(10_004, 10_006), (10_001, 10_002, 1), (1e9, 1, 2), (1e-11, 3), (0.1, 0.2, 0.3)]
+)
+def test_losses_that_lie_close_together_are_told_apart(demands):
+    leaves = dict(enumerate(demands, 1))
+    star = Network([(0, k) for k in leaves], sources=[0], failure=0.5, demand=leaves)
+    losses = pori.isolation(star, losses=True, instances=20_000, seed=1).losses
+    decimals = [(0, Decimal(str(demand))) for demand in demands]
+    sums = sorted(Context(12).plus(sum(lost)) for lost in product(*decimals))
+    assert losses.values.tolist() == sorted(set(map(float, sums)))
+    for level in (*sums, 10_000, 10_005):
+        truth = np.mean([loss > level for loss in sums])
+        assert losses.exceedance(float(level)) == pytest.approx(truth, abs=0.015)
+    assert losses.quantile_interval(0.3) == (float(sums[int(0.3 * len(sums))]),) * 2
+
+
+@pytest.mark.parametrize("scale", [1e-3, 1.0, 3.7e9])
+def test_too_many_losses_are_rounded_in_any_order_and_the_intervals_allow_for_it(
+    scale, monkeypatch
+):
+    monkeypatch.setattr(loss_counts, "_MOST_VALUES", 300)
+    spread = np.random.default_rng(0).random(400) ** 3
+    drawn = scale * np.concatenate((spread, [0, 1.23456], np.repeat([1.0001, 1.0004], 2000)))
+    stakes = Stakes("demand", drawn[[401]])
+    for batches in (1, 2, 40):
+        counts, *others = (LossCounts(stakes) for _ in range(3))
+        for worker, batch in zip(cycle(others), np.array_split(drawn, batches)):
+            worker.add(batch)
+        for worker in others:
+            counts.merge(worker)
+        losses = counts.losses(np.array([0.25]), len(drawn))
+        expected = [min(float(f"{loss:.4g}"), stakes.total) for loss in np.sort(drawn)]
+        assert losses.rounded and np.repeat(losses.values, losses.counts).tolist() == expected
+    for level in scale * np.array([0, 0.5, 0.99999, 1, 1.0002, 1.00045, 1.23456]):
+        low, high = losses.exceedance_interval(level)
+        assert low <= np.mean(drawn > level) <= high
+    assert np.ptp(losses.exceedance_interval(scale / 2)) < 0.02
+    low, high = losses.quantile_interval(0.75)
+    assert low <= scale * 1.0004 <= high < 1.002 * low
     assert len(losses.curve()[0]) <= 200 and losses.curve()[1][-1] == 0
 
 
