@@ -1,7 +1,7 @@
 """Maximum flow along shortest augmenting paths, by Dinic's phases.
 
 Layout: a link is two opposite arcs of the same capacity, grouped by tail in link order.
-`flow[arc]` is the net flow along the arc, so `flow[twin[arc]]` is its negative, and the arc has
+`flow[arc]` is the net flow along the arc, so `flow[opposite[arc]]` is its negative, and the arc has
 room while its flow is below `full[arc]`. Each phase labels distances from s, then walks back from
 t, always by the first link that will do. Ties therefore depend only on the order of the links.
 """
@@ -22,7 +22,7 @@ UNREACHED = -1
 class Arcs(NamedTuple):
     start: Unsigned
     head: Unsigned
-    twin: Unsigned
+    opposite: Unsigned
     link: Unsigned
 
 
@@ -41,9 +41,9 @@ class Work(NamedTuple):
 def arcs_of(vertex_count: int, ends: Indices) -> Arcs:
     start, head, link = adjacency(vertex_count, ends)
     by_link = np.argsort(link, kind="stable")
-    twin = np.empty_like(by_link)
-    twin[by_link] = by_link[np.arange(len(link)) ^ 1]
-    return Arcs(*(array.astype(np.uint32) for array in (start, head, twin, link)))
+    opposite = np.empty_like(by_link)
+    opposite[by_link] = by_link[np.arange(len(link)) ^ 1]
+    return Arcs(*(array.astype(np.uint32) for array in (start, head, opposite, link)))
 
 
 def work_for(arcs: Arcs, link_capacity: Floats) -> Work:
@@ -58,8 +58,8 @@ def work_for(arcs: Arcs, link_capacity: Floats) -> Work:
 @inline
 def set_capacity(arcs: Arcs, work: Work, arc: int, capacity: float) -> None:
     """For both directions."""
-    work.capacity[arc] = work.capacity[arcs.twin[arc]] = capacity
-    work.full[arc] = work.full[arcs.twin[arc]] = SATURATED * capacity
+    work.capacity[arc] = work.capacity[arcs.opposite[arc]] = capacity
+    work.full[arc] = work.full[arcs.opposite[arc]] = SATURATED * capacity
 
 
 @kernel
@@ -85,7 +85,7 @@ def label_distances(arcs: Arcs, work: Work, s: int, t: int, sign: float) -> bool
 @kernel
 def _blocking_flow(arcs: Arcs, work: Work, s: int, t: int, wanted: float) -> float:
     """Fill the shortest paths. `path` lists arcs that point from t toward s, against the flow."""
-    start, head, twin, _ = arcs
+    start, head, opposite, _ = arcs
     capacity, full, flow, distance, _, next_arc, path = work
     sent, depth, v = 0.0, 0, np.uint32(t)
     while sent < wanted:
@@ -95,7 +95,7 @@ def _blocking_flow(arcs: Arcs, work: Work, s: int, t: int, wanted: float) -> flo
                 amount = min(amount, capacity[path[k]] + flow[path[k]])
             for k in range(depth):
                 flow[path[k]] -= amount
-                flow[twin[path[k]]] += amount
+                flow[opposite[path[k]]] += amount
             sent = wanted if amount == wanted - sent else sent + amount
             depth, v = 0, np.uint32(t)
         arc, end, nearer = np.uint64(next_arc[v]), start[v + np.uint64(1)], distance[v] - 1
@@ -108,7 +108,7 @@ def _blocking_flow(arcs: Arcs, work: Work, s: int, t: int, wanted: float) -> flo
         elif depth:
             distance[v] = UNREACHED  # a dead end
             depth -= 1
-            v = head[twin[path[depth]]]
+            v = head[opposite[path[depth]]]
         else:
             break
     return sent

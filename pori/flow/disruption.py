@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pori.flow.dinic import Arcs, Work, arcs_of, mean_flow, set_capacity, work_for
-from pori.flow.flows import capacities
+from pori.flow.measures import capacities
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.compiling.jit import kernel
 from pori_shared.errors import InputError

@@ -1,10 +1,11 @@
-"""The six importance measures, Equations 2-7 of Barker et al.
+"""Maximum flows, their mean over all pairs, and the six measures of Barker et al. (Equations 2-7).
 
 A link is one component, whichever way it is used. The flow from t to s is taken to be the flow
 from s to t reversed, and each ordered pair's cut is the minimum cut nearest its origin.
 """
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,19 +17,22 @@ from pori.flow.dinic import (
     augment,
     gomory_hu,
     label_distances,
+    mean_flow,
     pair_values,
     set_capacity,
     work_for,
 )
-from pori.flow.flows import capacities
+from pori.io.text.links import link_numbers
 from pori_shared.arrays import Floats, Ints
 from pori_shared.checks import chosen_seed, whole_number
 from pori_shared.compiling.jit import kernel
-from pori_shared.errors import LimitError
-from pori_shared.network import Network, PerLink
+from pori_shared.errors import InputError, LimitError
+from pori_shared.network import Network, PerLink, Vertex
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.tabular import Tabular
 
+MOST_TREE_WORK = 2 * 10**9
+"""Vertices times links, for `performance`: about a minute."""
 MEASURES = ("mf_count", "cutset", "flow", "fcr", "wfcr", "impact")
 MOST_WORK = 10**9
 """All pairs take about n (n / 2 + m) flows over m links. Past this product, pairs are sampled."""
@@ -39,6 +43,67 @@ _USED, _CUT, _CARRIED, _IMPACT = range(4)
 _DAMAGED = 0.5
 _NO_FLOW = 1e-12  # of the pair's flow: what rounding leaves when flow is cancelled
 _LINKS_PER_CALL = 2_000_000
+
+
+class MaxFlow(NamedTuple):
+    value: float
+    flow: Floats
+    """By link: positive from its first vertex to its second."""
+    cut: tuple[int, ...]
+    """The links of the minimum cut nearest to s."""
+
+
+def capacities(network: Network, capacity: str | PerLink | None) -> Floats:
+    """Each link's capacity, which must be above 0."""
+    if len(network.vertices) < 2 or not len(network.ends):
+        raise InputError(f"{network.name} has no links, so nothing can flow; add some")
+    if network.one_way is not None:
+        raise InputError(
+            "the flow measures take every link to pass both ways; leave out --one-way, or rank "
+            "one-way links with `pori plan critical`"
+        )
+    given = network.capacity if capacity is None else capacity
+    if given is None:
+        columns = ", ".join(list(network.attributes)[:12])
+        raise InputError(
+            f"{network.name} has no capacities; pass --capacity with a number or a column's name"
+            + (f" (it has {columns})" if columns else "")
+        )
+    values = link_numbers(network, given, "capacity", positive=True)
+    if not 1e-150 < values.min() <= values.max() < 1e150:
+        raise InputError(f"{network.name} has capacities too extreme to add up; change their unit")
+    return values
+
+
+def max_flow(
+    network: Network, s: Vertex, t: Vertex, capacity: str | PerLink | None = None
+) -> MaxFlow:
+    """The maximum flow from s to t that augmenting along shortest paths gives.
+
+    `capacity` is a number, a number for each link or a column's name; by default the network's.
+    """
+    if s == t:
+        raise InputError(f"a flow needs two different ends, but both are {s!r}")
+    arcs = arcs_of(len(network.vertices), network.ends)
+    work = work_for(arcs, capacities(network, capacity))
+    value = augment(arcs, work, network.index(s), network.index(t), np.inf)
+    forward = arcs.head == network.ends[arcs.link, 1]
+    flow = np.zeros(len(network.ends))
+    flow[arcs.link[forward]] = work.flow[forward]
+    near = (work.distance != UNREACHED)[network.ends]
+    return MaxFlow(value, flow, tuple(np.flatnonzero(near[:, 0] != near[:, 1]).tolist()))
+
+
+def performance(network: Network, capacity: str | PerLink | None = None) -> float:
+    """The mean maximum flow over all ordered pairs, from a Gomory-Hu tree of n - 1 flows."""
+    n, values = len(network.vertices), capacities(network, capacity)
+    if n * len(values) > MOST_TREE_WORK:
+        raise LimitError(
+            f"{network.name} has {n:,} vertices and {len(values):,} links, whose product is past "
+            f"the limit of {MOST_TREE_WORK:,}; `importance` estimates it from sampled pairs"
+        )
+    arcs = arcs_of(n, network.ends)
+    return mean_flow(arcs, work_for(arcs, values))
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,8 +246,8 @@ def _add_impacts(arcs: Arcs, work: Work, value: float, impact: Floats) -> None:
         excess = original[arc] - _DAMAGED * whole
         if excess > 0:
             set_capacity(arcs, work, arc, _DAMAGED * whole)
-            flow[arc], flow[arcs.twin[arc]] = _DAMAGED * whole, -_DAMAGED * whole
-            tail, head = int(arcs.head[arcs.twin[arc]]), int(arcs.head[arc])
+            flow[arc], flow[arcs.opposite[arc]] = _DAMAGED * whole, -_DAMAGED * whole
+            tail, head = int(arcs.head[arcs.opposite[arc]]), int(arcs.head[arc])
             lost = (excess - augment(arcs, work, tail, head, excess)) / value
             impact[arcs.link[arc]] += lost if lost > 10 * _NO_FLOW else 0.0
             set_capacity(arcs, work, arc, whole)

@@ -29,7 +29,7 @@ class Sums(NamedTuple):
     failed_links: Floats
 
 
-class _Search(NamedTuple):
+class _DepthFirst(NamedTuple):
     rank: Indices
     low: Indices
     next_arc: Indices
@@ -51,7 +51,7 @@ def decided_demand(
     links = np.zeros((2, alive.shape[1]))
     sums = Sums(links, np.zeros((2, n)), links.copy() if apart else links)
     rank, low, next_arc, entry, stack = np.zeros((5, n), dtype=np.int32)
-    search = _Search(rank, low, next_arc, entry, stack, np.zeros(n), np.zeros(n))
+    search = _DepthFirst(rank, low, next_arc, entry, stack, np.zeros(n), np.zeros(n))
     first_low = np.full(n, n + 1, dtype=np.int32)
     first_low[sources] = 0
     _each_instance(graph, sources, first_low, demand, alive, count, search, sums)
@@ -81,7 +81,7 @@ def _each_instance(
     demand: Floats,
     alive: Words,
     count: int,
-    search: _Search,
+    search: _DepthFirst,
     sums: Sums,
 ) -> None:
     works = np.empty(len(graph.link), np.uint64)
@@ -104,7 +104,7 @@ def _search_supplied(
     demand: Floats,
     works: Words,
     bit: np.uint64,
-    search: _Search,
+    search: _DepthFirst,
     sums: Sums,
 ) -> None:
     start, neighbour, link = graph
@@ -141,7 +141,12 @@ def _search_supplied(
 
 @kernel
 def _search_cut_off(
-    graph: Adjacency, demand: Floats, works: Words, bit: np.uint64, search: _Search, sums: Floats
+    graph: Adjacency,
+    demand: Floats,
+    works: Words,
+    bit: np.uint64,
+    search: _DepthFirst,
+    sums: Floats,
 ) -> None:
     start, neighbour, link = graph
     rank, queue = search.rank, search.stack

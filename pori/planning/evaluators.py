@@ -5,9 +5,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TypeVar
 
-from pori.planning.draws import Draws
 from pori.planning.exact_evaluator import Exact
-from pori.planning.sampled_evaluator import Sampled, search_cost
+from pori.planning.sampled_evaluator import Draws, Sampled, search_cost
 from pori.solving.automatic import choose_method
 from pori.solving.options import SolverOptions
 from pori_shared.arrays import Floats

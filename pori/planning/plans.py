@@ -7,8 +7,8 @@ from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
+from pori.planning.estimates import mean_interval
 from pori.planning.evaluators import Evaluator
-from pori.planning.intervals import mean_interval
 from pori.planning.sampled_evaluator import Sampled, Span
 from pori_shared.arrays import Floats, Ints, Words
 from pori_shared.compiling.blocks import BLOCK
@@ -16,6 +16,8 @@ from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.tabular import Tabular
 
+ROUNDING = 1e-12
+"""Values or costs that differ by less than this share count as equal."""
 _FIRST_FRESH_BLOCK = 1 << 50  # past every block that choosing can have seen
 _FRESH_UNIT = 40 * BLOCK
 _LEAST_FRESH = 100_000

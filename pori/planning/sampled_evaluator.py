@@ -1,27 +1,34 @@
-"""The objective and each link's effect on it, from instances that all candidates share."""
+"""The objective and each link's effect on it, from instances that all candidates share.
+
+A link that is made safer fails only in instances where it failed before, so two plans differ by
+what they do and not by luck. Independent failures have this from the sampler itself. Under
+correlated shaking the fields and their failures are drawn once, and hardening by a factor lets
+that share of a link's failures stand.
+"""
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import cached_property
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from piccc.bitwise import BitwiseBfs
-from pori.planning.bridge_tree import decided_demand
+from pori.planning.bridge_tree import decided_demand, intact_decisions
 from pori.planning.dominators import NodeGraph, decided_by_segments, node_graph
-from pori.planning.draws import Draws
-from pori.planning.estimates import Effects, Estimate
-from pori.planning.intervals import Stakes, mean_interval, stakes
+from pori.planning.estimates import Effects, Estimate, mean_interval
 from pori_shared.arrays import Floats, Ints, Words
-from pori_shared.compiling.blocks import BLOCK, blocks_for, empty_rows
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
 from pori_shared.intervals import effective_size
 from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
-from pori_shared.sampling.instances import Instances
-from pori_shared.topology import adjacency, supplied
+from pori_shared.sampling.instances import Instances, RandomInstances, drawn_instances
+from pori_shared.topology import adjacency, component_labels, supplied
 
+_KEPT_BYTES = 250_000_000  # a field costs far more to draw than to solve
+_OTHER_STREAM = 1 << 55  # a block that no field is drawn from
 Span = tuple[int, int]
 """A first block, and a number of instances."""
 
@@ -34,12 +41,56 @@ _ENOUGH_ISOLATIONS = 40
 _Part = TypeVar("_Part")
 
 
+class Draws:
+    """The rows are the links and then, if they can fail, the vertices."""
+
+    def __init__(self, network: Network, seed: int) -> None:
+        self.seed, self._own = seed, RandomInstances.of(network, seed).failure
+        self.rows, self._shaken = len(self._own), network.shaking is not None
+        source = drawn_instances(network, seed)
+
+        @lru_cache(max(1, _KEPT_BYTES // (ROW_BYTES * max(self.rows, 1))))
+        def block(index: int) -> Words:
+            alive = empty_rows(1, self.rows)
+            source.fill(index, alive)
+            return alive
+
+        self._block = block
+
+    def under(self, failure: Floats) -> Instances:
+        wanted = np.concatenate((failure, self._own[len(failure) :]))
+        if not self._shaken:
+            return RandomInstances(wanted, self.seed)
+        share = np.divide(wanted, self._own, out=np.ones(self.rows), where=self._own > 0)
+        return _Thinned(self._block, RandomInstances(share, self.seed), self.seed)
+
+
+@dataclass(frozen=True, eq=False)
+class _Thinned:
+    shaken_block: Callable[[int], Words]
+    standing: RandomInstances
+    """Where these fail, a failure in the field stands."""
+    seed: int
+
+    def fill(self, first_block: int, alive: Words) -> None:
+        self.standing.fill(_OTHER_STREAM + first_block, alive)
+        for k in range(len(alive)):
+            alive[k] |= self.shaken_block(first_block + k)[0]
+
+
 class _Sums(NamedTuple):
     """The demand decided, summed over the instances, and its squares."""
 
     working: Floats
     failed: Floats
     """By link: where it works, and where making it safe would have helped."""
+    vertices: Floats
+
+
+class _MostDecided(NamedTuple):
+    """The most demand that each link and each vertex can decide in any instance."""
+
+    links: Floats
     vertices: Floats
 
 
@@ -108,7 +159,7 @@ class Sampled:
         return isolated[:, : len(self.network.vertices)]
 
     def effects(self, failure: Floats, progress: Progress = silent) -> Effects:
-        sums, most = self._sums(failure, progress), self._stakes.links
+        sums, most = self._sums(failure, progress), self._most.links
         if self.network.shaking is None:
             return Effects.independent(self._estimate(sums.working + sums.failed, most), failure)
         # A link fails mostly in strong fields, where it decides something else than in weak ones.
@@ -117,7 +168,7 @@ class Sampled:
         return Effects(loss.times(np.sign(1 - failure)), gain.times(np.sign(failure)), slope)
 
     def vertex_losses(self, failure: Floats, progress: Progress) -> Estimate:
-        return self._estimate(self._sums(failure, progress).vertices, self._stakes.vertices)
+        return self._estimate(self._sums(failure, progress).vertices, self._most.vertices)
 
     def in_chunks(
         self, work: Callable[[Span], _Part], whole: Span, progress: Progress = silent
@@ -141,8 +192,8 @@ class Sampled:
         return None if self.network.shaking is None else self.network.shaking.events
 
     @cached_property
-    def _stakes(self) -> Stakes:
-        return stakes(self.network)
+    def _most(self) -> _MostDecided:
+        return _most_decided(self.network)
 
     def _passing(self, failure: Floats, span: Span) -> Words:
         source = self._form.instances(self._draws.under(failure))
@@ -192,3 +243,21 @@ def _filled(source: Instances, rows: int, span: Span) -> Words:
     alive = empty_rows(blocks_for(span[1]), rows)
     source.fill(span[0], alive)
     return alive
+
+
+def _most_decided(network: Network) -> _MostDecided:
+    """Nothing beyond a bridge can cut off more than lies beyond that bridge."""
+    n, demand, (u, v) = len(network.vertices), network.weights, network.ends.T
+    whole = component_labels(n, network.ends)
+    of_vertex = np.bincount(whole, demand).astype(np.float64)[whole]
+    if network.valves is not None:  # a segment may reach back across a bridge
+        return _MostDecided(of_vertex[u], of_vertex)
+    sources = np.flatnonzero(network.is_source)
+    count, beyond = (intact_decisions(network.ends, sources, x)[0] for x in (np.ones(n), demand))
+    bridge = count > 0
+    district = component_labels(n, network.ends[~bridge])
+    # Of the bridges that touch a district, the one that leads to it has the most beyond it.
+    behind = np.zeros(n)
+    np.maximum.at(behind, district[network.ends[bridge]], beyond[bridge, None])
+    of_vertex = np.where(np.isin(district, district[sources]), of_vertex, behind[district])
+    return _MostDecided(np.where(bridge, beyond, np.minimum(of_vertex[u], of_vertex[v])), of_vertex)

@@ -15,8 +15,7 @@ import numpy as np
 from pori.io.text.links import LinkName, find_links
 from pori.planning.bridge_tree import intact_decisions
 from pori.planning.evaluators import Approach, Evaluator, demand_at_risk
-from pori.planning.link_search import ROUNDING
-from pori.planning.plans import Plan, Stage, measured_plan
+from pori.planning.plans import ROUNDING, Plan, Stage, measured_plan
 from pori.planning.splits import Segment
 from pori_shared.arrays import Flags
 from pori_shared.checks import whole_number
@@ -83,7 +82,7 @@ def add_valves(
         )
 
     def plan(evaluator: Evaluator) -> Plan[NewValve]:
-        search = _Search(evaluator, allowed, count)
+        search = _ValveSearch(evaluator, allowed, count)
         places = search.best(part_of(progress, 0, 2))
         notes = [*assumed, _EXHAUSTIVE if search.complete else _HEURISTIC]
         if len(places) < count:
@@ -107,7 +106,7 @@ def with_added(network: Network, places: Places) -> Network:
     )
 
 
-class _Search:
+class _ValveSearch:
     def __init__(self, evaluator: Evaluator, allowed: Flags, count: int) -> None:
         network = self._network = evaluator.network
         self._evaluator, self._count, self._demand = evaluator, count, demand_at_risk(network)

@@ -1,4 +1,4 @@
-"""`why` and `why_all`."""
+"""`why` and `why_all`: each vertex's cuts, and their union beside its whole risk."""
 
 import math
 from collections.abc import Iterable
@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from pori.planning.cuts.graph import CutGraph, Part
-from pori.planning.cuts.risk import Risk, counted_risk, known_risk, share_of
 from pori.planning.cuts.search import CutSearch, Found, Parts
 from pori.planning.cuts.union import ShakenParts, estimated_unions, exact_unions
 from pori.solving.methods import isolation
 from pori_shared.checks import whole_number
+from pori_shared.intervals import effective_size, wilson_interval
 from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
@@ -24,6 +26,7 @@ _LEAST_CANDIDATES = 50  # shared among the vertices
 _FEW_ISOLATIONS = 100
 _STEPS = 1e9
 _LEAST_STEPS = 1e7  # for each of many vertices
+Interval = tuple[float, float]
 
 
 class Cut(NamedTuple):
@@ -130,6 +133,14 @@ def why_all(
     }
 
 
+class _Risk(NamedTuple):
+    unions: list[float]
+    """Of the first cut, the first two, and so on."""
+    isolation: float
+    interval: Interval
+    share_interval: Interval
+
+
 class _Explainer:
     """Puts probabilities to the cuts: products, or counts where the shaking ties parts together."""
 
@@ -150,15 +161,15 @@ class _Explainer:
             notes.append(f"the search reached its limit after {counted(len(found.cuts), 'cut')}")
         if self._shaken:
             instances = self._shaken.instances
-            risk = counted_risk(self._result, row, self._shaken.unions(cuts), complete, instances)
+            risk = _counted_risk(self._result, row, self._shaken.unions(cuts), complete, instances)
             notes += _notes_on_counting(found, risk, instances)
         elif (unions := exact_unions(cuts, self._graph.failure)) is not None:
-            risk = known_risk(self._result, row, unions, is_whole=complete)
+            risk = _known_risk(self._result, row, unions, is_whole=complete)
         else:
             unions = estimated_unions(cuts, self._graph.failure)
-            risk = known_risk(self._result, row, unions, is_whole=False)
+            risk = _known_risk(self._result, row, unions, is_whole=False)
             notes.append("these cuts overlap in too many ways, so their union is sampled")
-        shares = [share_of(union, risk.isolation) for union in risk.unions]
+        shares = [_share_of(union, risk.isolation) for union in risk.unions]
         listed = tuple(
             Cut(tuple(map(self._described, cut)), self._probability(cut), union, share)
             for cut, union, share in zip(cuts, risk.unions, shares, strict=True)
@@ -177,7 +188,7 @@ class _Explainer:
         return math.prod(sorted(self._described(part).probability for part in cut), start=1.0)
 
 
-def _notes_on_counting(found: Found, risk: Risk, instances: int) -> list[str]:
+def _notes_on_counting(found: Found, risk: _Risk, instances: int) -> list[str]:
     notes = [
         "the shaking ties failures together, so probabilities are counted in "
         f"{counted(instances, 'instance')}"
@@ -190,3 +201,41 @@ def _notes_on_counting(found: Found, risk: Risk, instances: int) -> list[str]:
             "raise --instances"
         )
     return notes
+
+
+def _share_of(union: float, isolation: float) -> float:
+    return min(union / isolation, 1.0) if isolation else math.nan
+
+
+def _known_risk(result: Result, row: int, unions: list[float], is_whole: bool) -> _Risk:
+    """For unions that were computed. They put a floor under a sampled isolation."""
+    value, low, high = _estimate(result, row)
+    ceiling = value if low == high and not is_whole else 1.0
+    unions = [min(union, ceiling) for union in unions]
+    known = unions[-1] if unions else 0.0
+    if is_whole:
+        return _Risk(unions, known, (known, known), (1.0, 1.0))
+    if value < known:  # the sample fell short, which makes its upper end no surer
+        value, high = known, min(known + high - value, 1.0)
+    low = max(low, known)
+    return _Risk(unions, value, (low, high), (_share_of(known, high), _share_of(known, low)))
+
+
+def _counted_risk(
+    result: Result, row: int, unions: list[float], is_whole: bool, instances: int
+) -> _Risk:
+    """For unions counted in the result's own instances.
+
+    The share is then a proportion among the instances that isolate the vertex.
+    """
+    (value, low, high), shaking = _estimate(result, row), result.network.shaking
+    explained, isolated = round(max(unions, default=0) * instances), round(value * instances)
+    if is_whole or not isolated:
+        return _Risk(unions, value, (low, high), (float(is_whole), 1.0))
+    worth = effective_size(instances, shaking.events if shaking else None) / instances
+    least, most = wilson_interval(np.array([min(explained, isolated)]), isolated, worth * isolated)
+    return _Risk(unions, value, (low, high), (float(least[0]), float(most[0])))
+
+
+def _estimate(result: Result, row: int) -> tuple[float, float, float]:
+    return float(result.isolation[row]), float(result.low[row]), float(result.high[row])

@@ -7,7 +7,7 @@ from scipy.stats import norm
 
 import pori
 from pori import InputError, Network, planning
-from pori.planning.intervals import mean_interval
+from pori.planning.estimates import mean_interval
 from pori_shared.intervals import wilson_interval
 from tests.support import EXAMPLES, random_network
 
