@@ -6,8 +6,8 @@ import sys
 from collections.abc import Collection, Hashable, Iterable, Iterator, Set
 from functools import cached_property
 
-from pizdd import family_file
-from pizdd.diagrams import algebra, drawing, measures, members
+from pizdd import drawing, family_file
+from pizdd.diagrams import algebra, measures, members
 from pizdd.diagrams.nodes import BOTTOM, Diagram, NodeTable
 from pizdd.diagrams.packed import Packed, power_set, sized
 from pizdd.diagrams.set_operations import BOTH, ONLY_LEFT, ONLY_RIGHT, combined

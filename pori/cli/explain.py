@@ -80,8 +80,7 @@ def explain(
         pori explain --family forests --roots 1,4
         pori explain --spec examples/covers.py
     """
-    from pori.teaching.own_spec import own_subject
-    from pori.teaching.subjects import built_in
+    from pori.teaching.subjects import built_in, own_subject
     from pori.teaching.trace import figure_1, lesson_frontier, trace_search
     from pori.views.summary import network_title
     from pori.views.teaching_tables import trace_tables

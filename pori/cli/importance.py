@@ -45,7 +45,7 @@ def importance(
     out.show(table, document=importance_document(graph, found, table))
     if plot:
         from pori.views.plots.canvas import save
-        from pori.views.plots.importance import importance_figure
+        from pori.views.plots.plans import importance_figure
 
         save(importance_figure(graph, found), plot)
         note(f"wrote {plot}")

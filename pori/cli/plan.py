@@ -182,9 +182,10 @@ def repair(
         )
     _show(out, graph, tables.recovery_tables(graph, order), tables.recovery_document(graph, order))
     if plot:
-        from pori.views.plots.recovery import plot_recovery
+        from pori.views.plots.canvas import save
+        from pori.views.plots.curves import recovery_figure
 
-        plot_recovery(graph, order, plot, cost)
+        save(recovery_figure(graph, order, cost), plot)
         note(f"wrote {plot}")
 
 

@@ -50,7 +50,7 @@ def sweep(
     out.show(table, document=sweep_document(results))
     if plot:
         from pori.views.plots.canvas import save
-        from pori.views.plots.sweeps import sweep_figure
+        from pori.views.plots.curves import sweep_figure
 
         save(sweep_figure(results), plot)
         note(f"wrote {plot}")

@@ -4,10 +4,12 @@ Nodes are numbered from 2 in the order in which they are made, after the termina
 are shown as n1, n2 and so on.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from pizdd import PathSpec, Spec
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINAL_NAMES, TOP, NodeTable
 from pizdd.family import Family
 from pizdd.search.frontier import Frontier
@@ -15,13 +17,15 @@ from pizdd.search.limits import NodeLimitError
 from pizdd.search.plain import Arc, Grown, grow, reduce
 from pizdd.search.spec import Verdict
 from pizdd.toolkit import frontier_of
-from pori.teaching.states import ShownState, shown_states
 from pori.teaching.subjects import Subject
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 
 MOST_EDGES, MOST_NODES = 40, 500
 _CURE = "take a smaller graph, or use `pori paths` or the package pizdd"
+
+ShownState = dict[str, list[str] | str]
+"""For each part of a state, a cell for each frontier vertex, or else one text."""
 
 
 @dataclass
@@ -89,7 +93,7 @@ def trace_search(network: Network, subject: Subject) -> Trace:
     trace = Trace(network, subject, {}, [], [], 0)
     new = [arc for arc in watched if arc.child >= FIRST_NODE and not arc.shared]
     states = [(0, root), *((arc.level + 1, arc.outcome) for arc in new)]
-    for (level, _), shown in zip(states, shown_states(spec, states), strict=True):
+    for (level, _), shown in zip(states, _shown_states(spec, states), strict=True):
         trace.nodes[FIRST_NODE + len(trace.nodes)] = TracedNode(level, shown, [])
     for arc in watched:
         _record(trace, arc, before)
@@ -154,3 +158,58 @@ def _record_reduction(trace: Trace, grown: Grown, before: list[int]) -> None:
                     f"its 0-child, {other}"
                 )
             trace.removals.append(Removal(node, survivor[number], words))
+
+
+def _shown_states(spec: Spec[Any], states: Sequence[tuple[int, Any]]) -> list[ShownState]:
+    """Each (level, state). A part goes by vertex if it is always as long as the frontier."""
+    widths = [len(spec.frontier.steps[level].before) for level, _ in states]
+    names = [name for name, _ in spec.legend] or _guessed_names([state for _, state in states])
+    split = [_parts(state, names) for _, state in states]
+    misfits = {
+        name
+        for parts, width in zip(split, widths, strict=True)
+        for name, part in parts.items()
+        if not _has_length(part, width)
+    }
+    no_edge = "comp" if PathSpec.legend[1] in spec.legend else None
+    return [
+        {
+            name: _text(part)
+            if name in misfits
+            else ["-" if name == no_edge and not cell else _text(cell) for cell in part]
+            for name, part in parts.items()
+        }
+        for parts in split
+    ]
+
+
+def _guessed_names(states: list[Any]) -> list[str]:
+    """Without a legend: a named tuple's fields, or the positions of a tuple of fixed length."""
+    root = states[0]
+    if hasattr(root, "_fields"):
+        return list(root._fields)
+    if isinstance(root, tuple) and root[1:] and all(_has_length(x, len(root)) for x in states):
+        return [f"state[{k}]" for k in range(len(root))]
+    return ["state"]
+
+
+def _parts(state: Any, names: list[str]) -> dict[str, Any]:
+    if len(names) == 1:
+        return {names[0]: state[0] if getattr(state, "_fields", None) == (*names,) else state}
+    if _has_length(state, len(names)):
+        return dict(zip(names, state, strict=True))
+    return {"state": state}
+
+
+def _has_length(part: object, length: int) -> bool:
+    return isinstance(part, tuple) and len(part) == length
+
+
+def _text(value: object) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, frozenset):
+        return f"{{{', '.join(sorted(map(_text, value)))}}}"
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_text, value))})"
+    return str(value) or "-"

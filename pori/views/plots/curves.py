@@ -1,20 +1,28 @@
-"""Line charts."""
+"""Line charts: of losses, of a sweep, and of a recovery."""
 
 import textwrap
 from collections.abc import Mapping, Sequence
 from itertools import cycle
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.summary import method_line, network_name, provenance_lines
 from pori.views.tables import shown
 from pori_shared.errors import InputError
 from pori_shared.losses import Losses
+from pori_shared.network import Network
 from pori_shared.results import Result
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from pori.planning.recovery import Recovery
+    from pori.solving.sweeps import Sweep
+
+_WIDE_LEVELS, _FLAT = 100, 0.01
 
 
 def draw_curves(
@@ -75,6 +83,47 @@ def losses_figure(result: Result) -> "Figure":
     title = f"{network_name(network)}: {method_line(result.method, result.instances, result.seed)}"
     axes.set_title(literal(title), fontsize=11)
     add_footer(figure, provenance_lines(network))
+    return figure
+
+
+def sweep_figure(sweep: "Sweep") -> "Figure":
+    """Axes are logarithmic where most points would otherwise lie on top of each other."""
+    from pori.views.sweep_tables import sweep_method, sweep_provenance
+
+    network, results, levels = sweep.last.network, sweep.values(), sorted(sweep)
+    curves = {"worst vertex": [result.worst(1)[0][1] for result in results]}
+    curves["mean"] = [result.mean for result in results]
+    if network.demand is not None:
+        curves["demand-weighted mean"] = [result.weighted_mean for result in results]
+    title = f"{network_name(network)}: {sweep_method(sweep)}"
+    labels = sweep.meaning, "isolation probability"
+    figure = curves_figure(title, labels, list(sweep), curves, sweep_provenance(sweep))
+    axes, values = figure.axes[0], np.array(list(curves.values()))
+    is_geometric = len(levels) > 2 and np.median(levels) < levels[-1] / 5
+    if log_levels := is_geometric and 0 < _WIDE_LEVELS * levels[0] <= levels[-1] * (1 + 1e-9):
+        axes.set_xscale("log")
+    positive = values[values > 0]
+    if len(positive) and (log_levels or np.median(positive) < _FLAT * positive.max()):
+        axes.set_ylim(positive.min() / 2, positive.max() * 2)
+        axes.set_yscale("log", nonpositive="mask")
+    return figure
+
+
+def recovery_figure(network: Network, recovery: "Recovery", cost: str | None) -> "Figure":
+    """The share that is supplied as the repairs go on. `cost` names what they are measured in."""
+    total = float(network.weights.sum()) or 1.0
+    left = [recovery.before, *(step.isolated for step in recovery.steps)]
+    figure = curves_figure(
+        f"{network_name(network)}: recovery under a heuristic order",
+        (cost or "repairs", "share of the demand supplied"),
+        [0, *(step.elapsed for step in recovery.steps)],
+        {"supplied": [1 - isolated / total for isolated in left]},
+        provenance_lines(network),
+        drawstyle="steps-post",
+    )
+    figure.axes[0].set_ylim(0, 1.04)
+    if cost is None:
+        figure.axes[0].locator_params("x", integer=True)
     return figure
 
 

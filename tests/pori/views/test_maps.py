@@ -5,9 +5,9 @@ from matplotlib.colors import LogNorm
 
 import pori
 from pori import Network
+from pori.views.plots.curves import sweep_figure
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.maps import colour_scale
-from pori.views.plots.sweeps import sweep_figure
 from pori.views.plots.symbols import shaking_grid
 from tests.support import EXAMPLES
 
