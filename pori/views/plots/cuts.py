@@ -15,7 +15,7 @@ from matplotlib.patheffects import withStroke
 from pori.views.cut_tables import cut_name, percent, risk_line, share_line
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import Drawing, drawing_of
-from pori.views.plots.maps import SOURCE_COLOUR, draw_sources
+from pori.views.plots.maps import NOT_TO_SCALE, SOURCE_COLOUR, draw_sources
 from pori.views.plots.symbols import draw_symbols, places_along
 from pori.views.tables import shown
 from pori_shared.arrays import Flags, Floats
@@ -191,7 +191,7 @@ def _add_legend(
         *symbols,
     ]
     caveats = [f"the first {drawn} cuts are drawn"] * (drawn < len(found.cuts))
-    caveats += ["positions are a layout: the network has no coordinates"] * (not drawing.to_scale)
+    caveats += [NOT_TO_SCALE] * (not drawing.to_scale)
     caveats += [literal(found.network.hazard.summary)] if found.network.hazard else []
     title = "\n".join(caveats) or None
     figure.legend(

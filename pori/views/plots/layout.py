@@ -74,10 +74,14 @@ def hops(network: Network, starts: Ints) -> Floats:
 
 
 def graph_layout(network: Network) -> Floats:
-    """Distances on the page follow distances in links: pivot MDS, then stress majorisation."""
+    """A grid is drawn as one. Otherwise distances on the page follow distances in links, by pivot
+    multidimensional scaling and then stress majorisation.
+    """
     n = len(network.vertices)
     if n < 3:
         return np.column_stack((np.arange(n, dtype=np.float64), np.zeros(n)))
+    if (lattice := _lattice(network)) is not None:
+        return _levelled(lattice, network)
     small = n <= _STRESS_VERTICES
     random = np.random.default_rng(0)
     distance = hops(network, np.arange(n) if small else random.choice(n, _PIVOTS, replace=False))
@@ -96,6 +100,24 @@ def graph_layout(network: Network) -> Floats:
         pull = weight * distance / apart
         points = inverse @ (pull.sum(1)[:, None] * points - pull @ points)
     return _levelled(points, network)
+
+
+def _lattice(network: Network) -> Floats | None:
+    """Whole coordinates at which every link has length 1, for a grid, whatever its names."""
+    n, guesses = len(network.vertices), []
+    if all(isinstance(v, tuple) and list(map(type, v)) == [int, int] for v in network.vertices):
+        guesses.append(np.array(network.vertices, dtype=np.float64))  # it may then have holes
+    corners = np.flatnonzero(np.bincount(network.ends.ravel(), minlength=n) == 2)
+    if len(corners) == 4 and np.isfinite(distance := hops(network, corners)).all():
+        # From two corners of one side, a vertex lies x + y and (side - x) + y links away.
+        for other in distance[1:]:
+            x = (distance[0] - other + other[corners[0]]) / 2
+            guesses.append(np.column_stack((x, distance[0] - x)))
+    for points in guesses:
+        lengths = np.hypot(*(points[network.ends[:, 0]] - points[network.ends[:, 1]]).T)
+        if (lengths == 1).all() and len(np.unique(points, axis=0)) == n:
+            return points
+    return None
 
 
 def _levelled(points: Floats, network: Network) -> Floats:

@@ -17,8 +17,10 @@ from pori_shared.network import Network
 LABELLED_VERTICES = 100
 SOURCE_COLOUR = "#0a6ebd"
 NEVER_SUPPLIED = "cut off even if nothing fails"
+NOT_TO_SCALE = "positions are a layout: the network has no coordinates"
 # Light to dark, so that it also reads in grey; the palest end would vanish on white.
 HEAT: Colormap = ListedColormap(colormaps["inferno_r"](np.linspace(0.03, 0.9, 256)))
+_LINK_HEAT = ListedColormap(HEAT(np.linspace(0.1, 1, 256)))
 _NAMED_WORST = 5
 _MANY_ORDERS = 2e-3
 
@@ -57,10 +59,12 @@ def draw_vertex_values(
     values: Floats,
     scale: Normalize,
     crossed: Flags | None = None,
+    named: bool = True,
 ) -> Any:
     """Grey links under coloured vertices, the worst on top. Returns what a colour bar needs.
 
     The `crossed` vertices are cut off even if nothing fails, and get a cross for a colour.
+    Names that do not fit inside the marks are written for the worst vertices, if `named`.
     """
     n = len(values)
     size = mark_size(axes, n)
@@ -92,20 +96,47 @@ def draw_vertex_values(
     if labelled:
         dark = (np.asarray(scale(shown)) > 0.4) | (network.is_source & ~at_risk) | (values >= 1)
         write_names(axes, network, drawing.points, dark)
-    elif _share_of_page(axes) > 0.6:
+    elif named and _share_of_page(axes) > 0.6:
         _name_worst(axes, network, drawing, order[::-1][: n if n <= 40 else _NAMED_WORST].tolist())
     return marks
 
 
+def draw_network(axes: Axes, network: Network, drawing: Drawing) -> Any:
+    """The network before any solving. Links show their failure probabilities, if those differ.
+
+    Returns what a colour bar needs, or None.
+    """
+    n, failure, links = len(network.vertices), network.failure, None
+    size = mark_size(axes, n)
+    width = float(np.clip(size**0.5 / 5, 0.5, 2.5))
+    if failure is not None and len(failure) and np.ptp(failure):
+        scale = colour_scale(failure)
+        shown = np.maximum(failure, scale.vmin or 0)
+        links = draw_links(axes, drawing, array=shown, cmap=_LINK_HEAT, norm=scale, lw=1.3 * width)
+    else:
+        draw_links(axes, drawing, colors="#777777", linewidths=width)
+    labelled = n <= LABELLED_VERTICES and _longest_name(network) <= 3
+    fill, size = ("white", 1.5 * size) if labelled else ("#444444", size / 5)
+    axes.scatter(*drawing.points.T, s=size, c=fill, ec="#444444", lw=float(labelled), zorder=2)
+    if network.sources:
+        draw_sources(axes, network, drawing, max(1.2 * size, 70))
+    if labelled:
+        write_names(axes, network, drawing.points, network.is_source)
+    else:
+        _name_worst(axes, network, drawing, list(range(n)) if n <= 40 else [])
+    return links
+
+
 def draw_link_values(axes: Axes, network: Network, drawing: Drawing, values: Floats) -> Any:
     """Links that grow darker and wider with their value."""
-    scale, order = Normalize(0, float(values.max()) or 1), np.argsort(values, kind="stable")
-    widest = float(np.clip(60 / len(values) ** 0.5, 1.5, 5))
+    scale = Normalize(0, float(values.max(initial=0)) or 1)
+    order = np.argsort(values, kind="stable")
+    widest = float(np.clip(60 / max(len(values), 1) ** 0.5, 1.5, 5))
     links = draw_links(
         axes,
         drawing._replace(lines=[drawing.lines[k] for k in order]),
         array=values[order],
-        cmap=ListedColormap(HEAT(np.linspace(0.1, 1, 256))),
+        cmap=_LINK_HEAT,
         norm=scale,
         linewidths=widest * (0.25 + 0.75 * np.asarray(scale(values[order]))),
     )
@@ -130,6 +161,13 @@ def draw_links(axes: Axes, drawing: Drawing, **style: Any) -> LineCollection:
 def draw_sources(axes: Axes, network: Network, drawing: Drawing, size: float) -> None:
     x, y = drawing.points[network.is_source].T
     axes.scatter(x, y, size, SOURCE_COLOUR, marker="s", ec="white", zorder=3, label="source")
+
+
+def draw_source_frames(axes: Axes, network: Network, drawing: Drawing) -> None:
+    """Sources as open squares, which leave a name inside them to be read."""
+    x, y = drawing.points[network.is_source].T
+    size = 190 if len(network.vertices) <= 40 else 60
+    axes.scatter(x, y, size, marker="s", fc="none", ec=SOURCE_COLOUR, lw=2, zorder=3)
 
 
 def write_names(axes: Axes, network: Network, points: Floats, on_dark: Any) -> None:

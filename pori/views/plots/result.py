@@ -1,21 +1,33 @@
-"""The picture of a result."""
+"""`pori.plot`: choosing the picture for whatever it is given."""
 
 from typing import TYPE_CHECKING, Any
 
 from pori.io.writing.records import model_line
 from pori.views.plots import curves
-from pori.views.plots.canvas import literal, save
-from pori.views.summary import method_line, network_name
+from pori.views.plots.canvas import check_picture, literal, save
+from pori.views.summary import method_line, network_name, network_title, provenance_lines
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
+from pori_shared.network import Network
 from pori_shared.results import Result
+from pori_shared.tabular import Tabular
 from pori_shared.topology import supplied
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+    from pori.views.plots.layout import Drawing
 
 STYLES = ("auto", "map", "layers", "losses")
 _LAYERED_VERTICES = 50
+_HINTS = {
+    "Family": "; use family.draw()",
+    "Findings": "; give one of its parts, such as .result, .links or .hardening",
+    "Losses": "; give the result that holds them",
+    **dict.fromkeys(("str", "PosixPath", "WindowsPath"), "; read a file with pori.read_network"),
+    **dict.fromkeys(("Graph", "DiGraph", "MultiGraph"), "; use pori.Network.from_networkx"),
+}
 
 
 def check_style(style: str) -> None:
@@ -23,21 +35,103 @@ def check_style(style: str) -> None:
         raise InputError(f"the style cannot be {style!r}; choose from {', '.join(STYLES)}")
 
 
-def plot(result: Result, path: PathLike | None = None, style: str = "auto") -> "Figure":
-    """Draw the result, and write it to `path` as PNG, SVG or PDF if that is given.
+def plot(result: object, path: PathLike | None = None, style: str = "auto") -> "Figure":
+    """Draw a network, or what was found about one.
 
-    Args:
-        style: "map" colours the vertices where they lie. "layers" is the 2022 paper's case-study
-            drawing. "losses" is the exceedance curve. "auto" takes that if the result has one, and
-            otherwise layers for a small network without coordinates.
+    Parameters
+    ----------
+    result : object
+        A `Network`, a `Result`, a plan, a ranking, a repair order, an `Explanation`, a comparison
+        of methods, a sweep, or the importance of links.
+    path : str or Path, optional
+        Also write the picture here, as PNG, SVG or PDF by the name's ending.
+    style : {"auto", "map", "layers", "losses"}
+        For a `Result`. "map" colours the vertices where they lie, "layers" is the 2022 paper's
+        case-study drawing, and "losses" is the exceedance curve. "auto" takes that curve if the
+        result has one, and otherwise layers for a small network without coordinates.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A notebook shows it. It needs no screen.
+
+    Raises
+    ------
+    InputError
+        If there is no picture of such an object or in such a style, or `path` cannot be written.
+
+    Examples
+    --------
+    >>> import pori
+    >>> network = pori.Network([(1, 2), (2, 3), (1, 3)], sources=[1], failure=0.1)
+    >>> pori.plot(network).get_suptitle()
+    'network: 3 vertices, 3 links, 1 source'
+    >>> figure = pori.plot(pori.isolation(network), style="map")
     """
     check_style(style)
-    if style == "losses" or (style == "auto" and result.losses is not None):
+    if path is not None:
+        check_picture(path)
+    if not isinstance(result, Result):
+        figure = _figure(result)
+        if style != "auto" and (style != "map" or not isinstance(result, Network | Tabular)):
+            raise InputError(f"the style {style!r} is for the result of pori.isolation")
+    elif style == "losses" or (style == "auto" and result.losses is not None):
         figure = curves.losses_figure(result)
     else:
         figure = _isolation_figure(result, style)
     if path is not None:
         save(figure, path)
+    return figure
+
+
+def _figure(found: object) -> "Figure":
+    """The picture of anything but a result."""
+    if isinstance(found, Network):
+        return _network_figure(found)
+    from pori.flow.measures import Importance
+    from pori.planning.cuts import Explanation
+    from pori.planning.plans import Plan
+    from pori.planning.rankings import Ranking
+    from pori.planning.recovery import Recovery
+    from pori.solving.sweeps import Sweep
+    from pori.views.plots import cuts, plans
+
+    match found:
+        case Explanation():
+            return cuts.cuts_figure(found)
+        case Sweep():
+            return curves.sweep_figure(found)
+        case Plan(network=Network() as network):
+            return plans.plan_figure(network, found)
+        case Ranking(network=Network() as network):
+            return plans.ranking_figure(network, found)
+        case Importance(network=Network() as network):
+            return plans.importance_figure(network, found)
+        case Recovery(network=Network() as network):
+            costs = any(step.elapsed != k for k, step in enumerate(found.steps, 1))
+            return curves.recovery_figure(network, found, "cost" if costs else None)
+        case Tabular():
+            raise InputError("these rows belong to no network, so they have no places")
+    kind = type(found).__name__
+    raise InputError(
+        "pori.plot draws a network, a result, a plan, a ranking, a repair order, an explanation, "
+        f"a comparison, a sweep or links' importance, and was given {kind}{_HINTS.get(kind, '')}"
+    )
+
+
+def _network_figure(network: Network) -> "Figure":
+    from pori.views.plots import maps
+    from pori.views.plots.layout import drawing_of
+
+    figure, axes = maps.figure_for(drawing := drawing_of(network))
+    notes = provenance_lines(network)
+    if (links := maps.draw_network(axes, network, drawing)) is not None:
+        figure.colorbar(links, ax=axes, label="failure probability", shrink=0.7, pad=0.02)
+    elif network.failure is not None and len(network.failure):
+        notes.insert(0, f"every link fails with probability {network.failure[0]:.4g}")
+    _add_legend(axes, network, drawing)
+    figure.suptitle(literal(network_title(network)), fontsize=11)
+    curves.add_footer(figure, notes)
     return figure
 
 
@@ -73,9 +167,15 @@ def _map_figure(result: Result) -> "Figure":
     scale = maps.colour_scale(result.isolation[reached])
     marks = maps.draw_vertex_values(axes, network, drawing, result.isolation, scale, ~reached)
     figure.colorbar(marks, ax=axes, label="isolation probability", shrink=0.7, pad=0.02)
-    keys = axes.get_legend_handles_labels()[0]
-    keys += symbols.draw_symbols(axes, network, drawing, maps.mark_size(axes, len(result)))
-    caveat = None if drawing.to_scale else "positions are a layout: the network has no coordinates"
+    _add_legend(axes, network, drawing)
+    return figure
+
+
+def _add_legend(axes: "Axes", network: Network, drawing: "Drawing") -> None:
+    from pori.views.plots import maps, symbols
+
+    size = maps.mark_size(axes, len(network.vertices))
+    keys = axes.get_legend_handles_labels()[0] + symbols.draw_symbols(axes, network, drawing, size)
+    caveat = None if drawing.to_scale else maps.NOT_TO_SCALE
     style: dict[str, Any] = {"frameon": False, "title": caveat, "markerscale": 0.7, "ncols": 4}
     axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), **style)
-    return figure
