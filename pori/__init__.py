@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 from pori._version import __version__ as __version__
 from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
-from pori_shared.extensions import provide
 
 if TYPE_CHECKING:
     from pori.io.formats.instances import read_instances
@@ -67,19 +66,6 @@ _HOMES = {
     "write_report": "pori.views.pages.report",
     "write_result": "pori.views.result_files",
 }
-
-provide(
-    networkx_arguments="pori.io.networkx_graph",
-    network_from_pandas="pori.io.frames",
-    network_from_wntr="pori.io.wntr_model",
-    result_to_pandas="pori.io.writing.frames",
-    result_to_geopandas="pori.io.writing.frames",
-    result_html="pori.views.summary",
-    rows_to_pandas="pori.views.frames",
-    rows_to_geopandas="pori.views.frames",
-    rows_html="pori.views.frames",
-    sweep="pori.solving.sweeps",
-)
 
 if not TYPE_CHECKING:
 

@@ -67,6 +67,8 @@ def run_app(app: typer.Typer, name: str) -> None:
 def as_flag(name: str, value: object) -> str:
     """A Python keyword and its value, as they are typed on the command line."""
     flag = FLAGS_NAMED_OTHERWISE.get(name, name.strip("_").replace("_", "-"))
+    if isinstance(value, list):
+        value = ",".join(map(str, value))
     if value is False:
         return f"--no-{flag}"
     return f"--{flag}" if value is None or value is True else f"--{flag} {value}"

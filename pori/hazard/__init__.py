@@ -5,7 +5,6 @@ from typing import Any
 from pori.hazard.earthquake import Earthquake
 from pori.hazard.exposure import Exposure
 from pori.hazard.fragility import ala, deformation, hazus, lognormal
-from pori_shared.extensions import provided
 from pori_shared.network import Network
 
 __all__ = ["Earthquake", "ala", "deformation", "hazus", "lognormal", "shake", "sweep"]
@@ -21,5 +20,7 @@ def shake(network: Network, **options: Any) -> Network:
 
 def __getattr__(name: str) -> Any:
     if name == "sweep":  # it runs a method, so it lives above this package
-        return provided(name)
+        from pori.solving.sweeps import sweep
+
+        return sweep
     raise AttributeError(f"module 'pori.hazard' has no attribute {name!r}")

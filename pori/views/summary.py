@@ -7,7 +7,9 @@ from pori.io.writing.records import network_document as network_document
 from pori.views.tables import Table, shown
 from pori_shared.network import Network
 from pori_shared.results import Result
-from pori_shared.words import counted
+from pori_shared.words import counted, listed
+
+_LINKS_SHOWN = 5
 
 
 def network_name(network: Network) -> str:
@@ -65,6 +67,23 @@ def summary_lines(result: Result) -> list[str]:
     engine = f", engine {result.engine}" if result.engine else ""
     steps = f"sampling {timing.sampling:.3g} s, solving {timing.solving:.3g} s{engine}"
     return [*lines, "low and high bound the 95% interval", steps]
+
+
+def network_html(network: Network) -> str:
+    """For a notebook: the first links."""
+    first = slice(_LINKS_SHOWN)
+    columns = {"id": network.link_ids, "failure": network.failure, "length": network.length}
+    known = {name: list(cells[first]) for name, cells in columns.items() if cells is not None}
+    ends = [[str(network.vertices[end]) for end in pair] for pair in network.ends[first].tolist()]
+    rows = [
+        (*pair, *(cell if isinstance(cell, str) else float(cell) for cell in cells))
+        for pair, *cells in zip(ends, *known.values(), strict=True)
+    ]
+    more = len(network.ends) - len(rows)
+    notes = [f"... and {counted(more, 'more link')}"] * (more > 0)
+    notes += [f"sources: {listed([str(s) for s in network.sources])}"] * bool(network.sources)
+    notes += provenance_lines(network)
+    return Table(["u", "v", *known], rows, network_title(network), notes).html()
 
 
 def result_html(result: Result) -> str:

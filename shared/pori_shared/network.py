@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, cast
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 import numpy as np
 
@@ -13,7 +13,6 @@ from pori_shared.arrays import Floats, Indices
 from pori_shared.checks import float_column
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
-from pori_shared.extensions import provided
 from pori_shared.lines import Lines
 from pori_shared.lines import Point as Point
 from pori_shared.network_fields import Link as Link
@@ -39,38 +38,70 @@ Valve = tuple[int | str, Vertex]
 class Network(NetworkFields):
     """Vertices, links that fail, and the sources that supply the rest.
 
-    Links are numbered by position, and parallel links stay separate. Self-loops are dropped with
-    a note. Sources and failure probabilities may come later, through `with_sources` and
-    `with_failure`: counting paths or flows needs neither.
+    A network is immutable: the `with_` methods return changed copies. Links are numbered by
+    position, and parallel links stay separate. Self-loops are dropped with a note. Sources and
+    failure probabilities may come later, since counting paths or flows needs neither.
 
-    Args:
-        links: pairs of vertices. A vertex is any hashable.
-        sources: the vertices that supply the others.
-        failure: the probability that a link fails.
-        vertices: fixes the vertex order and admits vertices without links. Others follow in
-            order of first appearance.
-        link_ids: a name for each link. Names need not be unique.
-        length, capacity: numbers per link, None or NaN where unknown.
-        length_unit: "m", "km", "ft" or "mi", if known.
-        attributes: further columns per link, such as a cost or a material, as they were read.
-        geometry: each link's line from its first vertex to its second, or None if straight.
-        coordinates: (x, y) by vertex, for some or all.
-        demand: by vertex. Vertices left out have none; without the argument each has 1.
-        crs: the coordinate system, as the input named it.
-        name: what to call the network in messages and titles.
-        status: for a bundled network, how far it can be trusted.
-        notes: what the user should know about how the input was read.
-        one_way: True where a link passes only from its first vertex to its second. With -1 it
-            passes only the other way, and is stored turned round.
-        inbound: ask whether each vertex can reach a source, and not the reverse.
-        vertex_failure: the probability that a vertex fails: it is isolated, and passes nothing on.
-        valves: with these, a failure isolates its whole segment, up to the nearest valves.
-        vertex_attributes: further columns per vertex, in the order of `vertices`.
+    A value "per link" is one number for all, one for each in order, or a Series by link id.
+
+    Parameters
+    ----------
+    links : iterable of pairs, or networkx graph
+        A vertex is any hashable. A graph gives its nodes and edges; `from_networkx` reads
+        their attributes too.
+    sources : iterable
+        The vertices that supply the others.
+    failure : float, per link
+        The probability that a link fails.
+    vertices : iterable
+        Fixes the vertex order and admits vertices without links. Others follow in order of
+        first appearance.
+    link_ids : iterable of str
+        A name for each link. Names need not be unique.
+    length, capacity : float, per link
+        None or NaN where unknown.
+    length_unit : {"m", "km", "ft", "mi"}
+        The unit of `length`, if known.
+    attributes, vertex_attributes : mapping of str to iterable
+        Further columns per link or per vertex, such as a cost or a material.
+    geometry : iterable
+        Each link's points from its first vertex to its second, or None if it is straight.
+    coordinates : mapping
+        (x, y) by vertex, for some or all.
+    demand : mapping
+        By vertex. Vertices left out have none; without the argument each has 1.
+    crs : str
+        The coordinate system, such as "EPSG:4326".
+    name : str
+        What to call the network in messages and titles.
+    status : str
+        For a bundled network, how far it can be trusted.
+    notes : iterable of str
+        What the user should know about how the input was read.
+    one_way : bool, per link
+        True where a link passes only from its first vertex to its second. With -1 it passes
+        only the other way, and is stored turned round.
+    inbound : bool
+        Ask whether each vertex can reach a source, and not the reverse.
+    vertex_failure : float, mapping or iterable
+        The probability that a vertex fails: it is isolated, and passes nothing on.
+    valves : iterable of (link, vertex)
+        With these, a failure isolates its whole segment, up to the nearest valves.
+
+    Raises
+    ------
+    InputError
+        If a value is out of range, a column has the wrong length or a vertex is unknown.
+
+    Examples
+    --------
+    >>> pori.Network([("well", "farm"), ("farm", "mill")], sources=["well"], failure=0.1)
+    <Network network: 3 vertices, 2 links, 1 source>
     """
 
     def __init__(
         self,
-        links: Iterable[Link] | NumberedLinks,
+        links: Iterable[Link] | nx.Graph[Any] | NumberedLinks,
         *,
         sources: Iterable[Vertex] = (),
         failure: PerLink | None = None,
@@ -93,6 +124,10 @@ class Network(NetworkFields):
         valves: Iterable[Valve] | None = None,
         vertex_attributes: Mapping[str, Iterable[Any]] | None = None,
     ) -> None:
+        if _is_graph(links):
+            vertices, notes = [*vertices, *links], [*notes, *_direction_notes(links, one_way)]
+            links = _graph_links(links)
+        _check_is_links(links)
         positions, ends = columns.number_vertices(vertices, links)
         if not positions:
             raise InputError(f"{name} is empty: it needs at least one link or vertex")
@@ -137,70 +172,245 @@ class Network(NetworkFields):
         failure: str | PerLink | None = None,
         **options: Any,
     ) -> Network:
-        """Convert any networkx graph. `failure` is a number or the name of an edge attribute.
+        """Convert a networkx graph, with its attributes.
 
-        By default the edge attribute `failure` and the node attribute `source` are used. In a
-        directed graph two opposite arcs become one link; with `one_way=True`, a lone arc passes
-        one way. `inbound`, `vertex_failure` and `valves` are as for `pori.read_network`.
+        Parameters
+        ----------
+        graph : networkx.Graph
+            Of any kind. In a directed graph two opposite arcs become one link.
+        sources : iterable, optional
+            By default the nodes whose attribute `source` is true.
+        failure : float or str, optional
+            A probability or the name of an edge attribute, by default `failure`.
+        **options
+            `one_way`, `inbound`, `vertex_failure` and `valves`, as for `pori.read_network`. With
+            `one_way=True`, a lone arc passes one way.
+
+        Returns
+        -------
+        Network
+            With the graph's nodes as its vertices.
+
+        Raises
+        ------
+        InputError
+            If an edge lacks the attribute, or a value is out of range.
+
+        Examples
+        --------
+        >>> pori.Network.from_networkx(nx.path_graph(3), sources=[0], failure=0.1).links
+        ((0, 1), (1, 2))
         """
-        return cls(**provided("networkx_arguments")(graph, sources, failure, **options))
+        from pori.io.networkx_graph import networkx_arguments
+
+        return cls(**networkx_arguments(graph, sources, failure, **options))
 
     @classmethod
     def from_pandas(
         cls, links: pd.DataFrame, nodes: pd.DataFrame | None = None, **options: Any
     ) -> Network:
-        """Read a DataFrame or GeoDataFrame as a file, with the options of `pori.read_network`."""
-        network: Network = provided("network_from_pandas")(links, nodes, **options)
-        return network
+        """Read a DataFrame or GeoDataFrame as its file would be read.
+
+        Parameters
+        ----------
+        links : pandas.DataFrame
+            A row for each link.
+        nodes : pandas.DataFrame, optional
+            A row for each vertex.
+        **options
+            As for `pori.read_network`.
+
+        Returns
+        -------
+        Network
+            Whole-number ids stay numbers.
+
+        Raises
+        ------
+        InputError
+            If the columns cannot be told apart, or a cell cannot be read.
+        """
+        from pori.io.frames import network_from_pandas
+
+        return network_from_pandas(links, nodes, **options)
 
     @classmethod
     def from_wntr(cls, model: Any, **options: Any) -> Network:
-        """Read a `WaterNetworkModel` as its file, with the options of `pori.read_network`."""
-        network: Network = provided("network_from_wntr")(model, **options)
-        return network
+        """Read a water model of WNTR as its EPANET file would be read.
+
+        Parameters
+        ----------
+        model : wntr.network.WaterNetworkModel
+            The model.
+        **options
+            As for `pori.read_network`.
+
+        Returns
+        -------
+        Network
+            With lengths and demands in the units of the model's file.
+        """
+        from pori.io.wntr_model import network_from_wntr
+
+        return network_from_wntr(model, **options)
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
-        """Return a multigraph that `from_networkx` reads back, keyed by link position."""
+        """Convert to a graph that `from_networkx` reads back.
+
+        Returns
+        -------
+        networkx.MultiGraph
+            Its edge keys are the links' positions.
+        """
         from pori_shared.multigraph import to_networkx
 
         return to_networkx(self)
 
     def with_sources(self, sources: Iterable[Vertex]) -> Network:
-        """Return the same network with these sources."""
+        """Replace the sources.
+
+        Parameters
+        ----------
+        sources : iterable
+            Vertices of the network.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(sources=self._checked_sources(sources))
 
     def with_failure(self, failure: PerLink) -> Network:
-        """Return the same network with these independent failure probabilities."""
+        """Replace the links' failure probabilities, and forget any earthquake.
+
+        Parameters
+        ----------
+        failure : float, per link
+            Each link fails independently with this probability.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(failure=self._checked_failure(failure), shaking=None, hazard=None)
 
     def with_vertex_failure(self, failure: PerVertex | None) -> Network:
-        """Return the same network with vertices that fail, independently, or with none."""
+        """Replace the vertices' failure probabilities.
+
+        Parameters
+        ----------
+        failure : float, mapping, iterable or None
+            One for all, by vertex or in order. With None, no vertex fails.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+
+        Raises
+        ------
+        InputError
+            If the network is already shaken.
+        """
         if self.shaking is not None:
             raise InputError(f"{self.name} is already shaken; say how vertices fail before that")
         return self._changed(vertex_failure=self._checked_vertex_failure(failure))
 
     def with_shaking(self, shaking: Shaking) -> Network:
-        """Return the same network with its failures drawn by this. See `pori.hazard`."""
+        """Let an earthquake draw the failures. `pori.hazard.shake` calls this.
+
+        Parameters
+        ----------
+        shaking : Shaking
+            What draws them.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(shaking=shaking)
 
     def with_hazard(self, hazard: Hazard) -> Network:
-        """Return the same network with a record of where its probabilities came from."""
+        """Record where the probabilities came from. `pori.hazard.shake` calls this.
+
+        Parameters
+        ----------
+        hazard : Hazard
+            The earthquake, as outputs describe it.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(hazard=hazard)
 
     def with_one_way(self, one_way: PerLink | None) -> Network:
-        """Return the same network with these links one-way: True, False or -1 for each."""
+        """Replace the links' directions.
+
+        Parameters
+        ----------
+        one_way : bool, per link
+            True from the first vertex to the second, -1 the reverse, False or None both ways.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(**self._oriented(one_way))
 
     def with_inbound(self, inbound: bool = True) -> Network:
-        """Return the same network, asking whether each vertex can reach a source."""
+        """Ask whether each vertex can reach a source.
+
+        Parameters
+        ----------
+        inbound : bool
+            With False, ask whether a source can reach it.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(inbound=bool(inbound))
 
     def with_valves(self, valves: Iterable[Valve] | None) -> Network:
-        """Return the same network with these valves, or without segments."""
+        """Replace the valves.
+
+        Parameters
+        ----------
+        valves : iterable of (link, vertex), or None
+            A link is its position or id. With None, a failure affects only its own link.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(valves=self._checked_valves(valves))
 
     def with_vertex_names(self, names: Iterable[Vertex]) -> Network:
-        """Return the same network with its vertices, in order, called by these names."""
+        """Rename the vertices.
+
+        Parameters
+        ----------
+        names : iterable
+            One for each vertex, in order.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+
+        Raises
+        ------
+        InputError
+            If there are too few or too many, or two are the same.
+        """
         positions = {name: row for row, name in enumerate(names)}
         if len(positions) != len(self.vertices):
             raise InputError(f"{self.name} needs {len(self.vertices):,} different names")
@@ -211,8 +421,24 @@ class Network(NetworkFields):
         )
 
     def with_notes(self, *notes: str) -> Network:
-        """Return the same network with these notes added."""
+        """Add notes, which results repeat.
+
+        Parameters
+        ----------
+        *notes : str
+            One line each.
+
+        Returns
+        -------
+        Network
+            A changed copy.
+        """
         return self._changed(notes=self.notes + notes)
+
+    def _repr_html_(self) -> str:
+        from pori.views.summary import network_html
+
+        return network_html(self)
 
     def _changed(self, **fields: Any) -> Network:
         other = copy.copy(self)
@@ -277,3 +503,43 @@ class Network(NetworkFields):
             link_columns={k: columns.selected(v, kept) for k, v in self.link_columns.items()},
             notes=(*self.notes, f"dropped {counted(loops, 'self-loop')}: a loop joins nothing"),
         )
+
+
+def _is_graph(links: object) -> TypeGuard[nx.Graph[Any]]:
+    """Without importing networkx. Iterating over a graph gives its nodes, which may be pairs."""
+    return hasattr(links, "nodes") and hasattr(links, "is_directed")
+
+
+def _graph_links(graph: nx.Graph[Any]) -> list[Link]:
+    """The edges in the graph's order. An arc and its opposite are one link."""
+    edges = list(cast(Any, graph).edges)  # a multigraph's come with their keys
+    if graph.is_directed():
+        place = {arc: k for k, arc in enumerate(edges)}
+        edges = [x for k, x in enumerate(edges) if place.get((x[1], x[0], *x[2:]), k) >= k]
+    return [edge[:2] for edge in edges]
+
+
+def _direction_notes(graph: nx.Graph[Any], one_way: object) -> list[str]:
+    if not graph.is_directed():
+        return []
+    advice = "Network.from_networkx(graph, one_way=True) keeps its directions"
+    if one_way is not None:
+        raise InputError(f"one_way cannot be matched to the arcs of a directed graph; {advice}")
+    return [f"the graph is directed, and is taken as undirected; {advice}"]
+
+
+def _check_is_links(links: object) -> None:
+    if isinstance(links, str) or not isinstance(links, Iterable) or hasattr(links, "columns"):
+        raise InputError(
+            f"the links must be pairs of vertices or a networkx graph, not {type(links).__name__}; "
+            "pori.read_network reads a file, and Network.from_pandas a DataFrame"
+        )
+    if isinstance(links, Mapping) and any(
+        isinstance(value, Collection) and not isinstance(value, str) and _has_key(links, value)
+        for value in links.values()
+    ):
+        raise InputError("the links map each vertex to its neighbours; give networkx.Graph(links)")
+
+
+def _has_key(mapping: Mapping[Any, Any], items: Collection[Any]) -> bool:
+    return any(isinstance(item, Hashable) and item in mapping for item in items)

@@ -17,6 +17,7 @@ from pori_shared.errors import InputError
 from pori_shared.lines import Lines, Point
 from pori_shared.pickling import State, version_of, versioned
 from pori_shared.shaking import Hazard, Shaking
+from pori_shared.words import counted, option
 
 Vertex = Hashable
 Link = tuple[Vertex, Vertex]
@@ -94,36 +95,94 @@ class NetworkFields:
         return np.ones(len(self.vertices)) if self.demand is None else self.demand.copy()
 
     def index(self, vertex: Vertex, role: str = "vertex") -> int:
-        """Return the vertex's position. `role` says what to call it if it is unknown."""
+        """Find a vertex's position in `vertices`, and so in every array by vertex.
+
+        Parameters
+        ----------
+        vertex : hashable
+            A vertex of the network.
+        role : str
+            What to call it if it is unknown.
+
+        Returns
+        -------
+        int
+            Counted from 0.
+
+        Raises
+        ------
+        InputError
+            If there is no such vertex.
+        """
         try:
             return self._positions[vertex]
         except (KeyError, TypeError):
             self._unknown(vertex, role)
 
     def link_name(self, link: int) -> str:
-        """Name a link for people: `P-7 (J-1 - J-2)`, or `J-1 - J-2` if it has no id."""
+        """Name a link for people.
+
+        Parameters
+        ----------
+        link : int
+            Its position.
+
+        Returns
+        -------
+        str
+            `P-7 (J-1 - J-2)`, or `J-1 - J-2` if it has no id.
+        """
         pair = " - ".join(str(self.vertices[end]) for end in self.ends[link])
         return f"{self.link_ids[link]} ({pair})" if self.link_ids and self.link_ids[link] else pair
 
     def require_scenario(self) -> Floats:
-        """Return the failure probabilities, or say which of them and the sources is missing."""
+        """Check that the network has sources and failure probabilities.
+
+        Returns
+        -------
+        numpy.ndarray
+            Each link's failure probability.
+
+        Raises
+        ------
+        InputError
+            If either is missing.
+        """
         self.require_sources()
         return self.require_failure()
 
     def require_sources(self) -> None:
-        """Say so if there are no sources."""
+        """Check that the network has sources.
+
+        Raises
+        ------
+        InputError
+            If it has none.
+        """
         if not self.sources:
-            example = ",".join(map(str, self.vertices[:2]))
-            raise InputError(f"{self.name} has no sources; name them, as in --sources {example}")
+            example = option("sources", list(self.vertices[:2]))
+            raise InputError(f"{self.name} has no sources; name them, as in {example}")
 
     def require_failure(self) -> Floats:
-        """Return the failure probabilities, or say that they are missing."""
+        """Check that the network has failure probabilities.
+
+        Returns
+        -------
+        numpy.ndarray
+            Each link's.
+
+        Raises
+        ------
+        InputError
+            If it has none.
+        """
         if self.failure is None:
             if not len(self.ends):
                 return np.zeros(0)
             headers = ", ".join(list(self.link_columns)[:12])
             raise InputError(
-                f"{self.name} has no failure probabilities; give them, as in --failure 0.05"
+                f"{self.name} has no failure probabilities; give them, as in "
+                + option("failure", 0.05)
                 + (f", or name their column (it has {headers})" if headers else "")
             )
         return self.failure
@@ -132,9 +191,10 @@ class NetworkFields:
         return isinstance(vertex, Hashable) and vertex in self._positions
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.vertices)} vertices, {len(self.ends)} links"
+        vertices = counted(len(self.vertices), "vertex", "vertices")
+        sizes = vertices, counted(len(self.ends), "link"), counted(len(self.sources), "source")
         status = f" ({self.status})" if self.status else ""
-        return f"<Network {self.name}{status}: {sizes}, {len(self.sources)} sources>"
+        return f"<Network {self.name}{status}: {', '.join(sizes)}>"
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Network is immutable; use with_sources or with_failure")

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pori_shared.arrays import Floats, Ints, frozen
-from pori_shared.extensions import provided
 from pori_shared.intervals import Z_95 as Z_95
 from pori_shared.intervals import effective_size as effective_size
 from pori_shared.intervals import wilson_interval as wilson_interval
@@ -23,15 +22,26 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Timing:
-    """Wall-clock seconds of the papers' two steps. Compiling is in neither."""
+    """Wall-clock seconds of the papers' two steps. Compiling is in neither.
+
+    Attributes
+    ----------
+    sampling : float
+        Drawing the instances.
+    solving : float
+        Finding what each instance isolates.
+    preparation : float
+        The part of `solving` that does not grow with the instances, such as building
+        diagrams.
+    """
 
     sampling: float
     solving: float
     preparation: float = 0.0
-    """The part of `solving` that does not grow with the instances, such as building diagrams."""
 
     @property
     def total(self) -> float:
+        """Sampling and solving together."""
         return self.sampling + self.solving
 
 
@@ -42,24 +52,52 @@ _PARTS: dict[str, type] = {"timing": Timing, "losses": Losses}
 @public_in("pori")
 @dataclass(frozen=True, eq=False, repr=False)
 class Result(Mapping[Vertex, float]):
-    """Maps each vertex to its isolation probability. Arrays follow `network.vertices`."""
+    """Each vertex's isolation probability, as a mapping with its uncertainty.
+
+    Arrays follow the order of `network.vertices`.
+
+    Attributes
+    ----------
+    network : Network
+        What was solved.
+    method : str
+        Which of `pori.METHODS` solved it.
+    isolation : numpy.ndarray
+        The probability that each vertex is cut off from every source.
+    low, high : numpy.ndarray
+        Each vertex's 95% interval. For an exact value both equal it.
+    timing : Timing
+        In seconds.
+    counts : numpy.ndarray or None
+        In how many instances each vertex was isolated. None for exact values.
+    instances, seed : int or None
+        How many instances were drawn, and the seed that draws them again.
+    engine : str or None
+        For the ZDD methods, what held the diagrams.
+    notes : tuple of str
+        What the user should know about this run.
+    losses : Losses or None
+        If it was asked for, the distribution of what is isolated at once.
+
+    Examples
+    --------
+    >>> chain = pori.Network([("well", "farm"), ("farm", "mill")], sources=["well"], failure=0.1)
+    >>> round(pori.isolation(chain)["mill"], 6)
+    0.19
+    """
 
     network: Network
     method: str
     isolation: Floats
     low: Floats
     high: Floats
-    """With `low`, each vertex's 95% interval. Exact values have both equal to the value."""
     timing: Timing
     counts: Ints | None = None
-    """In how many instances each vertex was isolated. None for exact values."""
     instances: int | None = None
     seed: int | None = None
     engine: str | None = None
-    """For the ZDD methods, what held the diagrams."""
     notes: tuple[str, ...] = ()
     losses: Losses | None = None
-    """If they were asked for, the distribution of what is isolated at once."""
 
     def __post_init__(self) -> None:
         for array in (self.isolation, self.low, self.high, self.counts):
@@ -77,7 +115,18 @@ class Result(Mapping[Vertex, float]):
         seed: int | None = None,
         engine: str | None = None,
     ) -> Result:
-        """Turn isolation counts into estimates with intervals."""
+        """Turn counts of isolation into estimates with Wilson's intervals.
+
+        Parameters
+        ----------
+        network, method, counts, instances, timing, seed, engine
+            As the attributes of those names.
+
+        Returns
+        -------
+        Result
+            Each value is its count divided by `instances`.
+        """
         events = network.shaking.events if network.shaking else None
         low, high = wilson_interval(counts, instances, effective_size(instances, events))
         if network.valves is None:
@@ -112,7 +161,23 @@ class Result(Mapping[Vertex, float]):
         self.__post_init__()  # unpickled arrays come back writable
 
     def interval(self, vertex: Vertex) -> tuple[float, float]:
-        """The vertex's 95% interval."""
+        """Give a vertex's 95% interval.
+
+        Parameters
+        ----------
+        vertex : hashable
+            A vertex of the network.
+
+        Returns
+        -------
+        tuple of float
+            The lower and the upper end.
+
+        Raises
+        ------
+        KeyError
+            If there is no such vertex.
+        """
         row = self._row(vertex)
         return float(self.low[row]), float(self.high[row])
 
@@ -133,21 +198,49 @@ class Result(Mapping[Vertex, float]):
         return self.expected_isolated / total if total else 0.0
 
     def worst(self, count: int | None = None) -> list[tuple[Vertex, float]]:
-        """Vertices and their isolation, highest first."""
+        """List the vertices that are most often cut off.
+
+        Parameters
+        ----------
+        count : int, optional
+            How many. By default all.
+
+        Returns
+        -------
+        list of (vertex, float)
+            Vertices and their isolation, highest first.
+        """
         rows = np.argsort(-self.isolation, kind="stable")[:count]
         return [(self.network.vertices[row], float(self.isolation[row])) for row in rows]
 
     def to_pandas(self) -> pd.DataFrame:
-        """A row for each vertex, indexed by vertex, with a column `isolation`."""
-        frame: pd.DataFrame = provided("result_to_pandas")(self)
-        return frame
+        """Convert to a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each vertex, indexed by vertex, with a column `isolation`.
+        """
+        from pori.io.writing.frames import result_to_pandas
+
+        return result_to_pandas(self)
 
     def to_geopandas(self) -> Any:
-        """`to_pandas` as a GeoDataFrame of points, in the network's coordinate system."""
-        return provided("result_to_geopandas")(self)
+        """Convert to a layer of points.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The rows of `to_pandas`, in the network's coordinate system.
+        """
+        from pori.io.writing.frames import result_to_pandas
+
+        return result_to_pandas(self, geo=True)
 
     def _repr_html_(self) -> str:
-        return str(provided("result_html")(self))
+        from pori.views.summary import result_html
+
+        return result_html(self)
 
     def _row(self, vertex: Vertex) -> int:
         if vertex not in self.network:

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
-
-from pori_shared.extensions import provided
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -14,14 +12,32 @@ class Tabular:
     """Rows that each stand for a link or a vertex of a network."""
 
     def to_pandas(self) -> pd.DataFrame:
-        """The rows, indexed by step, vertex or link position. `attrs` says how they were found."""
-        frame: pd.DataFrame = provided("rows_to_pandas")(self)
-        return frame
+        """Convert to a table.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The rows, indexed by step, vertex or link position. Its `attrs` say how they were
+            found.
+        """
+        from pori.views.frames import rows_to_pandas
+
+        return rows_to_pandas(cast(Any, self))
 
     def to_geopandas(self) -> Any:
-        """`to_pandas` with each row's line or point, in the network's coordinate system."""
-        return provided("rows_to_geopandas")(self)
+        """Convert to a layer.
+
+        Returns
+        -------
+        geopandas.GeoDataFrame
+            The rows of `to_pandas`, each with its line or point, in the network's coordinate
+            system.
+        """
+        from pori.views.frames import rows_to_geopandas
+
+        return rows_to_geopandas(cast(Any, self))
 
     def _repr_html_(self) -> str | None:
-        page: str | None = provided("rows_html")(self)
-        return page
+        from pori.views.frames import rows_html
+
+        return rows_html(cast(Any, self))

@@ -1,4 +1,5 @@
 import pickle
+from itertools import pairwise
 
 import networkx as nx
 import numpy as np
@@ -87,3 +88,46 @@ def test_a_series_is_read_by_link_id_if_it_has_them_and_otherwise_in_order():
     columns = [made.failure, made.length, made.one_way, made.attributes["cost"]]
     assert [list(x) for x in (*columns, changed.failure, changed.one_way)] == [[0, 1]] * 6
     assert list(path(failure=pd.Series([1.0, 0.0], index=[1, 0])).failure) == [1, 0]
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.MultiGraph, nx.DiGraph, nx.MultiDiGraph])
+def test_a_graph_gives_its_edges_even_if_its_nodes_are_pairs(kind):
+    grid = nx.grid_2d_graph(3, 3)
+    graph = kind(grid)
+    graph.add_node("alone")
+    network = Network(graph, sources=[(0, 0)], failure=0.1)
+    assert network.vertices == (*grid, "alone") and network.links == tuple(grid.edges)
+    assert any("from_networkx" in note for note in network.notes) == graph.is_directed()
+
+
+def test_lone_and_parallel_arcs_keep_their_order():
+    graph = nx.MultiDiGraph([(1, 2), (1, 2), (2, 1), (3, 2)])
+    assert Network(graph).links == ((1, 2), (1, 2), (3, 2))
+    with pytest.raises(InputError, match="from_networkx"):
+        Network(graph, one_way=True)
+
+
+@pytest.mark.parametrize(
+    ("links", "words"),
+    [
+        (nx.to_dict_of_lists(nx.grid_2d_graph(2, 2)), "neighbours"),
+        (nx.grid_2d_graph(2, 2).adj, "neighbours"),
+        (pd.DataFrame({("u", "v"): [1]}), "from_pandas"),
+        ("roads.csv", "read_network"),
+        (None, "pairs of vertices"),
+    ],
+)
+def test_what_only_looks_like_links_is_refused(links, words):
+    with pytest.raises(InputError, match=words):
+        Network(links)
+
+
+def test_links_may_be_the_keys_of_a_mapping():
+    failure = {("a", "b"): 0.1, ("b", "c"): 0.2}
+    assert Network(failure, failure=failure.values()).links == tuple(failure)
+
+
+def test_a_notebook_shows_a_few_links_as_text():
+    names = [f"<b>{k}" for k in range(500)]
+    page = Network(pairwise(names), sources=names[:1], failure=0.25)._repr_html_()
+    assert "&lt;b&gt;4" in page and "494 more links" in page and len(page) < 2000

@@ -24,10 +24,6 @@ def result_to_pandas(result: Result, geo: bool = False) -> pd.DataFrame:
     return vertex_frame(result.network, None, own, geo)
 
 
-def result_to_geopandas(result: Result) -> pd.DataFrame:
-    return result_to_pandas(result, geo=True)
-
-
 def vertex_frame(
     network: Network, rows: Ints | None, columns: Mapping[str, Any], geo: bool = False
 ) -> pd.DataFrame:
