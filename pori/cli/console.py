@@ -71,6 +71,8 @@ def as_flag(name: str, value: object) -> str:
         value = ",".join(map(str, value))
     if value is False:
         return f"--no-{flag}"
+    if isinstance(value, list):
+        value = ",".join(map(str, value))
     return f"--{flag}" if value is None or value is True else f"--{flag} {value}"
 
 

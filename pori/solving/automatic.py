@@ -71,9 +71,11 @@ def rare_events(result: Result) -> str | None:
     )
 
 
-def automatic(problem: Problem, options: SolverOptions, progress: Progress) -> Result:
-    """Follow the choice, and say in a note what came of it."""
-    choice = choose_method(problem, options)
+def automatic(
+    problem: Problem, options: SolverOptions, progress: Progress, choice: Choice | None = None
+) -> Result:
+    """Follow the choice, by default the options' own, and say in a note what came of it."""
+    choice = choice or choose_method(problem, options)
     reason = choice.reason
 
     def bfs() -> Result:
@@ -102,7 +104,7 @@ def automatic(problem: Problem, options: SolverOptions, progress: Progress) -> R
         result = hybrid(problem, options, progress)
     except CannotContractError as obstacle:
         return _chosen(trial, f"{reason}; {rare}, but hybrid cannot serve: {obstacle}")
-    if not choice.exact_if_cheap and result.instances is None:  # it sampled nothing
+    if reason == _OPTION_GIVEN and result.instances is None:  # it sampled nothing
         return _chosen(trial, reason, advise=True)
     return _chosen(result, f"{_TOO_WIDE}, and {rare}")
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from pori.solving.automatic import automatic
+from pori.solving.automatic import Choice, automatic
 from pori.solving.exact import exact
 from pori.solving.hybrid import DEFAULT_RELATIVE_TOLERANCE, hybrid_or_bfs
 from pori.solving.options import METHODS, SAMPLING_METHODS, SolverOptions, check_method
@@ -86,22 +86,29 @@ def isolation(
     return solve(network, options, progress)
 
 
-def solve(problem: Problem, options: SolverOptions, progress: Progress = silent) -> Result:
-    """`isolation`, for callers that hold their options together."""
+def solve(
+    problem: Problem,
+    options: SolverOptions,
+    progress: Progress = silent,
+    choice: Choice | None = None,
+) -> Result:
+    """`isolation`, for callers that hold their options together, and may have chosen for `auto`."""
     options = options.checked()
     method, unused = options.method, options.unused()
     if "losses" in unused:
         raise InputError(f"{method} gives each vertex on its own, not the losses; {_use_bfs()}")
     options = options.for_method(method)
-    result = _solved(problem, options, progress)
+    result = _solved(problem, options, progress, choice)
     notes = [f"{method} does not use {name}" for name in unused]
     return replace(result, notes=(*result.notes, *_shortfall(result, options), *notes))
 
 
-def _solved(problem: Problem, options: SolverOptions, progress: Progress) -> Result:
+def _solved(
+    problem: Problem, options: SolverOptions, progress: Progress, choice: Choice | None
+) -> Result:
     method = options.method
     if method == "auto":
-        return automatic(problem, options, progress)
+        return automatic(problem, options, progress, choice)
     if method in SAMPLING_METHODS:
         return sampled(problem, options, progress)
     if isinstance(problem, StoredInstances):

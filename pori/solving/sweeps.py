@@ -1,6 +1,8 @@
 """Isolation over a range of intensities."""
 
+import re
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from statistics import NormalDist
 from typing import Any
 
@@ -8,25 +10,34 @@ import numpy as np
 
 from pori.hazard.earthquake import Earthquake
 from pori.hazard.exposure import Exposure
-from pori.solving.automatic import choose_method, rare_events
-from pori.solving.methods import isolation
+from pori.solving.automatic import choose_method
+from pori.solving.methods import solve
 from pori.solving.options import SolverOptions
 from pori_shared.errors import InputError
 from pori_shared.intervals import Z_95
 from pori_shared.network import Network, PerLink
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
+from pori_shared.words import listed, option
 
 
 class Sweep(dict[float, Result]):
-    """The result at each level."""
+    """A dict from each level to its `Result`.
+
+    Attributes
+    ----------
+    meaning : str
+        What the levels are, such as "PGV in cm/s".
+    notes : tuple of str
+        What to know about the results. A note that holds at some levels only names them.
+    """
 
     meaning: str = "level"
-    """What the levels are, such as `PGV in cm/s`."""
     notes: tuple[str, ...] = ()
 
     @property
     def last(self) -> Result:
+        """The result at the last level."""
         return next(reversed(self.values()))
 
 
@@ -50,19 +61,48 @@ def sweep(
     progress: Progress = silent,
     **options: Any,
 ) -> Sweep:
-    """The result at each level. `options` are those of `pori.isolation`.
+    """Each vertex's isolation at each of several levels of shaking or of failure.
 
-    Sampled levels share one seed, so a stronger earthquake never looks milder by chance. If
-    `auto` takes `hybrid` for the first levels, it turns to `bfs` once that sees enough events.
+    Sampled levels share one seed, so a stronger earthquake never looks milder by chance. The
+    method "auto" chooses for each level by itself, so their order does not matter.
 
-    Args:
-        failure_at: gives the links' probabilities at a level. With an `Earthquake` the levels are
-            factors on its shaking or, if it names none, the shaking itself. With nothing they are
-            the probabilities.
+    Parameters
+    ----------
+    network : Network
+        With its sources.
+    levels : iterable of float
+        What `failure_at` turns into failure probabilities.
+    failure_at : callable or Earthquake, optional
+        A function gives the links' probabilities at a level. With an `Earthquake` the levels are
+        factors on its shaking or, if it names none, the shaking itself, in its measure's unit.
+        By default the levels are the probabilities.
+    progress : callable, optional
+        Called now and then with the work done and its total.
+    **options
+        Those of `pori.isolation`.
+
+    Returns
+    -------
+    Sweep
+        A dict from each level to its `Result`.
+
+    Raises
+    ------
+    InputError
+        If there is no level, or a level or an option is out of range.
+
+    Examples
+    --------
+    >>> import pori
+    >>> pair = pori.Network([("s", "a"), ("s", "a")], sources=["s"])
+    >>> {p: round(found["a"], 4) for p, found in pori.hazard.sweep(pair, [0.1, 0.5]).items()}
+    {0.1: 0.01, 0.5: 0.25}
     """
     levels, results = list(levels), Sweep()
     if not levels:
-        raise InputError("a sweep needs at least one level, as in --levels 10,20,40")
+        raise InputError(
+            f"a sweep needs at least one level, as in {option('levels', [10, 20, 40])}"
+        )
     if isinstance(failure_at, Earthquake):
         exposure = Exposure(network, failure_at, at_unit_shaking=not failure_at.has_shaking)
         scenarios = {level: exposure.shaken(level) for level in levels}
@@ -70,20 +110,29 @@ def sweep(
     else:
         scenarios = {level: network.with_failure((failure_at or float)(level)) for level in levels}
         results.meaning = "level" if failure_at else "failure probability"
-    is_settled = is_rare = False
+    asked, seed = SolverOptions(**options), None
     for k, (level, scenario) in enumerate(scenarios.items()):
-        part = part_of(progress, k, len(scenarios))
-        result = isolation(scenario, progress=part, **options)
-        if is_rare := is_rare and bool(rare_events(result)):
-            rest = {name: value for name, value in options.items() if name != "method"}
-            result = isolation(scenario, "hybrid", progress=part, **rest)
-        results[level] = result
-        if not is_settled or result.method == "hybrid":  # others would only repeat the notes
-            results.notes = tuple(dict.fromkeys(results.notes + result.notes))
-        if result.seed is not None and not is_settled:
-            # What `auto` chose for rare events is slow and coarse for the common ones that follow.
-            choice = choose_method(scenario, SolverOptions(**options))
-            is_rare = result.method == "hybrid" and choice.hybrid_if_rare
-            options |= {"method": "bfs" if is_rare else result.method, "seed": result.seed}
-            is_settled = True
+        # The shared seed is ours, so `auto` must not take it for a wish to have `bfs`.
+        choice, seeded = choose_method(scenario, asked), asked
+        if seed is not None:  # exact values were out of reach, then
+            choice, seeded = replace(choice, exact_if_cheap=False), replace(asked, seed=seed)
+        results[level] = solve(scenario, seeded, part_of(progress, k, len(scenarios)), choice)
+        seed = results[level].seed if seed is None else seed
+    results.notes = tuple(dict.fromkeys([*results.notes, *_notes_by_level(results)]))
     return results
+
+
+def _notes_by_level(results: Sweep) -> list[str]:
+    """Notes that differ only in their figures are given once, as at the first of their levels."""
+    alike: dict[str, dict[float, str]] = {}
+    for level, result in results.items():
+        for note in result.notes:
+            alike.setdefault(re.sub(r"\d[\d,.]*", "", note), {})[level] = note
+    notes = []
+    for by_level in alike.values():
+        (first, note), others = next(iter(by_level.items())), [f"{x:g}" for x in by_level][1:]
+        if list(by_level.values()) != [note] * len(results):
+            likewise = f" (and likewise at {listed(others)})" if others else ""
+            note = f"at level {first:g}{likewise}: {note}"
+        notes.append(note)
+    return notes

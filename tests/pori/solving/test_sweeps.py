@@ -24,3 +24,14 @@ def test_the_interval_of_the_worst_of_many_ties_covers():
     rows = [sweep_table(sweep).records()[0] for sweep in sweeps]
     assert sum(row["low"] <= 0.1 <= row["high"] for row in rows) >= 34
     assert max(row["high"] - row["low"] for row in rows) < 0.04
+
+
+def test_a_rare_level_after_a_common_one_is_resolved_or_says_that_it_was_not():
+    wide = Network([*nx.complete_graph(24).edges, (1, "spur"), (2, "spur")], sources=[0])
+    sweep = pori.hazard.sweep(wide, [0.9, 1e-5, 0.8])
+    assert [result.method for result in sweep.values()] == ["bfs", "hybrid", "bfs"]
+    assert len({result.seed for result in sweep.values()}) == 1
+    assert sweep[1e-5]["spur"] / 1e-10 == pytest.approx(1, rel=0.1)
+    notes = pori.hazard.sweep(wide, [0.9, 1e-5, 1e-6], instances=1000, seed=1).notes
+    assert notes[0] == "auto chose bfs: a sampling option was given"
+    assert notes[-1].startswith("at level 1e-05 (and likewise at 1e-06): 1,000 instances isolate")
