@@ -9,7 +9,7 @@ import numpy as np
 from pori.planning.estimates import Effects, Estimate
 from pori.solving.exact import joint_cases, prepared_solver
 from pori_shared.arrays import Floats
-from pori_shared.model.exact_form import exact_form, segment_failure
+from pori_shared.model.exact_form import exact_form, log_survival, segment_failure
 from pori_shared.model.segments import segments, valved_ends
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
@@ -60,7 +60,7 @@ class Exact:
 
     def vertex_losses(self, failure: Floats, progress: Progress) -> Estimate:
         """The network must have a `vertex_failure`, if only of zeros."""
-        survives = 1 - segment_failure(self._parts, failure, self.network.vertex_failure)
+        survives = np.exp(log_survival(self._parts, failure, self.network.vertex_failure))
         losses = survives * self._segment_slopes(failure, progress)
         return Estimate.certain(losses[self._parts.of_vertex])
 
@@ -100,6 +100,6 @@ class Exact:
         """For each link, the chance that nothing else in its segment fails."""
         parts, doomed = self._parts, failure == 1
         uncertain = np.where(doomed, 0.0, failure)
-        rest = 1 - segment_failure(parts, uncertain, self.network.vertex_failure)
+        rest = np.exp(log_survival(parts, uncertain, self.network.vertex_failure))
         others_doomed = np.bincount(parts.of_link, doomed)[parts.of_link] > doomed
         return np.where(others_doomed, 0.0, rest[parts.of_link] / (1 - uncertain))

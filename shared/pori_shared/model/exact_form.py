@@ -70,9 +70,14 @@ def never_isolated(network: Network) -> Flags:
 
 
 def segment_failure(parts: Segments, failure: Floats, vertex_failure: Floats | None) -> Floats:
-    """The chance that anything in each segment fails. Logarithms keep a small one's digits."""
+    """The chance that anything in each segment fails."""
+    return 0.0 - np.expm1(log_survival(parts, failure, vertex_failure))
+
+
+def log_survival(parts: Segments, failure: Floats, vertex_failure: Floats | None) -> Floats:
+    """By segment. The logarithm keeps the digits of a small chance, to fail or to survive."""
     with np.errstate(divide="ignore"):
         survival = np.bincount(parts.of_link, np.log1p(-failure), parts.total).astype(np.float64)
         if vertex_failure is not None:
             survival += np.bincount(parts.of_vertex, np.log1p(-vertex_failure), parts.total)
-    return 0.0 - np.expm1(survival)
+    return survival

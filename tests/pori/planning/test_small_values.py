@@ -1,4 +1,4 @@
-"""A small risk keeps its digits, also beside vertices that no route reaches."""
+"""A small chance keeps its digits, also beside vertices that no route reaches."""
 
 import pytest
 
@@ -43,3 +43,15 @@ def test_such_demand_does_not_pass_for_isolations_that_were_seen(with_an_island)
 def test_a_cell_keeps_two_digits_beside_any_other(largest):
     for value in (1.4 * 10.0**k for k in range(-30, 3)):
         assert float(shown(value, largest)) / value == pytest.approx(1)
+
+
+@pytest.mark.parametrize("survival", [1e-9, 1e-13, 1e-15, 2**-53, 0])
+def test_a_link_that_almost_surely_fails_keeps_the_digits_of_its_segment(survival):
+    failure = [1 - survival, 0.7]
+    main = Network([("s", "a"), ("a", "b")], sources=["s"], failure=failure, valves=[(0, "s")])
+    first, second = sorted(planning.rank_links(main).rows)
+    works = 1 - failure[0]
+    assert first.gain == pytest.approx(0.6 * failure[0], rel=1e-12)
+    assert (first.loss, second.gain) == pytest.approx((0.6 * works, 1.4 * works), rel=1e-12, abs=0)
+    town = next(row for row in planning.rank_vertices(main).rows if row.vertex == "b")
+    assert town.loss == pytest.approx(0.6 * works, rel=1e-12, abs=0)
