@@ -2,6 +2,7 @@
 
 import logging
 import os
+import shlex
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -67,12 +68,12 @@ def run_app(app: typer.Typer, name: str) -> None:
 def as_flag(name: str, value: object) -> str:
     """A Python keyword and its value, as they are typed on the command line."""
     flag = FLAGS_NAMED_OTHERWISE.get(name, name.strip("_").replace("_", "-"))
+    if isinstance(value, dict):
+        value = shlex.quote(",".join(f"{key}={item}" for key, item in value.items()))
     if isinstance(value, list):
         value = ",".join(map(str, value))
     if value is False:
         return f"--no-{flag}"
-    if isinstance(value, list):
-        value = ",".join(map(str, value))
     return f"--{flag}" if value is None or value is True else f"--{flag} {value}"
 
 

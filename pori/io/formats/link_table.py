@@ -1,12 +1,13 @@
 """Finding the links in a table, with or without a header."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
 from pori.io.drafts.draft import Draft, links_between
+from pori.io.drafts.options import Columns
 from pori.io.formats.headerless import (
     columns_example,
     first_data_row,
@@ -21,8 +22,6 @@ from pori.io.text.numerals import looks_numeric
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
 
-Columns = Mapping[str, str] | Sequence[str] | None
-"""The user's word on the columns: a header for each role, or every column's name in order."""
 NEWEST_FORMAT = 2
 """Format 1 has `sources` and `failure`. Format 2 adds the settings of the wider model."""
 
