@@ -1,17 +1,19 @@
 """The Intramuros road study of Cahibaybayan et al., and the what-ifs that it only discusses."""
 
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated
 
+import networkx as nx
 import numpy as np
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure as Canvas
+from scipy.stats import spearmanr
 from typer import Argument
 
 import pori
-from experiments import road_claims
-from experiments.pages import Page, Picture, write_pages
 from experiments.results import Folder, Out
+from experiments.results.pages import Page, Picture, write_pages
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.inputs import FileOptions
@@ -23,6 +25,7 @@ from pori.views.plots.layout import drawing_of
 from pori.views.plots.maps import draw_vertex_values
 from pori.views.summary import network_name, network_title
 from pori.views.tables import Figure, Table
+from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import LimitError
 from pori_shared.network import Network, Vertex
 from pori_shared.results import Result
@@ -32,6 +35,19 @@ _PUBLISHED = ["published, on the real streets", *map(Figure, ("about 0.25", "0.0
 _STRONGER = {"0.4..0.6": 0.5, "0.5..0.7": 0.6}
 _MOST_LOSSES = 2
 _STAND_IN = "The verdicts therefore say nothing about the real streets."
+
+_TREND = (0.5, 0.2)  # the rank correlations from which a trend holds, and holds weakly
+_RANKING = (0.9, 0.7)
+_SHARP = (1.5, 1.1)  # the same for the factor by which the mean rises
+_WORST = 10
+_NOTE = (
+    "rho is Spearman's rank correlation over the junctions that are not hospitals, and distance "
+    "is the fewest roads. The study gives no such figures, so the bounds are ours: a trend holds "
+    f"from rho {_TREND[0]} and weakly from {_TREND[1]}; a ranking from {_RANKING[0]} and "
+    f"{_RANKING[1]}; a sharp rise from {_SHARP[0]} and {_SHARP[1]} times the mean."
+)
+
+_Row = tuple[str, str, str]
 
 
 def roads(
@@ -95,7 +111,7 @@ def _verdict(
     """On exact values if every scenario has them: sampling noise blurs a ranking."""
     known = {name: result for name, result in exact.items() if result is not None}
     results = known if len(known) == len(sampled) else sampled
-    table = road_claims.verdict(
+    table = claims_table(
         results[_STUDY],
         {span: results[f"stronger: {span}"] for span in _STRONGER},
         {lost: results[f"hospital {lost} lost"] for lost in _losses(streets)},
@@ -147,3 +163,66 @@ def _maps(results: dict[str, Result]) -> Canvas:
     figure.colorbar(marks, ax=figure.axes, label="isolation probability", shrink=0.6)
     figure.suptitle(literal(f"{network_name(network)}; squares are hospitals"))
     return figure
+
+
+def claims_table(
+    study: Result, stronger: Mapping[str, Result], lost: Mapping[Vertex, Result]
+) -> Table:
+    """The study's claims as numbers. `stronger` is by range, and `lost` by hospital."""
+    network = study.network
+    junctions = ~network.is_source
+    values = study.isolation[junctions]
+    degree = np.bincount(network.ends.ravel(), minlength=len(junctions))[junctions]
+    far = _distances(network, network.sources)[junctions]
+    rows = [
+        _trend("isolation rises with the distance to a hospital", far, values, 1),
+        _trend("isolation falls with a junction's number of roads", degree, values, -1),
+    ]
+    for name, result in stronger.items():
+        rows += _shaking(name, values, result.isolation[junctions])
+    for hospital, result in lost.items():
+        rise = result.isolation[junctions] - values
+        times = result.mean / study.mean if study.mean else np.nan
+        evidence = f"mean {study.mean:.2f} to {result.mean:.2f}, {times:.1f} times"
+        claim = f"losing hospital {hospital} raises it"
+        rows.append((f"{claim} sharply", evidence, _graded(times, _SHARP)))
+        near = _distances(network, [hospital])[junctions]
+        rows.append(_trend(f"{claim} most nearby", near, rise, -1))
+    return Table(["claim", "ours", "verdict"], rows, "Verdict on the road study", [_NOTE])
+
+
+def _shaking(name: str, before: Floats, after: Floats) -> Iterator[_Row]:
+    risen, could = int(np.sum(after > before)), int(np.sum(before < 1))
+    outcome = "holds" if risen == could else "does not hold"
+    yield f"it rises everywhere at failure {name}", f"at {risen} of {could} junctions", outcome
+    worst = [set(np.argsort(-x, kind="stable")[:_WORST]) for x in (before, after)]
+    rho = _rho(before, after)
+    evidence = f"rho {rho:.2f}; {len(worst[0] & worst[1])} of the worst {len(worst[0])} stay"
+    yield f"the ranking stays at failure {name}", evidence, _graded(rho, _RANKING)
+
+
+def _trend(claim: str, cause: Floats | Ints, effect: Floats, sign: int) -> _Row:
+    rho = _rho(cause, effect)
+    return claim, f"rho {rho:.2f}", _graded(sign * rho, _TREND)
+
+
+def _rho(a: Floats | Ints, b: Floats) -> float:
+    a, b = np.round(a, 12), np.round(b, 12)  # equal probabilities must tie
+    varies = len(np.unique(a)) > 1 and len(np.unique(b)) > 1
+    return float(spearmanr(a, b).statistic) if varies else np.nan
+
+
+def _graded(figure: float, bounds: tuple[float, float]) -> str:
+    if np.isnan(figure):
+        return "cannot be tested: nothing varies"
+    return "holds" if figure >= bounds[0] else "weak" if figure >= bounds[1] else "does not hold"
+
+
+def _distances(network: Network, hospitals: Sequence[Vertex]) -> Floats:
+    """Each vertex's fewest roads to one of these. One that has no route is the furthest."""
+    graph = nx.empty_graph(len(network.vertices))
+    graph.add_edges_from(network.ends.tolist())
+    distances = np.full(len(graph), float(len(graph)))
+    for roads, layer in enumerate(nx.bfs_layers(graph, [network.index(h) for h in hospitals])):
+        distances[layer] = roads
+    return distances

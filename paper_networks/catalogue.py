@@ -1,8 +1,9 @@
 """The bundled networks. The papers only draw theirs, so each says how far it can be trusted."""
 
+import csv
+from importlib import resources
 from typing import NamedTuple
 
-from paper_networks._data import rows
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 
@@ -55,3 +56,9 @@ def load(name: str) -> Network:
         status=entry.status,
         notes=[f"{entry.name} is a {entry.status} network: {CAVEATS[entry.status]}"],
     )
+
+
+def rows(name: str) -> list[dict[str, str]]:
+    """Read `data/<name>.csv`."""
+    path = resources.files("paper_networks") / "data" / f"{name}.csv"
+    return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))

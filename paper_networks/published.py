@@ -6,7 +6,7 @@ means the network's own probabilities.
 
 from typing import NamedTuple
 
-from paper_networks._data import rows
+from paper_networks.catalogue import rows
 from pori_shared.errors import InputError
 
 

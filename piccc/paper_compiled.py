@@ -9,6 +9,7 @@ from piccc.paper import PaperBfs
 from pori_shared.arrays import Flags, Ints, Unsigned, Words
 from pori_shared.compiling.blocks import BLOCK
 from pori_shared.compiling.jit import inline, kernel
+from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 
@@ -75,3 +76,12 @@ def _bfs(
             if edge_state[edge] and not found[neighbour]:
                 found[neighbour], queue[tail] = True, neighbour
                 tail += 1
+
+
+def paper_bfs(network: Network, engine: str | None = None) -> Solver:
+    """The solver on this engine. `dd` holds only diagrams, so it means the interpreted search."""
+    if engine not in (None, "python", "dd", "compiled"):
+        raise InputError(f"there is no engine {engine!r}; choose python or compiled")
+    if engine != "compiled":
+        return PaperBfs(network)
+    return CompiledPaperBfs(network)

@@ -12,10 +12,9 @@ from pizdd.specs.connecting import ConnectingSpec
 from pizdd.specs.cuts import CutSpec
 from pizdd.specs.cycles import CycleSpec
 from pizdd.specs.degrees import DegreeSpec
-from pizdd.specs.directed_paths import DirectedPathSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
-from pizdd.specs.paths import PathSpec
+from pizdd.specs.paths import DirectedPathSpec, PathSpec
 from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
 from pizdd.toolkit import (
     build,

@@ -18,10 +18,9 @@ from pizdd.specs.connecting import ConnectingSpec
 from pizdd.specs.cuts import CutSpec
 from pizdd.specs.cycles import CycleSpec
 from pizdd.specs.degrees import Degrees, DegreeSpec
-from pizdd.specs.directed_paths import DirectedPathSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
-from pizdd.specs.paths import PathSpec
+from pizdd.specs.paths import DirectedPathSpec, PathSpec
 from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError

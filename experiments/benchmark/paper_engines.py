@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from experiments.benchmark.baseline import CHECKOUT, Case, stopwatch
 from experiments.benchmark.harness import Bench, figure, times
-from pizdd.engines.protocol import available_engines
+from pizdd.engines import available_engines
 from pori.views.tables import Table
 
 _INSTANCES = {"baseline": 10, "python": 10, "dd": 100, "compiled": 1_000}

@@ -10,7 +10,7 @@ from experiments.benchmark.harness import Bench, figure, sampled, timed, times
 from experiments.benchmark.peers import PEERS, run_floor, run_peer
 from experiments.benchmark.plain_bfs import PlainBfs
 from experiments.papers.cases import APPENDIX_OF, BENCHMARKS
-from experiments.papers.verdict import fisher_p_values
+from experiments.papers.probabilities import fisher_p_values
 from pori.cli.console import progress_bar
 from pori.views.summary import network_name
 from pori.views.tables import Figure, Table

@@ -4,24 +4,70 @@ import hashlib
 import json
 import math
 from collections.abc import Callable, Collection, Iterable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import piccc
 import pizdd
 import pori_shared
-from experiments.papers import algorithm1, budget, stopwatch
-from experiments.papers.cases import Variant
-from experiments.papers.settings import Settings
-from experiments.papers.stopwatch import Run
+from experiments.papers import algorithm1, stopwatch
+from experiments.papers.cases import SIZES_2022, Variant
+from experiments.papers.stopwatch import CLOCK_NAME, REPEAT_SECONDS, Clock, Run
 from experiments.results import machine
 from pori.cli.console import note
+from pori.solving.options import OPTIONS_OF
 from pori.solving.sampling import solver_factory
 from pori_shared.arrays import Words
 from pori_shared.files import write_text
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.sampling.instances import RandomInstances, batch_buffer, batches
+
+
+class Budgets(NamedTuple):
+    """The seconds that one cell may take."""
+
+    compiled: float
+    other: float
+    """On the engines dd and python, and for intersections at an N that the papers left out."""
+    appendix: float
+    """For a column of an appendix, by intersection."""
+
+    def of(self, variant: Variant, size: int) -> float:
+        past_the_paper = variant.method in ("zdd-paper", "zdd") and size > max(SIZES_2022)
+        return self.compiled if variant.engine == "compiled" and not past_the_paper else self.other
+
+
+DEFAULT_BUDGETS = Budgets(compiled=5.0, other=1.0, appendix=5.0)
+FULL_BUDGETS = Budgets(compiled=math.inf, other=10.0, appendix=60.0)
+
+
+@dataclass(frozen=True)
+class Settings:
+    seed: int
+    repeats: int
+    budgets: Budgets
+    order: str
+    clock: Clock
+
+    def options_for(self, variant: Variant) -> dict[str, Any]:
+        options = {"order": self.order, "engine": variant.engine}
+        return {name: x for name, x in options.items() if name in OPTIONS_OF[variant.method]}
+
+    def described(self) -> dict[str, str]:
+        compiled, other, appendix = (f"{x:g} s" if x < math.inf else "none" for x in self.budgets)
+        return machine() | {
+            "clock": CLOCK_NAME,
+            "edge order": self.order,
+            "seed": f"{self.seed} + N for N instances, so that columns are independent",
+            "repeats": f"median of {self.repeats} if they fit in {REPEAT_SECONDS:g} s, else 1",
+            "budget for a compiled cell": compiled,
+            "budget on dd or python, and for zdd-paper and zdd past N = 100,000": other,
+            "budget for a column of an appendix": appendix,
+            "warm-up": "each method first solves one instance of the network, untimed",
+        }
+
 
 _Batches = Callable[[int], Iterable[tuple[Words, int]]]
 
@@ -72,7 +118,7 @@ class Cells:
             return settings.budgets.of(variant, size) - first[size].seconds
 
         allowed = settings.budgets.compiled if compiled else settings.budgets.other
-        every = budget.with_steps(sizes)
+        every = stopwatch.with_steps(sizes)
         first = self._series(network, f"t1 {compiled=}", sample, every, lambda _: allowed)
         solve = self._solver_timer(network, variant, drawn, _forward(progress, max(sizes)))
         second = self._series(network, f"t2 {self._named(variant)}", solve, sizes, left)
@@ -99,7 +145,7 @@ class Cells:
 
     def _solver_timer(
         self, network: Network, variant: Variant, drawn: _Batches, progress: Progress
-    ) -> budget.Timer:
+    ) -> stopwatch.Timer:
         make_solver = solver_factory(variant.method, **self.settings.options_for(variant))
         return lambda size, limit: stopwatch.time_solving(
             make_solver, network, drawn(size), size, limit, self.settings.clock, progress
@@ -109,7 +155,7 @@ class Cells:
         self,
         network: Network,
         what: str,
-        timer: budget.Timer,
+        timer: stopwatch.Timer,
         sizes: Collection[int],
         allowed: Callable[[int], float],
         repeats: int | None = None,
@@ -122,7 +168,7 @@ class Cells:
             self._earlier.remove(key)
             self.reused += len(kept)
         repeats = repeats or self.settings.repeats
-        return budget.series(_warmed(timer), sizes, allowed, repeats, kept, self._save)
+        return stopwatch.series(_warmed(timer), sizes, allowed, repeats, kept, self._save)
 
     def _named(self, variant: Variant) -> str:
         return " ".join([variant.method, *self.settings.options_for(variant).values()])
@@ -143,7 +189,7 @@ def _forward(progress: Progress, largest: int) -> Progress:
     return report
 
 
-def _warmed(timer: budget.Timer) -> budget.Timer:
+def _warmed(timer: stopwatch.Timer) -> stopwatch.Timer:
     """The timer, with one unrecorded run before its first: that one imports and compiles."""
     cold = True
 

@@ -8,15 +8,14 @@ from typing import Annotated
 
 import typer
 
-from experiments.pages import write_pages
 from experiments.papers import figures, gaps, probabilities, remark2, scaling, time_tables, times
 from experiments.papers.cases import ENGINES, SIZES_2022, SIZES_2024, Selection, load_networks
-from experiments.papers.cells import Cells
+from experiments.papers.cells import DEFAULT_BUDGETS, FULL_BUDGETS, Budgets, Cells, Settings
 from experiments.papers.pages import pages
-from experiments.papers.settings import DEFAULT_BUDGETS, FULL_BUDGETS, Budgets, Settings
 from experiments.papers.stopwatch import CLOCK
 from experiments.results import Folder, Out, settings_table
-from pizdd.engines.protocol import available_engines, make_engine
+from experiments.results.pages import write_pages
+from pizdd.engines import available_engines, engine_name
 from pizdd.order.by_name import ORDERS
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
@@ -69,7 +68,7 @@ class Options:
         counts = [count_of(item, "--instances") for item in split_list(self.instances or "")]
         engines = split_list(self.engine or "") or available_engines()
         for engine in engines:
-            make_engine(engine, 1)
+            engine_name(engine)
         return Selection(
             load_networks(split_list(self.networks or ""), self.file or []),
             tuple(sorted({whole_number(count, "--instances", 1) for count in counts})),

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from experiments.pages import Page, Part, Picture
 from experiments.papers.time_tables import NOTES_2022, NOTES_2024
+from experiments.results.pages import Page, Part, Picture
 from pori.views.tables import Table, markdown_text
 
 _NETWORKS = Picture("networks", "The networks with their sources and exact values")

@@ -12,7 +12,7 @@ import paper_networks
 import pizdd
 from experiments.papers import algorithm1
 from experiments.papers.cases import BENCHMARKS, FAILURES, Selection, Variant, failures_of
-from experiments.papers.settings import Settings
+from experiments.papers.cells import Settings
 from experiments.papers.times import PUBLISHED, Times, measured, variants_in
 from pori.views.tables import Figure, Table
 from pori_shared.compiling.blocks import each_instance

@@ -4,10 +4,9 @@ from collections.abc import Collection, Iterator, Mapping
 from itertools import pairwise
 from statistics import median
 
-from experiments.papers.budget import PILOT_BUDGET, can_project_from, project
 from experiments.papers.cases import Variant
-from experiments.papers.cells import Cell
-from experiments.papers.settings import Budgets
+from experiments.papers.cells import Budgets, Cell
+from experiments.papers.stopwatch import PILOT_BUDGET, can_project_from, project
 from experiments.papers.times import Times, measured, seconds, variants_in
 from pori.views.tables import Figure, Table
 

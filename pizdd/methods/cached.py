@@ -1,6 +1,6 @@
 """Method `zdd`: the paper's intersections, with each path diagram built once."""
 
-from pizdd.engines.protocol import Zdd, make_engine
+from pizdd.engines import Zdd, make_engine
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.limits import NODE_LIMIT
 from pori_shared.network import Network

@@ -16,6 +16,9 @@ from pizdd.diagrams.apply import INTERSECTION, OWN, USED, Table, apply, forget_r
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import Packed, power_set, put_node
 from pizdd.diagrams.reduction import reduce
+from pizdd.engines import engine_name
+from pizdd.methods.cached import CachedZdd
+from pizdd.methods.paper import PaperZdd
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.compiled import job_of
 from pizdd.search.driver import Job, Space, grow, plant
@@ -30,7 +33,25 @@ from pori_shared.sampling.solver import Solver, Tick
 _NODES_PER_CALL = 1 << 21  # a fraction of a second, so that Ctrl-C is heard
 
 
-class _Graph(NamedTuple):
+def paper_zdd(
+    network: Network, order: str = "auto", engine: str | None = None, node_limit: int = NODE_LIMIT
+) -> Solver:
+    """The solver of `zdd-paper` on this engine."""
+    if engine_name(engine) != "compiled":
+        return PaperZdd(network, order, engine, node_limit)
+    return CompiledPaperZdd(network, order, node_limit)
+
+
+def cached_zdd(
+    network: Network, order: str = "auto", engine: str | None = None, node_limit: int = NODE_LIMIT
+) -> Solver:
+    """The solver of `zdd` on this engine."""
+    if engine_name(engine) != "compiled":
+        return CachedZdd(network, order, engine, node_limit)
+    return CompiledCachedZdd(network, order, node_limit)
+
+
+class _GraphArrays(NamedTuple):
     links: Ints
     """The link at each level."""
     sources: Ints
@@ -48,7 +69,7 @@ class _CompiledZdd(Solver):
         self.paths = paths = PathDiagrams(network, order, node_limit)
         degrees = np.bincount(network.ends.ravel(), minlength=len(network.vertices))
         lists = paths.links, paths.sources, paths.others, degrees
-        self.graph = _Graph(*(np.array(values, dtype=np.int64) for values in lists))
+        self.graph = _GraphArrays(*(np.array(values, dtype=np.int64) for values in lists))
 
     def count(self, alive: Words, instances: int, counts: Ints, tick: Tick) -> None:
         count_span = self.counter(alive, counts)
@@ -115,7 +136,7 @@ def _pizdd(
     job: Job,
     space: Space,
     table: Table,
-    graph: _Graph,
+    graph: _GraphArrays,
     alive: Words,
     first: int,
     end: int,
@@ -148,7 +169,13 @@ def _pizdd(
 
 
 def _intersect_cached(
-    paths: Ints, table: Table, graph: _Graph, alive: Words, first: int, end: int, isolations: Ints
+    paths: Ints,
+    table: Table,
+    graph: _GraphArrays,
+    alive: Words,
+    first: int,
+    end: int,
+    isolations: Ints,
 ) -> None:
     half_full = (table.counters[OWN] + len(table.nodes)) // 2
     for instance in range(first, end):
@@ -174,7 +201,7 @@ def _construct_path_zdd(job: Job, space: Space, table: Table) -> int:
 
 
 @helper
-def _surviving_power_set(table: Table, graph: _Graph, alive: Words, instance: int) -> int:
+def _surviving_power_set(table: Table, graph: _GraphArrays, alive: Words, instance: int) -> int:
     block, word, bit = instance // BLOCK, instance % BLOCK // 64, np.uint64(instance % 64)
     family, row = TOP, table.counters[OWN] - len(graph.links)
     for level in range(len(graph.links) - 1, -1, -1):

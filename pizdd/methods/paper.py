@@ -1,6 +1,6 @@
 """Method `zdd-paper`: Algorithm 2 (PIZDD) of Tan et al. 2022, with its line numbers."""
 
-from pizdd.engines.protocol import Zdd, make_engine
+from pizdd.engines import Zdd, make_engine
 from pizdd.methods.path_diagrams import AnyPathSpec, PathDiagrams
 from pizdd.search.frontier import Vertex
 from pizdd.search.limits import NODE_LIMIT

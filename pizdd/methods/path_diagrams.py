@@ -9,9 +9,9 @@ from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
 from pizdd.search.limits import NodeLimitError
 from pizdd.search.searcher import Built, Searcher
-from pizdd.specs.directed_paths import DirectedPathSpec
-from pizdd.specs.paths import END, DegreeConstraints, PathSpec
+from pizdd.specs.paths import END, DegreeConstraints, DirectedPathSpec, PathSpec
 from pori_shared.network import Network
+from pori_shared.words import option
 
 AnyPathSpec = PathSpec | DirectedPathSpec
 SpecFor = Callable[[DegreeConstraints], AnyPathSpec | CompiledSpec]
@@ -80,5 +80,6 @@ class PathDiagrams:
         return NodeLimitError(
             f"the {len(self.others) * len(self.sources):,} path diagrams would pass the limit of "
             f"{self._node_limit:,} nodes: the frontier width is {width_in_words(self._width)}. "
-            "Use --method bfs, which gives the same counts, or raise --node-limit"
+            f"Use {option('method', 'bfs')}, which gives the same counts, or raise "
+            f"{option('node_limit')}"
         )

@@ -33,8 +33,7 @@ from pizdd.search.compiled_spec import (
 )
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Verdict
-from pizdd.specs.directed_paths import DirectedPathSpec
-from pizdd.specs.paths import PathSpec
+from pizdd.specs.paths import DirectedPathSpec, PathSpec
 from pori_shared.arrays import Ints
 from pori_shared.compiling.loops import helper
 

@@ -30,10 +30,10 @@ from pori_shared.words import option
 Problem = Network | StoredInstances
 
 SOLVERS = {
-    "zdd-paper": ("pizdd.methods.by_engine", "paper_zdd"),
-    "zdd": ("pizdd.methods.by_engine", "cached_zdd"),
+    "zdd-paper": ("pizdd.methods.compiled", "paper_zdd"),
+    "zdd": ("pizdd.methods.compiled", "cached_zdd"),
     "zdd-batch": ("pizdd.methods.batch", "BatchZdd"),
-    "bfs-paper": ("piccc.paper_engines", "paper_bfs"),
+    "bfs-paper": ("piccc.paper_compiled", "paper_bfs"),
     "bfs": ("piccc.bitwise", "BitwiseBfs"),
 }
 _SOLVER_OPTIONS = {"order", "node_limit", "engine"}

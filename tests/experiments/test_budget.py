@@ -4,8 +4,7 @@ import math
 
 import pytest
 
-from experiments.papers.budget import median_run, project, series
-from experiments.papers.stopwatch import Run
+from experiments.papers.stopwatch import Run, median_run, project, series
 
 
 class Timer:

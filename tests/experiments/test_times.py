@@ -11,7 +11,6 @@ import numpy as np
 import pytest
 
 import paper_networks
-from experiments import pages
 from experiments.papers import (
     algorithm1,
     cells,
@@ -23,6 +22,7 @@ from experiments.papers import (
     times,
 )
 from experiments.papers.cases import Selection, Variant
+from experiments.results import pages
 from pori_shared.compiling.blocks import unpack
 
 DRAW, INTERPRETED_DRAW = 1e-4, 1e-3  # seconds an instance, as are these
@@ -67,7 +67,7 @@ def machine(monkeypatch, undrawn):
     fake = Machine()
     monkeypatch.setattr(commands, "CLOCK", lambda: fake.now)
     monkeypatch.setattr(commands, "available_engines", lambda: tuple(SLOWER))
-    monkeypatch.setattr(commands, "make_engine", lambda name, levels: None)
+    monkeypatch.setattr(commands, "engine_name", str)
     monkeypatch.setattr(cells, "solver_factory", fake.solver_factory)
     monkeypatch.setattr(algorithm1, "draw", fake.draw)
     monkeypatch.setattr(algorithm1, "_packed", algorithm1._packed.__wrapped__)

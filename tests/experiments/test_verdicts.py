@@ -6,9 +6,10 @@ from scipy.stats import fisher_exact
 
 import paper_networks
 import pori
-from experiments import pages, road_claims
+from experiments import roads
 from experiments.papers.cases import BENCHMARKS
-from experiments.papers.verdict import ALPHA, Sample, published_sample, verdict
+from experiments.papers.probabilities import ALPHA, Sample, published_sample, verdict
+from experiments.results import pages
 from tests.support import EXAMPLES
 
 RECOVERED = dict.fromkeys(BENCHMARKS, "recovered")
@@ -73,7 +74,7 @@ def test_the_road_study_on_a_users_file(experiment, rows, monkeypatch, tmp_path)
 def claims(graph, sources, stronger=0.6, lost=()):
     network = pori.Network(graph.edges, sources=sources, failure=0.4)
     others = {h: network.with_sources(set(sources) - {h}) for h in lost}
-    table = road_claims.verdict(
+    table = roads.claims_table(
         pori.isolation(network, "exact"),
         {"more": pori.isolation(network.with_failure(stronger), "exact")},
         {h: pori.isolation(other, "exact") for h, other in others.items()},

@@ -8,18 +8,17 @@ import numpy as np
 import pytest
 
 import pori
-from piccc.paper_engines import paper_bfs
+from piccc.paper_compiled import paper_bfs
 from pizdd.diagrams.nodes import BOTTOM, NodeTable
-from pizdd.engines.protocol import available_engines
+from pizdd.engines import available_engines
 from pizdd.methods.batch import BatchZdd
-from pizdd.methods.by_engine import cached_zdd, paper_zdd
+from pizdd.methods.compiled import cached_zdd, paper_zdd
 from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.frontier import Frontier
 from pizdd.search.plain import grow, reduced
 from pizdd.search.searcher import Searcher
 from pizdd.specs.deg_comp import compiled_deg_comp
-from pizdd.specs.directed_paths import DirectedPathSpec
-from pizdd.specs.paths import PathSpec
+from pizdd.specs.paths import DirectedPathSpec, PathSpec
 from pori_shared.compiling.blocks import blocks_for, each_instance, empty_rows, unpack
 from pori_shared.sampling.instances import RandomInstances
 

@@ -1,3 +1,4 @@
+import operator
 from collections import Counter
 from itertools import combinations, pairwise
 from xml.etree import ElementTree
@@ -11,15 +12,15 @@ from scipy.stats import chisquare
 
 import pizdd
 from experiments.benchmark.networks import grid
-from pizdd.diagrams.nodes import BOTTOM, TOP
-from pizdd.engines.protocol import available_engines, make_engine
+from pizdd.diagrams.nodes import BOTTOM, TOP, NodeTable
+from pizdd.engines import available_engines, make_engine
 from pizdd.order.by_name import ORDERS
 from pizdd.search.plain import grow, reduced
 from pori import InputError, LimitError
 from tests.support import FIGURE_1
 
 graphs = st.builds(nx.gnm_random_graph, st.integers(2, 7), st.integers(0, 11), st.integers(0, 999))
-engines = pytest.mark.parametrize("engine", available_engines())
+engines = pytest.mark.parametrize("engine", [e for e in available_engines() if e != "compiled"])
 
 
 def undirected(family):
@@ -40,11 +41,11 @@ def test_figure_1():
     assert (e3, nodes[e2.high]) == ((2, BOTTOM, TOP), (3, BOTTOM, TOP))
 
 
-@engines
-def test_figure_2(engine):
+def test_figure_2():
     """The power set of {e2, e4, e5} is a chain whose two arcs agree."""
-    zdds = make_engine(engine, 5)
-    assert zdds.export(zdds.power_set([1, 3, 4])).nodes[2:] == ((4, 1, 1), (3, 2, 2), (1, 3, 3))
+    table = NodeTable()
+    chain = table.extract(table.power_set([1, 3, 4]))
+    assert chain.nodes[2:] == ((4, 1, 1), (3, 2, 2), (1, 3, 3))
 
 
 @pytest.mark.parametrize(
@@ -59,16 +60,21 @@ def test_paths_across_grids_are_oeis_a007764(side, count):
 def test_paths_and_surviving_paths_are_networkxs(engine, graph, order, draw):
     frontier = pizdd.frontier_of(graph, order)
     zdds = make_engine(engine, len(frontier.edges))
-    paths = zdds.load(reduced(grow(pizdd.PathSpec.between(frontier, 0, 1))))
+    diagram = reduced(grow(pizdd.PathSpec.between(frontier, 0, 1)))
     levels = [level for level in range(len(frontier.edges)) if draw.random() < 0.8]
     survivors = nx.Graph([frontier.edges[level] for level in levels])
     survivors.add_nodes_from(graph)
-    for zdd, within in (
-        (paths, graph),
-        (zdds.intersection(paths, zdds.power_set(levels)), survivors),
-    ):
-        family = pizdd.Family(zdds.export(zdd), frontier)
-        assert undirected(family) == undirected(nx.all_simple_edge_paths(within, 0, 1))
+    assert undirected(pizdd.Family(diagram, frontier)) == undirected(
+        nx.all_simple_edge_paths(graph, 0, 1)
+    )
+    table, expected = NodeTable(), BOTTOM
+    for path in nx.all_simple_edge_paths(survivors, 0, 1):
+        chain = TOP
+        for level in sorted(map(frontier.level, path), reverse=True):
+            chain = table.node(level, BOTTOM, chain)
+        expected = table.combine(operator.or_, expected, chain)
+    surviving = zdds.intersection(zdds.load(diagram), zdds.power_set(levels))
+    assert surviving == zdds.load(table.extract(expected))  # equal families have one handle
 
 
 @pytest.mark.parametrize(("degrees", "visits"), [({2}, True), ({0}, False)])

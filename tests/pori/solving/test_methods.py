@@ -13,7 +13,7 @@ import paper_networks
 import pori
 from experiments.benchmark.networks import grid
 from experiments.papers.cases import APPENDIX_OF, failures_of
-from pizdd.engines.protocol import available_engines
+from pizdd.engines import available_engines
 from pori import ClusterError, InputError, LimitError
 from pori.solving import cluster
 from pori.solving.options import SAMPLING_METHODS

@@ -13,7 +13,7 @@ from pori.cli.console import note
 from pori.views.tables import Table, markdown_text
 from pori_shared.files import atomic_path, write_text
 
-CHECKOUT = Path(__file__).resolve().parent.parent
+CHECKOUT = Path(__file__).resolve().parents[2]
 
 
 class Picture(NamedTuple):

@@ -1,1 +1,0 @@
-"""What holds the diagrams of Algorithm PIZDD."""
