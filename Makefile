@@ -6,9 +6,11 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-lowest tables benchmark lint
 
 demo: $(VENV)/has-package
-	$(BIN)/pori compare hanoi
-	$(BIN)/pori compare hanoi --engine compiled
-	$(BIN)/pori compare hanoi --methods bfs-paper,zdd-batch,bfs --instances 200000
+	$(BIN)/pori compare hanoi --methods zdd-paper,bfs-paper --engine compiled
+	@echo
+	$(BIN)/pori compare hanoi --methods bfs-paper,zdd-batch,bfs --engine compiled --instances 1e6
+	@echo
+	@echo "Every method counted the same isolations; the first table races the papers' ZDD and BFS on equal terms, and the second races their tuned forms against that BFS."
 
 test: $(VENV)/has-test
 	$(BIN)/pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)

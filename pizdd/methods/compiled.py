@@ -23,7 +23,7 @@ from pizdd.methods.path_diagrams import PathDiagrams
 from pizdd.search.compiled import job_of
 from pizdd.search.driver import Job, Space, grow, plant
 from pizdd.search.limits import NODE_LIMIT
-from pizdd.specs.deg_comp import END_BITS, INNER_OR_UNUSED_BITS, compiled_deg_comp, without_ends
+from pizdd.specs.deg_comp import END_BITS, INNER_OR_UNUSED_BITS, without_ends
 from pori_shared.arrays import Ints, Words
 from pori_shared.compiling.blocks import BLOCK
 from pori_shared.compiling.loops import compiled, helper
@@ -94,7 +94,7 @@ class CompiledPaperZdd(_CompiledZdd):
 
     def __init__(self, network: Network, order: str = "auto", node_limit: int = NODE_LIMIT) -> None:
         super().__init__(network, order, node_limit)
-        sizes = self.paths.sizes(lambda dc: compiled_deg_comp(self.paths.spec(dc)))
+        sizes = self.paths.sizes(self.paths.deg_comp_spec)
         self.nodes, self._largest = sum(sizes), max(sizes, default=0)
         self.nodes_searched, self._lock = 0, threading.Lock()
         self.thread_bytes = 100 * self._largest

@@ -9,6 +9,7 @@ from pizdd.search.compiled_spec import CompiledSpec
 from pizdd.search.frontier import Frontier
 from pizdd.search.limits import NodeLimitError
 from pizdd.search.searcher import Built, Searcher
+from pizdd.specs.deg_comp import compiled_deg_comp
 from pizdd.specs.paths import END, DegreeConstraints, DirectedPathSpec, PathSpec
 from pori_shared.network import Network
 from pori_shared.words import option
@@ -17,6 +18,7 @@ AnyPathSpec = PathSpec | DirectedPathSpec
 SpecFor = Callable[[DegreeConstraints], AnyPathSpec | CompiledSpec]
 
 _NODES_PER_NOTICE = 1_000_000
+_TRIALS, _TRIAL_NODES = 5, 2_000_000  # a tenth of a second each
 
 
 class PathDiagrams:
@@ -47,6 +49,10 @@ class PathDiagrams:
         s, v = ends if ends[0] in self.sources else ends[::-1]
         return DirectedPathSpec(self.frontier, s, v, self.one_way)
 
+    def deg_comp_spec(self, dc: DegreeConstraints) -> AnyPathSpec | CompiledSpec:
+        """The same paths, for the compiled search by `deg` and `comp`."""
+        return compiled_deg_comp(self.spec(dc))
+
     def search(self, spec: AnyPathSpec | CompiledSpec) -> Built:
         """Build one path diagram from nothing."""
         return self.searcher.build(spec, self._node_limit)
@@ -71,6 +77,22 @@ class PathDiagrams:
                 if (self._node_limit - nodes_left) % _NODES_PER_NOTICE < size:
                     logging.getLogger("pori").info("building path diagrams: %d to go", pairs_left)
                 yield v, built
+
+    def projected_size(self) -> tuple[int, bool]:
+        """The nodes of all the searches by `deg` and `comp`, from a few spread over the vertices.
+
+        The flag says that a trial was cut short, so that there are more.
+        """
+        sizes = []
+        for k, v in enumerate(self.others[:: -(-len(self.others) // _TRIALS)]):
+            spec = self.deg_comp_spec({self.sources[k % len(self.sources)]: END, v: END})
+            try:
+                sizes.append(sum(self.searcher.build(spec, _TRIAL_NODES).level_sizes))
+            except NodeLimitError:
+                sizes.append(_TRIAL_NODES)
+        return sum(sizes) * len(self.others) * len(self.sources) // len(
+            sizes
+        ), _TRIAL_NODES in sizes
 
     def surviving_levels(self, edge_state: list[int]) -> list[int]:
         """The levels of the edges that survive in an instance."""

@@ -1,18 +1,18 @@
 """`pori compare`."""
 
+import re
 import sys
 from typing import Annotated
 
 import typer
 
 from pori.cli.console import note, progress_bar
-from pori.cli.groups import Text, split_list, text_option
+from pori.cli.groups import Text, read_flag, split_list, text_option
 from pori.cli.inputs import Inputs, NetworkArgument
-from pori.cli.outputs import Output
-from pori.cli.solving import Count, DiagramOptions, Seed, count_of
-from pori.views.tables import Figure, Table
-from pori_shared.options import given
-from pori_shared.words import counted
+from pori.cli.outputs import Output, PlotFile, check_plot
+from pori.cli.solving import DiagramOptions, Seed
+from pori_shared.errors import InputError
+from pori_shared.options import given, read_count
 
 
 def compare(
@@ -21,9 +21,13 @@ def compare(
     diagrams: DiagramOptions,
     out: Output,
     methods: Annotated[Text, text_option("A,B", "By default all five sampling methods.")] = None,
-    instances: Count = None,
+    instances: Annotated[
+        Text, text_option("N,M", "How many instances, or several such as 100,1000,1e4.")
+    ] = None,
+    repeats: Annotated[int, text_option("R", "Keep the median of R timings; 1 by default.")] = 1,
     seed: Seed = None,
     workers: Annotated[int, text_option("W", "Threads; 1 by default.")] = 1,
+    plot: PlotFile = None,
 ) -> None:
     """Time the ZDD and BFS methods on the same instances.
 
@@ -33,53 +37,57 @@ def compare(
     Example:
     pori compare hanoi
     pori compare network5 --engine compiled --methods zdd-paper,bfs-paper
+    pori compare kobe --instances 100,1000 --repeats 3 --plot times.pdf
     """
-    from pori.io.writing.records import provenance
     from pori.solving import comparison
-    from pori.views.summary import network_document, network_title, provenance_lines
+    from pori.views.latex import latex_float
+    from pori.views.plots.canvas import save
+    from pori.views.plots.timings import comparison_figure
+    from pori.views.timings import comparison_document, comparison_table
 
-    form = out.checked_format()
+    form, sizes = out.checked_format(), _sizes(instances)
+    check_plot(plot)
     problem = inputs.problem(network, seed)
     with progress_bar("comparing") as progress:
         outcome = comparison.compare(
             problem,
             None if methods is None else split_list(methods),
-            instances=count_of(instances, "--instances"),
+            instances=sizes,
+            repeats=repeats,
             seed=seed,
             workers=workers,
             progress=progress,
             **given(diagrams),
         )
-    note(*outcome.notes)
-    first, exactly = outcome.results[0], form in ("csv", "json")
-    rows = []
-    for result in outcome.results:
-        timing, decrease = result.timing, outcome.decrease[result.method]
-        seconds = [timing.sampling, timing.preparation, timing.solving, timing.total]
-        figures = [*(Figure(f"{x:.6f}") for x in seconds), Figure(f"{decrease:.4f}%")]
-        rows.append([result.method, result.engine, *([*seconds, decrease] if exactly else figures)])
-    steps = ("sampling", "preparation", "solving", "total")
-    headers = ["method", "engine", *(f"{step}_s" if exactly else f"{step} (s)" for step in steps)]
-    headers.append("decrease_percent" if exactly else "decrease")
-    drawn = "" if first.seed is None else f", seed {first.seed}"
-    title = f"{network_title(first.network)}; {counted(first.instances or 0, 'instance')}{drawn}"
-    notes = [
-        "the counts are identical at every vertex" if outcome.identical else "the counts DIFFER",
-        f"the decrease is from {first.method}; solving includes preparation, but not compiling",
-        *provenance_lines(first.network),
-    ]
-    if any(2 * result.timing.preparation > result.timing.total for result in outcome.results):
-        notes.append("preparation is paid once; for longer runs try --methods zdd-batch,bfs")
-    table = Table(headers, rows, title, notes)
-    document = {
-        "network": network_document(first.network),
-        **provenance(first.network),
-        "instances": first.instances,
-        "seed": first.seed,
-        "identical": outcome.identical,
-        "methods": table.records(),
-    }
-    out.show(table, document=document)
+    table = comparison_table(outcome, plain_numbers=form == "csv")
+    note(*(line for line in outcome.notes if form == "json" or line not in table.notes))
+    if form == "latex":
+        out.write(latex_float(table))
+    else:
+        out.show(table, document=comparison_document(outcome))
+    if plot is not None:
+        save(comparison_figure(outcome), plot)
+        note(f"wrote {plot}")
     if not outcome.identical:
         print("error: the methods disagree, which is a fault in pori", file=sys.stderr)
         raise typer.Exit(1)
+
+
+def _sizes(text: str | None) -> list[int] | None:
+    """Read a list of counts. What can be one count with commas in it, such as 10,000, is one."""
+    if text is None:
+        return None
+    if re.fullmatch(r"\d{1,3}(,\d{3})+", text):
+        if ",0" not in text:
+            note(
+                f"--instances {text} is read as one number; for several, end with a comma: {text},"
+            )
+        items = [text]
+    else:
+        items = split_list(text) or [text]
+    if any(re.match(r"0\d", item) for item in items) and len(items) > 1:
+        raise InputError(
+            f"the commas of --instances {text} part its numbers, so leave them out of the "
+            "thousands, as in 1000,10000"
+        )
+    return [read_flag("--instances", read_count, item) for item in items]

@@ -78,6 +78,9 @@ class Result(Mapping[Vertex, float]):
         What the user should know about this run.
     losses : Losses or None
         If it was asked for, the distribution of what is isolated at once.
+    nodes_searched : int or None
+        For a ZDD method that ran on this machine, the nodes that its searches made, before
+        reduction.
 
     Examples
     --------
@@ -98,6 +101,7 @@ class Result(Mapping[Vertex, float]):
     engine: str | None = None
     notes: tuple[str, ...] = ()
     losses: Losses | None = None
+    nodes_searched: int | None = None
 
     def __post_init__(self) -> None:
         for array in (self.isolation, self.low, self.high, self.counts):

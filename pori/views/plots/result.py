@@ -93,12 +93,15 @@ def _figure(found: object) -> "Figure":
     from pori.planning.plans import Plan
     from pori.planning.rankings import Ranking
     from pori.planning.recovery import Recovery
+    from pori.solving.comparison import Comparison
     from pori.solving.sweeps import Sweep
-    from pori.views.plots import cuts, plans
+    from pori.views.plots import cuts, plans, timings
 
     match found:
         case Explanation():
             return cuts.cuts_figure(found)
+        case Comparison():
+            return timings.comparison_figure(found)
         case Sweep():
             return curves.sweep_figure(found)
         case Plan(network=Network() as network):

@@ -61,6 +61,7 @@ class ExecutorCounter:
         self._task_blocks = 1
         self._task_seconds = _TASK_SECONDS + (len(job) / 1e7 if self._job[1] is job else 0)
         self.engine: str | None = None
+        self.nodes_searched = None  # the workers keep their solvers
 
     def count(self, first_block: int, instances: int, tick: Tick) -> Tally:
         total, sent = Tally.empty(self._vertex_count), 0

@@ -24,6 +24,9 @@ class Counter(Protocol):
     preparation: float
     engine: str | None
 
+    @property
+    def nodes_searched(self) -> int | None: ...
+
     def count(self, first_block: int, instances: int, tick: Tick) -> Tally: ...
 
 
@@ -61,6 +64,7 @@ def run(
     sampling = elapsed * tally.sampling / ((tally.sampling + tally.solving) or 1.0)
     timing = Timing(sampling, counter.preparation + elapsed - sampling, counter.preparation)
     result = Result.from_counts(network, method, tally.counts, done, timing, seed, counter.engine)
+    result = replace(result, nodes_searched=counter.nodes_searched)
     events = network.shaking.events if network.shaking else None
     if events is not None and events < done:
         note = f"the intervals count the {counted(events, 'event')}, not the instances"

@@ -20,6 +20,8 @@ class Solver(ABC):
     releases_gil: ClassVar[bool] = False
     """If so, threads speed it up and share one solver."""
     engine: str | None = None
+    nodes_searched: int | None = None
+    """For a ZDD method, the nodes that its searches have made so far, before reduction."""
     thread_bytes: int = 0
     """The scratch memory that each thread needs."""
 

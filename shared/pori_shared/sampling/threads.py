@@ -39,10 +39,16 @@ class ThreadCounter:
         started = working_clock()
         self._solver = make_solver(network)
         self.preparation = working_clock() - started
-        self.engine = self._solver.engine
+        self.engine, self._solvers = self._solver.engine, [self._solver]
         self._make_solver, self._network, self._source = make_solver, network, source
         self._workers, self._stakes = workers, stakes
         self._drawing_bytes = shaking.thread_bytes if shaking else 0
+
+    @property
+    def nodes_searched(self) -> int | None:
+        if self._solver.nodes_searched is None:
+            return None
+        return sum(solver.nodes_searched or 0 for solver in self._solvers)
 
     def count(self, first_block: int, instances: int, tick: Tick) -> Tally:
         workers = min(self._workers or self._default_workers(instances), blocks_for(instances))
@@ -73,8 +79,9 @@ class ThreadCounter:
                 if stop.is_set():
                     raise CancelledError
 
-            shared = self._solver.releases_gil
-            solver = self._solver if shared else self._make_solver(self._network)
+            solver = self._solver
+            if not solver.releases_gil:
+                self._solvers.append(solver := self._make_solver(self._network))
             tally, buffer = Tally.empty(len(self._network.vertices)), self._buffer()
             while True:
                 with lock:

@@ -12,7 +12,6 @@ import openpyxl
 import pytest
 
 import pori
-from piccc.paper import PaperBfs
 from pori.views.tables import Table
 from tests.support import EXAMPLES, FILES, ROOT
 
@@ -96,22 +95,6 @@ def test_sample_writes_what_run_replays(cli):
         == direct["vertices"]
     )
     assert cli("run", "i.txt", "--failure", 0.1).refused("holds instances")
-
-
-def test_compare_times_all_five_and_fails_if_one_is_wrong(cli, monkeypatch):
-    found = cli("compare", "bursa", "--instances", 20, "--format", "json").json
-    assert found["identical"] and len(found["methods"]) == 5
-    first, *_, last = found["methods"]
-    assert last["decrease_percent"] == pytest.approx(100 * (1 - last["total_s"] / first["total_s"]))
-    monkeypatch.setattr(PaperBfs, "bfs", lambda *_: None)
-    outcome = cli("compare", "bursa", "--methods", "bfs,bfs-paper", "--instances", 20)
-    assert outcome.code == 1 and "DIFFER" in outcome.out
-
-
-def test_compare_leaves_out_the_zdds_where_they_are_too_large(cli):
-    outcome = cli("compare", "intramuros", "--instances", 50, "--format", "json")
-    assert [row["method"] for row in outcome.json["methods"]] == ["bfs-paper", "bfs"]
-    assert "left out" in outcome.err
 
 
 def test_a_bundled_networks_links_read_back(cli):

@@ -44,7 +44,7 @@ def test_the_order_decides_whether_the_diagrams_fit(method, cli, write):
 
 def test_a_comparison_passes_the_order_to_its_methods(monkeypatch):
     network = pori.Network(LADDER, sources=[1], failure=0.5)
-    monkeypatch.setattr("pori.solving.comparison._diagram_nodes", lambda *_: 1)
+    monkeypatch.setattr("pori.solving.comparison._diagram_nodes", lambda *_: ({"zdd-batch": 1}, []))
     assert pori.compare(network, ["zdd-batch"], instances=1, node_limit=ROOM).identical
     with pytest.raises(pori.LimitError):
         pori.compare(network, ["zdd-batch"], instances=1, node_limit=ROOM, order="given")
