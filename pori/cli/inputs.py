@@ -1,14 +1,14 @@
 """The options that say which network, and which scenario."""
 
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
 from pori.cli.console import note
-from pori.cli.fragility import FragilityOptions
 from pori.cli.groups import Text, split_list, text_option
+from pori.hazard.earthquake import Earthquake
 from pori_shared.errors import InputError
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ class FileOptions:
         from pori.io.reading import read_any
         from pori_shared.network import Network
 
-        own = {field.name: getattr(self, field.name) for field in fields(FileOptions)}
+        own = {x.name: getattr(self, x.name) for x in fields(FileOptions)}
         found = read_any(name, replace(Reading(**own, **scenario), columns=self._columns()))
         note(*(found.notes if isinstance(found, Network) else ()))
         return found
@@ -79,7 +79,7 @@ class SourceOptions:
 
     def reading(self) -> dict[str, Any]:
         sources = None if self.sources is None else split_list(self.sources)
-        own = {field.name: getattr(self, field.name) for field in fields(SourceOptions)}
+        own = {x.name: getattr(self, x.name) for x in fields(SourceOptions)}
         return own | {"sources": sources}
 
 
@@ -92,21 +92,31 @@ class _FailureOptions(SourceOptions):
 
 
 @dataclass(frozen=True)
-class Inputs(FileOptions, FragilityOptions, _FailureOptions):
+class Inputs(FileOptions, _FailureOptions):
     """Everything about a network with its sources and its probabilities."""
+
+    earthquake: Earthquake = field(default_factory=Earthquake)
 
     def problem(self, name: str, seed: int | None) -> "Network | StoredInstances":
         from pori.io.reading import only_network
         from pori_shared.checks import chosen_seed
 
-        self.check()
-        if self.fragility and self.failure:
+        if quake := self.earthquake.given:
+            self.earthquake.check()  # before the network is read, so that a slip costs no work
+        if self.earthquake.fragility and self.failure:
             raise InputError("--failure and --fragility both give probabilities; keep one")
         scenario = self.reading() | {"failure": self.failure}
         if self.draw_once:
             scenario["draw_seed"] = chosen_seed(seed)
         found = self.read(name, **scenario)
-        return self.applied(only_network(found)) if self.given else found
+        if not quake:
+            return found
+        from pori.hazard.exposure import shake
+
+        network = only_network(found)
+        shaken = shake(network, **quake)
+        note(*shaken.notes[len(network.notes) :])
+        return shaken
 
     def scenario_network(self, name: str, seed: int | None) -> "Network":
         from pori.io.reading import only_network

@@ -4,11 +4,11 @@ import re
 from typing import Annotated
 
 from pori.cli.console import note, progress_bar
-from pori.cli.fragility import FragilityOptions
 from pori.cli.groups import split_list, text_option
 from pori.cli.inputs import FileOptions, NetworkArgument, SourceOptions
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import LossOptions, Solving
+from pori.hazard.earthquake import Earthquake
 from pori_shared.errors import InputError
 
 _RANGE_STEPS, _MOST_LEVELS = 10, 1000
@@ -18,7 +18,7 @@ def sweep(
     network: NetworkArgument,
     levels: Annotated[str, text_option("LIST", "Such as 10,20,40, or 10..100, or 10..100:5.")],
     sources: SourceOptions,
-    model: FragilityOptions,
+    earthquake: Earthquake,
     file: FileOptions,
     solving: Solving,
     loss: LossOptions,
@@ -39,7 +39,7 @@ def sweep(
 
     form = out.checked_format()
     check_plot(plot)
-    values, quake = _levels(levels), model.earthquake() if model.given else None
+    values, quake = _levels(levels), earthquake if earthquake.given else None
     if quake:
         quake.check(shaking_needed=False)
     graph = file.network(network, **sources.reading())

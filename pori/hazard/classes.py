@@ -11,15 +11,13 @@ from importlib.resources import files
 import numpy as np
 
 from pori.hazard.curves import Lognormal
+from pori.hazard.earthquake import DAMAGE_STATES
 from pori.hazard.measures import Measure, measure_named
 from pori.hazard.values import columns_named, row_name
 from pori_shared.arrays import Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network
-from pori_shared.words import counted
-
-DAMAGE_STATES = ("slight", "moderate", "extensive", "complete")
-DEFAULT_STATE = "extensive"
+from pori_shared.words import counted, option
 
 _NAMES = (
     "HWB1 to HWB28 (bridges), HTU1 and HTU2 (tunnels), PST1 to PST6 (tanks), PPP1 to PPP4 "
@@ -114,11 +112,14 @@ def class_notes(network: Network, classes: dict[int, HazusClass], state: str) ->
         f"{name} on {counted(count, 'link') if is_link else counted(count, 'vertex', 'vertices')}"
         for (name, is_link), count in counts.items()
     )
-    notes = [f"Hazus classes {listed}: {state} damage or worse is failure (--damage-state)"]
+    notes = [
+        f"Hazus classes {listed}: {state} damage or worse is failure ({option('damage_state')})"
+    ]
     for name in dict.fromkeys(name for name, _ in counts):
         if state not in hazus_classes()[name].curves:
             notes.append(
-                f"shaking never brings {name} to {state} damage; try --damage-state moderate"
+                f"shaking never brings {name} to {state} damage; try "
+                f"{option('damage_state', 'moderate')}"
             )
         kind = hazus_classes()[name].kind
         if counts[name, True] == len(network.ends) > 1 and kind in ("bridge", "tunnel"):
@@ -146,6 +147,6 @@ def _rows_of_kind(network: Network, known: HazusClass) -> list[int]:
     if not rows:
         raise InputError(
             f"{known.name} is a class of {known.kind}, and nothing in {network.name} is marked as "
-            "one; name a column of classes, of the links or of the --nodes table"
+            f"one; name a column of classes, of the links or of the {option('nodes')} table"
         )
     return sorted(rows)

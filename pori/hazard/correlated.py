@@ -11,43 +11,60 @@ from typing import Any
 
 import numpy as np
 
-from pori.hazard.curves import Curves
-from pori.hazard.motions import Draw, Motion
-from pori_shared.arrays import Floats, Ints, Words
+from pori.hazard.motions import Draw, Exposed, Motion
+from pori.hazard.stored import Stored
+from pori_shared.arrays import Floats, Words
 from pori_shared.compiling.blocks import BLOCK, WORDS
+from pori_shared.pickling import public_in
 from pori_shared.sampling.instances import RandomInstances
 
 _VALUES_AT_ONCE = 1 << 17  # half a megabyte an array, which stays in cache
 _BYTES_A_VALUE = 20  # its shaking, and its capacity as a double and as a single
 
 
+@public_in("pori.hazard")
 @dataclass(frozen=True, eq=False)
-class Exposed:
-    """Rows that one measure of shaking can break, by one kind of curve."""
+class CorrelatedShaking(Stored):
+    """The `shaking` of a network that `shake` returns: it draws the fields, and what fails in each.
 
-    rows: Ints
-    curves: Curves
-    within_motion: Ints
-    """Where the rows stand among those of the measure's motion."""
+    A row is a link or, after the links, a vertex.
 
+    Attributes
+    ----------
+    description : mapping
+        The source of the shaking and every parameter, as JSON can hold them.
+    shaken : tuple
+        For each measure of shaking, its motion and the rows that it can break.
+    background : ndarray
+        Each row's probability of failing for reasons that the shaking has no part in.
+    """
 
-@dataclass(frozen=True, eq=False)
-class CorrelatedShaking:
     description: Mapping[str, Any]
     shaken: tuple[tuple[Motion, tuple[Exposed, ...]], ...]
-    """For each measure, its motion and what that can break."""
     background: Floats
-    """Each row's probability of failing for reasons that the shaking has no part in."""
 
     @property
     def events(self) -> int | None:
+        """How many given fields the instances share. None if each draws its own."""
         return self.shaken[0][0].events
 
     @property
     def thread_bytes(self) -> int:
+        """The scratch memory that each thread needs."""
         return _BYTES_A_VALUE * max(64 * len(self.background), _VALUES_AT_ONCE)
 
     def fill(self, seed: int, first_block: int, alive: Words) -> None:
+        """Draw blocks of 512 instances.
+
+        Parameters
+        ----------
+        seed : int
+            With a block's index, it fixes that block.
+        first_block : int
+            The index of the first.
+        alive : ndarray
+            Indexed [block, row, word]. It is overwritten with a set bit for each row that holds.
+        """
         if self.background.any():
             RandomInstances(self.background, seed).fill(first_block, alive)
         else:

@@ -6,18 +6,19 @@ The rows are the network's links and then its vertices.
 from __future__ import annotations
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from pori.hazard import fragility, measures
-from pori.hazard.classes import DEFAULT_STATE, class_curves, class_notes, classes_by_row
-from pori.hazard.correlated import CorrelatedShaking, Exposed
+from pori.hazard.classes import class_curves, class_notes, classes_by_row
+from pori.hazard.correlated import CorrelatedShaking
 from pori.hazard.curves import Curves, Lognormal, Poisson
-from pori.hazard.earthquake import Earthquake, flag
+from pori.hazard.earthquake import DEFAULT_STATE, Earthquake
 from pori.hazard.measures import MEASURES, PGV, Measure
-from pori.hazard.motions import Motion, Scattered
+from pori.hazard.motions import Exposed, Motion, Scattered
 from pori.hazard.places import Places
-from pori.hazard.record import Record, failure_note, recorded
+from pori.hazard.record import AppliedEarthquake, described, failure_note
 from pori.hazard.scenario import ROCK_VS30, ScenarioSource
 from pori.hazard.sources import FieldsSource, PlainSource, ShakeMapSource, Source
 from pori.hazard.values import all_numbers, header_of
@@ -27,10 +28,42 @@ from pori.io.shaking.shakemap import read_shakemap
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network
+from pori_shared.words import option
 
 _LONG_SHARE = 0.25  # of the correlation range; the two ends then correlate by less than a half
 
 Breakable = dict[Measure, list[tuple[Ints, Curves]]]
+
+
+def shake(network: Network, **options: Any) -> Network:
+    """Expose a network to an earthquake, ready for `pori.isolation`.
+
+    Parameters
+    ----------
+    network : Network
+        As it was read. Shaking from a map needs coordinates, and pipes need lengths.
+    **options
+        The parameters of `Earthquake`.
+
+    Returns
+    -------
+    Network
+        With the mean failure probabilities. Its notes say what was assumed, and its `hazard`
+        describes the earthquake.
+
+    Raises
+    ------
+    InputError
+        If the options do not go together, or a file or column cannot be used.
+
+    Examples
+    --------
+    >>> bridge = pori.Network([("A", "B")], sources=["A"])
+    >>> shaken = pori.hazard.shake(bridge, classes="HWB5", sa=0.45)
+    >>> pori.isolation(shaken)["B"]
+    0.5
+    """
+    return Exposure(network, Earthquake(**options)).shaken()
 
 
 class Exposure:
@@ -49,7 +82,7 @@ class Exposure:
         self._places = Places(network, self._notes, not isinstance(self._source, PlainSource))
         breakable = self._breakable()
         if at_unit_shaking and len(breakable) > 1:
-            options = " and ".join(f"--{measure.option}" for measure in breakable)
+            options = " and ".join(option(str(measure.option)) for measure in breakable)
             raise InputError(f"this takes several measures of shaking; give {options} to scale")
         self._shaken = {
             measure: self._exposed(measure, breakable[measure]) for measure in breakable
@@ -110,7 +143,7 @@ class Exposure:
                 vertices_fail |= bool(group.rows[-1] >= m)
         motions = {measure: motion for measure, (motion, _) in shaken.items()}
         scaled_by = 1.0 if self._at_unit_shaking else factor
-        description, summary = recorded(self.quake, self._source, motions, scaled_by)
+        description, summary = described(self.quake, self._source, motions, scaled_by)
         notes = self.notes(factor)
         notes.append(failure_note(self.quake, network, self.unit, self.measure, failure, motions))
         result = network.with_failure(failure[:m])
@@ -123,8 +156,8 @@ class Exposure:
         if result.shaking or self._places.on_earth:
             notes.append(summary)
         crs = self._places.crs if self._places.on_earth and shaken else None
-        record = Record(description, summary, self.measure, self._source, crs, factor)
-        return result.with_hazard(record).with_notes(*notes)
+        applied = AppliedEarthquake(description, summary, self.measure, self._source, crs, factor)
+        return result.with_hazard(applied).with_notes(*notes)
 
     def _breakable(self) -> Breakable:
         network, quake, source = self.network, self.quake, self._source
@@ -142,7 +175,7 @@ class Exposure:
             for needed, group in class_curves(classes, state).items():
                 found.setdefault(needed, []).append(group)
         self._notes += [
-            f"{flag(str(unused.option))} has no effect: nothing here fails by {unused.name}"
+            f"{option(str(unused.option))} has no effect: nothing here fails by {unused.name}"
             for unused in quake.plain_values
             if unused not in found
         ]

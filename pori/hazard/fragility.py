@@ -1,8 +1,4 @@
-"""Fragility models. docs/hazard.md gives their sources.
-
-Each returns a probability for every link, to pass to `Network.with_failure`. Each argument is one
-number, a number for each link, or the name of one of the network's columns.
-"""
+"""Fragility models: the probability that each link fails. docs/hazard.md gives their sources."""
 
 import logging
 
@@ -16,6 +12,7 @@ from pori.io.text.links import link_flags, link_numbers
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
+from pori_shared.words import option
 
 BREAK_SHARE = 0.2
 """Of the repairs that shaking causes. The rest are leaks, through which water still flows."""
@@ -27,9 +24,27 @@ _DUCTILE_FACTOR = 0.3
 def lognormal(
     network: Network, intensity: str | PerLink, median: str | PerLink, beta: str | PerLink
 ) -> Floats:
-    """Phi(ln(intensity / median) / beta). The intensity, such as PGA, is in the median's unit.
+    """Fail links with probability Phi(ln(intensity / median) / beta).
 
-    Two columns whose headers state their units are converted.
+    Parameters
+    ----------
+    network : Network
+        Each value is one number, one for each link, or the name of a column.
+    intensity, median : float, sequence or str
+        The shaking, such as PGA, and that at which half fail, in one unit. Two columns whose
+        headers state their units are converted.
+    beta : float, sequence or str
+        The standard deviation of the logarithm of the shaking at which a link fails.
+
+    Returns
+    -------
+    ndarray
+        Each link's probability of failing, to pass to `Network.with_failure`.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or out of range.
     """
     shaking = link_numbers(network, intensity, "intensity", positive=False)
     own, other = (measures.scale_of(header_of(network, x), PGA) for x in (intensity, median))
@@ -44,9 +59,36 @@ def hazus(
     ductile: str | bool | PerLink = False,
     pgv_unit: str | None = None,
 ) -> Floats:
-    """0.0001 PGV^2.25 repairs per km, with PGV in cm/s, times 0.3 for ductile pipes.
+    """Break pipes by Hazus's 0.0001 PGV^2.25 repairs per km, for PGV in cm/s.
 
-    `pgv_unit` is cm/s, m/s, mm/s, in/s or ft/s: by default what the column's header says, or cm/s.
+    A fifth of the repairs are breaks, and one break fails the pipe.
+
+    Parameters
+    ----------
+    network : Network
+        With lengths. Each value is one number, one for each link, or the name of a column.
+    pgv : float, sequence or str
+        Peak ground velocity, in `pgv_unit`.
+    ductile : bool, sequence or str
+        Which pipes need only 0.3 times the repairs.
+    pgv_unit : {"cm/s", "m/s", "mm/s", "in/s", "ft/s"}, optional
+        By default what the column's header says, or cm/s.
+
+    Returns
+    -------
+    ndarray
+        Each link's probability of failing, to pass to `Network.with_failure`.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or below 0, or the lengths or their unit are unknown.
+
+    Examples
+    --------
+    >>> pipe = pori.Network([("A", "B")], length=1, length_unit="km")
+    >>> pori.hazard.hazus(pipe, pgv=100).round(3)
+    array([0.469])
     """
     shaking = _pgv_in_cm(network, pgv, pgv_unit)
     return hazus_curves(network, ductile).probability(shaking)
@@ -55,9 +97,30 @@ def hazus(
 def ala(
     network: Network, pgv: str | PerLink, k1: str | PerLink = 1.0, pgv_unit: str | None = None
 ) -> Floats:
-    """K1 * 0.00187 * PGV repairs per 1,000 ft, with PGV converted to in/s.
+    """Break pipes by the ALA's K1 * 0.00187 PGV repairs per 1,000 ft, for PGV in in/s.
 
-    `pgv_unit` is as for `hazus`, so a plain number is in cm/s here too.
+    A fifth of the repairs are breaks, and one break fails the pipe.
+
+    Parameters
+    ----------
+    network : Network
+        With lengths. Each value is one number, one for each link, or the name of a column.
+    pgv : float, sequence or str
+        Peak ground velocity, in `pgv_unit`.
+    k1 : float, sequence or str
+        The factor for the pipe's material and joints.
+    pgv_unit : {"cm/s", "m/s", "mm/s", "in/s", "ft/s"}, optional
+        By default what the column's header says, or cm/s.
+
+    Returns
+    -------
+    ndarray
+        Each link's probability of failing, to pass to `Network.with_failure`.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or below 0, or the lengths or their unit are unknown.
     """
     shaking = _pgv_in_cm(network, pgv, pgv_unit)
     return ala_curves(network, k1).probability(shaking)
@@ -70,10 +133,32 @@ def deformation(
     ductile: str | bool | PerLink = False,
     pgd_unit: str | None = None,
 ) -> Floats:
-    """Hazus's PGD^0.56 repairs per km, with the permanent ground deformation in inches.
+    """Break pipes by Hazus's PGD^0.56 repairs per km, for ground deformation in inches.
 
-    That is multiplied by the probability of liquefaction, and by 0.3 for ductile pipes.
-    `pgd_unit` is in, ft, mm, cm or m: by default what the column's header says, or inches.
+    Four fifths of the repairs are breaks, and one break fails the pipe.
+
+    Parameters
+    ----------
+    network : Network
+        With lengths. Each value is one number, one for each link, or the name of a column.
+    pgd : float, sequence or str
+        Permanent ground deformation, in `pgd_unit`.
+    liquefaction : float, sequence or str
+        The probability of that deformation, which multiplies the repairs.
+    ductile : bool, sequence or str
+        Which pipes need only 0.3 times the repairs.
+    pgd_unit : {"in", "ft", "mm", "cm", "m"}, optional
+        By default what the column's header says, or inches.
+
+    Returns
+    -------
+    ndarray
+        Each link's probability of failing, to pass to `Network.with_failure`.
+
+    Raises
+    ------
+    InputError
+        If a value is missing or below 0, or the lengths or their unit are unknown.
     """
     unit = measures.displacement_unit(header_of(network, pgd), pgd_unit) or "in"
     chance = _pipe_numbers(network, liquefaction, "probability of liquefaction")
@@ -128,7 +213,7 @@ def _metres(network: Network) -> Floats:
     if network.length_unit is None:
         raise InputError(
             f"{network.name} does not say in what unit its lengths are; "
-            "pass --length-unit m, km, ft or mi"
+            f"pass {option('length_unit')} m, km, ft or mi"
         )
     return METRES[network.length_unit] * link_numbers(network, network.length, "length", False)
 

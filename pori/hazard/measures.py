@@ -7,6 +7,7 @@ import numpy as np
 
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
+from pori_shared.words import option
 
 MODEL = "Boore et al. 2014"
 
@@ -56,7 +57,9 @@ def measure_named(name: str) -> Measure:
         short = f"SA{measure.period:g}", f"SA{measure.period}", (measure.option or "?").upper()
         if text == measure.layer or (measure.period > 0 and text in short):
             return measure
-    raise InputError(f"--measure is one of {', '.join(m.name for m in MEASURES)}, not {name!r}")
+    raise InputError(
+        f"{option('measure')} is one of {', '.join(m.name for m in MEASURES)}, not {name!r}"
+    )
 
 
 def velocity_unit(header: str, unit: str | None) -> str | None:
@@ -91,9 +94,11 @@ def doubts_about(measure: Measure, values: Floats, unit_stated: bool) -> list[st
     most = float(values.max(initial=0))
     value = f"a {measure.name} of {most:.3g} {measure.unit}"
     if measure is PGV and 0 < most < 3 and not unit_stated:
-        return [f"{value} harms almost nothing; if it is in m/s or ft/s, pass --pgv-unit"]
+        return [f"{value} harms almost nothing; if it is in m/s or ft/s, pass {option('pgv_unit')}"]
     if measure is PGV and most > 400:
-        return [f"{value} is beyond any likely earthquake; check its unit, and --pgv-unit"]
+        return [
+            f"{value} is beyond any likely earthquake; check its unit, and {option('pgv_unit')}"
+        ]
     if measure is not PGV and most > 3:
         return [f"{value} is beyond any likely earthquake; if it is in %g, write {most:.3g}%"]
     return []
@@ -107,16 +112,16 @@ def doubts_about_ratio(measure: Measure, shaking: Floats, median: Floats) -> lis
         return []
     units = "cm/s and m/s" if measure is PGV else "g, %g and m/s2"
     return [
-        f"the {measure.name} is typically {np.median(ratio):.3g} times --median, so nearly "
-        f"{'every' if np.median(ratio) > 1 else 'no'} link fails; check that the two are in one "
-        f"unit, since {units} are easily mixed"
+        f"the {measure.name} is typically {np.median(ratio):.3g} times {option('median')}, so "
+        f"nearly {'every' if np.median(ratio) > 1 else 'no'} link fails; check that the two are "
+        f"in one unit, since {units} are easily mixed"
     ]
 
 
 def _agreed(
     header: str, stated: str | None, unit: str | None, known: dict[str, float], what: str
 ) -> str | None:
-    flag = f"--{what.lower()}-unit"
+    flag = option(f"{what.lower()}_unit")
     if unit is not None and unit not in known:
         raise InputError(f"the {what}'s unit must be one of {', '.join(known)}, not {unit!r}")
     if not stated and not unit and re.search(r"[(\[/]|ips|fps|inch", header.lower()):

@@ -104,6 +104,16 @@ class Listed:
 Motion = Scattered | Listed
 
 
+@dataclass(frozen=True, eq=False)
+class Exposed:
+    """Rows that one measure of shaking can break, by one kind of curve."""
+
+    rows: Ints
+    curves: Curves
+    within_motion: Ints
+    """Where the rows stand among those of the measure's motion."""
+
+
 @lru_cache(maxsize=4)
 def _shuffled(events: int, seed: int) -> Ints:
     """Files list the events by rupture, so a part of a round must not take the first ones."""

@@ -13,6 +13,7 @@ from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
 from pori_shared.network import Network
+from pori_shared.words import option
 
 SWAPPED = "longitude and latitude are probably swapped: x is the longitude and y the latitude"
 
@@ -53,12 +54,12 @@ class Places:
         if x <= 360 and y <= 90 and 0.05 < (self._stretch(LON_LAT) or 1) < 20:
             self.notes.append(
                 f"{network.name} names no coordinate system, so x and y were taken as longitude "
-                "and latitude; if they are not, pass --crs"
+                f"and latitude; if they are not, pass {option('crs')}"
             )
             return LON_LAT
         raise InputError(
             f"{network.name} does not say where on Earth its coordinates are; name their system, "
-            "as in --crs EPSG:32610"
+            f"as in {option('crs', 'EPSG:32610')}"
         )
 
     def _could_be_degrees(self) -> bool:
@@ -80,7 +81,8 @@ class Places:
         if metres is None and network.length_unit is None:
             raise InputError(
                 f"correlation needs distances, and {network.name} does not say what its "
-                "coordinates measure; pass --crs (EPSG:4326 for degrees) or --length-unit"
+                f"coordinates measure; pass {option('crs')} (EPSG:4326 for degrees) or "
+                f"{option('length_unit')}"
             )
         why = "as its links' lengths imply" if metres else "the unit of its lengths"
         metres = metres or METRES[str(network.length_unit)]
@@ -105,7 +107,7 @@ class Places:
         for row in rows[~np.isfinite(points).all(axis=1)][:1].tolist():
             raise InputError(
                 f"{self.network.name}: {row_name(self.network, row)} has no coordinates, which "
-                "the shaking needs; give every vertex an x and a y, as with --nodes"
+                f"the shaking needs; give every vertex an x and a y, as with {option('nodes')}"
             )
         return points
 
@@ -127,7 +129,7 @@ class Places:
         if network.coordinates is None and network.lines is None:
             raise InputError(
                 f"{network.name} has no coordinates, which the shaking needs; give each vertex an "
-                "x and a y, as with --nodes"
+                f"x and a y, as with {option('nodes')}"
             )
         unknown = np.full((len(network.vertices), 2), np.nan)
         return unknown if network.coordinates is None else network.coordinates

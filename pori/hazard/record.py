@@ -10,15 +10,17 @@ from typing import Any
 import numpy as np
 
 from pori.hazard import measures
-from pori.hazard.classes import DEFAULT_STATE
-from pori.hazard.earthquake import Earthquake
+from pori.hazard.earthquake import DEFAULT_STATE, Earthquake
 from pori.hazard.measures import Measure
 from pori.hazard.motions import Motion, Scattered
 from pori.hazard.sources import PlainSource, Source
+from pori.hazard.stored import Stored
 from pori.hazard.values import header_of
 from pori.io.geo.systems import LON_LAT, reprojected
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
+from pori_shared.pickling import public_in
+from pori_shared.words import option
 
 _FILES = ("shakemap", "uncertainty", "fields", "sites")
 _OF_FRAGILITY = (
@@ -35,23 +37,52 @@ _OF_FRAGILITY = (
 )
 
 
+@public_in("pori.hazard")
 @dataclass(frozen=True, eq=False)
-class Record:
-    """A `pori_shared.shaking.Hazard`."""
+class AppliedEarthquake(Stored):
+    """The `hazard` of a network that `shake` returns: where its probabilities came from.
+
+    Attributes
+    ----------
+    description : mapping
+        The source of the shaking and every parameter, as JSON can hold them.
+    summary : str
+        The same in one line.
+    measure : Measure
+        The measure of shaking that `median_at` gives.
+    source : Source
+        The values, map, scenario or fields.
+    crs : str or None
+        The system of the network's coordinates, if the source is a map.
+    factor : float
+        What the shaking was multiplied by, in a sweep.
+    """
 
     description: Mapping[str, Any]
     summary: str
     measure: Measure
     source: Source
     crs: str | None
-    """Of the network's coordinates, if the source is a map."""
     factor: float
 
     @property
     def label(self) -> str:
+        """What `median_at` gives, with its unit."""
         return f"median {self.measure.name} ({self.measure.unit})"
 
     def median_at(self, points: Floats) -> Floats | None:
+        """Look up the median shaking.
+
+        Parameters
+        ----------
+        points : ndarray
+            Rows of x and y, in the network's coordinates.
+
+        Returns
+        -------
+        ndarray or None
+            In g or cm/s, and NaN off the map. None if the shaking has no map.
+        """
         if self.crs is None:
             return None
         lon_lat = reprojected(
@@ -60,7 +91,10 @@ class Record:
         return self.factor * self.source.median_at(self.measure, lon_lat)
 
 
-def recorded(
+Record = AppliedEarthquake  # its name in the pickles of 0.2.0
+
+
+def described(
     quake: Earthquake, source: Source, motions: Mapping[Measure, Motion], factor: float
 ) -> tuple[dict[str, Any], str]:
     """The description, and the same in one line."""
@@ -102,7 +136,7 @@ def failure_note(
     units = [f"{measure.option or measure.name} in {unit}"] * bool(motions)
     if quake.pgd is not None:
         stated = measures.displacement_unit(header_of(network, quake.pgd), quake.pgd_unit)
-        units.append(f"pgd in {stated or 'inches, unless --pgd-unit says otherwise'}")
+        units.append("pgd in " + (stated or f"inches, unless {option('pgd_unit')} says otherwise"))
         units += ["pgd by the Hazus formula"] * (quake.fragility != "hazus")
     if quake.fragility in ("hazus", "ala"):
         units.append(f"lengths in {network.length_unit}")

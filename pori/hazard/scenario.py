@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from pori.hazard.earthquake import MECHANISMS
 from pori.hazard.measures import MODEL, Measure
 from pori.hazard.motions import Motion, Scattered
 from pori.hazard.places import Places
@@ -16,8 +17,8 @@ from pori.hazard.values import row_name
 from pori.io.geo.systems import LON_LAT, in_space
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
+from pori_shared.words import option
 
-MECHANISMS = {"strike-slip": "SS", "reverse": "RS", "normal": "NS", "unknown": "U"}
 ROCK_VS30 = 760.0
 
 _MOST_KM, _ABSURD_KM = 300.0, 1000.0
@@ -52,12 +53,14 @@ class ScenarioSource:
         if km.min() > _MOST_KM and _distances(self.epicentre[::-1], lon_lat).min() < _MOST_KM:
             raise InputError(
                 f"the epicentre is {km.min():,.0f} km from {network.name}, so longitude and "
-                "latitude are probably swapped: --epicentre is LON:LAT, and x is the longitude"
+                f"latitude are probably swapped: {option('epicentre')} is LON:LAT, and x is the "
+                "longitude"
             )
         if km.min() > _ABSURD_KM:
             raise InputError(
                 f"the epicentre is {km.min():,.0f} km from {network.name}, which lies near "
-                f"{lon_lat[0, 0]:.4g}:{lon_lat[0, 1]:.4g}; check --epicentre LON:LAT and --crs"
+                f"{lon_lat[0, 0]:.4g}:{lon_lat[0, 1]:.4g}; check {option('epicentre')} LON:LAT "
+                f"and {option('crs')}"
             )
         for k in np.flatnonzero(~((vs30 >= 30) & (vs30 <= 5000)))[:1]:
             value = "missing" if np.isnan(vs30[k]) else f"{vs30[k]:g}, which is no soil or rock"

@@ -8,6 +8,7 @@ import numpy as np
 
 from pori.hazard import measures
 from pori.hazard.curves import Singles
+from pori.hazard.earthquake import sources_of
 from pori.hazard.measures import MODEL, PGV, Measure
 from pori.hazard.motions import Listed, Motion, Scattered
 from pori.hazard.places import SWAPPED, Places
@@ -18,6 +19,7 @@ from pori.io.shaking.shakemap import Grid
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
+from pori_shared.words import option
 
 MOST_FIELD_VALUES = 250_000_000
 _NEAR_KM, _FAR_KM = 5.0, 50.0
@@ -56,10 +58,9 @@ class PlainSource:
 
     def motion(self, measure: Measure, places: Places, rows: Ints) -> Motion:
         if measure not in self.values:
-            plain = f"--{measure.option}, " if measure.option else ""
             raise InputError(
                 f"{row_name(places.network, int(rows[0]))} fails by {measure.name}; give "
-                f"{plain}--shakemap, --magnitude or --fields"
+                f"{sources_of(measure)}"
             )
         given = row_numbers(places.network, self.values[measure], measure.name, rows)
         none = np.zeros(len(rows))
@@ -120,7 +121,7 @@ def _sampled(grid: Grid, layer: str, places: Places, rows: Ints) -> Floats:
     first = f"{row_name(network, int(rows[lacking[0]]))} at longitude {lon:.6g}, latitude {lat:.6g}"
     if grid.covers(lon_lat).all():
         raise InputError(f"{grid.name} has no valid {layer} for {first}")
-    cause = "check --crs, or use a grid that covers it"
+    cause = f"check {option('crs')}, or use a grid that covers it"
     if grid.covers(places.swapped(rows)).mean() > 0.5:
         cause = SWAPPED
     share = "" if len(lacking) == len(rows) else "partly "
@@ -158,7 +159,11 @@ class FieldsSource:
         )
         if km.max() > _FAR_KM:
             swapped = self._nearest(places.swapped(rows))[0].max() <= _FAR_KM
-            cause = SWAPPED if swapped else "check --crs, or use sites that cover the network"
+            cause = (
+                SWAPPED
+                if swapped
+                else f"check {option('crs')}, or use sites that cover the network"
+            )
             raise InputError(f"{network.name}: {farthest}; {cause}")
         places.notes += [*fields.notes, *[farthest] * bool(km.max() > _NEAR_KM)]
         used, site = np.unique(nearest, return_inverse=True)

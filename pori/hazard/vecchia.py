@@ -14,6 +14,7 @@ import numpy as np
 
 from pori.hazard.curves import Singles
 from pori_shared.arrays import Floats, Ints, Unsigned
+from pori_shared.compiling.loops import compiled
 
 NEIGHBOURS = 30
 """Up to one site more than this, the field is exact."""
@@ -56,9 +57,8 @@ class Vecchia:
         if len(noise) <= _PLAIN_SITES:
             correlate_plainly(self.neighbours, self.weights, self.spread, noise)
         else:
-            from pori.hazard.vecchia_kernel import correlate
-
-            correlate(self.neighbours, self.weights, self.spread, noise)
+            total = np.empty(noise.shape[1], np.float32)
+            compiled(correlate)(self.neighbours, self.weights, self.spread, noise, total)
         return noise[self.site_of]
 
 
@@ -68,6 +68,22 @@ def correlate_plainly(
     """Turn noise into fields, in place."""
     for site in range(len(field)):
         field[site] = spread[site] * field[site] + weights[site] @ field[neighbours[site]]
+
+
+def correlate(
+    neighbours: Unsigned, weights: Singles, spread: Singles, field: Singles, total: Singles
+) -> None:
+    """The same, to be compiled. The inner loops run over the fields, and vectorise."""
+    sites, fields = field.shape
+    for site in range(sites):
+        for k in range(fields):
+            total[k] = spread[site] * field[site, k]
+        for j in range(neighbours.shape[1]):
+            weight, neighbour = weights[site, j], neighbours[site, j]
+            for k in range(fields):
+                total[k] += weight * field[neighbour, k]
+        for k in range(fields):
+            field[site, k] = total[k]
 
 
 def _coarse_to_fine(sites: Floats) -> Ints:

@@ -10,12 +10,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from pori.io.shaking.members import members
 from pori.io.text.cells import Column, as_cell
-from pori.io.text.files import decode
+from pori.io.text.files import decode, read_members
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
+from pori_shared.words import option
 
 _EVENT, _SITE = ("event_id", "eid"), ("custom_site_id", "site_id", "sid")
 _LON, _LAT = ("lon", "longitude"), ("lat", "latitude")
@@ -42,8 +42,8 @@ class Fields:
 def read_fields(fields: PathLike, sites: PathLike) -> Fields:
     import pandas as pd
 
-    rows = _Sheet(Path(fields), "*gmf*.csv", _EVENT, "--fields")
-    mesh = _Sheet(Path(sites), "*site*.csv", _LON, "--sites")
+    rows = _Sheet(Path(fields), "*gmf*.csv", _EVENT, option("fields"))
+    mesh = _Sheet(Path(sites), "*site*.csv", _LON, option("sites"))
     shared = [key for key in _SITE if key in rows.frame and key in mesh.frame]
     if not shared and ("custom_site_id" in rows.frame) != ("custom_site_id" in mesh.frame):
         raise InputError(
@@ -103,7 +103,7 @@ class _Sheet:
     def __init__(self, path: Path, member: str, telling: tuple[str, ...], flag: str) -> None:
         import pandas as pd
 
-        found = members(path, member)
+        found = read_members(path, member)
         if len(found) != 1:
             raise InputError(f"{path.name} must hold one {member} file; unpack the one for {flag}")
         self.name = found[0][1]
@@ -112,8 +112,8 @@ class _Sheet:
         header = re.search(cell, text[:100_000], re.IGNORECASE | re.MULTILINE)
         if header is None or not (separator := header[1] or header[3]):
             raise InputError(
-                f"{self.name} has no column {telling[0]}; --fields takes OpenQuake's gmf-data "
-                f"and --sites its sitemesh, so check {flag}"
+                f"{self.name} has no column {telling[0]}; {option('fields')} takes OpenQuake's "
+                f"gmf-data and {option('sites')} its sitemesh, so check {flag}"
             )
         self._first_line = text.count("\n", 0, header.start()) + 2
         text = text[text.rfind("\n", 0, header.start()) + 1 :]

@@ -6,11 +6,11 @@ from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
 
-from pori.io.shaking.members import members
-from pori.io.text.files import decode
+from pori.io.text.files import decode, read_members
 from pori_shared.arrays import Flags, Floats
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
+from pori_shared.words import option
 
 # To g and cm/s. An empty unit is the usual one.
 _ACCELERATION = {"": 0.01, "pctg": 0.01, "%g": 0.01, "g": 1.0}
@@ -64,8 +64,8 @@ def read_shakemap(path: PathLike, uncertainty: PathLike | None = None) -> Grid:
     shaking = [grid for grid in found if {"PGA", "PGV"} & set(grid.layers)]
     if not shaking:
         raise InputError(
-            f"{Path(path).name} holds neither PGA nor PGV; give grid.xml to --shakemap, and "
-            "uncertainty.xml to --uncertainty"
+            f"{Path(path).name} holds neither PGA nor PGV; give grid.xml to {option('shakemap')}, "
+            f"and uncertainty.xml to {option('uncertainty')}"
         )
     grid = _only(shaking, path)
     others = _grids(Path(uncertainty)) if uncertainty else [g for g in found if g not in shaking]
@@ -96,7 +96,7 @@ def _only(grids: list[Grid], path: PathLike) -> Grid:
 def _grids(path: Path) -> list[Grid]:
     grids = [
         _parsed(content, name)
-        for content, name in members(path, "*.xml")
+        for content, name in read_members(path, "*.xml")
         if b"shakemap_grid" in content[:20_000].replace(b"\0", b"")
     ]
     if not grids:

@@ -200,6 +200,26 @@ def unpacked(data: bytes, name: str) -> tuple[bytes, str]:
     raise LimitError(f"{name} is compressed more than {_MOST_LAYERS} times over; unpack it first")
 
 
+def read_members(path: Path, pattern: str) -> list[tuple[bytes, str]]:
+    """The content and name of the file or, for a zip, of its members whose names match."""
+    data = read_bytes(path)
+    if not data.startswith(ZIP_MAGIC):
+        return [unpacked(data, path.name)]
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        names = {member: PurePosixPath(member.filename).name for member in archive.infolist()}
+        files = [
+            member for member, name in names.items() if name[:1] != "." and not member.is_dir()
+        ]
+        wanted = [member for member in files if PurePosixPath(names[member].lower()).match(pattern)]
+        wanted = files if len(files) == 1 else wanted
+        if sum(member.file_size for member in wanted) > MOST_BYTES:
+            raise LimitError(f"{path.name} unpacks to over the limit of {MOST_BYTES // 10**6} MB")
+        return [(archive.open(m).read(m.file_size), names[m]) for m in wanted]
+    except (*_DAMAGE, RuntimeError) as error:
+        raise InputError(f"cannot unpack {path.name} ({error}); download it again") from None
+
+
 def _opened(data: bytes, name: str) -> tuple[io.BufferedIOBase | IO[bytes], str] | None:
     for magic, opener in _STREAMS.items():
         if re.match(magic, data):

@@ -12,7 +12,6 @@ from pori import InputError, Network, hazard
 from pori.hazard import vecchia
 from pori.hazard.measures import PGA, PGV
 from pori.hazard.vecchia import Vecchia
-from pori.hazard.vecchia_kernel import correlate
 from pori.solving.cluster import dask_executor
 from tests.support import EXAMPLES
 
@@ -53,12 +52,12 @@ def test_the_approximation_is_as_close_as_the_docs_say(sites, error):
     assert np.abs(factor @ factor.T - wanted).max() < error
 
 
-def test_the_kernel_equals_its_plain_twin():
+def test_the_kernel_equals_its_plain_version():
     model = Vecchia.of(np.random.default_rng(0).uniform(0, 9, (100, 3)), 8.5)
     plain = np.random.default_rng(1).standard_normal((100, 70), np.float32)
     compiled = plain.copy()
     vecchia.correlate_plainly(model.neighbours, model.weights, model.spread, plain)
-    correlate(model.neighbours, model.weights, model.spread, compiled)
+    model.correlated(compiled)  # in place
     np.testing.assert_allclose(compiled, plain, atol=1e-5)
 
 
@@ -183,7 +182,7 @@ def test_distances_come_from_the_system_the_lengths_or_the_unit():
         ),
     ):
         assert correlation(network) == pytest.approx(0.1712, abs=1e-3)
-    with pytest.raises(InputError, match="--crs"):
+    with pytest.raises(InputError, match="crs="):
         correlation(two_links(5))
     with pytest.raises(InputError, match="no coordinates"):
         correlation(Network([("A", "B")]))

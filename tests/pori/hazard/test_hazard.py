@@ -39,11 +39,11 @@ def test_ala_at_20_in_per_s_gives_0_0374_repairs_in_1000_ft():
 @pytest.mark.parametrize(
     ("network", "pgv", "words"),
     [
-        (pipe(1, None), 10, "--length-unit"),
+        (pipe(1, None), 10, "length_unit="),
         (pipe([None], "m"), 10, "link 0 - 1: the length is missing"),
         (pipe(1, "m"), -1, "0 or more"),
         (pipe(1, "m", pgv=[""]), "pgv", "link 0 - 1: the cell in column 'pgv' is empty"),
-        (pipe(1, "m", pgv_ips=[3]), "pgv_ips", "--pgv-unit"),
+        (pipe(1, "m", pgv_ips=[3]), "pgv_ips", "pgv_unit="),
         (pipe(1, "m"), "speed", "no column 'speed'"),
     ],
 )
@@ -73,7 +73,7 @@ def test_the_sweep_command_equals_single_runs(cli, tmp_path):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"fragility": "hazus", "pgv": 0.6}, "--pgv-unit"),
+        ({"fragility": "hazus", "pgv": 0.6}, "pgv_unit="),
         ({"fragility": "ala", "pgv": 60, "pgv_unit": "m/s"}, "beyond any likely"),
         ({"fragility": "lognormal", "pga": 40, "median": 0.5, "beta": 0.6}, "one unit"),
         ({"fragility": "lognormal", "pga": 3.9, "median": 0.5, "beta": 0.6}, "one unit"),
@@ -91,7 +91,7 @@ def test_values_that_look_to_be_in_another_unit_are_warned_of(options, words):
 
 def test_the_plain_functions_warn_too(caplog):
     hazard.hazus(pipe(1, "km"), 0.6)
-    assert "--pgv-unit" in caplog.text
+    assert "pgv_unit=" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -191,7 +191,7 @@ def test_options_that_do_not_go_together(line, words, cli):
         ({}, "an earthquake needs to know what breaks"),
         ({"fragility": "hazus", "pgv": 9, "tau": [0.3]}, "one number"),
         ({"fragility": ["hazus"], "pgv": 9}, "lognormal, hazus or ala"),
-        ({"fragility": "lognormal", "measure": 1.0, "pga": 1}, "--measure is one of"),
+        ({"fragility": "lognormal", "measure": 1.0, "pga": 1}, "measure= is one of"),
         ({"classes": [], "sa": 1}, "names of classes"),
         ({"classes": ["HWB5", None], "sa": 1}, "names of classes"),
     ],

@@ -123,8 +123,8 @@ GRID = grid_xml(VERSION_4)
     [
         (Network([("A", "B")]), GRID, "no coordinates"),
         (road(b=(math.nan, math.nan)), GRID, "link A - B has no coordinates"),
-        (road((5e5, 4e6), (5e5, 4.1e6), None), GRID, "--crs"),
-        (road((10, 50), (10, 51)), GRID, "outside .*longitude -122 to -120.*check --crs"),
+        (road((5e5, 4e6), (5e5, 4.1e6), None), GRID, "crs="),
+        (road((10, 50), (10, 51)), GRID, "outside .*longitude -122 to -120.*check crs="),
         (road((37.2, -121.5), (37.3, -121.5)), GRID, "swapped"),
         (road((37.2, -121.5), (37.3, -121.5), None), GRID, "swapped"),
         (road((37.2, 15), (37.3, 15)), grid_xml(VERSION_4, 14), "outside .*swapped"),
@@ -134,7 +134,7 @@ GRID = grid_xml(VERSION_4)
         (road(), GRID.replace(" 7 10 ", " 7 nan "), "no valid PGA"),
         (road(), GRID.replace("%g", "gal"), "PGA in 'gal'"),
         (road(), grid_xml({"PGV": ""}), "has no PGA"),
-        (road(), grid_xml({}, STDPGA=1), "--uncertainty"),
+        (road(), grid_xml({}, STDPGA=1), "uncertainty="),
         (road(), "u,v\nA,B", "not a ShakeMap"),
         (road(), zipped(grid=GRID)[:-30], "cannot unpack"),
     ],
@@ -272,7 +272,7 @@ def test_openquakes_zip_serves_as_both_files(write):
 @pytest.mark.parametrize(
     ("fields", "sites", "words"),
     [
-        (SITES, FIELDS, "check --fields"),
+        (SITES, FIELDS, "check fields="),
         (FIELDS.replace("gmv_PGA", "gmv_SA(0.3)"), SITES, "no gmv_PGA"),
         (FIELDS + "1,0.2,9,zz\n", SITES, "row 6: site zz is not in"),
         (FIELDS + "Total,1.5,109,\n", SITES, "row 6 has no custom_site_id"),
