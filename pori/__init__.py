@@ -10,8 +10,8 @@ from pori._version import __version__ as __version__
 from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 
 if TYPE_CHECKING:
-    from pori.io.formats.instances import read_instances
-    from pori.io.reading import read_network, write_instances
+    from pori.io.formats.instances import read_instances, write_instances
+    from pori.io.reading import read_network
     from pori.planning.cuts import Cut, Explanation, why, why_all
     from pori.planning.findings import assess
     from pori.solving.comparison import compare
@@ -62,7 +62,7 @@ _HOMES = {
     "plot": "pori.views.plots.result",
     "read_instances": "pori.io.formats.instances",
     "read_network": "pori.io.reading",
-    "write_instances": "pori.io.reading",
+    "write_instances": "pori.io.formats.instances",
     "write_report": "pori.views.pages.report",
     "write_result": "pori.views.result_files",
 }

@@ -70,6 +70,8 @@ def as_flag(name: str, value: object) -> str:
     flag = FLAGS_NAMED_OTHERWISE.get(name, name.strip("_").replace("_", "-"))
     if isinstance(value, dict):
         value = shlex.quote(",".join(f"{key}={item}" for key, item in value.items()))
+    elif isinstance(value, str) and " " in value:
+        value = shlex.quote(value)
     if isinstance(value, list):
         value = ",".join(map(str, value))
     if value is False:

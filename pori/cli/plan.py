@@ -194,7 +194,7 @@ def _names(given: str | None, kind: str) -> list[Any] | None:
     if given is None:
         return None
     if len(given) < 250 and Path(given).is_file():
-        from pori.io.building.side_tables import read_names
+        from pori.io.formats.side_tables import read_names
 
         return read_names(Path(given), kind)
     if Path(given).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx"):

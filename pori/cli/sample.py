@@ -21,8 +21,7 @@ def sample(
 
     Example: pori sample kobe --instances 1000 --seed 1 --output instances.txt
     """
-    from pori.io.formats.instances import instance_lines
-    from pori.io.reading import storable_instances, write_instances
+    from pori.io.formats.instances import instance_lines, storable_instances, write_instances
     from pori_shared.checks import whole_number
 
     count = whole_number(count_of(instances, "--instances"), "the number of instances", 1)

@@ -1,23 +1,36 @@
-"""Networks from files and bundled names, and instances to a file."""
+"""The entrances: a network from a file, a bundled name or another library's object."""
+
+from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 import paper_networks
+from pori.io.building.builder import build, check_options
+from pori.io.drafts.draft import Draft, Links
 from pori.io.drafts.options import Reading
-from pori.io.formats.catalogue import read_bundled, read_file
-from pori.io.formats.instances import instance_lines
-from pori_shared.checks import whole_number
+from pori.io.formats.catalogue import format_of
+from pori.io.formats.input_file import InputFile
+from pori.io.formats.networkx_graph import read_networkx
+from pori.io.formats.wntr_model import read_wntr
+from pori.io.geo.nearest import Places
+from pori.io.text.cells import array_columns
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike, atomic_path
+from pori_shared.files import PathLike
 from pori_shared.network import Network, PerLink, PerVertex, Valve
+from pori_shared.options import given
 from pori_shared.sampling.instances import (
-    RandomInstances,
-    ShakenInstances,
     StoredInstances,
-    drawn_instances,
 )
+
+if TYPE_CHECKING:
+    import networkx as nx
+    import pandas as pd
 
 
 def read_network(
@@ -45,73 +58,150 @@ def read_network(
 ) -> Network:
     """Read a table, an EPANET model, a GIS layer, an OSM extract, a graph or a bundled network.
 
-    The file may be compressed, and `-` is standard input. Look at the network's `notes` for what
-    was assumed, merged or dropped.
+    The content says which it is. Look at the network's `notes` for what was assumed, merged or
+    dropped.
 
-    Args:
-        sources: ids, or `@X:Y` for the vertex nearest to a point. By default the file's own.
-        failure: a number, `"5%"`, a range `"0.3..0.5"`, a column's name, or a number per link.
-        draw_seed: draw a range once per link with this seed, not anew in each instance.
-        scenario: a file of sources and per-link values, such as probabilities or PGA.
-        nodes: a table of coordinates, demand and sources.
-        columns: the header for each role, as in `{"u": "Node i", "v": "Node j"}`, or the names of
-            all columns in order, as in `["id", "u", "v"]`.
-        sheet: the workbook's sheet of links.
-        encoding: for text that is not Unicode.
-        length_unit: "m", "km", "ft" or "mi", where the file does not say.
-        snap: join line ends within this distance: metres for degrees, else map units.
-        directed: the table lists arcs, and two opposite ones are one link.
-        drop_closed: leave out links whose status is closed.
-        layer: the GIS file's layer of lines.
-        crs: the coordinate system, such as "EPSG:25832", where the file does not say.
-        split: join lines where they share an inner point, unless one is a bridge or a tunnel.
-        one_way: honour the directions that the file gives.
-        inbound: ask whether each vertex can reach a source, and not the reverse.
-        vertex_failure: a probability, a column of the vertices, or probabilities by vertex.
-        valves: a table of `link,node`, or such pairs. A failure then isolates its whole segment.
+    Parameters
+    ----------
+    path : str or path
+        A file, which may be compressed; `-` for standard input; or a bundled network's name.
+    sources : iterable, optional
+        Ids, or `@X:Y` for the vertex nearest to a point. By default the file's own.
+    failure : float, str or iterable, optional
+        A probability, `"5%"`, a range `"0.3..0.5"`, a column's name, or a number per link.
+    draw_seed : int, optional
+        Draw a range once per link with this seed, and not anew in each instance.
+    scenario : path, optional
+        A file of sources and values per link, such as probabilities or PGA.
+    nodes : path, optional
+        A table or a layer that gives the vertices' coordinates, demand and sources.
+    columns : mapping or sequence, optional
+        The header for each role, as in `{"u": "Node i", "v": "Node j"}`, or the names of all
+        columns in order, as in `["id", "u", "v"]`.
+    sheet : str, optional
+        The workbook's sheet of links.
+    encoding : str, optional
+        For text that is not Unicode.
+    length_unit : {"m", "km", "ft", "mi"}, optional
+        Where the file does not say.
+    snap : float
+        Join line ends within this distance: metres for a layer in degrees, else map units.
+    directed : bool
+        The rows are arcs, and two opposite ones are one link.
+    drop_closed : bool
+        Leave out the links that are closed.
+    layer : str, optional
+        The GIS file's layer of lines.
+    crs : str, optional
+        The coordinate system, such as "EPSG:25832", where the file does not say.
+    split : bool
+        Join lines where they share an inner point, unless one is a bridge or a tunnel.
+    one_way : bool
+        Honour the directions that the file gives.
+    inbound : bool
+        Ask whether each vertex can reach a source, and not the reverse.
+    vertex_failure : float, str or mapping, optional
+        A probability, a column of the vertices, or probabilities by vertex.
+    valves : path or iterable of pairs, optional
+        A table of `link,node`, or such pairs. A failure then isolates its whole segment.
+
+    Returns
+    -------
+    Network
+        Its vertices are text, even where they look like numbers.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or could mean several things. The message gives the cure.
+    LimitError
+        If the file is too large.
+
+    Examples
+    --------
+    >>> roads = pori.read_network("examples/roads.csv", sources=["Plaza"], failure=0.1)
+    >>> len(roads.vertices), len(roads.links)
+    (8, 9)
     """
-    options = Reading(
-        sources=sources,
-        failure=failure,
-        draw_seed=draw_seed,
-        scenario=scenario,
-        nodes=nodes,
-        columns=columns,
-        sheet=sheet,
-        encoding=encoding,
-        length_unit=length_unit,
-        snap=snap,
-        directed=directed,
-        drop_closed=drop_closed,
-        layer=layer,
-        crs=crs,
-        split=split,
-        one_way=one_way,
-        inbound=inbound,
-        vertex_failure=vertex_failure,
-        valves=valves,
-    )
-    return only_network(read_any(path, options))
+    keywords = {name: value for name, value in locals().items() if name != "path"}
+    return only_network(read_any(path, Reading(**keywords)))
 
 
 def read_any(path: PathLike, options: Reading) -> Network | StoredInstances:
     """What a command's NETWORK names. A file wins over a bundled network of the same name."""
     file, name = Path(path), str(path)
     inputs = (path, options.nodes, options.scenario, options.valves)
-    if sum(isinstance(given, str | Path) and str(given) == "-" for given in inputs) > 1:
+    if sum(isinstance(x, str | Path) and str(x) == "-" for x in inputs) > 1:
         raise InputError("standard input can be read only once; name a file for the others")
+    check_options(options)
     if name.lower() in paper_networks.names() and not file.is_file():
-        return read_bundled(paper_networks.load(name), options)
+        return build(_reopened(paper_networks.load(name)), options)
     if re.fullmatch(r"\w{,100}", name) and not (name and file.exists()):
         bundled = ", ".join(paper_networks.names())
         raise InputError(f"{name!r} is neither a file nor a bundled network ({bundled})")
-    found = read_file(file, options)
-    if isinstance(found, StoredInstances) and options != Reading(encoding=options.encoding):
+    found, parts = _read_file(InputFile(file, options, []))
+    if isinstance(found, Draft):
+        return build(found, options, parts=parts)
+    if given(options).keys() - {"encoding"}:
         raise InputError(
             f"{found.network.name} holds instances, which fix the sources and the failures; "
             "leave out the options that describe a network"
         )
     return found
+
+
+def _read_file(file: InputFile) -> tuple[Draft | StoredInstances, str | None]:
+    """Apart from building, so that the file's text is let go before that."""
+    found = format_of(file)
+    return found.read(file), found.parts
+
+
+def _reopened(network: Network) -> Draft:
+    """A bundled network, so that it takes the same options as a file."""
+    name, vertices = network.name, list(map(str, network.vertices))
+    places = Places.of({}) if network.coordinates is None else Places(vertices, network.coordinates)
+    return Draft(
+        name,
+        "bundled",
+        list(network.notes),
+        Links(vertices, network.ends.astype(np.int64)),
+        array_columns({"failure": network.require_scenario()}, f"{name}, link"),
+        vertices=vertices,
+        coordinates=places,
+        sources=list(map(str, network.sources)),
+        status=network.status,
+    )
+
+
+def network_from_pandas(links: pd.DataFrame, nodes: object, keywords: Mapping[str, Any]) -> Network:
+    """Read the frames as their files would be read, except that whole-number ids stay numbers."""
+    from pori.io.formats.frames import read_frames
+
+    check_options(options := Reading(**keywords))
+    found = read_frames(links, nodes, options)
+    network = build(found.draft, found.options, found.nodes)
+    names = list(map(str, network.vertices)) if found.has_number_ids else [""]
+    if all(name.removeprefix("-").isdecimal() and name == str(int(name)) for name in names):
+        return network.with_vertex_names(map(int, names))
+    return network
+
+
+def network_from_networkx(graph: nx.Graph[Any], keywords: Mapping[str, Any]) -> Network:
+    """Directions that `Network.to_networkx` recorded are honoured, unless `one_way` is False."""
+    one_way = keywords.get("one_way")
+    if one_way is None:
+        one_way = any("one_way_from" in data for *_, data in graph.edges(data=True))
+    options = Reading(**{**keywords, "one_way": one_way})
+    check_options(options)
+    draft = read_networkx(graph, options)
+    if keywords.get("inbound") is False:
+        draft = replace(draft, settings=replace(draft.settings, inbound=False))
+    return build(draft, options)
+
+
+def network_from_wntr(model: object, keywords: Mapping[str, Any]) -> Network:
+    check_options(options := Reading(**keywords))
+    return build(read_wntr(model), options)
 
 
 def only_network(found: Network | StoredInstances) -> Network:
@@ -121,28 +211,3 @@ def only_network(found: Network | StoredInstances) -> Network:
             "`pori compare` or `pori.read_instances`"
         )
     return found
-
-
-def storable_instances(network: Network, seed: int | None) -> RandomInstances | ShakenInstances:
-    wider = {
-        "one-way links": network.one_way,
-        "vertices that fail": network.vertex_failure,
-        "valves": network.valves,
-    }
-    for what in (what for what, given in wider.items() if given is not None):
-        raise InputError(
-            f"the paper's instance file has no place for {what}; keep the seed instead, with "
-            "which `pori run` and `pori compare` draw the same instances again"
-        )
-    return drawn_instances(network, seed)
-
-
-def write_instances(
-    network: Network, path: PathLike, instances: int, seed: int | None = None
-) -> int:
-    """Write the combined instance file of the 2022 paper's Algorithm 1. Returns the seed."""
-    source = storable_instances(network, seed)
-    lines = instance_lines(network, source, whole_number(instances, "the number of instances", 1))
-    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        file.writelines(lines)
-    return source.seed

@@ -47,12 +47,17 @@ def sized(values: Iterable[Any], size: int, what: str, items: str = "links") -> 
     return column
 
 
-def in_link_order(values: Any, link_ids: Sequence[str] | None) -> Any:
-    """A pandas Series whose index is the links' ids, as WNTR returns, is read by those."""
-    if link_ids is None or not hasattr(values, "reindex") or len(values) != len(link_ids):
-        return values
-    is_by_id = values.index.is_unique and set(values.index) == set(link_ids)
-    return values.reindex(list(link_ids)) if is_by_id else values
+def in_link_order(values: Any, *namings: Iterable[Hashable] | None) -> Any:
+    """A pandas Series goes by the first of these namings of the links that its index holds whole.
+
+    So does one by link id, as WNTR returns. Anything else comes back as it is.
+    """
+    if hasattr(values, "reindex") and values.index.is_unique:
+        labels = set(values.index)
+        for names in (list(naming) for naming in namings if naming is not None):
+            if labels.issuperset(names):
+                return values.reindex(names)
+    return values
 
 
 def as_tuples(columns: Mapping[str, Column]) -> dict[str, tuple[Any, ...]]:

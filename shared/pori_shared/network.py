@@ -201,9 +201,9 @@ class Network(NetworkFields):
         >>> pori.Network.from_networkx(nx.path_graph(3), sources=[0], failure=0.1).links
         ((0, 1), (1, 2))
         """
-        from pori.io.networkx_graph import networkx_arguments
+        from pori.io.reading import network_from_networkx
 
-        return cls(**networkx_arguments(graph, sources, failure, **options))
+        return network_from_networkx(graph, {"sources": sources, "failure": failure, **options})
 
     @classmethod
     def from_pandas(
@@ -230,9 +230,9 @@ class Network(NetworkFields):
         InputError
             If the columns cannot be told apart, or a cell cannot be read.
         """
-        from pori.io.frames import network_from_pandas
+        from pori.io.reading import network_from_pandas
 
-        return network_from_pandas(links, nodes, **options)
+        return network_from_pandas(links, nodes, options)
 
     @classmethod
     def from_wntr(cls, model: Any, **options: Any) -> Network:
@@ -250,9 +250,9 @@ class Network(NetworkFields):
         Network
             With lengths and demands in the units of the model's file.
         """
-        from pori.io.wntr_model import network_from_wntr
+        from pori.io.reading import network_from_wntr
 
-        return network_from_wntr(model, **options)
+        return network_from_wntr(model, options)
 
     def to_networkx(self) -> nx.MultiGraph[Any]:
         """Convert to a graph that `from_networkx` reads back.

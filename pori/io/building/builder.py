@@ -4,81 +4,212 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from itertools import filterfalse, islice
-from numbers import Real
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from pori.io.building.failure import link_failure, vertex_failure
-from pori.io.building.passage import has_opposite, one_way_links, settle_closed
-from pori.io.building.scenario import apply_scenario
-from pori.io.building.side_tables import read_side_table
+from pori.io.building.passage import has_opposite, one_way_links, with_closed_settled
+from pori.io.building.scenario import Scenario, with_scenario
 from pori.io.building.valves import with_valves
-from pori.io.drafts.arcs import merge_opposite_arcs, same_street
-from pori.io.drafts.draft import Draft, Model, natural_order, positions
+from pori.io.drafts.arcs import same_street, with_arcs_merged
+from pori.io.drafts.draft import Draft, Settings, natural_order
 from pori.io.drafts.options import Reading
-from pori.io.drafts.vertices import apply_node_table
-from pori.io.geo.nearest import point_in, vertex_at
+from pori.io.drafts.points import as_points, with_points
+from pori.io.drafts.vertices import NodeTable, with_node_table
+from pori.io.formats.side_tables import read_nodes, read_side_table
+from pori.io.geo.features import Features
+from pori.io.geo.nearest import point_in
+from pori.io.geo.systems import settled_system
 from pori.io.text import headers
-from pori.io.text.cells import DATE_PREFIX, Column, Values, as_cell, refuse_formulas
-from pori.io.text.files import clean
-from pori.io.text.table import Table
+from pori.io.text.cells import DATE_PREFIX, Column, Values, positions, refuse_formulas
+from pori.io.text.roles import roles_among
 from pori_shared.arrays import Floats, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
-from pori_shared.files import PathLike
 from pori_shared.network import Network, PerLink
 from pori_shared.topology import supplied
-from pori_shared.words import listed
+from pori_shared.words import listed, option
 
 _PLAIN_NUMBER = re.compile("0|[1-9][0-9]*")
 _SOURCE_KINDS = ("reservoirs", "tanks")
-_TABLES = ("table", "workbook")
-_FORMAT_OPTIONS = {
-    "sheet": ("workbook",),
+
+
+_KINDS_THAT_TAKE = {
     "snap": ("GIS",),
     "split": ("GIS", "OpenStreetMap"),
-    "layer": ("GIS",),
-    "directed": (*_TABLES, "GIS", "graph", "TNTP"),
+    "directed": ("table", "workbook", "GIS", "graph", "TNTP"),
 }
 
 
-def assemble(
+def check_options(options: Reading) -> None:
+    """Refuse what no file could make right, before any is read."""
+    roles = headers.LINK_ROLES + headers.NODE_ROLES
+    for role in options.chosen.keys() - roles:
+        raise InputError(
+            f"{option('columns')} has no role {role!r}; choose from {', '.join(roles)}"
+        )
+    if not 0 <= options.snap < float("inf"):
+        raise InputError(f"{option('snap')} must be a distance of 0 or more, not {options.snap}")
+    settled_system(None, options.crs, np.zeros((0, 2)), "", [])
+
+
+def build(
     draft: Draft,
-    sources: Iterable[object] | None,
-    failure: PerLink | None,
-    unit: str | None,
-    direction: Ints | None,
-    model: Model,
+    options: Reading,
+    nodes: Features | NodeTable | None = None,
+    parts: str | None = None,
 ) -> Network:
-    """Build the network. Columns without a role become its attributes."""
+    """Apply the options. `nodes` takes the place of their file, and `parts` is the format's."""
+    _refuse_idle_options(draft, options, parts)
+    crs = settled_system(draft.crs, options.crs, draft.coordinates.xy, draft.name, draft.notes)
+    draft = _with_links_settled(replace(draft, crs=crs), options)
+    draft = _with_nodes(draft, nodes, options)
+    draft, scenario = _with_scenario(draft, options)
+    settings = _outranked(draft.settings, options)
+    direction = one_way_links(draft, settings.one_way, scenario.direction)
+    if settings.inbound and not settings.one_way:
+        draft.notes.append(
+            f"{option('inbound', True)} changes nothing without {option('one_way', True)}"
+        )
+    if draft.kind == "table" and not options.directed and draft.direction is None:
+        _note_opposite_rows(draft, direction)
+    failure = link_failure(draft, options.failure, options.draw_seed, scenario.failure)
+    network = _network(draft, options, settings, failure, direction)
+    if options.crs and network.coordinates is None:
+        raise InputError(
+            f"{draft.name} has no coordinates for {option('crs')}; give x and y with "
+            + option("nodes")
+        )
+    if options.crs and network.coordinates is not None:  # a node table may have brought them
+        settled_system(None, options.crs, network.coordinates, draft.name, [])
+    if network.sources and (rows := np.flatnonzero(~supplied(network)).tolist()):
+        names = listed([str(network.vertices[row]) for row in rows])
+        network = network.with_notes(f"cut off from every source before anything fails: {names}")
+    if draft.objects:
+        network = network.with_vertex_names(draft.objects)
+    if settings.valves is None:
+        return network
+    return with_valves(network, settings.valves, options.encoding, draft.dropped)
+
+
+def _refuse_idle_options(draft: Draft, options: Reading, parts: str | None) -> None:
+    if options.layer is not None and parts != "layer":
+        raise InputError(f"{draft.name} has no layers to choose from; leave {option('layer')} out")
+    if options.sheet and parts != "sheet":
+        raise InputError(f"{option('sheet')} is only for workbook files; leave it out")
+    for name, kinds in _KINDS_THAT_TAKE.items():
+        if getattr(options, name) and draft.kind not in kinds:
+            raise InputError(
+                f"{option(name)} is only for {' and '.join(kinds[:2])} files; leave it out"
+            )
+
+
+def _with_links_settled(draft: Draft, options: Reading) -> Draft:
+    """Which rows are links: closed ones may go, and opposite arcs may become one."""
+    roles = {**draft.roles, **roles_among(draft.columns, options.chosen)}
+    if options.columns and not options.chosen and "reliability" in draft.columns:
+        roles["reliability"] = "reliability"
+    for role in options.chosen.keys() & {"status", "closed"}:
+        draft.named(options.chosen[role])  # says which columns there are
+    draft = with_closed_settled(replace(draft, roles=roles), options.drop_closed)
+    if not options.directed:
+        return draft
+    if draft.paired is None or draft.direction is None:
+        return with_arcs_merged(draft, same_street(draft))
+    lone = ~draft.paired & (draft.direction == 0)
+    return replace(draft, direction=np.where(lone, 1, draft.direction))
+
+
+def _with_nodes(draft: Draft, nodes: Features | NodeTable | None, options: Reading) -> Draft:
+    if options.nodes:
+        nodes = read_nodes(options.nodes, options, draft.notes, draft.cell_count())
+    if isinstance(nodes, NodeTable):
+        nodes = as_points(draft, nodes, options.chosen) or nodes
+    if isinstance(nodes, NodeTable):  # TNTP's list the zones too, which were dropped
+        return with_node_table(draft, nodes, options.chosen, extend=draft.kind != "TNTP")
+    return draft if nodes is None else with_points(draft, nodes, options)
+
+
+def _with_scenario(draft: Draft, options: Reading) -> tuple[Draft, Scenario]:
+    scenario = Scenario()
+    if options.scenario:
+        path, held = Path(options.scenario), draft.cell_count()
+        table = read_side_table(path, "links", options.encoding, draft.notes, held)
+        draft, scenario = with_scenario(draft, table, options.chosen)
+    wanted = (options.chosen.keys() & headers.LINK_ROLES[2:]).difference(scenario.roles)
+    roles = {**draft.roles, **{role: draft.named(options.chosen[role]).header for role in wanted}}
+    if scenario.default_failure:
+        roles |= {"failure": None, "reliability": None}
+    return replace(draft, roles=roles), scenario
+
+
+def _outranked(stored: Settings, options: Reading) -> Settings:
+    """The user's options outrank the files' settings."""
+    return replace(
+        stored,
+        one_way=options.one_way or stored.one_way,
+        inbound=options.inbound or stored.inbound,
+        vertex_failure=stored.vertex_failure
+        if options.vertex_failure is None
+        else options.vertex_failure,
+        valves=stored.valves if options.valves is None else options.valves,
+    )
+
+
+def _note_opposite_rows(draft: Draft, direction: Ints | None) -> None:
+    """A table that lists streets in both directions would count each as two links."""
+    if paired := np.count_nonzero(has_opposite(draft.links.ends)):
+        links = "parallel links" if direction is None else "separate links"
+        draft.notes.append(
+            f"rows in opposite directions ({paired:,}) count as {links}; if each pair is one "
+            f"street, pass {option('directed', True)}"
+        )
+
+
+def _network(
+    draft: Draft,
+    options: Reading,
+    settings: Settings,
+    failure: PerLink | None,
+    direction: Ints | None,
+) -> Network:
+    """Columns without a role become the network's attributes."""
     ids, length, capacity = (draft.column(role) for role in ("id", "length", "capacity"))
     used = {column.header for column in (ids, length, capacity) if column} | {"failure"}
-    used -= draft.retained
+    used.difference_update(draft.retained)
     stated = (length and headers.length_unit(length.header)) or draft.length_unit
-    if unit and stated and unit != stated:
-        raise InputError(f"{draft.name} gives its lengths in {stated}; leave --length-unit out")
+    if options.length_unit and stated and options.length_unit != stated:
+        raise InputError(
+            f"{draft.name} gives its lengths in {stated}; leave {option('length_unit')} out"
+        )
     if ids:
         refuse_formulas(ids)
     known = draft.all_vertices()
-    _warn_of_lookalikes(known, draft)
+    if not draft.objects:
+        _warn_of_lookalikes(known, draft)
     vertices = list(known) if draft.vertices else natural_order(list(known))
     described = draft.vertex_columns(vertices)
-    network = Network(
+    sources: Any = options.sources
+    if isinstance(sources, str) or not (sources is None or isinstance(sources, Iterable)):
+        sources = [sources]
+    return Network(
         NumberedLinks(positions(draft.links.names, vertices)[draft.links.ends]),
         vertices=vertices,
         sources=_sources(draft, known, vertices, described, sources),
         failure=failure,
         link_ids=ids.cells if ids else None,
         length=length.known_numbers(draft.notes) if length else None,
-        length_unit=unit or stated,
+        length_unit=options.length_unit or stated,
         capacity=_capacities(capacity, draft.notes) if capacity else None,
         attributes={h: _as_read(column) for h, column in draft.columns.items() if h not in used},
         vertex_attributes={h: _as_read(c) for h, c in described.items()},
         one_way=direction,
-        inbound=model.inbound,
-        vertex_failure=vertex_failure(draft, model.vertex_failure, described),
+        inbound=settings.inbound,
+        vertex_failure=vertex_failure(draft, settings.vertex_failure, described),
         geometry=draft.geometry,
         coordinates=draft.coordinates.at(vertices) if draft.coordinates else None,
         demand=draft.demand,
@@ -87,10 +218,6 @@ def assemble(
         status=draft.status,
         notes=draft.notes,
     )
-    if network.sources and (rows := np.flatnonzero(~supplied(network)).tolist()):
-        names = listed([vertices[row] for row in rows])
-        return network.with_notes(f"cut off from every source before anything fails: {names}")
-    return network
 
 
 def _sources(
@@ -106,12 +233,12 @@ def _sources(
         by_kind = name not in known and name.lower() in _SOURCE_KINDS
         sources += _of_kind(draft, name.lower(), vertices, described) if by_kind else [name]
     if given is None:
-        draft.notes += draft.source_notes
+        draft.notes.extend(draft.source_notes)
     chosen = set(sources)
     if inflows := [vertex for vertex in draft.inflows if vertex not in chosen]:
         draft.notes.append(
             f"a negative demand is water coming in, but counts as 0 at {listed(inflows)}; name "
-            "them in --sources if they supply"
+            f"them in {option('sources')} if they supply"
         )
     return sources
 
@@ -132,20 +259,22 @@ def _of_kind(
 
 
 def _source(draft: Draft, known: dict[str, None], given: object) -> str:
-    name = clean(as_cell(given))
+    name = draft.text_of(given)
     if name in known:
         return name
-    if point := point_in(name):
-        return vertex_at(draft, *point, name)
+    if point := point_in(name, "source"):
+        vertex, note = draft.map.vertex_at(*point, name)
+        draft.notes.append(note)
+        return vertex
     whole = re.sub(r"(?<=\d)\.0+$", "", name)
     return draft.aliases.get(name, whole if whole in known else name)
 
 
 def _capacities(column: Column, notes: list[str]) -> Floats:
     values = column.known_numbers(notes)
-    if column.twin is None or not (rows := list(column.opposite)):
+    if column.second_arc is None or not (rows := list(column.opposite)):
         return values
-    others = column.twin.selected(np.array(rows)).known_numbers(notes)
+    others = column.second_arc.selected(np.array(rows)).known_numbers(notes)
     values[rows] = np.minimum(values[rows], others)
     notes.append(f"links whose capacity differs by direction ({len(rows):,}) take the smaller")
     return values
@@ -176,78 +305,3 @@ def _warn_of_lookalikes(known: dict[str, None], draft: Draft) -> None:
     worded = list(islice(filterfalse(str.isdecimal, known), 2))
     if not draft.vertices and len(worded) == 1 < len(known) - 2 and re.search(r"\d", worded[0]):
         draft.notes.append(f"{worded[0]!r} is the only id that is not a whole number; check it")
-
-
-def finish(draft: Draft, kind: str, options: Reading) -> Network:
-    """Apply the options to a draft of this kind of file."""
-    for option, kinds in _FORMAT_OPTIONS.items():
-        if getattr(options, option) and kind not in kinds:
-            raise InputError(
-                f"--{option} is only for {' and '.join(kinds[:2])} files; leave it out"
-            )
-    _settle_links(draft, options)
-    if options.nodes and kind != "TNTP":
-        apply_node_table(
-            draft, _beside(draft, options.nodes, "nodes", options), options.chosen, extend=True
-        )
-    listed = _take_scenario(draft, options)
-    model = _model(draft.model, options)
-    direction = one_way_links(draft, model.one_way)
-    if model.inbound and not model.one_way:
-        draft.notes.append("--inbound changes nothing without --one-way")
-    if kind in _TABLES and not options.directed and draft.direction is None:
-        _note_opposite_rows(draft, direction)
-    probabilities = link_failure(draft, options.failure, options.draw_seed, listed)
-    sources = [options.sources] if isinstance(options.sources, str | Real) else options.sources
-    network = assemble(draft, sources, probabilities, options.length_unit, direction, model)
-    if model.valves is None:
-        return network
-    return with_valves(network, model.valves, options.encoding, draft.dropped)
-
-
-def _settle_links(draft: Draft, options: Reading) -> None:
-    """Which rows are links: closed ones may go, and opposite arcs may become one."""
-    draft.take_roles(options.chosen)
-    if options.columns and not options.chosen and "reliability" in draft.columns:
-        draft.roles["reliability"] = "reliability"
-    for role in options.chosen.keys() & {"status", "closed"}:
-        draft.named(options.chosen[role])  # says which columns there are
-    settle_closed(draft, options.drop_closed)
-    if options.directed and draft.paired is None:
-        merge_opposite_arcs(draft, range(len(draft.links)), same_street(draft), directed=True)
-    elif options.directed and draft.direction is not None and draft.paired is not None:
-        draft.direction[~draft.paired & (draft.direction == 0)] = 1
-
-
-def _take_scenario(draft: Draft, options: Reading) -> Floats | None:
-    listed = None
-    if options.scenario:
-        table = _beside(draft, options.scenario, "links", options)
-        listed = apply_scenario(draft, table, options.chosen)
-    for role in (options.chosen.keys() & headers.LINK_ROLES[2:]) - draft.claimed:
-        draft.roles[role] = draft.named(options.chosen[role]).header
-    return listed
-
-
-def _beside(draft: Draft, path: PathLike, kind: str, options: Reading) -> Table:
-    return read_side_table(Path(path), kind, options.encoding, draft.notes, draft.cell_count())
-
-
-def _model(stored: Model, options: Reading) -> Model:
-    """The user's options outrank the files' settings."""
-    return Model(
-        options.one_way or stored.one_way,
-        options.inbound or stored.inbound,
-        stored.vertex_failure if options.vertex_failure is None else options.vertex_failure,
-        stored.valves if options.valves is None else options.valves,
-    )
-
-
-def _note_opposite_rows(draft: Draft, direction: Ints | None) -> None:
-    """A table that lists streets in both directions would count each as two links."""
-    if paired := np.count_nonzero(has_opposite(draft.links.ends)):
-        links = "parallel links" if direction is None else "separate links"
-        draft.notes.append(
-            f"rows in opposite directions ({paired:,}) count as {links}; if each pair is one "
-            "street, pass --directed"
-        )

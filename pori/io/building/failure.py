@@ -8,14 +8,15 @@ import numpy as np
 
 from pori.io.drafts.draft import Draft
 from pori.io.text import headers
-from pori.io.text.cells import Column, as_cell
-from pori.io.text.files import clean
+from pori.io.text.cells import Column
 from pori.io.text.numerals import is_percentage, looks_numeric, number
+from pori.io.text.roles import Roles, role_column
 from pori_shared.arrays import Floats
 from pori_shared.checks import float_column, whole_number
+from pori_shared.columns import in_link_order
 from pori_shared.errors import InputError
 from pori_shared.network import PerLink, PerVertex
-from pori_shared.words import counted
+from pori_shared.words import counted, option
 
 
 def probability(text: str) -> float:
@@ -32,28 +33,27 @@ def probability(text: str) -> float:
     return value
 
 
-def failure_column(draft: Draft) -> Column | None:
+def failure_column(
+    columns: Mapping[str, Column], roles: Roles, name: str, notes: list[str]
+) -> Column | None:
     """The column that gives the probabilities, if any does."""
-    if "reliability" in draft.roles:
-        return draft.columns[draft.roles["reliability"]]
-    column = draft.column("failure")
-    if column is None and (other := draft.column("reliability")):
-        draft.notes.append(
+    if header := roles.get("reliability"):
+        return columns[header]
+    column = role_column(columns, roles, "failure", name)
+    if column is None and (other := role_column(columns, roles, "reliability", name)):
+        notes.append(
             f"column {other.header!r} is not a failure probability; to use 1 minus it, pass "
-            f"--columns 'reliability={other.header}'"
+            + option("columns", {"reliability": other.header})
         )
-    if (
-        column
-        and "failure" not in draft.roles
-        and re.fullmatch(headers.CHANCE, headers.plain(column.header))
-    ):
-        draft.notes.append(f"column {column.header!r} was read as the probability of failure")
+    is_vague = column and re.fullmatch(headers.CHANCE, headers.plain(column.header))
+    if column and is_vague and "failure" not in roles:
+        notes.append(f"column {column.header!r} was read as the probability of failure")
     return column
 
 
-def probabilities_of(draft: Draft, column: Column) -> Floats:
+def probabilities_of(column: Column, roles: Roles) -> Floats:
     values = column.probabilities()
-    return 1 - values if column.header == draft.roles.get("reliability") else values
+    return 1 - values if column.header == roles.get("reliability") else values
 
 
 def link_failure(
@@ -72,36 +72,43 @@ def link_failure(
     rest = np.flatnonzero(np.isnan(listed))
     if not len(rest):
         if failure is not None:
-            raise InputError("the scenario gives every link's probability; leave --failure out")
+            raise InputError(
+                f"the scenario gives every link's probability; leave {option('failure')} out"
+            )
         return listed
     general = _general(draft, failure, draw_seed)
     if general is None:
         raise InputError(
             f"the scenario has no row for {counted(len(rest), 'link')}, such as "
-            f"{' - '.join(draft.links[rest[0]])}; add them, or give the rest a --failure"
+            f"{' - '.join(draft.links[rest[0]])}; add them, or give the rest a {option('failure')}"
         )
     draft.notes.append(
         f"the scenario sets {len(listed) - len(rest):,} of the {len(listed):,} links"
     )
+    ids = draft.column("id")
+    general = in_link_order(general, ids.cells if ids else None)
     values = float_column(general, len(listed), "failure probability", str)
     return np.where(np.isnan(listed), values, listed)
 
 
 def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None) -> PerLink | None:
-    column = None if failure is not None or draft.ignore_own_failure else failure_column(draft)
-    failure = draft.default_failure if failure is None and column is None else failure
+    column = None
+    if failure is None:
+        column = failure_column(draft.columns, draft.roles, draft.name, draft.notes)
+        failure = None if column else draft.settings.failure
     if draw_seed is not None and not (isinstance(failure, str) and ".." in failure):
-        raise InputError("only a range can be drawn once; give one, as in --failure 0.3..0.5")
+        example = option("failure", "0.3..0.5")
+        raise InputError(f"only a range can be drawn once; give one, as in {example}")
     if column:
-        return probabilities_of(draft, column)
+        return probabilities_of(column, draft.roles)
     if not isinstance(failure, str):
-        return _by_id(draft, failure)
+        return failure
     header = headers.find_named(list(draft.columns), failure)
     if header and (failure == header or not looks_numeric(failure.strip())):
         if headers.has_role(header, "reliability") and not headers.has_role(header, "failure"):
             raise InputError(
                 f"{draft.name}: column {header!r} is a reliability, not a failure probability; "
-                f"pass --columns 'reliability={header}' in place of --failure"
+                f"pass {option('columns', {'reliability': header})} in place of {option('failure')}"
             )
         return draft.columns[header].probabilities()
     if ".." in failure:
@@ -109,15 +116,6 @@ def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None)
     if failure[:1].isalpha() and failure.lower() not in ("nan", "inf"):
         draft.named(failure)  # says which columns there are
     return probability(failure)
-
-
-def _by_id(draft: Draft, given: PerLink | None) -> PerLink | None:
-    """A Series indexed by the links' ids goes by those, even once some links are dropped."""
-    values: Any = given
-    ids = draft.column("id") if hasattr(values, "reindex") else None
-    if ids and values.index.is_unique and set(ids.cells) <= set(values.index):
-        return np.asarray(values.reindex(ids.cells))
-    return given
 
 
 def _from_range(draft: Draft, text: str, draw_seed: int | None) -> PerLink:
@@ -146,13 +144,14 @@ def vertex_failure(
     if given is None:
         for unused in [h for h in columns if headers.has_role(h, "failure")][:1]:
             draft.notes.append(
-                f"the vertices' column {unused!r} is not used; pass --vertex-failure '{unused}'"
+                f"the vertices' column {unused!r} is not used; pass "
+                + option("vertex_failure", unused)
             )
         return None
     if hasattr(given, "items"):  # a pandas Series too
         by_vertex: Any = given
         return {
-            clean(as_cell(vertex)): _one(p) if isinstance(p, str) else p
+            draft.text_of(vertex): _one(p) if isinstance(p, str) else p
             for vertex, p in by_vertex.items()
         }
     if not isinstance(given, str):
@@ -161,10 +160,10 @@ def vertex_failure(
     if header and (given == header or not looks_numeric(given.strip())):
         return _from_column(draft, columns[header])
     if given[:1].isalpha():
-        known = ", ".join(map(repr, columns)) or "none; give them in a --nodes table"
+        known = ", ".join(map(repr, columns)) or f"none; give them in a {option('nodes')} table"
         raise InputError(
-            f"the vertices of {draft.name} have no column {given!r} for --vertex-failure; their "
-            f"columns are: {known}"
+            f"the vertices of {draft.name} have no column {given!r} for "
+            f"{option('vertex_failure')}; their columns are: {known}"
         )
     return _one(given)
 
@@ -184,7 +183,7 @@ def _from_column(draft: Draft, column: Column) -> Floats:
     if headers.has_role(header, "reliability") and not headers.has_role(header, "failure"):
         raise InputError(
             f"{draft.name}: column {header!r} is a reliability, not a failure probability; give "
-            "--vertex-failure a column of 1 minus it"
+            f"{option('vertex_failure')} a column of 1 minus it"
         )
     rows = np.flatnonzero(list(map(bool, column.cells)))
     values = np.zeros(len(column.cells))

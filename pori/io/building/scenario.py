@@ -1,25 +1,72 @@
 """A scenario file: settings, and values for links that go by position, by ends or by a key."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from pori.io.building.failure import failure_column, probabilities_of
-from pori.io.building.passage import directions
-from pori.io.drafts.draft import Draft, positions
-from pori.io.formats.link_table import link_header, read_link_table, take_settings
+from pori.io.drafts.draft import Draft
+from pori.io.formats.link_table import link_header, read_link_table, with_settings
 from pori.io.text import headers
-from pori.io.text.cells import Column, identifiers
+from pori.io.text.cells import Column, identifiers, positions
+from pori.io.text.directions import directions
 from pori.io.text.numerals import looks_numeric
+from pori.io.text.roles import role_column, roles_among
 from pori.io.text.table import Table
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
-from pori_shared.words import listed
+from pori_shared.words import listed, option
+
+_OWN_ROLES = {"failure", "reliability", "oneway"}
 
 
-class Match(NamedTuple):
-    columns: dict[str, Column]
+class Scenario(NamedTuple):
+    """What a scenario says of each link, with NaN where it has no row."""
+
+    failure: Floats | None = None
+    direction: Floats | None = None
+    default_failure: bool = False
+    """Whether its line `failure:` outranks the network's own probabilities."""
+    roles: Collection[str] = ()
+    """The roles that the user named and its columns have filled."""
+
+
+def with_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> tuple[Draft, Scenario]:
+    """Take the table's settings, and add its other columns to the links."""
+    draft, name = with_settings(draft, table), table.name
+    if not table.rows:
+        if not table.settings:
+            raise InputError(f"{name} is empty: it needs sources or probabilities")
+        return draft, Scenario(default_failure="failure" in table.settings)
+    columns, row_of, turned = _match_rows(draft, table, chosen)
+    roles = roles_among(columns, {k: chosen[k] for k in chosen.keys() & _OWN_ROLES})
+    given = direction = None
+    if one_way := role_column(columns, roles, "oneway", name):
+        stated = np.where(list(map(bool, one_way.cells)), directions(one_way), np.nan)
+        direction = np.append(stated, np.nan)[row_of] * np.where(turned, -1, 1)
+    if failure := failure_column(columns, roles, name, draft.notes):
+        given = np.append(probabilities_of(failure, roles), np.nan)[row_of]
+    used = [column.header for column in (one_way, failure) if column]
+    others = {header: column for header, column in columns.items() if header not in used}
+    if others and not failure:
+        draft.notes.append(
+            f"{name} has no column `failure`; what it gives ({listed(list(others))}) counts only "
+            f"where an option such as {option('failure')}, {option('pga')} or {option('cost')} "
+            "names it"
+        )
+
+    def absent(link: int) -> str:
+        return f"{name}, link {' - '.join(draft.links[link])}"
+
+    added = {header: column.selected(row_of, absent) for header, column in others.items()}
+    return draft.with_columns(added), Scenario(
+        given, direction, "failure" in table.settings, roles.keys()
+    )
+
+
+class _Match(NamedTuple):
+    columns: Mapping[str, Column]
     """The table's columns, other than those that name the links."""
     row_of: Ints
     """Each link's row, or -1."""
@@ -35,7 +82,7 @@ class _Keys(NamedTuple):
     of_rows: Ints
 
 
-def match_rows(draft: Draft, table: Table, chosen: Mapping[str, str]) -> Match:
+def _match_rows(draft: Draft, table: Table, chosen: Mapping[str, str]) -> _Match:
     if (table.rows.widths() == 1).all():
         return _by_position(draft, table)
     ends = {role: chosen[role] for role in chosen.keys() & {"u", "v"}}
@@ -62,10 +109,10 @@ def match_rows(draft: Draft, table: Table, chosen: Mapping[str, str]) -> Match:
     namesake = None if "id" in draft.roles else headers.find_named(list(draft.columns), key.header)
     [ids] = identifiers(key)
     keys = _id_keys(draft.columns[namesake] if namesake else draft.column("id"), ids)
-    return Match(columns, _assign(draft, keys, columns, key.where, lambda row: [ids[row]]))
+    return _Match(columns, _assign(draft, keys, columns, key.where, lambda row: [ids[row]]))
 
 
-def _by_position(draft: Draft, table: Table) -> Match:
+def _by_position(draft: Draft, table: Table) -> _Match:
     start = int(not looks_numeric(table.rows[0][0]))
     columns = table.columns(table.rows[0] if start else ["failure"], start)
     if len(table.rows) - start != len(draft.links):
@@ -73,10 +120,10 @@ def _by_position(draft: Draft, table: Table) -> Match:
             f"{table.name} has {len(table.rows) - start} values for {len(draft.links)} links; "
             "give one for each, or name the links as in `u,v,failure`"
         )
-    return Match(columns, np.arange(len(draft.links)))
+    return _Match(columns, np.arange(len(draft.links)))
 
 
-def _by_ends(draft: Draft, table: Table, chosen: Mapping[str, str] | None) -> Match:
+def _by_ends(draft: Draft, table: Table, chosen: Mapping[str, str] | None) -> _Match:
     other = read_link_table(table, table.name, chosen, [], of_network=False)
     if not other.columns:
         raise InputError(f"{table.name} names links but gives nothing for them; add `failure`")
@@ -86,7 +133,7 @@ def _by_ends(draft: Draft, table: Table, chosen: Mapping[str, str] | None) -> Ma
     pairs = np.unique(both.min(axis=1) << 32 | both.max(axis=1), return_inverse=True)[1]
     keys = _Keys(np.arange(count), pairs[:count], pairs[count:])
     if ids := other.column("id"):
-        del other.columns[ids.header]
+        other = other.without_columns(ids.header)
         keys = _refined(keys, _id_keys(draft.column("id"), ids.cells))
         keys.of_rows[[row for row, name in enumerate(ids.cells) if name in draft.dropped]] = -1
 
@@ -94,7 +141,7 @@ def _by_ends(draft: Draft, table: Table, chosen: Mapping[str, str] | None) -> Ma
         return [" - ".join(sorted(other.links[row])), *([ids.cells[row]] if ids else [])]
 
     row_of = _assign(draft, keys, other.columns, where, names)
-    return Match(other.columns, row_of, ends[row_of, 0] != draft.links.ends[:, 0])
+    return _Match(other.columns, row_of, ends[row_of, 0] != draft.links.ends[:, 0])
 
 
 def _id_keys(column: Column | None, wanted: list[str]) -> _Keys:
@@ -155,35 +202,3 @@ def _spans(ordered: Ints, keys: Ints) -> tuple[Ints, Ints]:
     """Where each key first stands among the ordered ones, and how many times."""
     first = np.searchsorted(ordered, keys)
     return first, np.searchsorted(ordered, keys, side="right") - first
-
-
-def apply_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> Floats | None:
-    """Add the table's columns to the links. Returns any probabilities, NaN where it has no row."""
-    take_settings(table, draft)
-    if "failure" in table.settings:  # it outranks the network's own probabilities
-        draft.ignore_own_failure = True
-    if not table.rows:
-        if not table.settings:
-            raise InputError(f"{table.name} is empty: it needs sources or probabilities")
-        return None
-    columns, row_of, turned = match_rows(draft, table, chosen)
-    name, own, given = table.name, Draft(table.name, draft.notes), None
-    own.columns = columns
-    own.take_roles({k: chosen[k] for k in chosen.keys() & {"failure", "reliability", "oneway"}})
-    draft.claimed |= own.roles.keys()
-    if one_way := own.column("oneway"):
-        stated = np.where(list(map(bool, one_way.cells)), directions(one_way), np.nan)
-        draft.scenario_direction = np.append(stated, np.nan)[row_of] * np.where(turned, -1, 1)
-    if failure := failure_column(own):
-        given = np.append(probabilities_of(own, failure), np.nan)[row_of]
-    others = {h: column for h, column in columns.items() if column not in (one_way, failure)}
-    if others and not failure:
-        draft.notes.append(
-            f"{name} has no column `failure`; what it gives ({listed(list(others))}) counts only "
-            "where an option such as --failure, --pga or --cost names it"
-        )
-    for header, column in others.items():
-        draft.columns[header] = column.selected(
-            row_of, lambda link: f"{name}, link {' - '.join(draft.links[link])}"
-        )
-    return given

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pori.io.building.side_tables import read_side_table
+from pori.io.formats.side_tables import read_side_table
 from pori.io.text import headers
 from pori.io.text.cells import Column, as_cell, identifiers
 from pori.io.text.links import LinkIndex, LinkName
@@ -39,7 +39,7 @@ def with_valves(
     index, by_text = LinkIndex(network), {as_cell(v): v for v in network.vertices}
     valves = []
     for where, link, node in listing:
-        vertex = by_text.get(as_cell(node), node)
+        vertex = node if node in network else by_text.get(as_cell(node), node)
         try:
             valves.append((index.find_at(link, vertex), vertex))
         except InputError as fault:

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -38,27 +39,28 @@ def same_street(draft: Draft) -> Alike:
     return alike
 
 
-def merge_opposite_arcs(
-    draft: Draft, arcs: Sequence[int] | Ints, alike: Alike, directed: bool
-) -> None:
-    """Keep the first arc of each pair. `directed` says that an arc left over is one-way."""
-    count = len(draft.links)
-    rows = np.arange(count) if len(arcs) == count else np.asarray(arcs, dtype=np.int64)
+def with_arcs_merged(
+    draft: Draft, alike: Alike, arcs: Sequence[int] | None = None, directed: bool = True
+) -> Draft:
+    """Keep the first arc of each pair. `directed` says that an arc left over is one-way.
+
+    Every link is an arc, unless `arcs` lists them.
+    """
+    every = np.arange(len(draft.links))
+    rows = every if arcs is None else np.asarray(arcs, dtype=np.int64)
     first, second = _opposite_pairs(draft.links.ends, rows, alike)
-    direction = np.zeros(count, dtype=np.int64) if draft.direction is None else draft.direction
+    direction = np.zeros_like(every) if draft.direction is None else draft.direction.copy()
     if directed:
         direction[rows] = 1
     direction[first] *= direction[first] == -direction[second]  # unless both run the same way
-    draft.direction = direction
     if not len(first):
-        return
-    twin = np.arange(count)
-    twin[first] = second
-    for column in draft.columns.values():
-        column.twin = column.selected(twin)
-    draft.paired = twin != np.arange(count)
-    draft.keep_links(np.delete(np.arange(count), second))
+        return replace(draft, direction=direction)
+    other = every.copy()
+    other[first] = second
+    columns = {h: replace(c, second_arc=c.selected(other)) for h, c in draft.columns.items()}
     draft.notes.append(f"pairs of opposite arcs ({len(first):,}) became one link each")
+    merged = replace(draft, direction=direction, columns=columns, paired=other != every)
+    return merged.with_only(np.delete(every, second))
 
 
 def _opposite_pairs(ends: Ints, arcs: Ints, alike: Alike) -> tuple[Ints, Ints]:

@@ -2,30 +2,37 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
-from pori.io.drafts.draft import Draft, Links, Places, positions
+from pori.io.drafts.draft import Draft, Links, natural_order
 from pori.io.drafts.options import Reading
-from pori.io.drafts.vertices import find_node_columns, other_node_columns, take_node_columns
+from pori.io.drafts.vertices import (
+    NodeTable,
+    find_node_columns,
+    other_node_columns,
+    with_node_roles,
+    with_unlinked,
+)
 from pori.io.geo.features import Features, distinct
-from pori.io.geo.nearest import distance_in_words, far_outside, nearest_places
+from pori.io.geo.nearest import Places, distance_in_words
 from pori.io.geo.systems import LON_LAT, in_degrees, in_space, is_on_earth, reprojected
 from pori.io.text import headers
-from pori.io.text.cells import Column, identifiers
+from pori.io.text.cells import Column, identifiers, positions
 from pori.io.text.files import clean
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
-from pori_shared.words import counted, listed
+from pori_shared.words import counted
 
 _SAME_PLACE = 1e-3  # metres or map units; a change of system moves a point by less
 
 
-def take_points(draft: Draft, features: Features, options: Reading, may_rename: bool) -> bool:
-    """Each point stands for its nearest vertex. Returns whether the points renamed the vertices.
+def with_nearest_points(draft: Draft, features: Features, options: Reading) -> Draft:
+    """Each point stands for its nearest vertex.
 
-    With `may_rename`, a point on a vertex gives it its id. Any other id becomes an alias.
+    If the vertices are only numbered, a point on one gives it its id. Any other id is an alias.
     """
     columns, found = _fields(features, options)
     labels = [
@@ -35,30 +42,30 @@ def take_points(draft: Draft, features: Features, options: Reading, may_rename: 
     ]
     ids = list(map(clean, found["vertex"].cells)) if labels else []
     points = _in_system_of(draft, features)
-    rows, distances = nearest_places(draft, points)
-    if labels and may_rename:
+    rows, distances = draft.map.nearest(points)
+    if labels and draft.is_numbered:
         close = distances <= max(options.snap, _SAME_PLACE * is_on_earth(draft.crs))
-        _rename(draft, rows[close], [ids[k] for k in np.flatnonzero(close)], Counter(ids), labels)
+        on_vertices = [ids[k] for k in np.flatnonzero(close)]
+        draft = _renamed(draft, rows[close], on_vertices, Counter(ids), labels)
     elif labels:
         rows = _by_id_where_tied(draft, ids, points, rows, distances)
     vertices = [draft.coordinates.names[row] for row in rows.tolist()]
-    _describe(draft, vertices, columns, found, np.argsort(distances, kind="stable"))
-    draft.aliases |= {x: v for cells in labels for x, v in zip(cells, vertices, strict=True) if x}
+    draft = _described(draft, vertices, columns, found, np.argsort(distances, kind="stable"))
     if distances.max() > _SAME_PLACE:
-        furthest = distance_in_words(draft, distances.max())
+        furthest = distance_in_words(distances.max(), draft.crs)
         draft.notes.append(f"points stand for their nearest vertices, up to {furthest} away")
-    return bool(labels) and may_rename
+    aliases = {x: v for cells in labels for x, v in zip(cells, vertices, strict=True) if x}
+    return replace(draft, aliases={**draft.aliases, **aliases})
 
 
-def apply_points(draft: Draft, features: Features, options: Reading) -> None:
+def with_points(draft: Draft, features: Features, options: Reading) -> Draft:
     """Points for a network that is joined already: by id if they list it, and else by place."""
     columns, found = _fields(features, options)
     ids = list(map(clean, found["vertex"].cells)) if "vertex" in found else []
     known = draft.all_vertices()
     matched = len(known.keys() & set(ids))
     if draft.coordinates and (2 * matched <= len(known) or draft.geometry is not None):
-        take_points(draft, features, options, may_rename=draft.is_numbered)
-        return
+        return with_nearest_points(draft, features, options)
     if not matched:
         raise InputError(
             f"{features.name} names no vertex of {draft.name}, whose ids look like "
@@ -68,23 +75,21 @@ def apply_points(draft: Draft, features: Features, options: Reading) -> None:
         if uses > 1 or "" in ids:
             fault = "a point has no id" if "" in ids else f"vertex {vertex!r} is listed twice"
             raise InputError(f"{features.name}: {fault}; give each point an id of its own")
-    if new := [vertex for vertex in ids if vertex not in known]:
-        draft.notes.append(f"{features.name} adds vertices that have no link: {listed(new)}")
-        draft.vertices = [*known, *new]
+    draft = with_unlinked(draft, ids, features.name)
     if draft.crs is None and features.crs:  # the old places are in some other system
-        draft.crs, draft.coordinates = features.crs, Places(ids, features.points)
+        draft = replace(draft, crs=features.crs, coordinates=Places(ids, features.points))
     else:
-        draft.coordinates |= Places(ids, reprojected(features.points, features.crs, draft.crs))
-    _describe(draft, ids, columns, found, np.arange(len(ids)))
+        places = Places(ids, reprojected(features.points, features.crs, draft.crs))
+        draft = replace(draft, coordinates=draft.coordinates | places)
+    return _described(draft, ids, columns, found, np.arange(len(ids)))
 
 
-def as_points(
-    draft: Draft, columns: Mapping[str, Column], name: str, chosen: Mapping[str, str]
-) -> Features | None:
+def as_points(draft: Draft, table: NodeTable, chosen: Mapping[str, str]) -> Features | None:
     """A node table's rows as points, if it gives x and y and its ids are not the network's.
 
     The numbers of a layer's junctions are made up here, so ids that equal them prove nothing.
     """
+    name, columns = table.name, table.columns
     found, known = find_node_columns(columns, chosen, name), draft.all_vertices()
     if not (draft.coordinates and "x" in found and "y" in found):
         return None
@@ -95,7 +100,7 @@ def as_points(
     degrees = headers.plain(found["x"].header).startswith("l") and in_degrees(xy, LON_LAT)
     crs, rows = LON_LAT if degrees else None, np.arange(len(xy))
     if ids and known.keys() >= set(ids):
-        nearest, _ = nearest_places(draft, reprojected(xy, crs, draft.crs))
+        nearest, _ = draft.map.nearest(reprojected(xy, crs, draft.crs))
         if [draft.coordinates.names[row] for row in nearest] == ids:  # as in an earlier result
             return None
     return Features(name, crs, columns, Lines.of([]), rows[:0], xy, rows)
@@ -117,14 +122,14 @@ def _fields(features: Features, options: Reading) -> tuple[dict[str, Column], di
 def _in_system_of(draft: Draft, features: Features) -> Floats:
     points, crs = features.points, features.crs
     unnamed = crs is None and is_on_earth(draft.crs) and in_degrees(points, LON_LAT)
-    if unnamed and far_outside(draft, points).any():
+    if unnamed and draft.map.far_outside(points).any():
         crs = LON_LAT
     return reprojected(points, crs, draft.crs)
 
 
-def _rename(
+def _renamed(
     draft: Draft, rows: Ints, ids: list[str], uses: Counter[str], labels: list[list[str]]
-) -> None:
+) -> Draft:
     """The other vertices keep their numbers, behind a `v` if a point is called by one of those."""
     names = draft.links.names
     prefix = "" if {label for cells in labels for label in cells}.isdisjoint(names) else "v"
@@ -135,8 +140,13 @@ def _rename(
     if len(set(names)) < len(names):
         twice = Counter(names).most_common(1)[0][0]
         raise InputError(f"{draft.name}: a point is called {twice!r}, as a vertex is; rename it")
-    draft.links, draft.vertices = Links(names, draft.links.ends), []
-    draft.coordinates = Places(names, draft.coordinates.xy)
+    return replace(
+        draft,
+        links=Links(names, draft.links.ends),
+        vertices=natural_order(names),
+        coordinates=Places(names, draft.coordinates.xy),
+        is_numbered=False,
+    )
 
 
 def _by_id_where_tied(
@@ -149,20 +159,21 @@ def _by_id_where_tied(
     return np.where(tied, named, rows)
 
 
-def _describe(
+def _described(
     draft: Draft,
     vertices: list[str],
     columns: Mapping[str, Column],
     found: dict[str, Column],
     nearest_first: Ints,
-) -> None:
+) -> Draft:
     """Where several points fall to one vertex, demand adds up and the nearest gives the rest."""
     others = other_node_columns(columns, found)
     if demand := found.pop("demand", None):
-        read, draft.demand = demand.reader(), dict.fromkeys(vertices, 0.0)
+        read, total = demand.reader(), dict.fromkeys(vertices, 0.0)
         for row, vertex in enumerate(vertices):
-            draft.demand[vertex] += read(row) if demand.cells[row] else 0.0
-    take_node_columns(draft, vertices, found)
+            total[vertex] += read(row) if demand.cells[row] else 0.0
+        draft = replace(draft, demand=total)
+    draft = with_node_roles(draft, vertices, found)
     rows = nearest_first[distinct(np.array(vertices)[nearest_first])[0]]
     if (key := found.get("vertex")) and key.cells != vertices:
         others[key.header] = key
@@ -175,4 +186,4 @@ def _describe(
     described = {header: column.selected(rows) for header, column in others.items()}
     if demand and draft.demand and demand.header in described:  # a population adds up too
         described[demand.header].values = np.array([draft.demand[name] for name in names])
-    draft.add_vertex_columns(names, described)
+    return draft.with_vertex_columns(names, described)

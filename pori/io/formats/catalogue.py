@@ -1,38 +1,28 @@
-"""Reading a network from any supported file, which its content identifies."""
+"""The table of formats. A file's content says which reader it gets, whatever it is called."""
 
 import re
-from dataclasses import replace
-from pathlib import Path
+from collections.abc import Callable
+from typing import NamedTuple
 
-import numpy as np
-
-from pori.io.building.builder import finish
-from pori.io.building.nodes import placed_rows, read_points
-from pori.io.building.side_tables import read_side_table
 from pori.io.drafts.draft import Draft
-from pori.io.drafts.options import Reading
-from pori.io.drafts.points import apply_points
-from pori.io.drafts.vertices import apply_node_table
+from pori.io.drafts.vertices import with_node_table
 from pori.io.formats import datasets, epanet, gml, node_link, numbered, osm, pajek, wkt
-from pori.io.formats.datasets import refuse_url
 from pori.io.formats.geojson import geojson_features
-from pori.io.formats.graph import Graph, read_graph
+from pori.io.formats.graph import ListedGraph, read_graph
 from pori.io.formats.graphml import read_graphml
+from pori.io.formats.input_file import InputFile
 from pori.io.formats.instances import is_instance_text, parse_instances
 from pori.io.formats.layers import line_layer
 from pori.io.formats.lines import read_lines
 from pori.io.formats.link_table import read_link_table
 from pori.io.formats.sheets import read_sheets
+from pori.io.formats.side_tables import node_table, read_side_table
 from pori.io.geo.features import Features
-from pori.io.geo.systems import settled_system
-from pori.io.text import headers
 from pori.io.text.delimited import read_delimited
 from pori.io.text.dumps import json_table
-from pori.io.text.files import STANDARD_INPUT, ZIP_MAGIC, decode, name_of, read_bytes, unpacked
-from pori.io.text.markup import is_json, is_xml, parse_json, root_tag
+from pori.io.text.files import ZIP_MAGIC
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
-from pori_shared.network import Network
 from pori_shared.sampling.instances import StoredInstances
 
 _OTHER_GRAPHS = {
@@ -41,180 +31,134 @@ _OTHER_GRAPHS = {
     "a UCINET DL file": r"(?i)\s*dl\b[\s,]*n\s*=",
     "graph6 or sparse6": r">>(graph|sparse|digraph)6<<",
 }
-_Read = tuple[Draft, str]
-"""A draft, and the kind of file that it came from."""
 
 
-def read_file(path: Path, options: Reading) -> Network | StoredInstances:
-    """A network, or the instances in a file that `pori sample` wrote."""
-    check_options(options)
-    refuse_url(path)
-    reader = _Reader(path, options)
-    found = reader.read()
-    return found if isinstance(found, StoredInstances) else reader.finished(*found)
+class Format(NamedTuple):
+    name: str
+    fits: Callable[[InputFile], object]
+    read: Callable[[InputFile], Draft | StoredInstances]
+    parts: str | None = None
+    """The option that chooses among the parts of such a file: "layer" or "sheet"."""
 
 
-def read_bundled(network: Network, options: Reading) -> Network:
-    """Apply the options to a network that came with the package."""
-    check_options(options)
-    return finished(Draft.of(network), "bundled", options)
+def format_of(file: InputFile) -> Format:
+    return next(candidate for candidate in FORMATS if candidate.fits(file))
 
 
-def check_options(options: Reading) -> None:
-    """Refuse what no file could make right."""
-    roles = headers.LINK_ROLES + headers.NODE_ROLES
-    for role in options.chosen.keys() - roles:
-        raise InputError(f"--columns has no role {role!r}; choose from {', '.join(roles)}")
-    if not 0 <= options.snap < float("inf"):
-        raise InputError(f"--snap must be a distance of 0 or more, not {options.snap}")
-    settled_system(None, options.crs, np.zeros((0, 2)), "", [])
+def _layer(file: InputFile) -> Draft:
+    source = file.dataset or datasets.as_utf8(file.text)
+    lines, points = line_layer(source, file.name, file.options, file.notes)
+    return read_lines(lines, points, file.options, file.notes)
 
 
-def finished(draft: Draft, kind: str, options: Reading) -> Network:
-    """`finish`, once `--crs` and a `--nodes` layer of points have placed the vertices."""
-    draft.crs = settled_system(
-        draft.crs, options.crs, draft.coordinates.xy, draft.name, draft.notes
+def _osm(file: InputFile) -> Draft:
+    return osm.read_osm(file.data or file.text, file.name, file.options, file.notes)
+
+
+def _workbook(file: InputFile) -> Draft:
+    return read_sheets(file.data, file.name, file.options, lambda sheet: _table(file, sheet))
+
+
+def _tntp(file: InputFile) -> Draft:
+    draft, options = numbered.read_tntp(file.text, file.name, file.notes), file.options
+    if options.nodes or not (beside := numbered.node_file_beside(file.path)):
+        return draft
+    nodes = node_table(
+        read_side_table(beside, "nodes", options.encoding, file.notes), options.chosen
     )
-    if points := read_points(options, draft.notes) or placed_rows(draft, options):
-        apply_points(draft, points, options)
-        options = replace(options, nodes=None)
-    network = finish(draft, kind, options)
-    if options.crs and network.coordinates is None:
-        raise InputError(f"{draft.name} has no coordinates for --crs; give x and y with --nodes")
-    if options.crs and network.coordinates is not None:  # a node table may have brought them
-        settled_system(None, options.crs, network.coordinates, draft.name, [])
-    return network
+    return with_node_table(draft, nodes, options.chosen, extend=False)
 
 
-def _refuse_other_graphs(text: str, name: str) -> None:
+def _json(file: InputFile) -> Draft:
+    name, options, notes = file.name, file.options, file.notes
+    if node_link.is_node_link(file.document):
+        return read_graph(
+            node_link.node_link_graph(file.document, name), name, options.chosen, notes
+        )
+    if graph := node_link.neighbours_graph(file.document):
+        return read_graph(graph, name, options.chosen, notes)
+    if table := json_table(file.documents, name):
+        return _table(file, table)
+    lines = geojson_features(file.documents, name, notes)
+    return read_lines(lines, None, options, notes, usually_degrees=True)
+
+
+def _text_table(file: InputFile) -> Draft:
+    if lines := wkt.bare_features(file.text, file.name, file.notes):
+        return _drawn(file, lines)
+    return _table(file, read_delimited(file.text, file.name, file.notes))
+
+
+def _table(file: InputFile, table: Table) -> Draft:
+    if lines := wkt.table_features(table, file.options, file.name, file.notes):
+        return _drawn(file, lines)
+    draft = read_link_table(table, file.name, file.options.columns, file.notes)
+    return wkt.with_drawn_links(draft, file.options, datasets.system_beside(file.path))
+
+
+def _drawn(file: InputFile, lines: Features) -> Draft:
+    lines.crs = lines.crs or datasets.system_beside(file.path)
+    return read_lines(lines, None, file.options, file.notes)
+
+
+def _of_text(read: Callable[[str, str, list[str]], Draft]) -> Callable[[InputFile], Draft]:
+    return lambda file: read(file.text, file.name, file.notes)
+
+
+def _labelled(parse: Callable[[str, str], ListedGraph]) -> Callable[[InputFile], Draft]:
+    return lambda file: read_graph(
+        parse(file.text, file.name), file.name, file.options.chosen, file.notes, by_label=True
+    )
+
+
+def _graphml(file: InputFile) -> Draft:
+    return read_graphml(file.text, file.name, file.options.chosen, file.notes)
+
+
+def _is_gis_xml(file: InputFile) -> bool:
+    return file.xml_root not in (None, "graphml") and datasets.is_gis_xml(
+        file.text, file.xml_root or ""
+    )
+
+
+def _is_instances(file: InputFile) -> bool:
+    return not file.options.columns and is_instance_text(file.text)
+
+
+def _other_graph(file: InputFile) -> str | None:
     """Their lines could pass for a table's."""
-    kinds = [kind for kind, start in _OTHER_GRAPHS.items() if re.match(start, text)]
-    if name.lower().endswith(".lgl") and text.startswith("# "):
-        kinds.append("an LGL graph")
-    if kinds:
-        raise InputError(f"{name} is {kinds[0]}; convert it to GML or GraphML")
+    if file.name.lower().endswith(".lgl") and file.text.startswith("# "):
+        return "an LGL graph"
+    return next((kind for kind, start in _OTHER_GRAPHS.items() if re.match(start, file.text)), None)
 
 
-class _Reader:
-    """Tries the formats in turn, from those with the clearest signature to plain tables."""
+def _refuse_other_graph(file: InputFile) -> Draft:
+    raise InputError(f"{file.name} is {_other_graph(file)}; convert it to GML or GraphML")
 
-    def __init__(self, path: Path, options: Reading) -> None:
-        self.path, self.name, self.options, self.notes = path, name_of(path), options, list[str]()
-        self.has_layers = False
 
-    def read(self) -> _Read | StoredInstances:
-        if self.path != STANDARD_INPUT and (dataset := datasets.dataset_at(self.path)):
-            return self._layer(dataset)
-        data = read_bytes(self.path)
-        if not datasets.is_dataset(data):  # a zipped shapefile stays zipped
-            data, self.name = unpacked(data, self.name)
-        if datasets.is_dataset(data):
-            return self._layer(data)
-        if osm.is_pbf(data):
-            return osm.read_osm(data, self.name, self.options, self.notes), "OpenStreetMap"
-        if data.startswith(ZIP_MAGIC):
-            return self._workbook(data)
-        text = decode(data, self.name, self.options.encoding, self.notes)
-        del data
-        return self._text(text)
-
-    def finished(self, draft: Draft, kind: str) -> Network:
-        if self.options.layer is not None and not self.has_layers:
-            raise InputError(f"{self.name} has no layers to choose from; leave --layer out")
-        return finished(draft, kind, self.options)
-
-    def _text(self, text: str) -> _Read | StoredInstances:
-        name, options, notes = self.name, self.options, self.notes
-        if epanet.SIGNATURE.search(text):
-            return epanet.read_epanet(text, name, notes), "EPANET"
-        if numbered.TNTP.search(text, 0, 10_000):
-            return self._tntp(text)
-        if is_xml(text):
-            return self._xml(text)
-        if is_json(text):
-            return self._json(text)
-        _refuse_other_graphs(text, name)
-        if numbered.MATRIX_MARKET.match(text):
-            return numbered.read_matrix_market(text, name, notes), "graph"
-        if numbered.DIMACS.match(text):
-            return numbered.read_dimacs(text, name, notes), "graph"
-        if gml.SIGNATURE.match(text):
-            return self._labelled(gml.gml_graph(text, name))
-        if pajek.SIGNATURE.match(text):
-            return self._labelled(pajek.pajek_graph(text, name))
-        if not options.columns and is_instance_text(text):
-            return parse_instances(text, name)
-        if pajek.is_tgf(text, name):
-            return self._labelled(pajek.tgf_graph(text, name))
-        if features := wkt.bare_features(text, name, notes):
-            features.crs = features.crs or datasets.system_beside(self.path)
-            return self._lines(features)
-        return self._table(read_delimited(text, name, notes))
-
-    def _xml(self, text: str) -> _Read:
-        name, root = self.name, root_tag(text)
-        if root == "osm":
-            return osm.read_osm(text, name, self.options, self.notes), "OpenStreetMap"
-        if root == "gexf":
-            return self._labelled(gml.gexf_graph(text, name))
-        if root != "graphml" and datasets.is_gis_xml(text, root):
-            return self._layer(datasets.as_utf8(text))
-        return read_graphml(text, name, self.options.chosen, self.notes), "graph"
-
-    def _json(self, text: str) -> _Read:
-        name, notes = self.name, self.notes
-        documents = parse_json(text, name)
-        if len(documents) == 1 and node_link.is_node_link(documents[0]):
-            graph = node_link.node_link_graph(documents[0], name)
-            return read_graph(graph, name, self.options.chosen, notes), "graph"
-        if len(documents) == 1 and datasets.is_gis_json(documents[0]):
-            return self._layer(datasets.as_utf8(text))
-        if len(documents) == 1 and (listed := node_link.neighbours_graph(documents[0])):
-            return read_graph(listed, name, self.options.chosen, notes), "graph"
-        if table := json_table(documents, name):
-            return self._table(table)
-        return self._lines(geojson_features(documents, name, notes), usually_degrees=True)
-
-    def _tntp(self, text: str) -> _Read:
-        options, draft = self.options, numbered.read_tntp(text, self.name, self.notes)
-        node_file = options.nodes or numbered.node_file_beside(self.path)
-        if node_file and not read_points(options, []):
-            table = read_side_table(Path(node_file), "nodes", options.encoding, self.notes)
-            apply_node_table(draft, table, options.chosen, extend=False)
-        return draft, "TNTP"
-
-    def _workbook(self, data: bytes) -> _Read:
-        kinds = []
-
-        def read_links(table: Table) -> Draft:
-            draft, kind = self._table(table)
-            kinds.append(kind)
-            return draft
-
-        draft = read_sheets(data, self.name, self.options, read_links)
-        self.options = replace(self.options, sheet=None)
-        return draft, kinds[0]
-
-    def _table(self, table: Table) -> _Read:
-        options = self.options
-        if features := wkt.table_features(table, options, self.name, self.notes):
-            features.crs = features.crs or datasets.system_beside(self.path)
-            return self._lines(features)
-        draft = read_link_table(table, self.name, options.columns, self.notes)
-        wkt.draw_links(draft, options, datasets.system_beside(self.path))
-        return draft, "table"
-
-    def _labelled(self, graph: Graph) -> _Read:
-        return read_graph(graph, self.name, self.options.chosen, self.notes, by_label=True), "graph"
-
-    def _layer(self, source: datasets.Source) -> _Read:
-        self.has_layers = True
-        return self._lines(*line_layer(source, self.name, self.options, self.notes))
-
-    def _lines(
-        self, lines: Features, points: Features | None = None, usually_degrees: bool = False
-    ) -> _Read:
-        """Points come in here, while they can still name the junctions."""
-        if given := read_points(self.options, self.notes):
-            points, self.options = given, replace(self.options, nodes=None)
-        return read_lines(lines, points, self.options, self.notes, usually_degrees), "GIS"
+# From the clearest signatures to the vaguest. The first that fits is used.
+FORMATS = (
+    Format("GDAL's datasets", lambda f: f.dataset, _layer, "layer"),
+    Format("OpenStreetMap PBF", lambda f: osm.is_pbf(f.data), _osm),
+    Format("workbook", lambda f: f.data.startswith(ZIP_MAGIC), _workbook, "sheet"),
+    Format("EPANET", lambda f: epanet.SIGNATURE.search(f.text), _of_text(epanet.read_epanet)),
+    Format("TNTP", lambda f: numbered.TNTP.search(f.text, 0, 10_000), _tntp),
+    Format("OpenStreetMap XML", lambda f: f.xml_root == "osm", _osm),
+    Format("GEXF", lambda f: f.xml_root == "gexf", _labelled(gml.gexf_graph)),
+    Format("GDAL's XML", _is_gis_xml, _layer, "layer"),
+    Format("GraphML", lambda f: f.xml_root is not None, _graphml),
+    Format("GDAL's JSON", lambda f: datasets.is_gis_json(f.document), _layer, "layer"),
+    Format("JSON: a graph, a table or GeoJSON", lambda f: f.documents, _json),
+    Format("graphs that are not read", _other_graph, _refuse_other_graph),
+    Format(
+        "Matrix Market",
+        lambda f: numbered.MATRIX_MARKET.match(f.text),
+        _of_text(numbered.read_matrix_market),
+    ),
+    Format("DIMACS", lambda f: numbered.DIMACS.match(f.text), _of_text(numbered.read_dimacs)),
+    Format("GML", lambda f: gml.SIGNATURE.match(f.text), _labelled(gml.gml_graph)),
+    Format("Pajek", lambda f: pajek.SIGNATURE.match(f.text), _labelled(pajek.pajek_graph)),
+    Format("instances", _is_instances, lambda f: parse_instances(f.text, f.name)),
+    Format("TGF", lambda f: pajek.is_tgf(f.text, f.name), _labelled(pajek.tgf_graph)),
+    Format("table", lambda f: True, _text_table),
+)

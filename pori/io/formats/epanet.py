@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from pori.io.drafts.draft import Draft, array_columns
+from pori.io.drafts.draft import Draft, Links
 from pori.io.formats.epanet_sections import (
     LINKS,
     NODES,
@@ -16,10 +16,13 @@ from pori.io.formats.epanet_sections import (
     mean_demands,
     read_sections,
 )
-from pori.io.text.cells import Values
+from pori.io.geo.nearest import Places
+from pori.io.text.cells import Column, Values, array_columns
+from pori_shared.arrays import Ints
 from pori_shared.errors import InputError
+from pori_shared.lines import Lines
 from pori_shared.network import Point
-from pori_shared.words import listed
+from pori_shared.words import listed, option
 
 SIGNATURE = re.compile(
     rf"^[ \t]*\[({'|'.join((*NODES, 'PIPES', *SWMM_ONLY))})\]", re.IGNORECASE | re.MULTILINE
@@ -37,45 +40,57 @@ def read_epanet(text: str, name: str, notes: list[str]) -> Draft:
 
 def epanet_draft(sections: Sections, notes: list[str]) -> Draft:
     """Reservoirs and tanks are the sources. Pumps and valves have length 0."""
-    draft = Draft(sections.name, notes)
-    kinds = _read_nodes(sections, draft)
-    _read_demand(sections, kinds, draft)
-    ids = _read_links(sections, kinds, draft)
-    draft.length_unit = _length_unit(sections)
-    _read_drawing(sections, kinds, ids, draft)
-    return draft
+    name, kinds = sections.name, _node_kinds(sections)
+    demand = mean_demands(sections, kinds, notes)
+    if not (has_demand := any(value > 0 for value in demand.values())):
+        notes.append("no junction has a demand, so each vertex counts 1")
+    ids, columns, direction = _read_links(sections, kinds)
+    links = Links.of((row[1], row[2]) for kind in LINKS for _, row in sections[kind])
+    length_unit = _length_unit(sections)
+    coordinates, geometry = _read_drawing(sections, kinds, ids, links, notes)
+    draft = Draft(
+        name,
+        "EPANET",
+        notes,
+        links,
+        columns,
+        direction=direction,
+        geometry=geometry,
+        vertices=list(kinds),
+        coordinates=coordinates,
+        sources=[node for node, kind in kinds.items() if kind != "JUNCTIONS"],
+        source_notes=_tank_notes(sections),
+        demand={node: max(value, 0.0) for node, value in demand.items()} if has_demand else None,
+        inflows=[node for node, value in demand.items() if value < 0],
+        length_unit=length_unit,
+    )
+    words = {kind: kind[:-1].lower() for kind in NODES}
+    fields = {"kind": [words[kind] for kind in kinds.values()]} | _tags(sections, "NODE", kinds)
+    return draft.with_vertex_columns(draft.vertices, array_columns(fields, f"{name}, node"))
 
 
-def _read_nodes(sections: Sections, draft: Draft) -> dict[str, str]:
+def _node_kinds(sections: Sections) -> dict[str, str]:
     kinds: dict[str, str] = {}
     for kind in NODES:
         for line, (node, *_) in sections[kind]:
             if node in kinds:
                 raise InputError(f"{sections.where(line)}: node {node!r} is defined twice")
             kinds[node] = kind
-    draft.vertices = list(kinds)
-    words = {kind: kind[:-1].lower() for kind in NODES}
-    fields = {"kind": [words[kind] for kind in kinds.values()]} | _tags(sections, "NODE", kinds)
-    draft.add_vertex_columns(draft.vertices, array_columns(fields, f"{draft.name}, node"))
-    draft.sources = [node for node, kind in kinds.items() if kind != "JUNCTIONS"]
-    if tanks := len(sections["TANKS"]):
-        cure = "pass --sources reservoirs to leave them out"
-        cure = cure if sections["RESERVOIRS"] else "--sources names others"
-        draft.source_notes.append(f"tanks ({tanks:,}) count as sources, but can run dry; {cure}")
     return kinds
 
 
-def _read_demand(sections: Sections, kinds: dict[str, str], draft: Draft) -> None:
-    demand = mean_demands(sections, kinds, draft.notes)
-    draft.inflows = [node for node, value in demand.items() if value < 0]
-    if any(value > 0 for value in demand.values()):
-        draft.demand = {node: max(value, 0.0) for node, value in demand.items()}
-    else:
-        draft.notes.append("no junction has a demand, so each vertex counts 1")
+def _tank_notes(sections: Sections) -> list[str]:
+    if not (tanks := len(sections["TANKS"])):
+        return []
+    cure = f"pass {option('sources', 'reservoirs')} to leave them out"
+    cure = cure if sections["RESERVOIRS"] else f"{option('sources')} names others"
+    return [f"tanks ({tanks:,}) count as sources, but can run dry; {cure}"]
 
 
-def _read_links(sections: Sections, nodes: dict[str, str], draft: Draft) -> dict[str, int]:
-    """Returns each link's position, by id."""
+def _read_links(
+    sections: Sections, nodes: dict[str, str]
+) -> tuple[dict[str, int], dict[str, Column], Ints]:
+    """Each link's position by id, the links' columns, and their directions."""
     ids: dict[str, int] = {}
     fields: dict[str, list[str]] = {key: [] for key in _FIELDS}
     for kind in LINKS:
@@ -87,21 +102,17 @@ def _read_links(sections: Sections, nodes: dict[str, str], draft: Draft) -> dict
             for cells, cell in zip(fields.values(), _link_cells(word, row), strict=True):
                 cells.append(cell)
     if not ids:
-        raise InputError(f"{draft.name} has no links; add a [PIPES] section")
+        raise InputError(f"{sections.name} has no links; add a [PIPES] section")
     _read_status(sections, ids, fields)
-    draft.links = ((row[1], row[2]) for kind in LINKS for _, row in sections[kind])
     described = zip(fields["type"], fields["status"], fields["valve"], strict=True)
-    draft.direction = np.fromiter(
+    direction = np.fromiter(
         (x == "pump" or status == "CV" or v in _ONE_WAY_VALVES for x, status, v in described),
         np.int64,
     )
-    draft.one_way_words = "pumps, check valves, PRVs and PSVs"
     filled: dict[str, Values] = {key: cells for key, cells in fields.items() if any(cells)}
     lines = np.concatenate([sections[kind].lines for kind in LINKS])
-    draft.columns = array_columns(
-        filled | _tags(sections, "LINK", ids), f"{draft.name}, line", lines
-    )
-    return ids
+    filled |= _tags(sections, "LINK", ids)
+    return ids, array_columns(filled, f"{sections.name}, line", lines), direction
 
 
 def _link_fault(row: list[str], ids: dict[str, int], nodes: dict[str, str]) -> str | None:
@@ -157,8 +168,8 @@ def _length_unit(sections: Sections) -> str:
 
 
 def _read_drawing(
-    sections: Sections, nodes: dict[str, str], ids: dict[str, int], draft: Draft
-) -> None:
+    sections: Sections, nodes: dict[str, str], ids: dict[str, int], links: Links, notes: list[str]
+) -> tuple[Places, Lines | None]:
     """The drawing is cosmetic, so a row that cannot be read is left out."""
     faulty: list[str] = []
 
@@ -170,14 +181,13 @@ def _read_drawing(
                 faulty.append(str(row[0]))
 
     at = {node: point for node, point in points("COORDINATES") if node in nodes}
-    draft.coordinates = at
     bends: dict[str, list[Point]] = defaultdict(list)
     for link, point in points("VERTICES"):
         bends[link].append(point)
-    if bends:
-        draft.geometry = (
-            [at[u], *bends[link], at[v]] if link in bends and u in at and v in at else None
-            for link, (u, v) in zip(ids, draft.links, strict=True)
-        )
     if faulty:
-        draft.notes.append(f"{draft.name}: skipped unreadable coordinates on line {listed(faulty)}")
+        notes.append(f"{sections.name}: skipped unreadable coordinates on line {listed(faulty)}")
+    lines = (
+        [at[u], *bends[link], at[v]] if link in bends and u in at and v in at else None
+        for link, (u, v) in zip(ids, links, strict=True)
+    )
+    return Places.of(at), Lines.of(lines) if bends else None

@@ -10,7 +10,7 @@ from statistics import fmean
 from pori.io.text.files import lines_of
 from pori.io.text.numerals import number
 from pori_shared.errors import InputError
-from pori_shared.words import listed
+from pori_shared.words import listed, option
 
 Row = tuple[int, list[str]]
 """A line's number, and its words."""
@@ -96,7 +96,7 @@ def read_sections(text: str, name: str, notes: list[str]) -> Sections:
     if (swmm or sections.option("FLOW_UNITS")) and not sections["PIPES"]:
         raise InputError(
             f"{name} is a SWMM drainage model, not an EPANET one; list its conduits in a table "
-            "with the header `id,from,to,length`, and give its outfalls as --sources"
+            f"with the header `id,from,to,length`, and give its outfalls as {option('sources')}"
         )
     return sections
 
@@ -122,8 +122,8 @@ def mean_demands(sections: Sections, nodes: dict[str, str], notes: list[str]) ->
             multiplier = sections.number(row, 1, "demand multiplier")
         elif node not in nodes:
             raise InputError(f"{sections.where(line)}: there is no junction {node!r}")
-    if option := sections.option("DEMA", "MULT"):
-        multiplier = sections.number(option, 0, "demand multiplier")
+    if stated := sections.option("DEMA", "MULT"):
+        multiplier = sections.number(stated, 0, "demand multiplier")
     if patterns.undefined:
         notes.append(f"undefined demand patterns count as 1: {listed(list(patterns.undefined))}")
     return {node: multiplier * by_category.get(node, own) for node, own in demands.items()}
@@ -137,7 +137,7 @@ class _Patterns:
         self._rows: dict[str, list[Row]] = defaultdict(list)
         for row in sections["PATTERNS"]:
             self._rows[row[1][0]].append(row)
-        self._default = option[1][0] if (option := sections.option("PATT")) else "1"
+        self._default = named[1][0] if (named := sections.option("PATT")) else "1"
         self._means: dict[str, float] = {}
         self.undefined: dict[str, None] = {}
 

@@ -4,9 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from pori.io.drafts.draft import columns_of, note_what_is_lost
+from pori.io.drafts.draft import note_what_is_lost
 from pori.io.geo.features import MOST_COLLECTIONS, Features, invalid_feature
 from pori.io.geo.systems import system
+from pori.io.text.cells import columns_of
 from pori.io.text.files import clean
 from pori_shared.errors import InputError
 

@@ -4,7 +4,7 @@ import io
 import re
 from typing import Any
 
-from pori.io.formats.graph import Graph, Record
+from pori.io.formats.graph import ListedGraph, Record
 from pori.io.text.cells import as_cell
 from pori.io.text.files import clean
 from pori.io.text.markup import parse_xml, without_declaration
@@ -22,7 +22,7 @@ _TOKEN = re.compile(
 _FAULTS = (ValueError, TypeError, LookupError, AttributeError)
 
 
-def gml_graph(text: str, name: str) -> Graph:
+def gml_graph(text: str, name: str) -> ListedGraph:
     """Parallel edges are kept, whether or not the file says `multigraph 1`."""
     import networkx as nx
 
@@ -50,7 +50,7 @@ def gml_graph(text: str, name: str) -> Graph:
     return _graph(parsed, flags.get("directed", False), name)
 
 
-def gexf_graph(text: str, name: str) -> Graph:
+def gexf_graph(text: str, name: str) -> ListedGraph:
     import networkx as nx
 
     root = parse_xml(text, name)  # refuses entities, which networkx would expand
@@ -68,8 +68,8 @@ def gexf_graph(text: str, name: str) -> Graph:
     return graph
 
 
-def _graph(parsed: Any, directed: bool, name: str) -> Graph:
-    graph = Graph(about=dict(parsed.graph))
+def _graph(parsed: Any, directed: bool, name: str) -> ListedGraph:
+    graph = ListedGraph(about=dict(parsed.graph))
     for node, data in parsed.nodes(data=True):
         graph.add_node(as_cell(node), _position(data) | _flat(data), name)
     for u, v, data in parsed.edges(data=True):

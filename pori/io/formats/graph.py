@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
-from pori.io.drafts.arcs import merge_opposite_arcs, same_street
-from pori.io.drafts.draft import Draft, columns_of, note_what_is_lost
-from pori.io.drafts.vertices import find_node_columns, other_node_columns, take_node_columns
+from pori.io.drafts.arcs import same_street, with_arcs_merged
+from pori.io.drafts.draft import Draft, Links, note_what_is_lost
+from pori.io.drafts.vertices import find_node_columns, other_node_columns, with_node_roles
 from pori.io.formats.wkt import parsed
 from pori.io.geo.features import end_rows, lines_of
-from pori.io.text.cells import as_cell
+from pori.io.text.cells import as_cell, columns_of
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
@@ -21,7 +21,7 @@ Record = dict[str, Any]
 
 
 @dataclass
-class Graph:
+class ListedGraph:
     """Vertices by their id in the file, and edges in the file's order."""
 
     nodes: dict[str, Record] = field(default_factory=dict)
@@ -48,45 +48,56 @@ class Graph:
 
 
 def read_graph(
-    graph: Graph, name: str, chosen: Mapping[str, str], notes: list[str], by_label: bool = False
+    graph: ListedGraph,
+    name: str,
+    chosen: Mapping[str, str],
+    notes: list[str],
+    by_label: bool = False,
 ) -> Draft:
     """With `by_label`, labels name the vertices if all differ. Either name gives a source."""
     for end in sorted({end for edge in graph.edges for end in edge[:2]} - graph.nodes.keys()):
         raise InputError(f"{name}: an edge ends at {end!r}, which is no node; add that node")
-    draft, labels = Draft(name, notes), graph.labels()
-    names = {node: node for node in graph.nodes}
-    draft.aliases = {label: node for node, label in labels.items()}
+    labels, names = graph.labels(), {node: node for node in graph.nodes}
+    aliases = {label: node for node, label in labels.items()}
     if by_label and len(labels) == len(names):
-        names = draft.aliases = labels
+        names = aliases = labels
     elif by_label and any(record.get("label") for record in graph.nodes.values()):
         notes.append("some labels are missing or repeated, so the node ids name the vertices")
-    draft.vertices = list(names.values())
-    draft.links = [(names[u], names[v]) for u, v, _ in graph.edges]
-    records = [record for *_, record in graph.edges]
     note_what_is_lost(graph.about, name, notes)
-    draft.crs = as_cell(graph.about.get("crs")) or None
-    draft.length_unit = as_cell(graph.about.get("length_unit")) or None
-    if is_from_osm(graph.about, [*graph.nodes.values(), *records]):
-        draft.length_unit, draft.retained = "m", {"name"}
-
-    columns = columns_of(list(graph.nodes.values()), f"{name}, node")
-    found = find_node_columns(columns, chosen, name)
-    take_node_columns(draft, draft.vertices, found)
-    described = {role: column for role, column in found.items() if role != "vertex"}
-    draft.add_vertex_columns(draft.vertices, other_node_columns(columns, described))
-
+    links = Links.of((names[u], names[v]) for u, v, _ in graph.edges)
+    records = [record for *_, record in graph.edges]
     texts = [as_cell(record.pop("geometry", None)) for record in records]
-    if any(texts):  # a line that cannot be read is drawn straight
-        starts = draft.coordinates.at(draft.links.names)[draft.links.ends[:, 0]]
-        draft.geometry = from_starts(lines_of(parsed(texts)), starts)
-    for (u, v), (first, second, record) in zip(draft.links, graph.edges, strict=True):
+    for (u, v), (first, second, record) in zip(links, graph.edges, strict=True):
         if as_cell(record.get("one_way_from")) in (u, v):
             record["oneway"] = "yes" if as_cell(record.pop("one_way_from")) == u else "-1"
         elif runs_backward(record, first, second):
             record["oneway"] = "-1"
-    draft.set_columns(records, "edge")
-    merge_opposite_arcs(draft, graph.arcs, same_street(draft), directed=True)
-    return draft
+    is_streets = is_from_osm(graph.about, [*graph.nodes.values(), *records])
+    draft = Draft(
+        name,
+        "graph",
+        notes,
+        links,
+        columns_of(records, f"{name}, edge"),
+        retained={"name"} if is_streets else (),
+        vertices=list(names.values()),
+        aliases=aliases,
+        length_unit="m" if is_streets else as_cell(graph.about.get("length_unit")) or None,
+        crs=as_cell(graph.about.get("crs")) or None,
+    )
+    draft = _with_nodes(draft, list(graph.nodes.values()), chosen)
+    if any(texts):  # a line that cannot be read is drawn straight
+        starts = draft.coordinates.at(links.names)[links.ends[:, 0]]
+        draft = replace(draft, geometry=from_starts(lines_of(parsed(texts)), starts))
+    return with_arcs_merged(draft, same_street(draft), graph.arcs)
+
+
+def _with_nodes(draft: Draft, records: list[Record], chosen: Mapping[str, str]) -> Draft:
+    columns = columns_of(records, f"{draft.name}, node")
+    found = find_node_columns(columns, chosen, draft.name)
+    found.pop("vertex", None)
+    draft = with_node_roles(draft, draft.vertices, found)
+    return draft.with_vertex_columns(draft.vertices, other_node_columns(columns, found))
 
 
 def is_from_osm(about: Mapping[str, Any], records: list[Record]) -> bool:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 from xml.etree.ElementTree import Element
 
 from pori.io.drafts.draft import Draft
-from pori.io.formats.graph import Graph, Record, read_graph
+from pori.io.formats.graph import ListedGraph, Record, read_graph
 from pori.io.text.files import clean
 from pori.io.text.markup import parse_xml
 from pori_shared.errors import InputError
@@ -25,7 +25,7 @@ def read_graphml(text: str, name: str, chosen: Mapping[str, str], notes: list[st
     if root.find(".//hyperedge") is not None:
         raise InputError(f"{name} has hyperedges, which are not links; replace them with edges")
     fields = _Fields(root)
-    graph = Graph(about=fields.of(root.findall("graph")[0]))
+    graph = ListedGraph(about=fields.of(root.findall("graph")[0]))
     edges = [(edge, parent) for parent in root.iter("graph") for edge in parent.findall("edge")]
     ids = {edge.get("id") for edge, _ in edges} - {None, ""}
     for edge, parent in edges:
@@ -67,7 +67,7 @@ def _id(element: Element, attribute: str, name: str) -> str:
 
 
 def _add_vertices(
-    graph: Graph, root: Element, fields: _Fields, name: str, notes: list[str]
+    graph: ListedGraph, root: Element, fields: _Fields, name: str, notes: list[str]
 ) -> bool:
     """Returns whether yEd's labels are drawn on them."""
     ends, joined, drawn = {end for edge in graph.edges for end in edge[:2]}, [], False

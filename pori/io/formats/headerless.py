@@ -7,7 +7,7 @@ from contextlib import suppress
 from pori.io.text.numerals import looks_numeric, number
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
-from pori_shared.words import counted
+from pori_shared.words import counted, option
 
 _ONE = {"1", "1.0", "1.00", "1,0", "1,00"}
 
@@ -78,7 +78,8 @@ def refuse_unknown_header(table: Table, first_row: int) -> None:
     raise InputError(
         f"{table.name}, row {table.row_numbers[first_row]} looks like a header "
         f"({', '.join(header[:8])}), but not which columns hold a link's ends; name them, as in "
-        f"--columns 'u={u},v={v}', or if it is a link pass {columns_example(len(header))}"
+        f"{option('columns', {'u': u, 'v': v})}, or if it is a link pass "
+        + columns_example(len(header))
     )
 
 
@@ -120,13 +121,12 @@ def guess_columns(
         raise InputError(
             f"{table.name} has no header, and its {width} columns could mean several things; add "
             f"one, or name them in order, as in {columns_example(width)} or "
-            f"--columns u,v,length{',failure' * (width > 3)}"
+            + option("columns", ["u", "v", "length", "failure"][:width])
         )
     note = f"{table.name} has no header; its columns were read as {', '.join(names)}"
     if names[-1] == "weight":
-        note += (
-            f"; to read the last as probabilities, pass --columns {','.join(names[:-1])},failure"
-        )
+        cure = option("columns", [*names[:-1], "failure"])
+        note += f"; to read the last as probabilities, pass {cure}"
     elif names[-1] == "failure" and (certain := sum(map(_ONE.__contains__, last))):
         note += f", so {counted(certain, 'link')} will always fail"
     notes.append(note)
@@ -164,4 +164,4 @@ def _are_weights(cells: list[str], beside: list[str], could_be_probabilities: bo
 
 def columns_example(width: int) -> str:
     names = ["u", "v"] if width < 3 else ["id", "u", "v", "failure", *["other"] * width][:width]
-    return f"--columns {','.join(names[:8])}"
+    return option("columns", names[:8])

@@ -17,11 +17,18 @@ import numpy as np
 
 from pori.io.drafts.draft import natural_order
 from pori.io.text.files import MOST_BYTES, decode, lines_of, read_unpacked
+from pori_shared.checks import whole_number
 from pori_shared.compiling.blocks import BLOCK, WORDS, blocks_for, empty_rows, unpack
 from pori_shared.errors import InputError, LimitError
-from pori_shared.files import PathLike
+from pori_shared.files import PathLike, atomic_path
 from pori_shared.network import Network
-from pori_shared.sampling.instances import Instances, StoredInstances
+from pori_shared.sampling.instances import (
+    Instances,
+    RandomInstances,
+    ShakenInstances,
+    StoredInstances,
+    drawn_instances,
+)
 
 _ID = r'("(?:[^"\\]|\\.)*"|\S+)'
 _LINK = re.compile(rf"\s*{_ID}\s+{_ID}\s+([01\s]*)")
@@ -66,7 +73,23 @@ def is_instance_text(text: str) -> bool:
 
 
 def read_instances(path: PathLike) -> StoredInstances:
-    """Read an instance file, to pass to `isolation` in a network's place."""
+    """Read an instance file, to pass to `isolation` in a network's place.
+
+    Parameters
+    ----------
+    path : str or path
+        A file that `write_instances` or `pori sample` wrote. It may be compressed.
+
+    Returns
+    -------
+    StoredInstances
+        The network, and which links survive in each instance.
+
+    Raises
+    ------
+    InputError
+        If the file is damaged, or is no instance file.
+    """
     data, name = read_unpacked(Path(path))
     return parse_instances(decode(data, name, None, []), name)
 
@@ -113,3 +136,53 @@ def _unquoted(token: str) -> str:
         return str(json.loads(token)) if token.startswith('"') else token
     except ValueError:
         return token
+
+
+def storable_instances(network: Network, seed: int | None) -> RandomInstances | ShakenInstances:
+    wider = {
+        "one-way links": network.one_way,
+        "vertices that fail": network.vertex_failure,
+        "valves": network.valves,
+    }
+    for what in (what for what, given in wider.items() if given is not None):
+        raise InputError(
+            f"the paper's instance file has no place for {what}; keep the seed instead, with "
+            "which `pori run` and `pori compare` draw the same instances again"
+        )
+    return drawn_instances(network, seed)
+
+
+def write_instances(
+    network: Network, path: PathLike, instances: int, seed: int | None = None
+) -> int:
+    """Draw instances, and write them as the instance file of the 2022 paper's Algorithm 1.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and probabilities.
+    path : str or path
+        The file to write.
+    instances : int
+        How many to draw.
+    seed : int, optional
+        By default a new one.
+
+    Returns
+    -------
+    int
+        The seed, which draws the same instances again.
+
+    Raises
+    ------
+    InputError
+        If the network has one-way links, failing vertices or valves, for which the file has no
+        place.
+    LimitError
+        If the file would be too large to read back.
+    """
+    source = storable_instances(network, seed)
+    lines = instance_lines(network, source, whole_number(instances, "the number of instances", 1))
+    with atomic_path(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        file.writelines(lines)
+    return source.seed

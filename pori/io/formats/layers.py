@@ -3,19 +3,21 @@
 import logging
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from pori.io.drafts.draft import array_columns, note_what_is_lost
+from pori.io.drafts.draft import note_what_is_lost
 from pori.io.drafts.options import Reading
 from pori.io.formats.datasets import Source, offline, on_disk, require_local
 from pori.io.geo.features import Features, Shapes, gis_library, invalid_feature
+from pori.io.text.cells import array_columns
 from pori.io.text.headers import find_named
 from pori_shared.errors import InputError, LimitError
+from pori_shared.words import option
 
 MOST_FEATURES = 2_000_000
 MOST_SHAPE_BYTES = 200 * 10**6
@@ -36,7 +38,9 @@ def line_layer(
 ) -> tuple[Features, Features | None]:
     """The layer of lines, and the layer called `nodes` or `vertices` if the dataset has one."""
     with _opened(source, name, notes) as layers:
-        chosen = _choose(layers, "lines", options.layer, name, "with --layer {}")
+        chosen = _choose(
+            layers, "lines", options.layer, name, lambda title: f"with {option('layer', title)}"
+        )
         if len(layers) > 1:
             notes.append(f"the links come from layer {chosen.name!r}")
         lines = _read(chosen, name, options.encoding, notes)
@@ -52,7 +56,13 @@ def point_layer(
 ) -> Features:
     """The one layer of points, or the one that is wanted."""
     with _opened(source, name, notes) as layers:
-        chosen = _choose(layers, "points", wanted, name, "as in --nodes FILE:{}")
+        chosen = _choose(
+            layers,
+            "points",
+            wanted,
+            name,
+            lambda title: f"as in {option('nodes', 'FILE:' + title)}",
+        )
         return _read(chosen, name, encoding, notes)
 
 
@@ -76,7 +86,11 @@ def _opened(source: Source, name: str, notes: list[str]) -> Iterator[dict[str, _
                 _require_parts(path, name, notes)
             yield _titled([layer for path in paths for layer in _layers(path)])
         except faults as fault:
-            cure = "pass --encoding" if isinstance(fault, UnicodeError) else "export it again"
+            cure = (
+                f"pass {option('encoding')}"
+                if isinstance(fault, UnicodeError)
+                else "export it again"
+            )
             raise InputError(f"GDAL cannot read {name} ({worded(fault)}); {cure}") from None
         said = [worded(w.message) for w in caught if w.category in (RuntimeWarning, UserWarning)]
         said = [text for text in dict.fromkeys(said) if not _HARMLESS.search(text)]
@@ -121,7 +135,7 @@ def _titled(layers: list[_Layer]) -> dict[str, _Layer]:
 
 
 def _choose(
-    layers: dict[str, _Layer], kind: str, wanted: str | None, name: str, how: str
+    layers: dict[str, _Layer], kind: str, wanted: str | None, name: str, how: Callable[[str], str]
 ) -> _Layer:
     fitting = [title for title, layer in layers.items() if layer.kind == kind]
     choices = ", ".join(map(repr, fitting))
@@ -137,7 +151,7 @@ def _choose(
     if len(fitting) > 1:
         raise InputError(
             f"{name} has {len(fitting)} layers of {kind} ({choices}); choose one, "
-            + how.format(fitting[0] if fitting[0].isidentifier() else repr(fitting[0]))
+            + how(fitting[0])
         )
     return layers[fitting[0]]
 

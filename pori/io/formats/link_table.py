@@ -1,4 +1,4 @@
-"""Finding the links in a table, with or without a header."""
+"""A table of links, with or without a header, and the settings that may stand among its rows."""
 
 import re
 from collections.abc import Mapping
@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from pori.io.drafts.draft import Draft, links_between
+from pori.io.drafts.draft import Draft, Settings, links_between
 from pori.io.drafts.options import Columns
 from pori.io.formats.headerless import (
     columns_example,
@@ -18,9 +18,12 @@ from pori.io.formats.headerless import (
 )
 from pori.io.formats.matrix import read_matrix
 from pori.io.text import headers
+from pori.io.text.cells import Column
 from pori.io.text.numerals import looks_numeric
+from pori.io.text.roles import named_column
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
+from pori_shared.words import option
 
 NEWEST_FORMAT = 2
 """Format 1 has `sources` and `failure`. Format 2 adds the settings of the wider model."""
@@ -35,17 +38,14 @@ def read_link_table(
     """One link for each row. A side table is never a matrix, and has no unnamed weights."""
     if not table.rows:
         raise InputError(f"{table.name} has no links; give a row `u,v` for each")
-    draft = Draft(name, notes)
     notes += table.take_notes()
     ends_named = columns and (not isinstance(columns, Mapping) or "u" in columns)
-    if ends_named or not of_network or not read_matrix(table, draft):
-        _read_rows(table, draft, columns, of_network)
-    take_settings(table, draft)
-    return draft
+    matrix = read_matrix(table, name, notes) if of_network and not ends_named else None
+    return with_settings(matrix or _read_rows(table, name, columns, notes, of_network), table)
 
 
-def _read_rows(table: Table, draft: Draft, columns: Columns, weights: bool) -> None:
-    header_row, notes = link_header(table, columns), draft.notes
+def _read_rows(table: Table, name: str, columns: Columns, notes: list[str], weights: bool) -> Draft:
+    header_row = link_header(table, columns)
     if columns and not isinstance(columns, Mapping):
         names = [str(column) for column in columns]
         header_row = 0 if pandas_margin(table, []) is not None else header_row
@@ -60,28 +60,30 @@ def _read_rows(table: Table, draft: Draft, columns: Columns, weights: bool) -> N
     else:
         names, first_row = table.rows[header_row], header_row + 1
         _check_title(table, header_row)
-    draft.columns = table.columns(names, first_row)
-    ends = named_ends(draft, columns) or headers.find_ends(list(draft.columns), table.name)
+    fields = table.columns(names, first_row)
+    ends = named_ends(fields, columns, name) or headers.find_ends(list(fields), table.name)
     if ends is None:
         raise InputError(
-            f"--columns must name the two ends u and v, as in {columns_example(len(names))}"
+            f"{option('columns')} must name the two ends u and v, as in "
+            + columns_example(len(names))
         )
     if table.rows[-1][0].lower().rstrip("s:") in ("total", "sum"):
         raise InputError(f"{table.name}, row {table.row_numbers[-1]} is a total; delete the row")
-    draft.links = links_between(*map(draft.columns.pop, ends))
-    table.check_count(len(draft.links.names), "vertices")
-    draft.vertices = list(dict.fromkeys(table.vertices))
-    if not draft.links:
+    links = links_between(*map(fields.pop, ends))
+    table.check_count(len(links.names), "vertices")
+    if not links:
         raise InputError(f"{table.name} has a header but no links; give a row for each")
+    return Draft(name, "table", notes, links, fields, vertices=list(dict.fromkeys(table.vertices)))
 
 
-def named_ends(draft: Draft, columns: Columns) -> tuple[str, str] | None:
+def named_ends(fields: Mapping[str, Column], columns: Columns, name: str) -> tuple[str, str] | None:
     """The headers of the two ends, if the user named them."""
     if not isinstance(columns, Mapping) or not {"u", "v"} & columns.keys():
         return None
     if not {"u", "v"} <= columns.keys() or columns["u"] == columns["v"]:
-        raise InputError("--columns must name two different ends, as in u=From,v=To")
-    return draft.named(columns["u"]).header, draft.named(columns["v"]).header
+        raise InputError(f"{option('columns')} must name two different ends, as in u=From,v=To")
+    u, v = (named_column(fields, columns[end], name).header for end in "uv")
+    return u, v
 
 
 def link_header(table: Table, columns: Columns) -> int | None:
@@ -150,34 +152,34 @@ def _check_title(table: Table, header_row: int) -> None:
         )
 
 
-def take_settings(table: Table, draft: Draft) -> None:
-    """Apply the table's settings. They replace those of a table that was read before."""
+def with_settings(draft: Draft, table: Table) -> Draft:
+    """Apply lines such as `sources: 1 6`. They replace those of a table that was read before."""
     if int(_only(table, "format") or 1) > NEWEST_FORMAT:
         raise InputError(
             f"{table.name} is in format {_only(table, 'format')}, and this release reads up to "
             f"{NEWEST_FORMAT}; upgrade relative-isolation"
         )
-    _take_sources(table, draft)
-    if (failure := _only(table, "failure")) is not None:
-        draft.default_failure = failure
-    draft.model = replace(
-        draft.model,
-        one_way=_switch(table, "one-way", draft.model.one_way, draft.notes),
-        inbound=_switch(table, "inbound", draft.model.inbound, draft.notes),
-        vertex_failure=_vertex_failure(table) or draft.model.vertex_failure,
-        valves=_valves(table, draft.notes) or draft.model.valves,
+    draft, before, failure = _with_sources(draft, table), draft.settings, _only(table, "failure")
+    settings = Settings(
+        failure=before.failure if failure is None else failure,
+        one_way=_switch(table, "one-way", before.one_way, draft.notes),
+        inbound=_switch(table, "inbound", before.inbound, draft.notes),
+        vertex_failure=_vertex_failure(table) or before.vertex_failure,
+        valves=_valves(table, draft.notes) or before.valves,
     )
+    return replace(draft, settings=settings)
 
 
-def _take_sources(table: Table, draft: Draft) -> None:
+def _with_sources(draft: Draft, table: Table) -> Draft:
     if not (lines := table.settings.get("sources") or table.settings.get("source")):
-        return
+        return draft
     known = draft.all_vertices()
     names = [name for part in _parts(lines) for name in ([part] if part in known else part.split())]
     if "sources" in table.settings or known.keys() >= set(names):
-        draft.sources, draft.source_notes = names, []
-    else:  # `Source: City of ...` credits the data
-        draft.notes.append(f"{table.name}: `source: {lines[0]}` names no vertices, so is a title")
+        return replace(draft, sources=names, source_notes=())
+    # `Source: City of ...` credits the data.
+    draft.notes.append(f"{table.name}: `source: {lines[0]}` names no vertices, so is a title")
+    return draft
 
 
 def _switch(table: Table, key: str, otherwise: bool, notes: list[str]) -> bool:
@@ -207,7 +209,8 @@ def _valves(table: Table, notes: list[str]) -> Path | list[tuple[str, str]] | No
     file = Path(value)
     if file.anchor or ".." in file.parts:  # a file that is passed on must not reach for others
         raise InputError(
-            f"{table.name}: `valves: {value}` lies outside its folder; move it in, or pass --valves"
+            f"{table.name}: `valves: {value}` lies outside its folder; move it in, or pass "
+            + option("valves")
         )
     return table.folder / file
 

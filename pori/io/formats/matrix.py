@@ -3,14 +3,15 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
-from pori.io.drafts.arcs import any_pair, merge_opposite_arcs
-from pori.io.drafts.draft import Draft, Links, positions
+from pori.io.drafts.arcs import any_pair, with_arcs_merged
+from pori.io.drafts.draft import Draft, Links
 from pori.io.text import headers
-from pori.io.text.cells import Column, identifiers
+from pori.io.text.cells import Column, identifiers, positions
 from pori.io.text.numerals import looks_numeric, number
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
@@ -21,15 +22,15 @@ _YES_OR_NO = re.compile(r"[01](\.0+(e\+00)?)?")
 _MOST_TITLE_ROWS = 5
 
 
-def read_matrix(table: Table, draft: Draft) -> bool:
-    """Fill the draft and return True if the table is a matrix.
+def read_matrix(table: Table, network_name: str, notes: list[str]) -> Draft | None:
+    """None if the table is no matrix.
 
     An entry other than 0 is a link from its row to its column, and is kept as `weight`.
     """
     has_corner = not looks_numeric(table.rows[0][0])
     likelier, other = (_labelled, _unlabelled) if has_corner else (_unlabelled, _labelled)
     if not (layout := likelier(table) or other(table)):
-        return False
+        return None
     first_row, margin, heads = layout
     rows = table.rows.some(first_row, len(heads))
     tails = [row[0] for row in rows] if margin else heads
@@ -45,23 +46,23 @@ def read_matrix(table: Table, draft: Draft) -> bool:
     linked[np.arange(len(rows)), tail_of] = False
     row_of, column_of = np.nonzero(linked)
     name, numbers = table.name, table.row_numbers[first_row:]
-    [draft.vertices] = identifiers(Column("labels", heads, lambda _: name))
+    [vertices] = identifiers(Column("labels", heads, lambda _: name))
     ends = np.column_stack((tail_of[row_of], column_of))
-    draft.links = Links(draft.vertices, ends)
     cells = [rows[k][margin + position] for k, position in zip(row_of, column_of, strict=True)]
     weight = Column("weight", cells, lambda k: f"{name}, row {numbers[row_of[k]]}", table.mark)
     for cell in entries.keys() - absent:
         if not looks_numeric(cell) and cell.lower() not in _LINK:
             line = next(numbers[k] for k, row in enumerate(rows) if cell in row[margin:])
             raise InputError(f"{name}, row {line}: the entry {cell!r} is not a number")
-    draft.columns = {"weight": weight}
     mirrors = (rows[v][margin + u : margin + u + 1] for u, v in ends)
     half_filled = tails == heads and not any(map(any, mirrors))
-    notes = draft.notes.copy()  # that the two halves are one set of links goes without saying
-    merge_opposite_arcs(draft, range(len(ends)), any_pair, directed=not half_filled)
     unlabelled = "" if margin or first_row else ", and its vertices are numbered from 0"
-    draft.notes[:] = [*notes, f"{name} is an adjacency matrix of `weight`{unlabelled}"]
-    return True
+    notes.append(f"{name} is an adjacency matrix of `weight`{unlabelled}")
+    arcs = Draft(
+        network_name, "table", [], Links(vertices, ends), {"weight": weight}, vertices=vertices
+    )
+    # That the two halves are one set of links needs no note.
+    return replace(with_arcs_merged(arcs, any_pair, directed=not half_filled), notes=notes)
 
 
 def _labelled(table: Table) -> tuple[int, int, list[str]] | None:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from pori.io.formats.graph import Graph, Record
+from pori.io.formats.graph import ListedGraph, Record
 from pori.io.text import headers
 from pori.io.text.cells import as_cell
 from pori.io.text.files import clean
@@ -16,7 +16,7 @@ def is_node_link(document: object) -> bool:
     return "nodes" in lists and bool(_edge_key(lists))
 
 
-def node_link_graph(document: Record, name: str) -> Graph:
+def node_link_graph(document: Record, name: str) -> ListedGraph:
     """networkx's converter is not used: it merges edges, and invents the nodes that they miss."""
     if document.keys() >= {"patterns", "curves", "options"}:
         raise InputError(
@@ -30,7 +30,7 @@ def node_link_graph(document: Record, name: str) -> Graph:
     else:
         edges = _records(_spelled_out(lists[key], ("source", "target", "weight")), key, name)
     about = document.get("graph")
-    graph = Graph(about=about if isinstance(about, dict) else {})
+    graph = ListedGraph(about=about if isinstance(about, dict) else {})
     key = next((k for k in ("id", "key", "name") if all(k in node for node in nodes)), "")
     ids = [_name(node.pop(key)) if key else str(row) for row, node in enumerate(nodes)]
     for node_id, node in zip(ids, nodes, strict=True):
@@ -48,11 +48,11 @@ def node_link_graph(document: Record, name: str) -> Graph:
     return graph
 
 
-def neighbours_graph(document: object) -> Graph | None:
+def neighbours_graph(document: object) -> ListedGraph | None:
     """What networkx's `to_dict_of_lists` and `to_dict_of_dicts` give, or None for anything else."""
     if not isinstance(document, dict) or not any(document.values()):
         return None
-    graph = Graph({_name(node): {} for node in document})
+    graph = ListedGraph({_name(node): {} for node in document})
     for node, others in document.items():
         if not isinstance(others, list | dict):
             return None

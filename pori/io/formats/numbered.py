@@ -2,12 +2,14 @@
 
 import io
 import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from pori.io.drafts.arcs import any_pair, merge_opposite_arcs
-from pori.io.drafts.draft import Draft, Links, array_columns, natural_order
+from pori.io.drafts.arcs import any_pair, with_arcs_merged
+from pori.io.drafts.draft import Draft, Links, natural_order
+from pori.io.text.cells import array_columns, columns_of
 from pori.io.text.files import MOST_ROWS, lines_of
 from pori.io.text.headers import length_unit
 from pori_shared.errors import InputError, LimitError
@@ -28,7 +30,7 @@ def read_matrix_market(text: str, name: str, notes: list[str]) -> Draft:
     content = f"{text}\n".encode()
     try:
         rows, columns, entries, *_ = mminfo(io.BytesIO(content))
-        draft = _numbered(name, rows, entries, notes)
+        vertices = _numbers(name, rows, entries)
         matrix = coo_array(mmread(io.BytesIO(content)))
     except InputError:
         raise
@@ -38,46 +40,43 @@ def read_matrix_market(text: str, name: str, notes: list[str]) -> Draft:
         raise InputError(f"{name} has {rows:,} rows and {columns:,} columns; give a square matrix")
     kept = (matrix.data != 0) & (matrix.row != matrix.col)
     ends = np.column_stack((matrix.row, matrix.col)).astype(np.int64)
-    draft.links = Links(draft.vertices, ends[kept])
-    draft.columns = array_columns({"weight": matrix.data[kept]}, f"{name}, entry")
-    merge_opposite_arcs(draft, range(len(draft.links)), any_pair, directed=True)
-    return draft
+    weights = array_columns({"weight": matrix.data[kept]}, f"{name}, entry")
+    draft = Draft(name, "graph", notes, Links(vertices, ends[kept]), weights, vertices=vertices)
+    return with_arcs_merged(draft, any_pair)
 
 
 def read_dimacs(text: str, name: str, notes: list[str]) -> Draft:
     """`a u v weight` is an arc, and `e u v` a two-way link."""
     problem = DIMACS.match(text)
     assert problem is not None
-    draft = _numbered(name, int(problem[1]), 0, notes)
+    vertices = _numbers(name, int(problem[1]), 0)
     ends, weights, arcs = [], list[str](), []
     for number, line in enumerate(lines_of(text, name), 1):
         kind, *words = line.split() or ["c"]
         if kind not in ("a", "e"):
             continue
         pair = [int(word) - 1 for word in words[:2] if word.isdecimal() and len(word) < 16]
-        if len(pair) < 2 or min(pair) < 0 or max(pair) >= len(draft.vertices):
+        if len(pair) < 2 or min(pair) < 0 or max(pair) >= len(vertices):
             raise InputError(f"{name}, line {number} must name two vertices from 1 to {problem[1]}")
         if kind == "a":
             arcs.append(len(weights))
         ends += pair
         weights.append("".join(words[2:3]))
-    draft.links = Links(draft.vertices, np.array(ends, dtype=np.int64).reshape(-1, 2))
-    draft.columns = array_columns({"weight": weights} if any(weights) else {}, f"{name}, link")
-    merge_opposite_arcs(draft, arcs, any_pair, directed=True)
-    return draft
+    links = Links(vertices, np.array(ends, dtype=np.int64).reshape(-1, 2))
+    columns = array_columns({"weight": weights} if any(weights) else {}, f"{name}, link")
+    draft = Draft(name, "graph", notes, links, columns, vertices=vertices)
+    return with_arcs_merged(draft, any_pair, arcs)
 
 
-def _numbered(name: str, vertices: int, entries: int, notes: list[str]) -> Draft:
+def _numbers(name: str, vertices: int, entries: int) -> list[str]:
     if max(vertices, entries) > MOST_ROWS:
         raise LimitError(f"{name} declares over the limit of {MOST_ROWS:,} vertices or entries")
-    draft = Draft(name, notes)
-    draft.vertices = list(map(str, range(1, vertices + 1)))
-    return draft
+    return list(map(str, range(1, vertices + 1)))
 
 
 def read_tntp(text: str, name: str, notes: list[str]) -> Draft:
     """Zones and their connectors are dropped, and opposite arcs merged."""
-    draft, metadata = Draft(name, notes), {}
+    metadata, stated_unit = {}, None
     arcs, records, lines, fields = [], [], [], list(_FIELDS)
     for line, content in enumerate(text.split("\n"), 1):
         content = content.strip()
@@ -85,7 +84,7 @@ def read_tntp(text: str, name: str, notes: list[str]) -> Draft:
             metadata[" ".join(tag[1].upper().split())] = tag[2]
         if content.startswith("~") or (tag and "~" in content):
             if unit := re.search(r"length\s*\(\w+\)", content, re.I):
-                draft.length_unit = length_unit(unit[0])
+                stated_unit = length_unit(unit[0])
             if not tag and len(names := content.strip("~; \t").split()) > 2 and "_node" in names[0]:
                 fields = names[2:]
         elif not tag and (row := content.partition("~")[0].replace(";", " ").split()):
@@ -96,17 +95,15 @@ def read_tntp(text: str, name: str, notes: list[str]) -> Draft:
             arcs.append((row[0], row[1]))
             records.append(dict(zip(fields, row[2:], strict=False)))
             lines.append(line)
-    draft.links = arcs
-    draft.set_columns(records, "line", lines)
+    columns = columns_of(records, f"{name}, line", lines)
+    draft = Draft(name, "TNTP", notes, Links.of(arcs), columns, length_unit=stated_unit)
     declared = metadata.get("NUMBER OF LINKS", "").strip()
     if declared.isdecimal() and int(declared) != len(records):
         notes.append(f"{name} declares {declared} arcs but lists {len(records):,}")
-    _drop_zones(draft, metadata.get("FIRST THRU NODE", "1").strip())
+    draft = _without_zones(draft, metadata.get("FIRST THRU NODE", "1").strip())
     if not draft.links:
         raise InputError(f"{name} has no arcs between through nodes; check <FIRST THRU NODE>")
-    draft.vertices = natural_order(list(draft.all_vertices()))
-    merge_opposite_arcs(draft, range(len(draft.links)), any_pair, directed=True)
-    return draft
+    return with_arcs_merged(draft, any_pair)
 
 
 def node_file_beside(path: Path) -> Path | None:
@@ -118,16 +115,17 @@ def node_file_beside(path: Path) -> Path | None:
     return None
 
 
-def _drop_zones(draft: Draft, first_through: str) -> None:
+def _without_zones(draft: Draft, first_through: str) -> Draft:
     if not first_through.isdecimal():
         raise InputError(f"{draft.name}: <FIRST THRU NODE> is {first_through!r}; give a number")
-    first = int(first_through)
-    zones = {node for node in draft.all_vertices() if float(node) < first}
-    if zones:
-        kept = [k for k, link in enumerate(draft.links) if zones.isdisjoint(link)]
-        connectors = len(draft.links) - len(kept)
-        draft.vertices = [node for node in draft.all_vertices() if node not in zones]
-        draft.keep_links(kept)
-        draft.notes.append(
-            f"dropped {len(zones):,} zones (nodes below {first}) and {connectors:,} connectors"
-        )
+    first, nodes = int(first_through), draft.all_vertices()
+    zones = {node for node in nodes if float(node) < first}
+    draft = replace(draft, vertices=natural_order([node for node in nodes if node not in zones]))
+    if not zones:
+        return draft
+    kept = [k for k, link in enumerate(draft.links) if zones.isdisjoint(link)]
+    connectors = len(draft.links) - len(kept)
+    draft.notes.append(
+        f"dropped {len(zones):,} zones (nodes below {first}) and {connectors:,} connectors"
+    )
+    return draft.with_only(kept)

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from pori.io.drafts.draft import Draft, Links, Places, array_columns
+from pori.io.drafts.draft import Draft, Links
+from pori.io.drafts.lengths import with_lengths
 from pori.io.drafts.options import Reading
-from pori.io.formats.lines import set_lengths
 from pori.io.geo.features import distinct, end_rows, gis_library
 from pori.io.geo.junctions import Cuts, cut
+from pori.io.geo.nearest import Places
 from pori.io.geo.systems import LON_LAT
-from pori.io.text.cells import Values
+from pori.io.text.cells import Values, array_columns
 from pori.io.text.markup import without_declaration
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError, LimitError
@@ -68,15 +69,21 @@ def read_osm(content: bytes | str, name: str, options: Reading, notes: list[str]
     first, ends = distinct(nodes[tips])
     names, way = list(map(str, nodes[tips[first]].tolist())), ways.way[rows[tips[::2]]]
 
-    draft = Draft(name, notes)
-    draft.links, draft.geometry, draft.crs = Links(names, ends.reshape(-1, 2)), lines, LON_LAT
-    draft.coordinates = Places(names, stretches.points[tips[first]])
     columns = array_columns(_fields(ways), f"{name}, way", ways.ids)
-    draft.columns = {header: column.selected(way) for header, column in columns.items()}
-    draft.roles["id"], draft.retained = "osmid", {"osmid"}
-    set_lengths(draft, lines, way, options)
+    draft = Draft(
+        name,
+        "OpenStreetMap",
+        notes,
+        Links(names, ends.reshape(-1, 2)),
+        {header: column.selected(way) for header, column in columns.items()},
+        roles={"id": "osmid"},
+        retained={"osmid"},
+        geometry=lines,
+        coordinates=Places(names, stretches.points[tips[first]]),
+        crs=LON_LAT,
+    )
     notes.append(f"read {counted(len(ways.ids), 'road')}; paths, tracks and the like are left out")
-    return draft
+    return with_lengths(draft, way, options)
 
 
 def _roads(content: bytes | str, name: str) -> _Ways:

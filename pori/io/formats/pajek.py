@@ -8,7 +8,7 @@ import re
 import shlex
 from collections.abc import Iterator
 
-from pori.io.formats.graph import Graph
+from pori.io.formats.graph import ListedGraph
 from pori.io.text.numerals import looks_numeric
 from pori_shared.errors import InputError, LimitError
 
@@ -22,7 +22,7 @@ _Rows = list[tuple[int, list[str]]]
 _DIVIDER = re.compile(r"\n[ \t]*#[ \t]*$", re.MULTILINE)
 
 
-def pajek_graph(text: str, name: str) -> Graph:
+def pajek_graph(text: str, name: str) -> ListedGraph:
     """Vertices go by number. Those that the file counts but does not list have no label."""
     import networkx as nx
 
@@ -30,7 +30,7 @@ def pajek_graph(text: str, name: str) -> Graph:
     assert head is not None
     if len(head[1]) > 9 or int(head[1]) > MOST_VERTICES:
         raise LimitError(f"{name} declares over the limit of {MOST_VERTICES:,} vertices")
-    graph = Graph({str(number): {} for number in range(1, int(head[1]) + 1)})
+    graph = ListedGraph({str(number): {} for number in range(1, int(head[1]) + 1)})
     for section, rows in _sections(text, name):
         if section == "vertices":
             _describe_vertices(graph, rows, name)
@@ -63,7 +63,7 @@ def _sections(text: str, name: str) -> list[tuple[str, _Rows]]:
     return sections
 
 
-def _describe_vertices(graph: Graph, rows: _Rows, name: str) -> None:
+def _describe_vertices(graph: ListedGraph, rows: _Rows, name: str) -> None:
     if len({words[0] for _, words in rows}) == len(rows) == len(graph.nodes):
         graph.nodes = {words[0]: {} for _, words in rows}  # some programs count from 0
     for line, (number, *words) in rows:
@@ -109,9 +109,9 @@ def is_tgf(text: str, name: str) -> bool:
     return bool(edges) and len(ids) == len(nodes) and ends_known and not is_link
 
 
-def tgf_graph(text: str, name: str) -> Graph:
+def tgf_graph(text: str, name: str) -> ListedGraph:
     """Edges run from their first vertex to their second, as yEd writes them."""
-    graph, (nodes, edges) = Graph(), _DIVIDER.split(text, maxsplit=1)
+    graph, (nodes, edges) = ListedGraph(), _DIVIDER.split(text, maxsplit=1)
     for node, *label in _rows(nodes):
         graph.add_node(node, {"label": " ".join(label)}, name)
     for words in _rows(edges):

@@ -1,14 +1,16 @@
 """A network in a workbook: a sheet of links, and perhaps one of nodes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from pori.io.drafts.draft import Draft
 from pori.io.drafts.options import Reading
-from pori.io.drafts.vertices import apply_node_sheet
+from pori.io.drafts.vertices import with_node_table
 from pori.io.formats.link_table import link_header
+from pori.io.formats.side_tables import node_header, node_table
 from pori.io.text import headers
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
+from pori_shared.words import option
 
 _NODE_SHEETS = ("nodes", "vertices", "junctions")
 
@@ -28,7 +30,9 @@ def read_sheets(
         return link_header(table, None) is not None
 
     if options.sheet is None:
-        table = choose_sheet(sheets, name, holds_links, "name the links' sheet with --sheet")
+        table = choose_sheet(
+            sheets, name, holds_links, f"name the links' sheet with {option('sheet')}"
+        )
     elif title := headers.find_named(list(sheets), options.sheet):
         table = sheets[title]
     else:
@@ -38,5 +42,19 @@ def read_sheets(
         draft.notes.insert(0, f"the links come from {table.name}")
     for title, nodes in sheets.items():
         if title.strip().lower() in _NODE_SHEETS and nodes is not table and not options.nodes:
-            apply_node_sheet(draft, nodes, options.chosen)
+            draft = _with_node_sheet(draft, nodes, options.chosen)
     return draft
+
+
+def _with_node_sheet(draft: Draft, table: Table, chosen: Mapping[str, str]) -> Draft:
+    """A sheet that only describes the vertices never stops the run."""
+    has_roles = node_header(table, chosen) is not None
+    try:
+        nodes = node_table(table, chosen)
+        draft.notes.extend(table.take_notes())
+        return with_node_table(draft, nodes, chosen, extend=has_roles)
+    except InputError as fault:
+        if has_roles:
+            raise
+        draft.notes.append(f"{table.name} is not used: {fault}")
+        return draft

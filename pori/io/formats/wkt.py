@@ -6,16 +6,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from pori.io.drafts.draft import Draft, array_columns
+from pori.io.drafts.draft import Draft
+from pori.io.drafts.lengths import with_lengths
 from pori.io.drafts.options import Reading
-from pori.io.formats.lines import draw_named_links, set_lengths
+from pori.io.formats.lines import system_of, with_drawing
 from pori.io.geo.features import Features, Shapes, end_rows
-from pori.io.geo.systems import system_of
 from pori.io.text import headers
-from pori.io.text.cells import Column
+from pori.io.text.cells import Column, array_columns
 from pori.io.text.files import lines_of
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
+from pori_shared.words import option
 
 _CURVE = "CIRCULARSTRING|COMPOUNDCURVE|MULTICURVE"
 # PostGIS's COPY writes the binary form, in hexadecimal.
@@ -70,26 +71,26 @@ def table_points(table: Table, options: Reading, notes: list[str]) -> Features |
     return wkt_features(*found, table.name, notes)
 
 
-def draw_links(draft: Draft, options: Reading, crs: str | None = None) -> None:
+def with_drawn_links(draft: Draft, options: Reading, crs: str | None = None) -> Draft:
     """Links that are joined by name take their lines from a column that has one for each."""
     column = line_column(draft.columns)
     if column is None:
-        return
+        return draft
     try:
         features = wkt_features({}, column, draft.name, [])
     except InputError:
         features = None
     if features is None or not np.array_equal(features.line_rows, np.arange(len(draft.links))):
         draft.notes.append(f"column {column.header!r} is not used: it needs one line in each row")
-        return
-    del draft.columns[column.header]
+        return draft
     features.crs = features.crs or crs
-    draft.crs = system_of(features, options, draft.notes)
-    draw_named_links(draft, features.lines)
+    draft = replace(draft, crs=system_of(features, options, draft.notes))
+    draft = with_drawing(draft.without_columns(column.header), features.lines)
     _note_ends_apart(draft)
     is_named = features.crs or options.crs  # a guess at degrees does not overrule stated lengths
     if draft.crs and draft.geometry and (is_named or not draft.column("length")):
-        set_lengths(draft, draft.geometry, features.line_rows, options)
+        return with_lengths(draft, features.line_rows, options)
+    return draft
 
 
 def _note_ends_apart(draft: Draft) -> None:
@@ -101,7 +102,7 @@ def _note_ends_apart(draft: Draft) -> None:
     if apart := np.count_nonzero((gaps > span / 10).any(axis=1)):
         draft.notes.append(
             f"lines that do not reach the vertices they name ({apart:,}) are joined by name; to "
-            "join by the drawing, pass --split"
+            f"join by the drawing, pass {option('split', True)}"
         )
 
 

@@ -14,11 +14,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from pori.io.drafts.options import Reading
-from pori.io.geo.features import Features, end_rows
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
+from pori_shared.words import option
 
 if TYPE_CHECKING:
     from pyproj import CRS, Transformer
@@ -64,7 +63,7 @@ def to_lon_lat(points: Floats, crs: str | None) -> Floats:
     for x, y in points[lost][:1]:
         raise InputError(
             f"the point {x:.10g}:{y:.10g} is nowhere on Earth in {system_name(crs)}; name the "
-            "right system with --crs"
+            f"right system with {option('crs')}"
         )
     return placed
 
@@ -155,8 +154,8 @@ def _on_earth(crs: str | None) -> str | None:
     if not is_on_earth(crs):
         named = f"the system {system_name(crs)!r}, which is not on Earth" if crs else "no system"
         raise InputError(
-            f"the network's coordinates have {named}; name one, as in --crs EPSG:4326 for "
-            "longitude and latitude"
+            f"the network's coordinates have {named}; name one, as in "
+            f"{option('crs', LON_LAT)} for longitude and latitude"
         )
     return crs
 
@@ -211,43 +210,27 @@ def _geocentric(degrees: Floats, found: CRS) -> Floats:
 def settled_system(
     own: str | None, given: object, points: Floats, name: str, notes: list[str]
 ) -> str | None:
-    """The file's own system, or `--crs` where the file names none or one that cannot be right."""
+    """The file's own system, or the given one if the file names none or an impossible one."""
     if own is None and given is None:
         return None
     fault = _fault(own, points) if own else None
     if given is None:
         if fault:
-            notes.append(f"{name} names a system that {fault}; name the right one with --crs")
+            notes.append(
+                f"{name} names a system that {fault}; name the right one with {option('crs')}"
+            )
         return None if fault else own
     given = str(given)  # a code may come as a number, or as pyproj's object
     if refusal := _fault(given, points):
-        raise InputError(f"--crs names a system that {refusal}; give a code such as EPSG:25832")
+        raise InputError(
+            f"{option('crs')} names a system that {refusal}; give a code such as EPSG:25832"
+        )
     if is_on_earth(own) and not fault and not _same(own, given):
         raise InputError(
-            f"{name} says that it is in {system_name(own)}; leave --crs out, which names a "
-            "system and does not convert to one"
+            f"{name} says that it is in {system_name(own)}; leave {option('crs')} out, which "
+            "names a system and does not convert to one"
         )
     return given
-
-
-def system_of(
-    features: Features, options: Reading, notes: list[str], usually_degrees: bool = False
-) -> str | None:
-    """As `settled_system`, but shapes that name none and could be in degrees are taken to be."""
-    points, name = np.vstack((features.lines.points, features.points)), features.name
-    if features.crs or options.crs:
-        return settled_system(features.crs, options.crs, points, name, notes)
-    if (np.abs(points) > (360, 90)).any():
-        return None
-    first, last = features.lines.points[end_rows(features.lines).T]
-    span = (last - first + 180) % 360 - 180
-    doubtful = np.hypot(*span.T).max(initial=0) > 1  # few streets or pipes are 100 km long
-    if doubtful and (options.length_unit or not usually_degrees):
-        return None
-    if doubtful or not usually_degrees:
-        cure = "--crs or --length-unit" if doubtful else "--crs"
-        notes.append(f"{name} is taken to be in degrees; if it is not, pass {cure}")
-    return LON_LAT
 
 
 def _fault(crs: str, points: Floats) -> str | None:

@@ -7,13 +7,12 @@ import re
 from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from itertools import chain, compress, filterfalse
+from itertools import chain, compress, count, filterfalse, repeat
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from pori.io.text import headers
 from pori.io.text.headers import is_percent
 from pori.io.text.numerals import (
     LIKELY_COMMA,
@@ -43,8 +42,6 @@ _WHOLE_FLOAT = re.compile(r"-?(0|[1-9]\d*)([.,]0+)?")
 _SCIENTIFIC = re.compile(r"\d(?:[.,](\d+))?[eE]\+(\d\d)")
 _MISSING = {"nan", "n/a", "na", "null", "none", "inf", "-", "?"}
 _QUOTED_FORMULA = re.compile(r"'[=+\-@]")
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
-_ROUNDING = 0.005
 
 
 @dataclass(eq=False)
@@ -57,7 +54,7 @@ class Column:
     """Names the file and row of a cell."""
     mark: str | None = None
     """The decimal mark of the rest of the table."""
-    twin: Column | None = None
+    second_arc: Column | None = None
     """The same column, but with the second arc's cell where two opposite ones became one link."""
     _text: list[str] | None = field(default=None, init=False, repr=False)
 
@@ -77,7 +74,7 @@ class Column:
     @property
     def opposite(self) -> dict[int, str]:
         """The second arc's cell, by link, where it differs from the first's."""
-        pairs = zip(self.cells, self.twin.cells, strict=True) if self.twin else ()
+        pairs = zip(self.cells, self.second_arc.cells, strict=True) if self.second_arc else ()
         return {row: other for row, (cell, other) in enumerate(pairs) if cell != other}
 
     def selected(self, rows: Ints, absent: Callable[[int], str] | None = None) -> Column:
@@ -92,7 +89,13 @@ class Column:
         def where(row: int) -> str:
             return absent(row) if absent and rows[row] < 0 else own(int(rows[row]))
 
-        return Column(self.header, values, where, self.mark, self.twin and self.twin.selected(rows))
+        return Column(
+            self.header,
+            values,
+            where,
+            self.mark,
+            self.second_arc and self.second_arc.selected(rows),
+        )
 
     def reader(self) -> Callable[[int], float]:
         """A function from a position to its number, whose errors name the row."""
@@ -271,43 +274,31 @@ def _id_fault(cell: str, among_numbers: bool) -> str | None:
     return "holds a line break; close its quotation mark" if "\n" in cell else None
 
 
-def find_column(columns: Mapping[str, Column], role: str, name: str) -> str | None:
-    """The header that plays the role, if any. Rivals are an error unless they agree."""
-    rivals = [columns[header] for header in headers.claimants(list(columns), role)]
-    if len(rivals) > 1 and role == "length":
-        rivals.sort(key=lambda c: (not headers.length_unit(c.header), _step(c) * _metres(c)))
-        if all(_same_lengths(rivals[0], other) for other in rivals[1:]):
-            return next(header for header in columns if columns[header] is rivals[0])
-    if len(rivals) > 1 and all(_same(rivals[0], other) for other in rivals[1:]):
-        return headers.claimants(list(columns), role)[0]
-    return headers.find_role(list(columns), role, name)
+def columns_of(
+    records: Sequence[Mapping[str, object]], place: str, numbers: Sequence[int] = ()
+) -> dict[str, Column]:
+    """Turn records with named fields into columns."""
+    keys = dict.fromkeys(key for record in records for key in record)
+    if len(keys) * len(records) > 10**8:
+        raise InputError(f"{place}s have {len(keys):,} different fields; export fewer")
+    cells = {key: [as_cell(record.get(key)) for record in records] for key in keys}
+    return array_columns(cells, place, numbers)
 
 
-def _same(first: Column, second: Column) -> bool:
-    try:
-        return np.allclose(first.numbers(), second.numbers(), rtol=1e-9, atol=0)
-    except InputError:
-        return first.cells == second.cells
+def array_columns(
+    fields: Mapping[str, Values], place: str, numbers: Sequence[int] | Ints = ()
+) -> dict[str, Column]:
+    """Columns of typed arrays or of text. Errors will name a row as `place` and its number."""
+
+    def where(row: int) -> str:
+        return f"{place} {numbers[row] if len(numbers) else row + 1}"
+
+    return {key: Column(key, values, where, ".") for key, values in fields.items()}
 
 
-def _same_lengths(best: Column, other: Column) -> bool:
-    """Equal but for rounding. A column that states no unit may be in any."""
-    ours, theirs = best.known_numbers([]) * _metres(best), other.known_numbers([])
-    if not headers.length_unit(best.header):
-        return _same(best, other)
-    scales = [_metres(other)] if headers.length_unit(other.header) else _METRES.values()
-    rounding = _step(best) * _metres(best) / 2
-    return any(
-        np.allclose(theirs * scale, ours, _ROUNDING, rounding + _step(other) * scale / 2, True)
-        for scale in scales
-    )
-
-
-def _metres(column: Column) -> float:
-    return _METRES[headers.length_unit(column.header) or "m"]
-
-
-def _step(column: Column) -> float:
-    """What the column's numbers are rounded to: 1, 0.1, 0.01 and so on."""
-    values = np.nan_to_num(column.known_numbers([])[:1000])
-    return 10.0 ** -next((k for k in range(9) if (values.round(k) == values).all()), 9)
+def positions(names: Sequence[str], among: Sequence[str]) -> Ints:
+    """Where each name stands among the others, which are distinct; -1 if it is not there."""
+    if names == among:
+        return np.arange(len(names))
+    place = dict(zip(among, count()))
+    return np.fromiter(map(place.get, names, repeat(-1)), np.int64, len(names))

@@ -16,7 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import IO
 
 from pori_shared.errors import InputError, LimitError
-from pori_shared.words import listed
+from pori_shared.words import listed, option
 
 MOST_BYTES = 256 * 10**6
 MOST_ROWS = 5_000_000
@@ -114,7 +114,8 @@ def decode(data: bytes, name: str, encoding: str | None, notes: list[str]) -> st
         raise InputError(f"there is no encoding {known!r}; try cp1252 or shift_jis") from None
     except UnicodeError as error:
         if known and (encoding or not _EPANET.search(data)):
-            raise InputError(f"{name} is not valid {known}; pass the right --encoding") from error
+            cure = f"pass the right {option('encoding')}"
+            raise InputError(f"{name} is not valid {known}; {cure}") from error
         text = _legacy(data, name, notes)
     if not text.isascii():
         text = clean(text)
@@ -155,7 +156,8 @@ def _legacy(data: bytes, name: str, notes: list[str]) -> str:
         escaped = data.decode("utf-8", "surrogateescape")
         return re.sub("[\udc80-\udcff]", lambda x: _windows(bytes([ord(x[0]) & 255])), escaped)
     notes.append(
-        f"{name} is not UTF-8, and was read as Windows-1252; if names look wrong, pass --encoding"
+        f"{name} is not UTF-8, and was read as Windows-1252; if names look wrong, pass "
+        + option("encoding")
     )
     return _windows(data)
 

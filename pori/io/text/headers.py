@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Sequence
 
 from pori_shared.errors import InputError
+from pori_shared.words import option
 
 # A shapefile cuts `end_node_name` down to `end_node_n`.
 _FILLER = re.compile(
@@ -39,6 +40,7 @@ _LENGTH_UNITS = {
     "ft": "ft|feet|foot",
     "mi": "mi|miles?",
 }
+METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 CHANCE = "(probability|prob|p|chance)"
 _LOSS = "(failure|fail|blockage|blocking|break|breakage)"
 _LINK = "(link|edge|road|pipe|line|branch|segment|street|arc)"
@@ -115,7 +117,7 @@ def find_role(headers: Sequence[str], role: str, name: str) -> str | None:
     if len(found) > 1 and role not in ("id", "reliability", "oneway", "status", "closed"):
         raise InputError(
             f"{name}: both {found[0]!r} and {found[1]!r} could be the {role} column; "
-            f"choose one, as in --columns '{role}={found[0]}'"
+            f"choose one, as in {option('columns', {role: found[0]})}"
         )
     return found[0] if found else None
 
@@ -168,7 +170,7 @@ def find_ends(headers: Sequence[str], name: str) -> tuple[str, str] | None:
                 raise InputError(f"{name} has two columns {u!r}; put all links under one header")
             raise InputError(
                 f"{name}: the ends could be in {u!r} and {v!r} or in {other_u!r} and "
-                f"{other_v!r}; say which, as in --columns 'u={u},v={v}'"
+                f"{other_v!r}; say which, as in {option('columns', {'u': u, 'v': v})}"
             )
         if found:
             return found[0]

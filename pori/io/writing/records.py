@@ -12,7 +12,7 @@ from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network
 from pori_shared.results import Result
-from pori_shared.words import counted
+from pori_shared.words import counted, option
 
 Columns = dict[str, list[Any]]
 
@@ -151,7 +151,8 @@ def as_numbers(cells: list[Any]) -> list[Any]:
 def require_coordinates(network: Network) -> Floats:
     if network.coordinates is None:
         raise InputError(
-            f"{network.name} has no coordinates, which a map layer needs; give x and y with --nodes"
+            f"{network.name} has no coordinates, which a map layer needs; give x and y with "
+            + option("nodes")
         )
     return network.coordinates
 

@@ -35,8 +35,8 @@ def test_direction_counts_only_when_asked_for(write):
     assert inbound == pytest.approx([0, 0.19, 0.1])
     plain = read_network(path, inbound=True)
     assert arcs(plain) == "A-B B-C C-A"
-    assert "one-way links (2) count as passable both ways; see --one-way" in said(plain)
-    assert "--inbound changes nothing" in said(plain)
+    assert "one-way links (2) count as passable both ways; see one_way=True" in said(plain)
+    assert "inbound=True changes nothing" in said(plain)
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_vertices_fail_by_a_column(write):
     found = isolations(path, sources="A", nodes=nodes, vertex_failure="failure")
     assert found == pytest.approx([0.2, 1 - 0.8 * 0.9 * 0.5, 1 - 0.8 * 0.81 * 0.5])
     unused = read_network(path, nodes=nodes)
-    assert unused.vertex_failure is None and "--vertex-failure 'failure'" in said(unused)
+    assert unused.vertex_failure is None and "vertex_failure='failure'" in said(unused)
     assert unused.vertex_attributes == {"failure": ("0.2", "50%", "")}
 
 

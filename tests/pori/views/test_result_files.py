@@ -101,7 +101,7 @@ def test_a_result_that_is_read_again_says_what_it_no_longer_holds(cli, tmp_path,
     town, path = EXAMPLES / "town.inp", tmp_path / f"a.{suffix}"
     assert cli("run", town, *quake.split(), EXAMPLES / "valves.csv", "-o", path).code == 0
     network = read_network(path)
-    assert noted(network, "count here as independent") and noted(network, "--valves")
+    assert noted(network, "count here as independent") and noted(network, "valves=")
     assert "exceedance" in content(path)
 
 

@@ -60,7 +60,7 @@ def test_degrees_are_known_by_any_name(crs):
 @pytest.mark.parametrize("crs", [None, "foo", "EPSG:0", "EPSG:5703"])
 def test_without_a_system_there_are_map_units_and_no_longitudes(crs):
     assert systems.line_lengths(Lines.of([[(0, 0), (3, 4)]]), crs).tolist() == [5]
-    with pytest.raises(InputError, match="--crs"):
+    with pytest.raises(InputError, match="crs="):
         systems.to_lon_lat(np.zeros((1, 2)), crs)
 
 

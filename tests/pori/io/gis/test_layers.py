@@ -86,7 +86,7 @@ def test_several_layers_of_lines_are_listed_and_points_serve_as_nodes(tmp_path):
     places(A, C, id=["Well", "Mill"], source=[1, 0], pf=[0.0, 0.2]).to_file(path, layer="sites")
     assert read_network(path).links == PATH
     streets([A, D]).to_file(path, layer="rails")
-    with pytest.raises(InputError, match=r"'roads', 'rails'.*--layer roads"):
+    with pytest.raises(InputError, match=r"'roads', 'rails'.*layer='roads'"):
         read_network(path)
     with pytest.raises(InputError, match="no layer 'canals'"):
         read_network(path, layer="canals")
@@ -130,13 +130,13 @@ def test_a_system_is_named_only_where_the_file_names_none(tmp_path, write):
         with pytest.raises(InputError, match=words):
             read_network(path, crs=crs)
     for option in ({"crs": "EPSG:4326"}, {"layer": "a"}, {"split": True}):
-        with pytest.raises(InputError, match=f"--{next(iter(option))}"):
+        with pytest.raises(InputError, match=f"{next(iter(option))}="):
             read_network(write("u,v\na,b"), **option)
 
 
 def test_degrees_in_a_layer_that_claims_metres_are_noticed(tmp_path):
     streets(crs=4326).set_crs(25832, allow_override=True).to_file(path := tmp_path / "a.gpkg")
-    assert noted(read_network(path), "not in degrees", "--crs")
+    assert noted(read_network(path), "not in degrees", "crs=")
     assert read_network(path, crs="EPSG:4326").length == pytest.approx(METRES, abs=0.1)
 
 
@@ -161,7 +161,7 @@ def test_directions_and_closures_come_from_fields(tmp_path):
     lines = [A, B], [B, C], [C, D], [D, A]
     fields = {"ONEWAY": ["F", "T", "B", "B"], "status": ["open", "open", "open", "closed"]}
     streets(*lines, **fields).to_file(path := tmp_path / "a.gpkg")
-    assert noted(read_network(path), "(2)", "--one-way")
+    assert noted(read_network(path), "(2)", "one_way=True")
     network = read_network(path, one_way=True, drop_closed=True)
     assert network.links == (("1", "2"), ("3", "2"), ("3", "4"))
     assert network.one_way.tolist() == [True, True, False]
@@ -170,7 +170,7 @@ def test_directions_and_closures_come_from_fields(tmp_path):
 
 def test_a_layer_of_arcs_is_one_way_when_the_user_says_so(tmp_path):
     streets([A, B], [B, A], [C, B]).to_file(path := tmp_path / "a.gpkg")
-    assert noted(read_network(path), "without an opposite (1)", "--directed")
+    assert noted(read_network(path), "without an opposite (1)", "directed=True")
     network = read_network(path, directed=True, one_way=True)
     assert (network.links, network.one_way.tolist()) == ((("1", "2"), ("3", "2")), [False, True])
 

@@ -11,7 +11,7 @@ def test_geojson_lines_join_where_their_ends_meet():
     network = read_network(FILES / "lines.geojson")
     assert network.links == (("1", "2"), ("2", "3"), ("3", "4"), ("5", "6"))
     assert (network.sources, network.length.tolist()) == (("1",), pytest.approx([99.732] * 4, 1e-5))
-    assert any("nearly meet" in note and "--snap 0.53" in note for note in network.notes)
+    assert any("nearly meet" in note and "snap=0.53" in note for note in network.notes)
     assert read_network(FILES / "lines.geojson", snap=0.53).links[-1] == ("4", "5")
 
 

@@ -41,7 +41,7 @@ def test_roads_are_split_at_junctions_of_roads_only(write, tmp_path):
         assert network.link_ids == ("11", "11", "12")
         assert network.length[[0, 2]].tolist() == pytest.approx(METRES, abs=0.1)
         kept = [network.attributes[key][2] for key in ("name", "oneway", "bridge")]
-        assert kept == ["Blå bro", "-1", "yes"] and noted(network, "(1)", "--one-way")
+        assert kept == ["Blå bro", "-1", "yes"] and noted(network, "(1)", "one_way=True")
 
 
 def test_one_way_streets_and_roundabouts(write):

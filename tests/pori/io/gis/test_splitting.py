@@ -28,7 +28,7 @@ def read(write):
 
 def test_pieces_keep_their_fields_and_share_a_stated_length(read):
     lines = (ROAD, {"name": "a", "length": 10}), (ACROSS, {"name": "b", "length": 8})
-    assert noted(read(*lines), "1500:0", "--split")
+    assert noted(read(*lines), "1500:0", "split=True")
     network = read(*lines, split=True)
     assert network.links == (("1", "2"), ("2", "3"), ("4", "2"), ("2", "5"))
     assert (network.link_ids, network.length.tolist()) == (tuple("aabb"), [5, 5, 4, 4])
@@ -48,7 +48,7 @@ def test_pieces_keep_their_fields_and_share_a_stated_length(read):
     ],
 )
 def test_a_bridge_or_tunnel_does_not_meet_what_it_crosses(read, fields):
-    assert not noted(read(ROAD, (ACROSS, fields)), "--split")
+    assert not noted(read(ROAD, (ACROSS, fields)), "split=True")
     assert len(read(ROAD, (ACROSS, fields), split=True).links) == 2
 
 

@@ -78,7 +78,7 @@ def test_what_networkx_writes_is_the_graph_that_it_wrote(tmp_path, save, kind):
     assert network.coordinates.tolist() == [[0.5, 1.5], [2, 1.5], [2, 3]]
     cafe = 1 if kind is nx.MultiDiGraph else 1 - 0.75 * (1 - 0.06)
     assert isolation(network)["Café"] == isolation(live)["Café"] == pytest.approx(cafe)
-    assert any("--one-way" in note for note in read_network(path).notes) == (cafe == 1)
+    assert any("one_way=True" in note for note in read_network(path).notes) == (cafe == 1)
 
 
 def test_pajek_mixes_arcs_edges_and_lists(write, tmp_path):

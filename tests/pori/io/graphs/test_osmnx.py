@@ -90,7 +90,7 @@ def test_the_model_options_of_a_live_graph(write):
     assert isolation(inbound)[0] == pytest.approx(1 - 0.9**5)
     valved = Network.from_networkx(graph, valves=write("link,node\n1-2,1"))
     assert valved.valves.tolist() == [[1, 1]]
-    with pytest.raises(InputError, match="no node has the attribute 'pf'"):
+    with pytest.raises(InputError, match="no column 'pf'"):
         Network.from_networkx(graph, vertex_failure="pf")
 
 

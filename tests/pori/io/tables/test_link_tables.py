@@ -86,8 +86,8 @@ def test_tables_whose_first_row_could_mislead(write, content, links):
     [
         ("", "is empty"),
         ("u,v\n", "no links"),
-        ("1,2,3\n2,3,4\n3,4,1\n", "--columns id,u,v"),
-        ("here,there\n1,2\n2,3\n", "--columns 'u=here,v=there'"),
+        ("1,2,3\n2,3,4\n3,4,1\n", "columns=..id., .u., .v.."),
+        ("here,there\n1,2\n2,3\n", "columns=.'u': 'here', 'v': 'there'."),
         ("from,to,source,target\n1,2,3,4\n", "could be in"),
         ("u,v,failure\n1,2,0.1\n\n2,3,\n", "row 4: the cell in column 'failure' is empty"),
         ("1 2 0.1\n2 3\n3 4 0.2\n", "row 2: the cell in column 'failure' is empty"),
@@ -156,7 +156,7 @@ def test_full_width_signs_mean_what_the_plain_ones_do(write):
 def test_opposite_rows_are_parallel_links_unless_the_table_is_directed(write):
     path = write("u,v,failure\n1,2,0.1\n2,1,0.1\n2,3,0.2\n")
     assert len(read_network(path).links) == 3
-    assert "--directed" in read_network(path).notes[0]
+    assert "directed=True" in read_network(path).notes[0]
     assert read_network(path, directed=True).failure.tolist() == [0.1, 0.2]
     with pytest.raises(InputError, match="row 2: this arc and its opposite"):
         read_network(write("u,v,failure\n1,2,0.1\n2,1,0.3\n"), directed=True)
@@ -215,7 +215,7 @@ def test_settings_in_a_sheet_and_a_node_sheet_that_only_describes(write):
 
 def test_doubtful_workbooks(write):
     path = write(saved({"Old": [["u", "v"], [1, 2]], "New": [["u", "v"], [3, 4]]}))
-    with pytest.raises(InputError, match=r"several sheets.*--sheet"):
+    with pytest.raises(InputError, match=r"several sheets.*sheet="):
         read_network(path)
     assert read_network(path, sheet="new").links == (("3", "4"),)
     with pytest.raises(InputError, match=r"row 2: .* turned into a date"):

@@ -167,7 +167,7 @@ def test_a_matrix_of_probabilities_and_its_faults(write):
 @pytest.mark.parametrize("content", ["1 2 1\n2 3 1\n1 3 1\n", "a b 1.0\nb c 1.0\nc d 0.5\n"])
 def test_a_weight_is_not_certain_failure(write, content):
     network = read_network(write(content))
-    assert network.failure is None and "--columns u,v,failure" in network.notes[0]
+    assert network.failure is None and "columns=['u', 'v', 'failure']" in network.notes[0]
 
 
 @pytest.mark.parametrize(("between", "inside"), [(",", ";"), (";", ","), (",", "|"), (",", "\t")])

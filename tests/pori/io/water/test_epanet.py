@@ -101,10 +101,10 @@ def test_sources_by_kind_and_what_is_said_of_them(write):
     path = write(CHAIN + "[TANKS]\nT 1\n[JUNCTIONS]\nWell 0 -5\n")
     own = read_network(path)
     assert own.vertex_attributes["kind"][-3:] == ("junction", "reservoir", "tank")
-    assert "--sources reservoirs" in own.notes[0] and "0 at Well" in own.notes[1]
+    assert "sources='reservoirs'" in own.notes[0] and "0 at Well" in own.notes[1]
     chosen = read_network(path, sources=["Reservoirs", "Well"])
     assert chosen.sources == ("R", "Well")
-    assert not any("--sources" in note for note in chosen.notes)
+    assert not any("sources=" in note for note in chosen.notes)
     assert read_network(path, sources="tanks").sources == ("T",)
     marked = read_network(path, nodes=write("id,source\nB,yes\n", "n.csv"))
     assert "replaces the own sources" in marked.notes[0] and "keep R, T" in marked.notes[0]
@@ -122,7 +122,7 @@ def test_which_links_pass_one_way(write):
     network = read_network(path, one_way=True)
     assert np.array(network.link_ids)[network.one_way].tolist() == ["cv", "pump", "PRV", "psv"]
     assert read_network(path).one_way is None
-    assert "(4) count as passable both ways; see --one-way" in read_network(path).notes[0]
+    assert "(4) count as passable both ways; see one_way=True" in read_network(path).notes[0]
 
 
 @pytest.mark.parametrize(

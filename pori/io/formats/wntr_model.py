@@ -5,22 +5,18 @@ from __future__ import annotations
 from pathlib import PureWindowsPath
 from typing import Any
 
-from pori.io.drafts.options import Reading
-from pori.io.formats.catalogue import check_options, finished
+from pori.io.drafts.draft import Draft
 from pori.io.formats.epanet import epanet_draft
 from pori.io.formats.epanet_sections import Sections
 from pori.io.text.cells import as_cell
 from pori_shared.errors import InputError
-from pori_shared.network import Network
 
 
-def network_from_wntr(model: Any, **given: Any) -> Network:
+def read_wntr(model: Any) -> Draft:
     """Lengths and demands come in the units of the model's file, and not in WNTR's own."""
     if not hasattr(model, "junction_name_list"):
         raise InputError(f"the model must be a WaterNetworkModel, not {type(model).__name__}")
-    options = Reading(**given)
-    check_options(options)
-    return finished(epanet_draft(_Writer(model).sections, []), "EPANET", options)
+    return epanet_draft(_Writer(model).sections, [])
 
 
 class _Writer:
