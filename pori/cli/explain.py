@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from pori.cli.groups import Text, split_list, text_option
-from pori.cli.inputs import FileOptions
+from pori.cli.inputs import FileOptions, load_network
 from pori.cli.outputs import Output, OutputFile, check_page
 from pori.cli.paths import Ends, Order
 from pori_shared.errors import InputError
@@ -88,7 +88,7 @@ def explain(
     if output is not None:
         check_page(output)
     name = what.built_in_name()
-    graph = figure_1() if network is None else file.network(network)
+    graph = figure_1() if network is None else load_network(network, file)
     frontier = lesson_frontier(graph, order)
     with (
         nullcontext(built_in(name, frontier, what.choices(graph)))

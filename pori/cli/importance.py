@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import Text, text_option
-from pori.cli.inputs import FileOptions, NetworkArgument
+from pori.cli.inputs import FileOptions, NetworkArgument, load_network
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import count_of
 from pori_shared.errors import InputError
@@ -36,7 +36,7 @@ def importance(
     check_plot(plot)
     if by is not None and by not in measures.MEASURES:
         raise InputError(f"--by takes one of {', '.join(measures.MEASURES)}, not {by!r}")
-    graph = file.network(network)
+    graph = load_network(network, file)
     with progress_bar("finding flows") as progress:
         count = count_of(pairs, "--pairs")
         found = measures.importance(graph, capacity, pairs=count, seed=seed, progress=progress)

@@ -10,7 +10,7 @@ from typer import Option
 
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import Text, text_option
-from pori.cli.inputs import FileOptions, NetworkArgument
+from pori.cli.inputs import FileOptions, NetworkArgument, load_network
 from pori.cli.outputs import Output
 from pori.cli.solving import NodeLimit, Seed, count_of
 from pori.views.tables import Table
@@ -69,7 +69,7 @@ def paths(
     whole_number(sample, "--sample", 0, _MOST_LISTED)
     limit = count_of(node_limit, "--node-limit")
     limit = limit if limit is None else whole_number(limit, "--node-limit", 1)
-    graph = file.network(network)
+    graph = load_network(network, file)
     _, s, t = question = path_summary.PathQuestion(graph, *ends.of(graph))
     with progress_bar("searching") as progress:
         diagram = path_summary.path_diagram(question, order, engine, limit, progress)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pori.cli.console import new_app, note, progress_bar
 from pori.cli.groups import Text, command, split_list, text_option
-from pori.cli.inputs import FileOptions, Inputs, NetworkArgument, SourceOptions
+from pori.cli.inputs import Inputs, NetworkArgument, SourceOptions, load_network
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Count, Seed, Workers, count_of
 from pori.views.tables import Table
@@ -145,8 +145,7 @@ def valves(
 
 def repair(
     network: NetworkArgument,
-    scenario: SourceOptions,
-    file: FileOptions,
+    reading: SourceOptions,
     out: Output,
     failed: Links = None,
     failed_vertices: Annotated[Text, text_option("A,B", "Vertices, or a file of them.")] = None,
@@ -169,7 +168,7 @@ def repair(
     check_plot(plot)
     if failed is None and failed_vertices is None:
         raise InputError("say what is down, with --failed or --failed-vertices")
-    graph = file.network(network, **scenario.reading())
+    graph = load_network(network, reading)
     if failure is not None:
         note("repair does not use --failure: every link outside --failed works")
     if graph.vertex_failure is not None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import split_list, text_option
-from pori.cli.inputs import FileOptions, NetworkArgument, SourceOptions
+from pori.cli.inputs import NetworkArgument, SourceOptions, load_network
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import LossOptions, Solving
 from pori.hazard.earthquake import Earthquake
@@ -17,9 +17,8 @@ _RANGE_STEPS, _MOST_LEVELS = 10, 1000
 def sweep(
     network: NetworkArgument,
     levels: Annotated[str, text_option("LIST", "Such as 10,20,40, or 10..100, or 10..100:5.")],
-    sources: SourceOptions,
+    reading: SourceOptions,
     earthquake: Earthquake,
-    file: FileOptions,
     solving: Solving,
     loss: LossOptions,
     out: Output,
@@ -42,7 +41,7 @@ def sweep(
     values, quake = _levels(levels), earthquake if earthquake.given else None
     if quake:
         quake.check(shaking_needed=False)
-    graph = file.network(network, **sources.reading())
+    graph = load_network(network, reading)
     with solving.options() as options, progress_bar("sweeping") as progress:
         results = hazard.sweep(graph, values, quake, progress, losses=loss.wanted, **options)
     note(*results.notes)
