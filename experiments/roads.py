@@ -31,7 +31,7 @@ from pori_shared.network import Network, Vertex
 from pori_shared.results import Result
 
 _STUDY = "the study: 0.3..0.5"
-_PUBLISHED = ["published, on the real streets", *map(Figure, ("about 0.25", "0.01", "0.50"))]
+_PUBLISHED = ["published, roughly, on the real streets", *map(Figure, ("0.25", "0.01", "0.50"))]
 _STRONGER = {"0.4..0.6": 0.5, "0.5..0.7": 0.6}
 _MOST_LOSSES = 2
 _STAND_IN = "The verdicts therefore say nothing about the real streets."
@@ -75,15 +75,18 @@ def roads(
     rows += [[name, *_summary(sampled[name]), *_summary(exact[name])] for name in scenarios]
     headers = [
         "scenario",
-        "mean",
-        "lowest",
-        "highest",
+        "sampled mean",
+        "sampled lowest",
+        "sampled highest",
         "exact mean",
         "exact lowest",
         "exact highest",
     ]
     title = f"{network_title(streets)}; bfs on {count:,} instances with seed {seed}"
-    notes = ["The mean counts the hospitals; the lowest does not.", *streets.notes]
+    notes = [
+        "Every row but the first is ours. The mean counts the hospitals; the lowest does not.",
+        *streets.notes,
+    ]
     folder.table("roads_summary", Table(headers, rows, title, notes), show=True)
 
     study, truth = sampled[_STUDY], exact[_STUDY]

@@ -8,7 +8,7 @@ from pizdd.engines import available_engines
 from pori.views.tables import Table
 
 _INSTANCES = {"baseline": 10, "python": 10, "dd": 100, "compiled": 1_000}
-_TARGETS = {"dd": 10, "compiled": 100}
+_TARGETS = {"dd": 6, "compiled": 50}
 
 
 def run(bench: Bench) -> None:

@@ -60,7 +60,7 @@ def flow(
         if name in trials:
             folder.table(f"flow_table_{number}", tau_table(number, name, trials[name]))
     folder.table("flow_table_6", vulnerability_table(trials), show=True)
-    folder.table("flow_resilience", resilience_table(trials))
+    folder.table("flow_resilience", resilience_table(trials), heading_columns=2)
     folder.table("flow_conclusion", conclusion_table(trials), show=True)
     shown = "LGLD" if "LGLD" in trials else names[0]
     folder.figure("flow_networks", figures.networks(trials))
@@ -95,10 +95,14 @@ def vulnerability_table(trials: Trials) -> Table:
                     losses = [trial.outcomes[reading, policy].vulnerability for trial in seeds]
                     row.append(_interval([100 * getattr(loss, summary)() for loss in losses], 1))
             rows.append(row)
-    headers = [f"{what} {who}" for what in ("mean", "max") for who in ("published", *AREAS)]
+    headers = [
+        header
+        for what in ("mean", "max")
+        for header in (f"published {what}", *(f"our {what}, areas of the {x}" for x in AREAS))
+    ]
     notes = [
         _OURS,
-        "text: circles of 10, 20, 30 and 40% of the area; table: 5, 10, 15 and 20%, as in Table 1.",
+        "The paper's text has circles of 10, 20, 30 and 40% of the area; Table 1 has half that.",
         "The paper prints LGLD's figures again under LGHD, so there are none to show.",
     ]
     return Table(["network", "policy", *headers], rows, "Table 6: vulnerability in percent", notes)
@@ -108,11 +112,12 @@ def resilience_table(trials: Trials) -> Table:
     """Equation 1 at each step, over all seeds and disruptions."""
     rows = []
     for name, seeds in trials.items():
-        for reading, policy in seeds[0].outcomes:
-            curve = np.mean([t.outcomes[reading, policy].resilience for t in seeds], axis=(0, 1))
-            rows.append([name, reading, policy, *curve.tolist()])
-    steps = [f"t{step}" for step in range(len(curve))]
-    return Table(["network", "areas", "policy", *steps], rows, "Mean resilience by Equation 1")
+        for reading in AREAS:
+            by_policy = [[t.outcomes[reading, p].resilience for t in seeds] for p in POLICIES]
+            curves = np.mean(by_policy, axis=(1, 2)).T.tolist()
+            rows += [[name, reading, step, *values] for step, values in enumerate(curves)]
+    headers = ["step", *POLICIES]
+    return Table(["network", "areas", *headers], rows, "Our mean resilience by Equation 1")
 
 
 def conclusion_table(trials: Trials) -> Table:
@@ -130,15 +135,18 @@ def conclusion_table(trials: Trials) -> Table:
         worst, wins = regret.max(axis=0), regret < 1e-9
         for k, measure in enumerate(MEASURES):
             regrets = _interval(regret[:, :, k].mean(axis=0), 2), _interval(worst[:, k], 2)
-            cases = Figure(f"{wins[:, :, k].sum()} of {wins[:, :, k].size}")
-            sweeps = Figure(f"{wins[:, :, k].all(axis=0).sum()} of {len(worst)}")
+            cases, sweeps = int(wins[:, :, k].sum()), int(wins[:, :, k].all(axis=0).sum())
             rows.append([reading, measure, *regrets, cases, sweeps])
         sweep_count = wins[:, :, MEASURES.index("wfcr")].all(axis=0).sum()
         notes.append(
             f"With the areas of the {reading}, {_verdict(worst)} It is best on every network, as "
             f"in the paper, for {sweep_count} of the {len(worst)} seeds."
         )
-    headers = ["areas", "policy", "mean regret", "worst regret", "best on", "best on all networks"]
+    headers = ["areas", "policy", "our mean regret", "our worst regret"]
+    headers += [
+        f"best in trials, of {wins[:, :, 0].size}",
+        f"best on all networks, of {len(worst)} seeds",
+    ]
     notes.append(
         "Regret: percentage points of mean vulnerability above the best of the six measures."
     )

@@ -17,6 +17,10 @@ FAILURES = (0.5, 0.05, 0.95)
 SIZES_2022 = (100, 1_000, 10_000, 100_000)
 SIZES_2024 = (1_000, 10_000, 100_000, 1_000_000)
 ENGINES = ("compiled", "dd", "python")
+_OWN_GRAPH = (
+    "To time a graph of your own: pori compare {} --sources A --failure 0.5 --methods "
+    "zdd-paper,bfs-paper --engine compiled --instances 100,1000,10000 --plot times.pdf"
+)
 
 
 class Variant(NamedTuple):
@@ -82,8 +86,8 @@ def load_networks(names: list[str], files: list[str]) -> dict[str, Network]:
     for name in [*names, *supplied]:
         if name not in APPENDIX_OF or supplied.get(name) == "":
             raise InputError(
-                f"{name!r} is not one of {', '.join(APPENDIX_OF)}; name a file of your own as "
-                "in --file hanoi=hanoi.csv"
+                f"{name!r} is not one of the papers' networks, {', '.join(APPENDIX_OF)}, which "
+                f"--file NAME=FILE replaces. {_OWN_GRAPH.format(supplied.get(name) or 'FILE')}"
             )
     return {
         name: _read(name, Path(supplied[name])) if name in supplied else paper_networks.load(name)
@@ -97,7 +101,7 @@ def _read(name: str, path: Path) -> Network:
     if set(network.vertices) != set(bundled.vertices):
         raise InputError(
             f"{path.name} must number its vertices 1 to {len(bundled.vertices)}, as the paper "
-            f"does for {name}"
+            f"does for {name}. {_OWN_GRAPH.format(path)}"
         )
     if any(x is not None for x in (network.one_way, network.vertex_failure, network.valves)):
         raise InputError(

@@ -1,35 +1,49 @@
-"""The commands `tables`, `probabilities`, `zdd-times` and `bfs-times`."""
+"""The commands `tables`, `probabilities`, `zdd-times`, `bfs-times` and `redraw`."""
 
 import math
 import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from experiments.papers import figures, gaps, probabilities, remark2, scaling, time_tables, times
-from experiments.papers.cases import ENGINES, SIZES_2022, SIZES_2024, Selection, load_networks
+from experiments.papers import figures, probabilities, remark2, scaling, time_tables, times
+from experiments.papers.cases import (
+    ENGINES,
+    SIZES_2022,
+    SIZES_2024,
+    Selection,
+    Variant,
+    load_networks,
+)
 from experiments.papers.cells import DEFAULT_BUDGETS, FULL_BUDGETS, Budgets, Cells, Settings
-from experiments.papers.pages import pages
 from experiments.papers.stopwatch import CLOCK
+from experiments.papers.time_tables import NOTES_2022, NOTES_2024
 from experiments.results import Folder, Out, settings_table
-from experiments.results.pages import write_pages
+from experiments.results.pages import Page, Part, Picture, published_folder, write_pages
 from pizdd.engines import available_engines, engine_name
 from pizdd.order.by_name import ORDERS
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.solving import count_of
 from pori.solving.options import SAMPLING_METHODS
-from pori.views.tables import Table
+from pori.views.tables import Table, markdown_text
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 
 _SIZES = {2022: SIZES_2022, 2024: SIZES_2024}
+_RAW_TIMES = "times.json"
 _BUDGET_HELP = (
     f"Project a longer cell. By default {DEFAULT_BUDGETS.compiled:g} if compiled and "
     f"{DEFAULT_BUDGETS.other:g} on dd or python; with --full, {FULL_BUDGETS.other:g} on those two."
 )
+_NETWORKS = Picture("networks", "The networks with their sources and exact values")
+_CONVERGENCE = Picture("convergence", "The error falls as one over the square root of N", 620)
+_TIMES = Picture("time_against_n", "Our times and the published ones against N")
+_METHODS = Picture("time_by_method", "The times of the five methods against N")
+_REMARK = Picture("remark_2", "Measured time against the product of Remark 2")
 
 
 @dataclass(frozen=True)
@@ -112,6 +126,16 @@ def bfs_times(options: Options) -> None:
     _run(options, appendices=False, years=(2024,))
 
 
+def redraw(out: Out = Path("results")) -> None:
+    """The docs' timing tables and figures again, from their raw times. Measures nothing."""
+    measured, machine, full = times.read_times(published_folder() / _RAW_TIMES)
+    options, folder = Options(full=full), Folder(out)
+    folder.table("machine", settings_table(machine))
+    _write_times(options.selection(), options.settings(), measured, folder, (2022, 2024))
+    note(f"the tables and figures are in {folder.path}")
+    write_pages(pages(folder.tables), folder, _command(full), standard=True)
+
+
 def _run(options: Options, appendices: bool, years: tuple[int, ...]) -> None:
     selection, settings = options.selection(), options.settings()
     if not any(variant.is_zdd for variant in selection.variants):
@@ -122,54 +146,70 @@ def _run(options: Options, appendices: bool, years: tuple[int, ...]) -> None:
     cells = Cells(folder.path / "cells.json", settings, options.fresh)
     folder.table("machine", settings_table(settings.described()))
     sound = not appendices or probabilities.regenerate(selection, cells, folder)
+    measured: times.Times = {}
     if years:
-        sound &= _time(selection, cells, folder, years)
+        measured = times.measure(selection, cells, _wanted_sizes(selection, years))
+        _write_times(selection, settings, measured, folder, years)
     if cells.reused:
         note(f"reused {cells.reused:,} runs made earlier; --fresh measures them again")
     note(f"the tables and figures are in {folder.path}")
-    if not sound:
+    if not sound or not times.counts_agree(measured):
         print("error: the counts disagree with the paper's, or among methods", file=sys.stderr)
         raise typer.Exit(1)
     standard = options.standard and appendices and len(years) == 2
-    command = "make tables ARGS=--full" if options.full else "make tables"
-    write_pages(pages(folder.tables), folder, command, standard)
+    target = write_pages(pages(folder.tables), folder, _command(options.full), standard)
+    if standard:
+        times.write_times(target / _RAW_TIMES, measured, settings.described(), options.full)
 
 
-def _time(selection: Selection, cells: Cells, folder: Folder, years: tuple[int, ...]) -> bool:
-    """Write all that comes from the times. Returns whether the methods counted the same."""
-    sizes = {year: selection.sizes or _SIZES[year] for year in years}
+def _command(full: bool) -> str:
+    return "make tables ARGS=--full" if full else "make tables"
+
+
+def _sizes(selection: Selection, year: int) -> tuple[int, ...]:
+    return selection.sizes or _SIZES[year]
+
+
+def _wanted_sizes(selection: Selection, years: tuple[int, ...]) -> dict[Variant, set[int]]:
+    """The tables of 2022 time only the ZDD methods."""
     wanted = {
-        variant: {n for year in years for n in sizes[year] if variant.is_zdd or year == 2024}
-        for variant in selection.variants
-        if variant.is_zdd or 2024 in years
+        v: {n for year in years for n in _sizes(selection, year) if v.is_zdd or year == 2024}
+        for v in selection.variants
     }
-    measured = times.measure(selection, cells, wanted)
-    own = {variant: sizes[min(years) if variant.is_zdd else 2024] for variant in wanted}
-    folder.table("coverage", scaling.coverage(measured, own, cells.settings.budgets), show=True)
+    return {variant: sizes for variant, sizes in wanted.items() if sizes}
+
+
+def _write_times(
+    selection: Selection,
+    settings: Settings,
+    measured: times.Times,
+    folder: Folder,
+    years: tuple[int, ...],
+) -> None:
+    """Write all that comes from the times, and show the last table or the mean decrease."""
+    variants = times.variants_in(measured)
+    own = {v: _sizes(selection, min(years) if v.is_zdd else 2024) for v in variants}
+    folder.table("coverage", scaling.coverage(measured, own, settings.budgets), show=True)
     written: dict[str, Table] = {}
+    has_average = False
     if 2022 in years:
-        written |= time_tables.tables_2022(selection, measured, sizes[2022])
-    shown = list(written)[-1:]
+        written |= time_tables.tables_2022(selection, measured, _sizes(selection, 2022))
     if 2024 in years:
-        later, found = time_tables.tables_2024(selection, measured, sizes[2024])
-        average = gaps.averages(found)
-        if any(row[0] != times.PUBLISHED.method for row in average.rows):
-            shown, later = (
-                ["bfs_times_average"],
-                {"bfs_times_average": time_tables.flagged(average)} | later,
-            )
-        else:
-            shown = list(later)[-1:]
+        later, gaps = time_tables.tables_2024(selection, measured, _sizes(selection, 2024))
         written |= later
+        average = time_tables.averages(gaps)
+        if has_average := any(row[0] != times.PUBLISHED.method for row in average.rows):
+            folder.table("bfs_times_average", average, show=True)
     for stem, table in written.items():
-        folder.table(stem, table, show=stem in shown)
+        show = not has_average and stem == list(written)[-1]
+        folder.table(stem, table, show, heading_columns=len(time_tables.NETWORK_COLUMNS))
     statuses = {name: selection.status(name) for name in selection.networks}
-    folder.table("linearity", scaling.linearity(measured, statuses))
+    folder.table("linearity", scaling.linearity(measured, statuses), heading_columns=3)
     folder.table("projections", scaling.projection_errors(measured))
-    folder.figure("time_against_n", figures.time_against_size(measured, statuses))
+    folder.figure("time_against_n", figures.beside_published(measured, statuses))
+    folder.figure("time_by_method", figures.by_method(measured, statuses))
     if 2022 in years and "zdd-paper" in selection.methods:
-        _remark_2(selection, cells.settings, measured, folder)
-    return times.counts_agree(measured)
+        _remark_2(selection, settings, measured, folder)
 
 
 def _remark_2(
@@ -181,3 +221,36 @@ def _remark_2(
     if all(clouds.values()):
         folder.table("remark_2", remark2.fit_table(clouds))
         folder.figure("remark_2", figures.time_against_product(clouds))
+
+
+def pages(tables: Mapping[str, Table]) -> list[Page]:
+    """What goes on each page for which the run made tables, which come by their files' names."""
+
+    def named(prefix: str) -> list[Table]:
+        return [table for name, table in tables.items() if name.startswith(prefix)]
+
+    def with_notes_first(prefix: str, notes: list[str]) -> list[str | Table]:
+        bare = (replace(t, notes=[]) if t.notes == notes else t for t in named(prefix))
+        return [markdown_text(" ".join(notes)), *bare]
+
+    found, machine = [], tables["machine"]
+
+    def add(name: str, title: str, *parts: Part) -> None:
+        found.append(Page(name, title, parts))
+
+    if "verdict" in tables:
+        parts = tables["verdict"], _CONVERGENCE, _NETWORKS
+        add("probabilities", "The appendices of 2022", *parts, *named("comparison_"))
+    if named("zdd_times_"):
+        times = with_notes_first("zdd_times_", NOTES_2022)
+        add("zdd-times", "The times of 2022: the ZDD method", *times, machine)
+    if named("bfs_times_"):
+        times = with_notes_first("bfs_times_", NOTES_2024)
+        add("bfs-times", "The times of 2024: BFS against ZDD", _TIMES, *times, machine)
+    if "remark_2" in tables:
+        remark = _REMARK, tables["remark_2"], tables["diagram_sizes"]
+        add("remark-2", "Remark 2 of 2022: time against diagram size", *remark)
+    if "linearity" in tables:
+        checks = (tables[name] for name in ("coverage", "projections", "linearity"))
+        add("scaling", "Time against N, projections and budgets", _METHODS, *checks)
+    return found

@@ -8,23 +8,21 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
+import paper_networks
 from experiments.papers.cases import Variant, failures_of
 from experiments.papers.remark2 import PATHS, Point, at_one_size
-from experiments.papers.times import PUBLISHED, Times, measured
+from experiments.papers.times import PUBLISHED, Case, Times, variants_in
+from pori.solving.comparison import PRINTED_METHODS
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.maps import draw_vertex_values
+from pori.views.plots.timings import draw_times, method_style
 from pori.views.summary import network_name
 from pori_shared.arrays import Floats
 from pori_shared.results import Result
 
-_COLOURS = {
-    "zdd-paper": ("#08306b", "#2b83c6", "#74c0d8"),
-    "zdd": ("C1",) * 3,
-    "zdd-batch": ("C2",) * 3,
-    "bfs-paper": ("#a50f15", "#a50f15", "#f0806c"),
-    "bfs": ("C4",) * 3,
-}
+_PUBLISHED_STYLE = {"linestyle": "--", "alpha": 0.55, "linewidth": 1.2, "marker": "x"}
+_TIMES_KEY = "networks 1-6 at failure 0.5; a hollow mark is projected"
 
 
 def networks(results: dict[str, Result]) -> Figure:
@@ -39,26 +37,57 @@ def networks(results: dict[str, Result]) -> Figure:
     return figure
 
 
-def time_against_size(times: Times, statuses: dict[str, str]) -> Figure:
-    figure, panels = _panels(len(statuses), 4, 3.3)
-    for axes, (name, status) in zip(panels, statuses.items(), strict=True):
-        for case, series in times.items():
-            if case[:2] == (name, failures_of(name)[0]):
-                style = _style(case.variant)
-                every = {n: cell.solving.seconds for n, cell in series.items() if n >= 10}
-                axes.loglog(list(every), list(every.values()), ":", mfc="white", **style)
-                sizes = [n for n in measured(series) if n in every]
-                axes.loglog(sizes, [every[n] for n in sizes], label=str(case.variant), **style)
-        axes.set_title(f"{name} ({status})", fontsize=10)
-        axes.set(xlabel="instances", ylabel="t2 in seconds")
-        axes.grid(alpha=0.3)
-    figure.legend(
-        *panels[0].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=4 if len(panels) > 1 else 2,
-        frameon=False,
-        title="hollow: projected; networks 1-6 at failure 0.5",
+def beside_published(times: Times, statuses: dict[str, str]) -> Figure:
+    """The two methods as printed, ours and the authors'. Without those, whichever ran."""
+    ran = _first_engines(times)
+    figure, panels = _time_panels(
+        times, statuses, [v for v in ran if v.method in PRINTED_METHODS] or ran
     )
+    published = {
+        ("ZDD", "zdd-paper"): [(x, x.total) for x in paper_networks.published_times_2022()],
+        ("BFS", "bfs-paper"): [(x, x.bfs) for x in paper_networks.published_times_2024()],
+    }
+    for axes, name in zip(panels, statuses, strict=True):
+        for (label, method), rows in published.items():
+            case = name, failures_of(name)[0]
+            seconds = {x.instances: time for x, time in rows if (x.network, x.failure) == case}
+            style = method_style(method) | _PUBLISHED_STYLE
+            draw_times(axes, seconds, label=f"published {label} (C++, another machine)", **style)
+    return _with_legend(figure, panels, _TIMES_KEY)
+
+
+def by_method(times: Times, statuses: dict[str, str]) -> Figure:
+    return _with_legend(*_time_panels(times, statuses, _first_engines(times)), _TIMES_KEY)
+
+
+def _first_engines(times: Times) -> list[Variant]:
+    """Each method on one engine only, which is `compiled` if that ran."""
+    first: dict[str, Variant] = {}
+    for variant in variants_in(times):
+        first.setdefault(variant.method, variant)
+    return list(first.values())
+
+
+def _time_panels(
+    times: Times, statuses: dict[str, str], variants: list[Variant]
+) -> tuple[Figure, list[Axes]]:
+    figure, panels = _panels(len(statuses), 3.4, 2.7)
+    for axes, (name, status) in zip(panels, statuses.items(), strict=True):
+        for variant in variants:
+            series = times[Case(name, failures_of(name)[0], variant)]
+            least = min(100, max(series))  # the smaller runs only found the rate
+            seconds = {size: cell.total for size, cell in series.items() if size >= least}
+            projected = [size for size in seconds if series[size].projected]
+            style = method_style(variant.method)
+            draw_times(axes, seconds, projected, label=f"our {variant}", **style)
+        axes.set_title(f"{name} ({status})", fontsize=10)
+    return figure, panels
+
+
+def _with_legend(figure: Figure, panels: list[Axes], title: str) -> Figure:
+    keys, columns = panels[-1].get_legend_handles_labels(), 2 + (len(panels) > 2)
+    columns = 2 if len(keys[0]) == 4 else columns
+    figure.legend(*keys, loc="outside lower center", ncols=columns, frameon=False, title=title)
     return figure
 
 
@@ -67,35 +96,27 @@ def time_against_product(clouds: dict[str, dict[Variant, list[Point]]]) -> Figur
     views = [(reading, at_one_size(by_variant)) for reading, by_variant in clouds.items()]
     if views[-1][1] != clouds[PATHS]:
         views.append((PATHS, clouds[PATHS]))
-    figure, panels = _panels(len(views), 4.2, 3.8)
+    figure, panels = _panels(len(views), 3.8, 3.8)
     for axes, (reading, by_variant) in zip(panels, views, strict=True):
-        for variant, cloud in by_variant.items():
-            _, products, seconds = np.array(cloud).T
-            style, ends = _style(variant), np.array([products.min(), products.max()])
-            axes.loglog(products, seconds, linestyle="", alpha=0.7, label=str(variant), **style)
-            line = ends * np.median(seconds / products)
-            axes.loglog(ends, line, linewidth=0.8, color=style["color"])
+        for variant in list(by_variant)[:2]:  # the published times, and ours on one engine
+            _, products, seconds = np.array(by_variant[variant]).T
+            style: dict[str, Any] = (
+                {"color": "0.3", "marker": "x"}
+                if variant == PUBLISHED
+                else method_style(variant.method)
+            )
+            label = "published ZDD (C++)" if variant == PUBLISHED else f"our {variant}"
+            axes.loglog(products, seconds, linestyle="", alpha=0.7, label=label, **style)
+            ends = np.array([products.min(), products.max()])
+            axes.loglog(ends, ends * np.median(seconds / products), lw=0.8, color=style["color"])
         sizes = {point.instances for cloud in by_variant.values() for point in cloud}
-        which = f"N = {min(sizes):,}" + f" to {max(sizes):,}" * (len(sizes) > 1)
-        axes.set_title(f"D is the {reading}\n{which}", fontsize=10)
-        axes.set(xlabel="N |S| |V - S| n(D)", ylabel="t2 in seconds")
+        which = f"{min(sizes):,}" + f" to {max(sizes):,}" * (len(sizes) > 1)
+        axes.set_title(f"nodes of the {reading}\n{which} instances", fontsize=10)
+        axes.set_xlabel("instances x vertex-source pairs x nodes")
+        axes.set_ylabel("solving time in seconds")
         axes.grid(alpha=0.3)
-    figure.legend(
-        *panels[-1].get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=4,
-        frameon=False,
-        title="measured cells only; on a line, the time is proportional to the product",
-    )
-    return figure
-
-
-def _style(variant: Variant) -> dict[str, Any]:
-    """The colour tells the method, and the marker the engine."""
-    if variant == PUBLISHED:
-        return {"color": "0.3", "marker": "x", "markersize": 5}
-    shade = {"compiled": 0, "dd": 1, "python": 2}[variant.engine]
-    return {"color": _COLOURS[variant.method][shade], "marker": "os^"[shade], "markersize": 5}
+    key = "measured cells only; on a line, the time is proportional to the product"
+    return _with_legend(figure, panels, key)
 
 
 def convergence(errors: dict[str, dict[int, Floats]], exact: dict[str, Result]) -> Figure:
@@ -109,7 +130,7 @@ def convergence(errors: dict[str, dict[int, Floats]], exact: dict[str, Result]) 
     axes.loglog(
         sizes, 0.5 / np.sqrt(sizes), "k--", label=r"$0.5/\sqrt{N}$, the largest standard error"
     )
-    axes.set(xlabel="instances N", ylabel="root mean square error from the exact values")
+    axes.set(xlabel="number of instances, N", ylabel="root mean square error from the exact values")
     axes.grid(alpha=0.3)
     figure.legend(loc="outside right center", frameon=False, fontsize=8)
     return figure

@@ -67,7 +67,7 @@ def regenerate(selection: Selection, cells: Cells, folder: Folder) -> bool:
             exact[name] = pori.isolation(network, "exact")
             how = _provenance(makers, [variant for variant in runs if runs[variant]], same)
             for stem, table in _tables(name, selection.status(name), counts, exact[name], how):
-                folder.table(stem, table)
+                folder.table(stem, table, heading_columns=table.headers.index("vertex"))
             pooled = map(sum, zip(*counts.values(), strict=True))
             by_vertex = dict(zip(map(str, network.vertices), pooled, strict=True))
             samples[name] = Sample(by_vertex, sum(sizes))
@@ -127,9 +127,9 @@ def _tables(
     appendix = Table(["network", "vertex", *(f"n{n}" for n in ours)], rows, title, notes)
     columns = {}
     for n in ours:
-        columns[f"ours n{n}"] = [ours[n][v] for v in vertices]
+        columns[f"ours, N = {n:,}"] = [ours[n][v] for v in vertices]
         if n in published:
-            columns[f"published n{n}"] = [published[n][v] for v in vertices]
+            columns[f"published, N = {n:,}"] = [published[n][v] for v in vertices]
     rows = [
         [
             name,
@@ -140,7 +140,7 @@ def _tables(
         ]
         for k, v in enumerate(vertices)
     ]
-    beside = Table(["network", "status", "vertex", *columns, "exact"], rows, title, notes)
+    beside = Table(["network", "our copy", "vertex", *columns, "our exact"], rows, title, notes)
     return [(f"appendix_{letter}", appendix), (f"comparison_{letter}", beside)]
 
 
@@ -180,7 +180,15 @@ def verdict(samples: Mapping[str, Sample], statuses: Mapping[str, str]) -> tuple
             rows.append([name, statuses[name], outcome, found.vertex, *numbers])
         else:
             rows.append([name, statuses[name], "left out: fitted to the appendix", *[None] * 4])
-    headers = ["network", "status", "verdict", "furthest vertex", "ours", "published", "adjusted p"]
+    headers = [
+        "network",
+        "our copy",
+        "verdict",
+        "furthest vertex",
+        "ours",
+        "published",
+        "adjusted p",
+    ]
     method = (
         f"Fisher's exact test at each of {tests} vertices, with Bonferroni's correction; "
         f"an adjusted p under {ALPHA} is a disagreement."

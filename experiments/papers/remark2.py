@@ -74,13 +74,21 @@ def size_table(selection: Selection, sizes: dict[str, Sizes], order: str) -> Tab
         row = [name, selection.status(name), sources, found.pairs // sources, found.width]
         row += [round(sum(found.paths) / found.pairs), max(found.paths)]
         rows.append([*row, *map(found.intersection.get, (*FAILURES, None))])
-    headers = ["network", "status", "|S|", "|V - S|", "frontier width", "mean path diagram", PATHS]
+    headers = [
+        "network",
+        "our copy",
+        "|S|",
+        "|V - S|",
+        "frontier width",
+        "mean path diagram",
+        PATHS,
+    ]
     headers += [f"intersection {failure:.2f}" for failure in FAILURES] + ["intersection own"]
     notes = [
         "Nodes of the reduced diagrams, without the terminals. An intersection is the largest "
         f"that Algorithm 2 makes in {INSTANCES} instances at that failure level."
     ]
-    return Table(headers, rows, f"Diagram sizes in the edge order {order}", notes)
+    return Table(headers, rows, f"The sizes of our diagrams in the edge order {order}", notes)
 
 
 def points(times: Times, sizes: dict[str, Sizes], reading: str) -> dict[Variant, list[Point]]:

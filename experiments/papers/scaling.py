@@ -7,8 +7,9 @@ from statistics import median
 from experiments.papers.cases import Variant
 from experiments.papers.cells import Budgets, Cell
 from experiments.papers.stopwatch import PILOT_BUDGET, can_project_from, project
-from experiments.papers.times import Times, measured, seconds, variants_in
+from experiments.papers.times import Times, measured, variants_in
 from pori.views.tables import Figure, Table
+from pori.views.timings import seconds
 
 
 def linearity(times: Times, statuses: Mapping[str, str]) -> Table:
@@ -23,8 +24,8 @@ def linearity(times: Times, statuses: Mapping[str, str]) -> Table:
         failure = "own" if case.failure is None else f"{case.failure:.2f}"
         leading = case.network, statuses[case.network], failure, *case.variant
         rows.append([*leading, *map(rates.get, sizes)])
-    headers = ["network", "status", "failure", "method", "engine", *(f"N = {n:,}" for n in sizes)]
-    title = "Microseconds of t2 per instance in the measured cells, without preparation"
+    headers = ["network", "our copy", "failure", "method", "engine", *(f"N = {n:,}" for n in sizes)]
+    title = "Our microseconds of solving per instance, without preparation"
     notes = ["zdd-batch and bfs do 512 instances at once, so they level out only at large N."]
     return Table(headers, rows, title, notes)
 
@@ -65,13 +66,14 @@ def coverage(times: Times, sizes: Mapping[Variant, Collection[int]], budgets: Bu
         cells = [s[n] for case, s in times.items() if case.variant == variant for n in wanted]
         totals = [cell.total for cell in cells if not cell.projected]
         budget = budgets.of(variant, min(wanted))
-        limit = Figure("none" if budget == float("inf") else f"{budget:g}")
+        limit = None if budget == float("inf") else Figure(f"{budget:g}")
         spent = seconds(max(totals, default=None)), limit, seconds(sum(totals))
         rows.append([*variant, len(cells), len(totals), *spent])
     headers = ["method", "engine", "cells", "measured", "longest", "budget", "all measured"]
     notes = [
-        "Cells are the ZDD methods' of 2022 and the BFS methods' of 2024; the last three columns "
-        "are seconds. A cell can pass its budget by its last instance or batch, or be kept from a "
-        f"run with a larger budget. A pilot run gets {PILOT_BUDGET:g} s, however small the budget."
+        "Cells are the ZDD methods' of 2022 and the BFS methods' of 2024. The last three columns "
+        "are seconds, and a blank budget is no limit. A cell can pass its budget by its last "
+        "instance or batch, or be kept from a run with a larger budget. A pilot run gets "
+        f"{PILOT_BUDGET:g} s, however small the budget."
     ]
     return Table(headers, rows, "What was measured", notes)

@@ -1,30 +1,52 @@
-"""Tables I-VIII of 2022 and of 2024, each published row above ours."""
+"""Tables I-VIII of 2022 and of 2024, each published row above ours, and their mean decrease."""
 
 from collections.abc import Iterator, Sequence
 from itertools import repeat
 from statistics import fmean
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import paper_networks
 from experiments.papers.cases import BENCHMARKS, FAILURES, Selection, Variant, failures_of
 from experiments.papers.cells import Cell
-from experiments.papers.gaps import Gap, gap_of, pair_name, published_gap
 from experiments.papers.stopwatch import Run
-from experiments.papers.times import PROJECTED, PUBLISHED, Case, Times, seconds, variants_in
+from experiments.papers.times import PROJECTED, PUBLISHED, Case, Times, variants_in
 from paper_networks.published import Times2022, Times2024
-from pori.views.tables import Table
+from pori.views.tables import Figure, Table
+from pori.views.timings import decrease_and_ratio, factor, seconds
 
 _Published = TypeVar("_Published", Times2022, Times2024)
 
-_LEADING = ["G", "status", "|E|", "|V|", "ran", "engine"]
+_AVERAGED_BELOW = 1_000_000  # the paper has no ZDD times there
+_MEAN_COLUMNS = ("rows", "mean decrease", "ratio")
+NETWORK_COLUMNS = ["G", "our copy", "|E|", "|V|"]
+_LEADING = [*NETWORK_COLUMNS, "ran", "engine"]
 _LEVELS = [f"{failure:.2f}" for failure in FAILURES]
-_UNITS = "Times are seconds; the published ones are from a Core i7-8565U. " + PROJECTED
+_UNITS = (
+    "Times are seconds, and a number in a header is the failure probability. Rows named published "
+    f"are the authors', on their own networks and a Core i7-8565U; the others are ours. {PROJECTED}"
+)
 NOTES_2022 = ["t1 is Algorithm 1 as printed, t2 solving and t their sum.", _UNITS]
 NOTES_2024 = [
     "tz is the ZDD method's total time and tc the BFS method's; both include the same t1. "
     "zdd-paper against bfs-paper on one engine tests the paper's claim.",
     _UNITS,
 ]
+
+
+class Gap(NamedTuple):
+    """One row of a table of 2024. A share is the BFS's time over the ZDD's."""
+
+    ran: Variant
+    network: str
+    instances: int
+    share: float
+    projected: bool = False
+    solving_share: float | None = None
+    """Of t2 alone, which the paper does not give."""
+
+    def shown(self) -> tuple[Figure, Figure]:
+        """The decrease, and the ratio that it stands for."""
+        return decrease_and_ratio(1 / self.share, self.projected, 2 if self.ran == PUBLISHED else 3)
 
 
 def tables_2022(selection: Selection, times: Times, sizes: Sequence[int]) -> dict[str, Table]:
@@ -45,7 +67,7 @@ def tables_2022(selection: Selection, times: Times, sizes: Sequence[int]) -> dic
         headers = ["t1", "t2", "t"]
         if name in BENCHMARKS:
             headers = [f"{step} {level}" for level in _LEVELS for step in headers] + ["mean t"]
-        tables[stem] = flagged(Table(_LEADING + headers, rows, title, NOTES_2022))
+        tables[stem] = Table(_LEADING + headers, rows, title, NOTES_2022)
     return tables
 
 
@@ -75,15 +97,8 @@ def tables_2024(
         if name in BENCHMARKS:
             headers = [f"{t} {level}" for t in headers for level in (*_LEVELS, "mean")]
         headers = [*_LEADING, *headers, "decrease", "ratio"]
-        tables[stem] = flagged(Table(headers, rows, title, NOTES_2024))
+        tables[stem] = Table(headers, rows, title, NOTES_2024)
     return tables, [gap for gap in gaps if gap]
-
-
-def flagged(table: Table) -> Table:
-    """CSV has no room for a footnote, so a last column says what the mark means."""
-    marked = [any(str(cell).startswith("~") for cell in row) for row in table.rows]
-    rows = [[*row, "~ projected" * flag] for row, flag in zip(table.rows, marked, strict=True)]
-    return Table([*table.headers, "note"], rows, table.title, table.notes) if any(marked) else table
 
 
 def _pairs(variants: list[Variant]) -> list[tuple[Variant | None, Variant | None]]:
@@ -114,8 +129,7 @@ def _groups(
 
 def _leading(selection: Selection, name: str, ran: Variant) -> list[object]:
     network = selection.networks[name]
-    status = "the authors'" if ran == PUBLISHED else selection.status(name)
-    return [name, status, len(network.ends), len(network.vertices), *ran]
+    return [name, selection.status(name), len(network.ends), len(network.vertices), *ran]
 
 
 def _cells(times: Times, name: str, variant: Variant, size: int) -> list[Cell]:
@@ -139,3 +153,56 @@ def _totals(totals: Sequence[float | None], projected: Sequence[bool] = ()) -> l
 
 def _shown(gap: Gap | None) -> Sequence[object]:
     return gap.shown() if gap else (None, None)
+
+
+def pair_name(*pair: Variant | None) -> Variant:
+    variants = [variant for variant in pair if variant]
+    engines = dict.fromkeys(variant.engine for variant in variants)
+    return Variant(" vs ".join(variant.method for variant in variants), " vs ".join(engines))
+
+
+def gap_of(ran: Variant, network: str, zdd: Sequence[Cell], bfs: Sequence[Cell]) -> Gap:
+    share = sum(cell.total for cell in bfs) / sum(cell.total for cell in zdd)
+    solving = sum(cell.solving.seconds for cell in bfs) / sum(cell.solving.seconds for cell in zdd)
+    projected = any(cell.projected for cell in (*zdd, *bfs))
+    return Gap(ran, network, zdd[0].solving.instances, share, projected, solving)
+
+
+def published_gap(rows: Sequence[Times2024]) -> Gap | None:
+    """From the published seconds, since their rounded percentage would blur the ratio."""
+    zdd = sum(row.zdd or 0 for row in rows)
+    if not zdd:
+        return None
+    return Gap(PUBLISHED, rows[0].network, rows[0].instances, sum(row.bfs for row in rows) / zdd)
+
+
+def averages(gaps: Sequence[Gap]) -> Table:
+    """The mean of the rows' percentages, as the paper takes it, and the ratio it stands for."""
+    groups: dict[Variant, list[Gap]] = {}
+    for gap in sorted(gaps, key=lambda gap: gap.ran != PUBLISHED):
+        if gap.instances < _AVERAGED_BELOW:
+            groups.setdefault(gap.ran, []).append(gap)
+    rows = []
+    for ran, every in groups.items():
+        benchmarks = [gap for gap in every if gap.network in BENCHMARKS]
+        ends = [pick(every, key=lambda gap: gap.share).shown()[1] for pick in (max, min)]
+        solving = [gap.solving_share for gap in every if gap.solving_share]
+        alone = factor(1 / fmean(solving), any(g.projected for g in every)) if solving else None
+        rows.append([*ran, *_mean(benchmarks), *_mean(every), *ends, alone])
+    headers = ["ran", "engine"]
+    headers += [f"{x} of {y}" for y in ("networks 1-6", "all nine") for x in _MEAN_COLUMNS]
+    headers += ["lowest ratio", "highest ratio", "ratio of solving alone"]
+    notes = [
+        "The row named published comes from the paper's times, and every other row from ours.",
+        "The paper claims 99.77% in its abstract and 99.74% in its introduction.",
+        "A mean decrease d stands for the ratio 1 / (1 - d), the harmonic mean of the ratios.",
+        PROJECTED,
+    ]
+    return Table(headers, rows, "2024: mean decrease below N = 1,000,000", notes)
+
+
+def _mean(gaps: Sequence[Gap]) -> list[object]:
+    if not gaps:
+        return [0, None, None]
+    share, projected = fmean(gap.share for gap in gaps), any(gap.projected for gap in gaps)
+    return [len(gaps), *gaps[0]._replace(share=share, projected=projected).shown()]

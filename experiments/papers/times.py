@@ -1,16 +1,23 @@
-"""Measuring the run times that both papers tabulate."""
+"""Measuring and keeping the run times that both papers tabulate."""
 
+import json
 from collections.abc import Collection, Mapping
+from pathlib import Path
 from typing import NamedTuple
 
 from experiments.papers.cases import Selection, Variant, failures_of
 from experiments.papers.cells import Cell, Cells
+from experiments.papers.stopwatch import Run
 from pori.cli.console import progress_bar
-from pori.views.tables import Figure
+from pori_shared.files import write_text
 from pori_shared.progress import part_of
 
 PUBLISHED = Variant("published", "C++")
 PROJECTED = "~ marks a projection from measured runs."
+_LAYOUT = (
+    "network, failure, method, engine, instances, t1, t2; t1 and t2 are each the seconds of "
+    "preparation, the other seconds, and the repeats, which are 0 for a projection"
+)
 
 
 class Case(NamedTuple):
@@ -57,14 +64,27 @@ def counts_agree(times: Times) -> bool:
     )
 
 
-def seconds(value: float | None, projected: bool = False) -> Figure | None:
-    if value is None:
-        return None
-    digits = 0 if value >= 1000 else 2 if value >= 10 else 4 if value >= 0.01 else 6
-    return Figure(f"{'~' * projected}{value:.{digits}f}")
+def write_times(path: Path, times: Times, machine: Mapping[str, str], full: bool) -> None:
+    """Keep a run's raw times, a cell on each line, so that its tables can be drawn again."""
+
+    def step(run: Run) -> list[float]:
+        return [float(f"{run.preparation:.6g}"), float(f"{run.growing:.6g}"), run.repeats]
+
+    lines = [
+        json.dumps([*case[:2], *case.variant, size, *map(step, cell)], separators=(",", ":"))
+        for case, series in times.items()
+        for size, cell in series.items()
+    ]
+    about = json.dumps({"layout": _LAYOUT, "full": full, "machine": machine}, indent=1)
+    cells = ",\n".join(lines)
+    write_text(path, f'{about[:-2]},\n "cells": [\n{cells}\n]}}\n')
 
 
-def factor(value: float, projected: bool = False) -> Figure:
-    """A ratio such as 390x, to three digits at most."""
-    rounded = float(f"{value:.3g}")
-    return Figure(f"{'~' * projected}{rounded:,.{0 if rounded >= 10 else 1}f}x")
+def read_times(path: Path) -> tuple[Times, dict[str, str], bool]:
+    """What `write_times` was given, but for the counts."""
+    stored = json.loads(path.read_text(encoding="utf-8"))
+    times: Times = {}
+    for network, failure, method, engine, size, t1, t2 in stored["cells"]:
+        series = times.setdefault(Case(network, failure, Variant(method, engine)), {})
+        series[size] = Cell(Run(size, *t1), Run(size, *t2))
+    return times, stored["machine"], stored["full"]

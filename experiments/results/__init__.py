@@ -9,17 +9,20 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from pori.views.plots.canvas import save
-from pori.views.tables import Table
+from pori.views.latex import latex_float
+from pori.views.plots.canvas import PICTURE_FORMATS, save
+from pori.views.tables import Figure, Table
 from pori_shared.errors import InputError
 from pori_shared.files import write_text
 from pori_shared.sampling.threads import available_cores
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure as Canvas
 
 Out = Annotated[Path, Option(metavar="DIR", help="Where to write.")]
-_SUFFIXES = {"markdown": "md", "csv": "csv", "latex": "tex"}
+_FORMATTED = re.compile(
+    r"(?P<projected>~?)(?P<value>[-+]?[\d,.]+(e[-+]?\d+)?)(?P<unit>[%x]?)( ± (?P<margin>[\d.]+))?"
+)
 
 
 class Folder:
@@ -31,16 +34,49 @@ class Folder:
         self.path = path
         self.tables: dict[str, Table] = {}
 
-    def table(self, name: str, table: Table, show: bool = False) -> None:
-        """Write it as Markdown, CSV and LaTeX."""
+    def table(self, name: str, table: Table, show: bool = False, heading_columns: int = 0) -> None:
+        """Write it as Markdown, CSV and LaTeX, where the first columns may head groups of rows."""
         self.tables[name] = table
-        for form, suffix in _SUFFIXES.items():
-            write_text(self.path / f"{name}.{suffix}", table.render(form))
+        write_text(self.path / f"{name}.md", table.render("markdown"))
+        write_text(self.path / f"{name}.csv", plain_numbers(table).render("csv"))
+        write_text(self.path / f"{name}.tex", latex_float(table, heading_columns))
         if show:
             print(table.render("table"), flush=True)
 
-    def figure(self, name: str, figure: "Figure") -> None:
-        save(figure, self.path / f"{name}.png")
+    def figure(self, name: str, figure: "Canvas") -> None:
+        """Write it as PNG, SVG and PDF."""
+        for suffix in PICTURE_FORMATS:
+            save(figure, self.path / f"{name}.{suffix}")
+
+
+def plain_numbers(table: Table) -> Table:
+    """For CSV: what a formatted number says besides its value moves to the headers.
+
+    A % joins the column's name, and a margin gets a column of its own. A last column names those
+    of the row that are projected.
+    """
+    columns: list[tuple[str, list[object]]] = []
+    projected: list[list[str]] = [[] for _ in table.rows]
+    for k, header in enumerate(table.headers):
+        cells = [row[k] for row in table.rows]
+        found = [_FORMATTED.fullmatch(x) if isinstance(x, Figure) else None for x in cells]
+        numbers = [match for match in found if match]
+        if numbers and all(match["unit"] == "%" for match in numbers):
+            header += " (%)"
+        values = [_bare(m["value"]) if m else cell for m, cell in zip(found, cells, strict=True)]
+        columns.append((header, values))
+        if any(match["margin"] for match in numbers):
+            columns.append((f"{header} margin", [m and m["margin"] for m in found]))
+        for names, match in zip(projected, found, strict=True):
+            names += [header] if match and match["projected"] else []
+    if any(projected):
+        columns.append(("projected", ["; ".join(names) for names in projected]))
+    headers, by_column = zip(*columns, strict=True)
+    return Table(headers, list(zip(*by_column, strict=True)), table.title, table.notes)
+
+
+def _bare(number: str) -> Figure:
+    return Figure(number.replace(",", ""))
 
 
 def machine(packages: Iterable[str] = ()) -> dict[str, str]:

@@ -39,19 +39,24 @@ class Page:
         return "\n\n".join([f"# {self.title}", origin, *map(_markdown, self.parts)]) + "\n"
 
 
-def write_pages(pages: Sequence[Page], folder: Folder, command: str, standard: bool) -> None:
+def published_folder() -> Path:
+    return CHECKOUT / "docs" / "reproduction"
+
+
+def write_pages(pages: Sequence[Page], folder: Folder, command: str, standard: bool) -> Path:
     """Write them to the folder's `pages`, or to the docs after the standard run of a checkout.
 
-    `standard` says that no option changed what was measured.
+    `standard` says that no option changed what was measured. Returns where they went.
     """
     publish = standard and folder.path.resolve() == (CHECKOUT / "results").resolve()
-    target = Folder(CHECKOUT / "docs" / "reproduction" if publish else folder.path / "pages").path
+    target = Folder(published_folder() if publish else folder.path / "pages").path
     for page in pages:
         text = page.markdown(f"`{command}`" if standard else "a run with options of its own")
         write_text(target / f"{page.name}.md", text)
         for name in (f"{part.name}.png" for part in page.parts if isinstance(part, Picture)):
             _copy_small(folder.path / name, target / name)
     note(f"the pages are in {target}")
+    return target
 
 
 def _copy_small(picture: Path, target: Path) -> None:
@@ -65,6 +70,6 @@ def _markdown(part: Part) -> str:
         return part
     if isinstance(part, Picture):
         return f'<img src="{part.name}.png" width="{part.width}" alt="{part.description}">'
-    grid = replace(part.without(["note"]), title="").render("markdown").rstrip()
+    grid = replace(part, title="").render("markdown").rstrip()
     # Without the padding, a changed cell changes one line of the page and not the whole table.
     return f"## {markdown_text(part.title)}\n\n{re.sub(r'(?<= ) +|(?<=---)-+', '', grid)}"

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 from pizdd.order.by_name import link_order
 from pizdd.order.widths import WIDEST, frontier_widths, width_in_words
@@ -19,6 +20,15 @@ SpecFor = Callable[[DegreeConstraints], AnyPathSpec | CompiledSpec]
 
 _NODES_PER_NOTICE = 1_000_000
 _TRIALS, _TRIAL_NODES = 5, 2_000_000  # a tenth of a second each
+
+
+class ProjectedSize(NamedTuple):
+    """The nodes of all the path diagrams together."""
+
+    searched: int
+    reduced: int
+    is_floor: bool
+    """A trial search was cut short, so there are more."""
 
 
 class PathDiagrams:
@@ -78,21 +88,21 @@ class PathDiagrams:
                     logging.getLogger("pori").info("building path diagrams: %d to go", pairs_left)
                 yield v, built
 
-    def projected_size(self) -> tuple[int, bool]:
-        """The nodes of all the searches by `deg` and `comp`, from a few spread over the vertices.
-
-        The flag says that a trial was cut short, so that there are more.
-        """
-        sizes = []
-        for k, v in enumerate(self.others[:: -(-len(self.others) // _TRIALS)]):
+    def projected_size(self) -> ProjectedSize:
+        """From a few searches by `deg` and `comp`, spread over the vertices."""
+        trials = self.others[:: -(-len(self.others) // _TRIALS)]
+        searched, reduced, is_floor = 0, 0, False
+        for k, v in enumerate(trials):
             spec = self.deg_comp_spec({self.sources[k % len(self.sources)]: END, v: END})
             try:
-                sizes.append(sum(self.searcher.build(spec, _TRIAL_NODES).level_sizes))
+                built = self.searcher.build(spec, _TRIAL_NODES)
             except NodeLimitError:
-                sizes.append(_TRIAL_NODES)
-        return sum(sizes) * len(self.others) * len(self.sources) // len(
-            sizes
-        ), _TRIAL_NODES in sizes
+                searched, is_floor = searched + _TRIAL_NODES, True
+            else:
+                searched += sum(built.level_sizes)
+                reduced += len(built.diagram.nodes)
+        share = len(self.others) * len(self.sources) / len(trials)
+        return ProjectedSize(round(searched * share), round(reduced * share), is_floor)
 
     def surviving_levels(self, edge_state: list[int]) -> list[int]:
         """The levels of the edges that survive in an instance."""

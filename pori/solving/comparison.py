@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, product
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -21,12 +21,15 @@ from pori_shared.results import Result
 from pori_shared.sampling.instances import StoredInstances
 from pori_shared.words import counted, option
 
+if TYPE_CHECKING:
+    from pizdd.methods.path_diagrams import ProjectedSize
+
 PRINTED_METHODS = ("zdd-paper", "bfs-paper")
 
 # Rough seconds for each node that zdd-paper builds or zdd intersects, and each link of bfs-paper.
 _BUILDING = {"compiled": 4e-8, "dd": 5e-7, "python": 5e-6}
 _INTERSECTING, _WALKING = 1e-8, 1e-7
-_BYTES_PER_NODE = 50
+_BYTES_PER_REDUCED_NODE = 150  # in zdd-batch
 _DEFAULT_SECONDS = 2
 _ROUND_NUMBERS = [k * 10**power for power in range(5) for k in (1, 2, 5)] + [100_000]
 
@@ -194,8 +197,8 @@ def engine_notes(results: Sequence[Result]) -> list[str]:
     if zdd is None or bfs is None or zdd == bfs:
         return []
     return [
-        f"zdd-paper and bfs-paper ran on unlike engines, {zdd} and {bfs}; the fair pair is both "
-        f"with {option('engine', 'compiled')}"
+        f"zdd-paper and bfs-paper ran on unlike engines, {zdd} and {bfs}; the fair pair is "
+        f"{option('methods', list(PRINTED_METHODS))} with {option('engine', 'compiled')}"
     ]
 
 
@@ -303,31 +306,36 @@ def _diagram_nodes(
         return nodes, []
     except LimitError as refusal:
         why = str(refusal).partition(". ")[0]
+    reasons = [why]
+    if may_leave_out and options.node_limit is None:
+        reasons.append(
+            "that limit is a tenth of the usual one, since zdd-paper builds every diagram again in "
+            "each instance"
+        )
     if paths is None:
-        advice = "No node limit would be enough"
+        reasons.append("no node limit would be enough")
     else:
-        advice = _cost_of_raising(*paths.projected_size(), limit, options)
-        if limit != options.node_limit and may_leave_out:
-            advice = (
-                "That is a tenth of the usual limit, since zdd-paper builds every diagram again "
-                f"in each instance. {advice}"
-            )
+        reasons.append(_cost_of_raising(paths.projected_size(), limit, options))
     if not may_leave_out:
         fits = [method for method in SAMPLING_METHODS if method in nodes or "bfs" in method]
-        raise NodeLimitError(f"{why}. {advice}. Or use {option('methods', fits)}")
+        raise NodeLimitError("; ".join([*reasons, f"or use {option('methods', fits)}"]))
     out = [method for method in methods if method not in nodes]
     who = "the ZDD methods" if out == methods else " and ".join(out)
-    return nodes, [f"{who} {'were' if out[1:] else 'was'} left out: {why}. {advice}"]
+    return nodes, [f"{who} {'were' if out[1:] else 'was'} left out: {why}", *reasons[1:]]
 
 
-def _cost_of_raising(nodes: int, is_floor: bool, limit: int, options: SolverOptions) -> str:
-    enough = int(float(f"{3 * max(nodes, limit):.1g}"))  # the diagrams' sizes vary
-    seconds = nodes * _building_seconds(options)
-    time = f"{seconds / 60:,.0f} minutes" if seconds > 120 else f"{float(f'{seconds:.1g}'):g} s"
-    gigabytes = float(f"{nodes * _BYTES_PER_NODE / 1e9:.1g}")
-    about = "over" if is_floor else "about"
+def _cost_of_raising(size: ProjectedSize, limit: int, options: SolverOptions) -> str:
+    def rounded(value: float, digits: int = 1) -> float:
+        return float(f"{value:.{digits}g}")
+
+    enough = int(rounded(3 * max(size.searched, limit)))  # the diagrams' sizes vary
+    seconds = size.searched * _building_seconds(options)
+    time = f"{seconds / 60:,.0f} minutes" if seconds > 120 else f"{rounded(seconds):g} s"
+    gigabytes = rounded(size.reduced * _BYTES_PER_REDUCED_NODE / 1e9)
+    about = "over" if size.is_floor else "about"
+    memory = "" if size.is_floor else f", and zdd-batch about {gigabytes:,g} GB of memory"
     return (
-        f"A few trial searches project {about} {float(f'{nodes:.2g}'):,.0f} nodes: with "
-        f"{option('node_limit', enough)}{' or more' * is_floor}, zdd-paper would take {about} "
-        f"{time} for each instance, and the tuned ZDD methods {about} {gigabytes:,g} GB"
+        f"a few trial searches project {about} {rounded(size.searched, 2):,.0f} nodes: with "
+        f"{option('node_limit', enough)}{' or more' * size.is_floor}, zdd-paper would need "
+        f"{about} {time} for each instance{memory}"
     )

@@ -31,8 +31,10 @@ def latex_float(table: Table, heading_columns: int = 0) -> str:
     pages: list[list[str]] = [[]]
     for key, group in groupby(texts, key=lambda row: row[:first]):
         rows = [_row(list(map(_text, row[first:]))) for row in group]
-        named = (f"{name} {value}" for name, value in zip(table.headers[1:], key[1:], strict=False))
-        heading = latex_text(", ".join([*key[:1], *named]))
+        named = (
+            f"{name}: {value}" for name, value in zip(table.headers[1:], key[1:], strict=False)
+        )
+        heading = latex_text("; ".join([*key[:1], *named]))
         lead = [rf"\hline\multicolumn{{{len(columns)}}}{{l}}{{\textbf{{{heading}}}}} \\"] * bool(
             key
         )

@@ -24,6 +24,11 @@ def rows(tmp_path):
     return read
 
 
+@pytest.fixture(autouse=True)
+def png_only(monkeypatch):
+    monkeypatch.setattr(results, "PICTURE_FORMATS", ("png",))
+
+
 @pytest.fixture
 def undrawn(monkeypatch):
     """Leave the figures empty, since rendering them is most of a small run."""

@@ -11,8 +11,9 @@ from experiments.flow import command
 def test_the_flow_study(experiment, rows):
     assert experiment("flow", "--seeds", 2, "--disruptions", 5, "--networks", "SGLD").code == 0
     table = {row["policy"]: row for row in rows("flow_table_6")}
-    assert len(table) == 8 and table["wfcr"]["mean published"] == "28.9"
-    means = {policy: float(row["mean text"].split()[0]) for policy, row in table.items()}
+    assert len(table) == 8 and table["wfcr"]["published mean"] == "28.9"
+    means = {policy: float(row["our mean, areas of the text"]) for policy, row in table.items()}
+    assert float(table["none"]["our mean, areas of the text margin"]) > 0
     assert max(means, key=means.get) == "none"
 
 

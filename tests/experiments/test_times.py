@@ -2,6 +2,7 @@
 
 import math
 import random
+import shlex
 import shutil
 from contextlib import nullcontext
 from functools import partial
@@ -96,11 +97,19 @@ def test_each_step_has_its_own_column_and_t1_is_the_same_for_every_method(
     ] == [
         ["published", "C++", "0.004200", "3.6731", "3.6773"],
         ["zdd-paper", "compiled", "0.1000", "40.02", "40.12"],
-        ["zdd-paper", "dd", "0.1000", "~200.02", "~200.12"],
-        ["zdd-paper", "python", "1.0000", "~2000", "~2001"],
+        ["zdd-paper", "dd", "0.1000", "200.02", "200.12"],
+        ["zdd-paper", "python", "1.0000", "2000", "2001"],
         ["zdd", "compiled", "0.1000", "4.0200", "4.1200"],
         ["zdd", "dd", "0.1000", "20.02", "20.12"],
         ["zdd-batch", "compiled", "0.1000", "1.0200", "1.1200"],
+    ]
+    assert [row["projected"] for row in rows("zdd_times_vi")] == [
+        "",
+        "",
+        *["t2; t"] * 2,
+        "",
+        "",
+        "",
     ]
     assert {row["median"] for row in rows("projections")} == {"1.00"}
     assert all(float(row["longest"] or 0) <= 100 for row in rows("coverage"))
@@ -110,22 +119,25 @@ def test_each_percentage_has_its_ratio_and_like_meets_like(experiment, machine, 
     line = ["--networks", "network1", "--instances", 1000, "--methods", "zdd-paper,bfs-paper"]
     assert experiment("bfs-times", *line, "--full").code == 0
     published, compiled, dd, python = rows("bfs_times_i")
-    assert (published["decrease"], published["ratio"]) == ("98.25%", "57x")
+    assert (published["decrease (%)"], published["ratio"]) == ("98.25", "57")
     # (0.1 + 0.02 + 0.3) / (0.1 + 0.02 + 40), and with the rates of dd and python
-    assert [(row["engine"], row["decrease"], row["ratio"]) for row in (compiled, dd, python)] == [
-        ("compiled", "98.953%", "96x"),
-        ("dd vs compiled", "~99.790%", "~476x"),
-        ("python", "~99.199%", "~125x"),
+    assert [
+        (row["engine"], row["decrease (%)"], row["ratio"]) for row in (compiled, dd, python)
+    ] == [
+        ("compiled", "98.953", "96"),
+        ("dd vs compiled", "99.790", "476"),
+        ("python", "99.199", "125"),
     ]
-    assert rows("bfs_times_average")[1]["ratio of t2 alone"] == "125x"
+    assert rows("bfs_times_average")[1]["ratio of solving alone"] == "125"
 
 
 def test_the_published_rows_average_to_the_papers_figure(experiment, machine, rows):
     line = ["--methods", "zdd-batch,bfs", "--budget", 0, "--instances", "1000,10000,100000"]
     assert experiment("bfs-times", *line).code == 0
     published = rows("bfs_times_average")[0]
-    assert (published["their mean decrease"], published["mean decrease"]) == ("99.74%", "99.76%")
-    assert float(published["their ratio"][:-1]) == pytest.approx(100 / (100 - 99.74), rel=0.02)
+    assert published["mean decrease of networks 1-6 (%)"] == "99.74"
+    assert published["mean decrease of all nine (%)"] == "99.76"
+    assert float(published["ratio of networks 1-6"]) == pytest.approx(100 / (100 - 99.74), rel=0.02)
 
 
 def test_full_measures_every_published_cell_when_compiled(experiment, machine, rows):
@@ -136,10 +148,10 @@ def test_full_measures_every_published_cell_when_compiled(experiment, machine, r
 
 def test_a_projection_is_marked_in_every_format(experiment, machine, rows, tmp_path):
     assert experiment("zdd-times", *BURSA, "--instances", 1000, "--engine", "compiled").code == 0
-    assert [row["note"] for row in rows("zdd_times_vi")] == ["", "~ projected", "", ""]
+    assert [row["projected"] for row in rows("zdd_times_vi")] == ["", "t2; t", "", ""]
     for page in ("zdd_times_vi.md", "pages/zdd-times.md"):
         assert "| ~40.02" in " ".join((tmp_path / "results" / page).read_text().split())
-    assert r"\textasciitilde{}" in (tmp_path / "results" / "zdd_times_vi.tex").read_text()
+    assert r"$\sim$40.02" in (tmp_path / "results" / "zdd_times_vi.tex").read_text()
 
 
 def test_the_check_of_projections_gives_the_lowest_the_median_and_the_highest():
@@ -239,10 +251,12 @@ def test_only_the_standard_run_writes_to_the_docs(
 ):
     monkeypatch.setattr(pages, "CHECKOUT", tmp_path)
     monkeypatch.setattr(commands.probabilities, "regenerate", lambda *_: True)
-    monkeypatch.setattr(commands, "_time", lambda *_: True)
+    monkeypatch.setattr(times, "measure", lambda *_: {})
+    monkeypatch.setattr(commands, "_write_times", lambda *_: None)
     monkeypatch.setattr(commands, "pages", lambda _: [pages.Page("page", "Title", ["text"])])
     assert experiment("tables", *line).code == 0
     assert (tmp_path / "docs" / "reproduction" / "page.md").exists() == published
+    assert (tmp_path / "docs" / "reproduction" / "times.json").exists() == published
     assert len(list(tmp_path.rglob("page.md"))) == 1
     shutil.rmtree(tmp_path / "docs", ignore_errors=True)
     assert experiment("zdd-times", *line).code == 0 and not (tmp_path / "docs").exists()
@@ -281,6 +295,23 @@ def test_diagram_sizes_follow_the_order_and_the_paths_that_survive():
         )
         largest = max(largest, *(size(graph, v) for v in graph if v not in network.sources))
     assert given.intersection == {None: largest}
+
+
+def test_the_product_of_remark_2_is_instances_times_pairs_times_nodes():
+    variant = Variant("zdd-paper", "compiled")
+    runs = stopwatch.Run(100, 9.0, 1.0), stopwatch.Run(1000, 9.0, 10.0)
+    found = {times.Case("kobe", None, variant): {r.instances: cells.Cell(r, r) for r in runs}}
+    sizes = {"kobe": remark2.Sizes(pairs=26, width=4, paths=[30, 70], intersection={None: 11})}
+    intersection, paths = (remark2.points(found, sizes, x)[variant] for x in remark2.READINGS)
+    assert intersection == [(100, 100 * 26 * 11, 1.0)]
+    assert paths == [(100, 100 * 26 * 70, 1.0), (1000, 1000 * 26 * 70, 10.0)]
+
+
+@pytest.mark.parametrize("name", ["mine", "hanoi"])
+def test_a_graph_of_ones_own_is_sent_to_a_command_that_works(name, experiment, cli, write):
+    path = write("A,B\nB,C\nA,C\n")
+    refusal = experiment("bfs-times", "--file", f"{name}={path.name}").err
+    assert cli(*shlex.split(refusal.partition("your own: pori ")[2])).code == 0
 
 
 def test_the_fit_of_remark_2_knows_proportional_times_from_others():

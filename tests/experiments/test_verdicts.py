@@ -64,7 +64,7 @@ def test_appendices_and_a_verdict_that_judges_supplied_files_but_not_fitted_ones
 def test_the_road_study_on_a_users_file(experiment, rows, monkeypatch, tmp_path):
     monkeypatch.setattr(pages, "CHECKOUT", tmp_path)
     outcome = experiment("roads", EXAMPLES / "roads.csv", "--sources", "Plaza,Escuela")
-    assert outcome.code == 0 and "about 0.25" in outcome.out
+    assert outcome.code == 0 and "published, roughly" in outcome.out
     assert "hospital Plaza lost" in outcome.out and "stand-in" not in outcome.out
     mirador = rows("roads_vertices")[0]
     assert mirador["vertex"] == "Mirador" and float(mirador["exact"]) == pytest.approx(0.4)

@@ -127,7 +127,7 @@ def test_bad_options_are_refused_before_any_work(options, words, cli, fixed_time
 @pytest.mark.parametrize("engine", available_engines())
 def test_unlike_engines_are_pointed_out(engine, cli):
     outcome = cli("compare", "bursa", *PRINTED, "--instances", 2, "--engine", engine)
-    assert ("fair pair is both with --engine compiled" in outcome.out) == (engine == "dd")
+    assert ("zdd-paper,bfs-paper with --engine compiled" in outcome.out) == (engine == "dd")
 
 
 def test_what_is_left_out_is_explained_and_never_advised(cli):
@@ -141,7 +141,7 @@ def test_what_is_left_out_is_explained_and_never_advised(cli):
     assert "left out" not in cli(*line, enough).err
     assert "zdd-paper was left out" in cli(*line, 48_000).err  # mate makes 40,112 nodes
     assert cli(*line, 5000, *PRINTED).refused("--methods bfs-paper,bfs")
-    assert "a tenth of the usual limit" in cli("compare", "intramuros", "--instances", 1).err
+    assert "a tenth of the usual one" in cli("compare", "intramuros", "--instances", 1).err
 
 
 def test_a_long_latex_table_is_continued_between_its_groups():
