@@ -27,7 +27,8 @@ _Values = dict[str, Any]
 _Value = TypeVar("_Value")
 
 _READ: tuple[str, ...] = ("network", "scenario", "nodes", "failed", "candidates", "valves")
-_READ += ("shakemap", "uncertainty", "fields", "sites", "failed_vertices")
+_READ += ("shakemap", "uncertainty", "fields", "sites", "events", "curves", "rupture")
+_READ += ("failed_vertices",)
 _WRITTEN = ("output", "plot", "dot", "svg")
 _READ_BY_TYPER = (str, int, float, bool, Path)
 

@@ -13,6 +13,7 @@ from pori.planning.siting import NewSource
 from pori.planning.valves import NewValve
 from pori.views.summary import method_line, network_document, network_title, provenance_lines
 from pori.views.tables import Table, percent, shown
+from pori_shared.annual import Catalogue
 from pori_shared.network import Network
 from pori_shared.topology import supplied
 
@@ -37,8 +38,16 @@ def records(network: Network, rows: Sequence[Any]) -> list[dict[str, Any]]:
             del record["link"]
             record = ({"id": None if link is None else labels[link]} if labels else {}) | record
             record |= {"v": None} if link is None else {}  # a vertex is repaired
-        found.append(record)
+        found.append(_with_annual(network, record))
     return found
+
+
+def _with_annual(network: Network, record: dict[str, Any]) -> dict[str, Any]:
+    """If the events stand for years, a loss and a gain are also given for a year."""
+    if (catalogue := Catalogue.of(network)) is None:
+        return record
+    known = [key for key in ("loss", "gain") if key in record]
+    return record | {f"annual_{key}": catalogue.rate * record[key] for key in known}
 
 
 def ranking_table(network: Network, ranking: Ranking[Any]) -> Table:
@@ -64,7 +73,7 @@ def rankings_document(network: Network, rankings: Mapping[str, Ranking[Any]]) ->
 
 def plan_table(network: Network, plan: Plan[Any]) -> Table:
     rows = enumerate(zip(records(network, plan.steps), plan.step_gains, strict=True), 1)
-    steps = [{"step": k} | record | {"gain": gain} for k, (record, gain) in rows]
+    steps = [_with_annual(network, {"step": k} | x | {"gain": gain}) for k, (x, gain) in rows]
     hidden = ["cost"] if all(step.get("cost") == 1 for step in steps) else []
     what = _PLANS.get(plan.step_type or object, "Steps")
     title = f"{what}; {method_line(plan.method, plan.instances, plan.seed)}"
@@ -76,20 +85,38 @@ def plan_table(network: Network, plan: Plan[Any]) -> Table:
 
 def outcome_line(plan: Plan[Any]) -> str:
     share = f" ({percent(plan.gain / plan.before)})" if plan.before else ""
+    annual = _annual_figures(plan)
+    figures = annual or vars(plan) | {"gain": plan.gain}
+    before, after, gain = (shown(figures[key]) for key in ("before", "after", "gain"))
     line = (
-        f"the expected isolated demand falls from {shown(plan.before)} to {shown(plan.after)}, "
-        f"a gain of {shown(plan.gain)}{share}"
+        f"the expected isolated demand{' a year' * bool(annual)} falls from {before} to {after}, "
+        f"a gain of {gain}{share}"
     )
     if plan.fresh_instances is None:
         return line
-    low, high = map(shown, plan.gain_interval)
+    low, high = map(shown, figures["gain_interval"])
     return f"{line}; 95% interval {low} to {high}, on {plan.fresh_instances:,} fresh instances"
 
 
 def plan_document(network: Network, plan: Plan[Any]) -> dict[str, Any]:
     left_out = ("isolation_before", "isolation_after", "network", "step_type")
     document = {key: x for key, x in vars(plan).items() if key not in left_out}
-    return document | {"steps": records(network, plan.steps), "gain": plan.gain}
+    document |= {"steps": records(network, plan.steps), "gain": plan.gain}
+    return document | ({"annual": annual} if (annual := _annual_figures(plan)) else {})
+
+
+def _annual_figures(plan: Plan[Any]) -> dict[str, Any]:
+    """Empty unless the events stand for years."""
+    if plan.network is None or (catalogue := Catalogue.of(plan.network)) is None:
+        return {}
+    gain, *interval = catalogue.figure(plan.gain, plan.gain_interval)
+    return {
+        "before": catalogue.rate * plan.before,
+        "after": catalogue.rate * plan.after,
+        "gain": gain,
+        "gain_interval": interval,
+        "step_gains": [catalogue.rate * x for x in plan.step_gains],
+    }
 
 
 def recovery_tables(network: Network, recovery: Recovery) -> list[Table]:

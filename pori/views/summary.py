@@ -5,6 +5,7 @@ import numpy as np
 from pori.io.writing.records import model_line, vertex_columns
 from pori.io.writing.records import network_document as network_document
 from pori.views.tables import Table, shown
+from pori_shared.annual import Catalogue
 from pori_shared.network import Network
 from pori_shared.results import Result
 from pori_shared.words import counted, listed
@@ -61,6 +62,9 @@ def summary_lines(result: Result) -> list[str]:
     what = "vertices" if result.network.demand is None else "demand"
     whole = f"{total:,.6g}" if total < 1e5 else f"{total:,.0f}"
     lines = [means, f"expected isolated {what} {shown(result.expected_isolated)} of {whole}"]
+    if catalogue := Catalogue.of(result.network):
+        lines[-1] += f" in an event, and {shown(catalogue.rate * result.expected_isolated)} a year"
+        lines.append("isolation is the probability in one event, and annual_rate the times a year")
     lines += provenance_lines(result.network)
     if result.instances is None:
         return [*lines, f"solving {timing.solving:.3g} s"]

@@ -3,11 +3,12 @@
 from dataclasses import replace
 from typing import Any
 
-from pori.io.writing.records import model_line, provenance
+from pori.io.writing.records import loss_documents, model_line, provenance
 from pori.solving.sweeps import Sweep, worst_interval
 from pori.views.result_files import with_provenance
 from pori.views.summary import method_line, network_document, network_title
 from pori.views.tables import Table
+from pori_shared.annual import Catalogue
 from pori_shared.results import Result
 
 _QUANTILES = (0.95, 0.99)
@@ -45,7 +46,7 @@ def sweep_csv(sweep: Sweep) -> Table:
 def sweep_document(sweep: Sweep) -> dict[str, Any]:
     result, levels = _typical(sweep), sweep_table(sweep).records()
     for record, own in zip(levels, sweep.values(), strict=True):
-        record |= {"losses": own.losses.document()} if own.losses else {}
+        record |= loss_documents(own)
     network = sweep.last.network
     document = {"method": result.method, "instances": result.instances, "seed": result.seed}
     about = {"network": network_document(network), "level": sweep.meaning, "levels": levels}
@@ -87,6 +88,8 @@ def _row(result: Result) -> dict[str, object]:
         "low": low,
         "high": high,
     }
+    if catalogue := Catalogue.of(result.network):
+        row["annual_isolated"] = catalogue.rate * result.expected_isolated
     if losses := result.losses:
         row |= {f"loss_{100 * q:g}": losses.quantile(q) for q in _QUANTILES}
     return row

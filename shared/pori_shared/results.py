@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pori_shared.annual import AnnualLosses, Catalogue
 from pori_shared.arrays import Floats, Ints, frozen
 from pori_shared.intervals import Z_95 as Z_95
 from pori_shared.intervals import effective_size as effective_size
@@ -200,6 +201,24 @@ class Result(Mapping[Vertex, float]):
         """The share of all demand that is expected to be cut off; 0 if there is no demand."""
         total = float(self.network.weights.sum())
         return self.expected_isolated / total if total else 0.0
+
+    @property
+    def annual_rate(self) -> Floats | None:
+        """How often a year each vertex is cut off. None unless the earthquake has `years`."""
+        catalogue = Catalogue.of(self.network)
+        return None if catalogue is None else catalogue.rate * self.isolation
+
+    @property
+    def annual_interval(self) -> tuple[Floats, Floats] | None:
+        """The lower and the upper ends of the 95% intervals of `annual_rate`."""
+        catalogue = Catalogue.of(self.network)
+        return catalogue and catalogue.interval(self.isolation, self.low, self.high)
+
+    @property
+    def annual_losses(self) -> AnnualLosses | None:
+        """The mean annual loss, and the losses at return periods. It needs `losses` and `years`."""
+        catalogue = Catalogue.of(self.network)
+        return AnnualLosses(self.losses, catalogue) if self.losses and catalogue else None
 
     def worst(self, count: int | None = None) -> list[tuple[Vertex, float]]:
         """List the vertices that are most often cut off.

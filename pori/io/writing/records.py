@@ -62,7 +62,7 @@ def model_line(network: Network) -> str | None:
 
 def metadata(result: Result) -> dict[str, str]:
     """`provenance`, and any losses, for a format whose own fields are flat text."""
-    known = provenance(result.network) | {"losses": result.losses and result.losses.document()}
+    known = provenance(result.network) | loss_documents(result)
     return {key: json.dumps(value, ensure_ascii=False) for key, value in known.items() if value}
 
 
@@ -71,6 +71,8 @@ def vertex_columns(result: Result, rows: slice = _ALL) -> Columns:
     network = result.network
     arrays: dict[str, Any] = {"source": network.is_source, "isolation": result.isolation}
     arrays |= {"low": result.low, "high": result.high}
+    if (ends := result.annual_interval) is not None:
+        arrays |= {"annual_rate": result.annual_rate, "annual_low": ends[0], "annual_high": ends[1]}
     if network.demand is not None:
         arrays["demand"] = network.demand
     names = {"vertex": list(map(str, network.vertices[rows]))}
@@ -91,7 +93,13 @@ def result_header(result: Result) -> dict[str, Any]:
         "expected_isolated": result.expected_isolated,
         "seconds": {"sampling": result.timing.sampling, "solving": result.timing.solving},
         "notes": [*result.network.notes, *result.notes],
-    } | ({} if result.losses is None else {"losses": result.losses.document()})
+    } | loss_documents(result)
+
+
+def loss_documents(result: Result) -> dict[str, Any]:
+    """The losses of one event and of a year, as far as the result has them."""
+    known = {"losses": result.losses, "annual_losses": result.annual_losses}
+    return {key: losses.document() for key, losses in known.items() if losses}
 
 
 def vertex_records(result: Result, rows: slice = _ALL) -> list[dict[str, Any]]:

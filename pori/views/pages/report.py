@@ -29,6 +29,7 @@ from pori.views.summary import (
     vertex_table,
 )
 from pori.views.tables import Table
+from pori_shared.annual import Catalogue
 from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
 from pori_shared.files import PathLike, check_writable, write_text
@@ -38,6 +39,7 @@ from pori_shared.topology import supplied
 
 MOST_LINKS = 50_000
 _FIRST_ROWS = 10
+_ANNUAL_ENDS = ("annual_low", "annual_high")  # half a page has no room for them
 _NAMES = ("step", "link", "vertex", "statistic")
 
 Section = dict[str, Any]
@@ -129,7 +131,7 @@ def _narrowed(columns: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
 
 
 def _risk_section(result: Result) -> Section:
-    table = for_reading(vertex_table(result), result).without(["source"])
+    table = for_reading(vertex_table(result), result).without(["source", *_ANNUAL_ENDS])
     how = method_line(result.method, result.instances, result.seed)
     table.title = f"Vertices most at risk; {how}"
     table.notes = ["low and high bound the 95% interval"] if "low" in table.headers else []
@@ -140,7 +142,7 @@ def _loss_sections(result: Result | None) -> list[Section]:
     if result is None or result.losses is None:
         return []
     figure, file = new_figure(6, 3.4), io.BytesIO()
-    draw_losses(figure.add_subplot(), result.losses)
+    draw_losses(figure.add_subplot(), result.losses, catalogue=Catalogue.of(result.network))
     figure.savefig(file, format="png", dpi=200)
     how = method_line(result.method, result.instances, result.seed)
     sizes = _section(loss_tables(result)[0])

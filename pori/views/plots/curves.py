@@ -10,6 +10,7 @@ import numpy as np
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.summary import method_line, network_name, provenance_lines
 from pori.views.tables import shown
+from pori_shared.annual import Catalogue
 from pori_shared.errors import InputError
 from pori_shared.losses import Losses
 from pori_shared.network import Network
@@ -54,13 +55,20 @@ def curves_figure(
     return figure
 
 
-def draw_losses(axes: "Axes", losses: Losses, label: str | None = None) -> None:
+def draw_losses(
+    axes: "Axes", losses: Losses, label: str | None = None, catalogue: Catalogue | None = None
+) -> None:
     """The exceedance curve with its 95% band, on a scale that shows the rare large losses."""
     loss, probability, low, high = losses.curve()
+    most, meaning = 1.2, "probability of losing more"
+    if catalogue:
+        low, high = catalogue.interval(probability, low, high)
+        probability, most = catalogue.rate * probability, 1.5 * float(high.max())
+        meaning = "events a year that lose more"
     [line] = axes.step(loss, probability, where="post", label=label)
     axes.fill_between(loss, low, high, step="post", color=line.get_color(), alpha=0.2, lw=0)
-    rarest = min([0.1, *probability[probability > 0]]) if probability.any() else high[-1]
-    axes.set(yscale="log", ylim=(rarest / 3, 1.2), ylabel="probability of losing more")
+    rarest = min([most / 12, *probability[probability > 0]]) if probability.any() else high[-1]
+    axes.set(yscale="log", ylim=(rarest / 3, most), ylabel=meaning)
     axes.set_xlabel(literal(f"isolated {losses.what}, of {losses.total:,.6g}"))
     axes.set_xlim(0, max(1.03 * axes.dataLim.x1, 0.01 * losses.total) or 1)
     _tidy(axes)
@@ -73,9 +81,12 @@ def losses_figure(result: Result) -> "Figure":
         raise InputError("this result has no losses; ask for them, as in isolation(losses=True)")
     figure = new_figure(7.5, 4.8)
     axes = figure.add_subplot()
-    draw_losses(axes, losses, "estimate and 95% band")
+    draw_losses(axes, losses, "estimate and 95% band", Catalogue.of(network))
     marks = {"mean": losses.mean} | {f"{q:.0%} quantile": losses.quantile(q) for q in (0.95, 0.99)}
-    for (name, loss), dashes in zip(marks.items(), ("-.", "--", ":"), strict=True):
+    if annual := result.annual_losses:
+        periods = [years for years in (100, 475, 2475) if years in annual.return_periods]
+        marks = {f"once in {years:,} years:": annual.at(years) for years in periods}
+    for (name, loss), dashes in zip(marks.items(), ("-.", "--", ":"), strict=False):
         axes.axvline(loss, color="0.35", lw=1, ls=dashes, label=f"{name} {shown(float(loss))}")
     if not losses.values.any():
         axes.text(0.5, 0.5, "no instance lost anything", ha="center", transform=axes.transAxes)
