@@ -124,13 +124,13 @@ def augment(arcs: Arcs, work: Work, s: int, t: int, wanted: float) -> float:
 
 
 @kernel
-def gomory_hu(arcs: Arcs, work: Work, parent: Ints, value: Floats) -> None:
+def gomory_hu(arcs: Arcs, work: Work, parent: Ints, value: Floats, first: int, last: int) -> None:
     """Gusfield's tree, from n - 1 flows: a pair's maximum flow is the least value on its path.
 
-    Vertex s > 0 hangs from `parent[s]`, which is lower, by `value[s]`.
+    Vertex s > 0 hangs from `parent[s]`, which is lower, by `value[s]`. This hangs the vertices
+    from `first` up to `last`. Start from 0, with all parents 0.
     """
-    parent[:] = 0
-    for s in range(1, len(parent)):
+    for s in range(max(first, 1), last):
         t = parent[s]
         work.flow[:] = 0.0
         value[s] = augment(arcs, work, s, t, np.inf)
@@ -150,11 +150,17 @@ def pair_values(parent: Ints, value: Floats, pairs: Floats) -> None:
 
 @kernel
 def mean_flow(arcs: Arcs, work: Work) -> float:
-    """The mean over all pairs. Joining the tree's strongest edges first, each new edge is the
-    weakest between the two sides."""
+    """The mean over all pairs."""
     n = len(work.distance)
     parent, value = np.zeros(n, np.int64), np.zeros(n)
-    gomory_hu(arcs, work, parent, value)
+    gomory_hu(arcs, work, parent, value, np.int64(0), n)  # a literal 0 would compile it again
+    return mean_of_tree(parent, value)
+
+
+@kernel
+def mean_of_tree(parent: Ints, value: Floats) -> float:
+    """Joining the strongest edges first, each new edge is the weakest between the two sides."""
+    n = len(parent)
     leader, size, total = np.arange(n), np.ones(n), 0.0
     for s in np.argsort(-value[1:]) + 1:
         top = parent[s]  # s still leads its side, since its one edge upward comes only now

@@ -17,7 +17,7 @@ from pori.flow.dinic import (
     augment,
     gomory_hu,
     label_distances,
-    mean_flow,
+    mean_of_tree,
     pair_values,
     set_capacity,
     work_for,
@@ -28,7 +28,7 @@ from pori_shared.checks import chosen_seed, whole_number
 from pori_shared.compiling.jit import kernel
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network, PerLink, Vertex
-from pori_shared.progress import Progress, part_of, silent
+from pori_shared.progress import Progress, part_of, short_ranges, silent
 from pori_shared.tabular import Tabular
 
 MOST_TREE_WORK = 2 * 10**9
@@ -103,7 +103,15 @@ def performance(network: Network, capacity: str | PerLink | None = None) -> floa
             f"the limit of {MOST_TREE_WORK:,}; `importance` estimates it from sampled pairs"
         )
     arcs = arcs_of(n, network.ends)
-    return mean_flow(arcs, work_for(arcs, values))
+    return mean_of_tree(*_flow_tree(arcs, work_for(arcs, values)))
+
+
+def _flow_tree(arcs: Arcs, work: Work) -> tuple[Ints, Floats]:
+    n = len(work.distance)
+    parent, value = np.zeros(n, dtype=np.int64), np.zeros(n)
+    for first, last in short_ranges(n, int):
+        gomory_hu(arcs, work, parent, value, first, last)
+    return parent, value
 
 
 @dataclass(frozen=True, eq=False)
@@ -178,10 +186,8 @@ def importance(
 def _impacts(arcs: Arcs, work: Work, progress: Progress) -> Floats:
     """Only values are needed here, so each halved link takes one Gomory-Hu tree."""
     n, links = len(work.distance), len(arcs.link) // 2
-    parent, value = np.zeros(n, dtype=np.int64), np.zeros(n)
     intact, damaged, impact = np.zeros((n, n)), np.zeros((n, n)), np.zeros(links)
-    gomory_hu(arcs, work, parent, value)
-    pair_values(parent, value, intact)
+    pair_values(*_flow_tree(arcs, work), intact)
     for link, arc in enumerate(np.unique(arcs.link, return_index=True)[1].tolist()):
         impact[link] = _mean_loss(arcs, work, arc, intact, damaged)
         progress(link + 1, links)
@@ -193,7 +199,7 @@ def _mean_loss(arcs: Arcs, work: Work, arc: int, intact: Floats, damaged: Floats
     n, whole = len(intact), work.capacity[arc]
     parent, value, lost = np.zeros(n, np.int64), np.zeros(n), 0.0
     set_capacity(arcs, work, arc, _DAMAGED * whole)
-    gomory_hu(arcs, work, parent, value)
+    gomory_hu(arcs, work, parent, value, np.int64(0), n)
     set_capacity(arcs, work, arc, whole)
     pair_values(parent, value, damaged)
     for s in range(n):

@@ -17,6 +17,8 @@ import numpy as np
 from pori_shared.arrays import Floats, Indices, Ints, Words
 from pori_shared.compiling.blocks import WORDS
 from pori_shared.compiling.jit import inline, kernel
+from pori_shared.progress import short_ranges
+from pori_shared.sampling.solver import Tick
 from pori_shared.topology import Adjacency, adjacency
 
 _CUT_OFF = -1
@@ -41,7 +43,13 @@ class _DepthFirst(NamedTuple):
 
 
 def decided_demand(
-    graph: Adjacency, sources: Ints, demand: Floats, alive: Words, count: int, apart: bool = False
+    graph: Adjacency,
+    sources: Ints,
+    demand: Floats,
+    alive: Words,
+    count: int,
+    apart: bool = False,
+    tick: Tick = int,
 ) -> Sums:
     """Sum over the first `count` instances of the batch.
 
@@ -54,7 +62,8 @@ def decided_demand(
     search = _DepthFirst(rank, low, next_arc, entry, stack, np.zeros(n), np.zeros(n))
     first_low = np.full(n, n + 1, dtype=np.int32)
     first_low[sources] = 0
-    _each_instance(graph, sources, first_low, demand, alive, count, search, sums)
+    for first, last in short_ranges(count, tick):
+        _each_instance(graph, sources, first_low, demand, alive, first, last, search, sums)
     return sums
 
 
@@ -80,13 +89,14 @@ def _each_instance(
     first_low: Indices,
     demand: Floats,
     alive: Words,
-    count: int,
+    first: int,
+    last: int,
     search: _DepthFirst,
     sums: Sums,
 ) -> None:
     works = np.empty(len(graph.link), np.uint64)
-    for instance in range(count):
-        if instance % 64 == 0:
+    for instance in range(first, last):
+        if instance % 64 == 0 or instance == first:
             block, word = divmod(instance // 64, WORDS)
             for arc in range(len(works)):
                 works[arc] = alive[block, graph.link[arc], word]

@@ -22,7 +22,9 @@ from pori_shared.compiling.blocks import WORDS
 from pori_shared.compiling.jit import kernel
 from pori_shared.model.segments import segments, valved_ends
 from pori_shared.network import Network
-from pori_shared.topology import component_labels, outward_ends
+from pori_shared.progress import short_ranges
+from pori_shared.sampling.solver import Tick
+from pori_shared.topology import component_labels, directed_adjacency, grouped, outward_ends
 
 _Place = int | np.int64
 """Passed as np.int64, since numba would compile the search again for a literal 0."""
@@ -77,21 +79,16 @@ def node_graph(network: Network) -> NodeGraph:
     tails, heads, size = tails[tails != heads], heads[tails != heads], len(lowest)
     segment = np.concatenate((parts.of_vertex, parts.of_link, [parts.total]))[lowest]
     return NodeGraph(
-        _arcs(tails, heads, size),
-        _arcs(heads, tails, size),
-        _arcs(segment, np.arange(size, dtype=np.int32), parts.total + 1),
+        Arcs(*directed_adjacency(size, tails, heads)[:2]),
+        Arcs(*directed_adjacency(size, heads, tails)[:2]),
+        Arcs(*grouped(segment, parts.total + 1)),
         segment.astype(np.int32),
         np.bincount(node[:n], network.weights, size).astype(np.float64),
         np.concatenate((parts.of_link, parts.of_vertex)),
     )
 
 
-def _arcs(tails: Indices, heads: Indices, size: int) -> Arcs:
-    start = np.concatenate(([0], np.cumsum(np.bincount(tails, minlength=size))))
-    return Arcs(start.astype(np.int32), heads[np.argsort(tails, kind="stable")].astype(np.int32))
-
-
-def decided_by_segments(graph: NodeGraph, alive: Words, count: int) -> SegmentSums:
+def decided_by_segments(graph: NodeGraph, alive: Words, count: int, tick: Tick) -> SegmentSums:
     """Sum over the first `count` instances of the batch."""
     nodes, parts = len(graph.segment), len(graph.members.start) - 1
     sums = SegmentSums(*(np.zeros((2, size)) for size in (parts, parts, alive.shape[1])))
@@ -99,9 +96,9 @@ def decided_by_segments(graph: NodeGraph, alive: Words, count: int) -> SegmentSu
     numbers = np.zeros((9, max(nodes, len(graph.forward.head))), dtype=np.int32)
     flags, amounts = np.zeros((3, nodes), dtype=np.bool_), np.zeros((2, nodes))
     broken = np.zeros(parts, dtype=np.int32)
-    _each_instance(
-        graph, by_word, count, sums, broken, _Walk(*numbers[:4]), numbers[4:], flags, amounts
-    )
+    scratch = broken, _Walk(*numbers[:4]), numbers[4:], flags, amounts
+    for first, last in short_ranges(count, tick):
+        _each_instance(graph, by_word, first, last, sums, *scratch)
     return sums
 
 
@@ -109,7 +106,8 @@ def decided_by_segments(graph: NodeGraph, alive: Words, count: int) -> SegmentSu
 def _each_instance(
     graph: NodeGraph,
     by_word: Words,
-    count: int,
+    first: int,
+    last: int,
     sums: SegmentSums,
     broken: Indices,
     walk: _Walk,
@@ -118,7 +116,7 @@ def _each_instance(
     amounts: Floats,
 ) -> None:
     works, supplied, unseen, decided = flags[0], flags[1], flags[2], amounts[0]
-    for instance in range(count):
+    for instance in range(first, last):
         words, bit = by_word[instance // 64], np.uint64(1) << np.uint64(instance % 64)
         broken.fill(0)
         decided.fill(0.0)

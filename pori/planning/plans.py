@@ -14,6 +14,7 @@ from pori_shared.arrays import Floats, Ints, Words
 from pori_shared.compiling.blocks import BLOCK
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
+from pori_shared.sampling.solver import Tick
 from pori_shared.tabular import Tabular
 
 ROUNDING = 1e-12
@@ -127,15 +128,17 @@ def _on_fresh_instances(
     (first, before), (last, after) = sampled[0], sampled[-1]
     demand = first.network.weights
 
-    def work(span: Span) -> tuple[Ints, float]:
-        counts = np.array([evaluator.counts(failure, span) for evaluator, failure in sampled])
+    def work(span: Span, tick: Tick) -> tuple[Ints, Floats]:
+        counts = []
+        for evaluator, failure in sampled:
+            counts.append(evaluator.counts(failure, span))
+            tick(0)
         saved = first.marks(before, span) & ~last.marks(after, span)
-        return counts, _sum_of_squares(saved, demand)
+        tick(span[1])
+        return np.array(counts), np.array([_sum_of_squares(saved, demand)])
 
-    counts, squares = np.zeros((len(stages), len(demand))), 0.0
-    for more, square in first.in_chunks(work, (_FIRST_FRESH_BLOCK, count), progress):
-        counts, squares = counts + more, squares + square
-    return list(counts / count), squares / count
+    counts, squares = first.summed(work, (_FIRST_FRESH_BLOCK, count), progress)
+    return list(counts / count), squares.item() / count
 
 
 def _sum_of_squares(saved: Words, demand: Floats) -> float:

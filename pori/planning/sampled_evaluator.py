@@ -6,11 +6,12 @@ correlated shaking the fields and their failures are drawn once, and hardening b
 that share of a link's failures stand.
 """
 
-from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
-from typing import NamedTuple, TypeVar
+from functools import cached_property, lru_cache, partial
+from threading import Event
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,7 @@ from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.sampling.instances import Instances, RandomInstances, drawn_instances
+from pori_shared.sampling.solver import Tick
 from pori_shared.topology import adjacency, component_labels, supplied
 
 _KEPT_BYTES = 250_000_000  # a field costs far more to draw than to solve
@@ -37,8 +39,6 @@ _DOMINATORS_SLOWER = 4
 _PREPARING_SECONDS, _PREPARING_PER_LINK, _COUNTING_PER_LINK = 2e-3, 2e-5, 3e-10
 _CHUNK_LINKS = 4_000_000
 _ENOUGH_ISOLATIONS = 40
-
-_Part = TypeVar("_Part")
 
 
 class Draws:
@@ -143,8 +143,8 @@ class Sampled:
         return effective_size(instances, self._events)
 
     def isolation(self, failure: Floats) -> Floats:
-        counts = self.in_chunks(lambda span: self.counts(failure, span), (0, self.instances))
-        return np.asarray(sum(counts) / self.instances)
+        [counts] = self.summed(lambda span, _: [self.counts(failure, span)], (0, self.instances))
+        return counts / self.instances
 
     def counts(self, failure: Floats, span: Span) -> Ints:
         """In how many of these instances each vertex is isolated."""
@@ -170,22 +170,43 @@ class Sampled:
     def vertex_losses(self, failure: Floats, progress: Progress) -> Estimate:
         return self._estimate(self._sums(failure, progress).vertices, self._most.vertices)
 
-    def in_chunks(
-        self, work: Callable[[Span], _Part], whole: Span, progress: Progress = silent
-    ) -> Iterator[_Part]:
-        """The work on each chunk, in order, so that rounding does not depend on the workers."""
+    def summed(
+        self,
+        work: Callable[[Span, Tick], Sequence[Floats | Ints]],
+        whole: Span,
+        progress: Progress = silent,
+    ) -> list[Floats]:
+        """The work's arrays, added up chunk by chunk in order, so that workers round alike."""
         (first, total), size = whole, len(self.network.ends) + len(self.network.vertices)
         chunk = BLOCK * max(1, _CHUNK_LINKS // (BLOCK * size))
-        starts = range(0, total, chunk)
+        starts, done, stop = range(0, total, chunk), 0, Event()
 
-        def part(start: int) -> _Part:
-            return work((first + start // BLOCK, min(chunk, total - start)))
+        def part(start: int, tick: Tick) -> Sequence[Floats | Ints]:
+            return work((first + start // BLOCK, min(chunk, total - start)), tick)
 
-        yield part(0)  # by itself, since it may compile
+        def worker_tick(instances: int) -> None:
+            nonlocal done
+            done += instances  # only for show, so a lost update does no harm
+            if stop.is_set():
+                raise CancelledError
+
+        def own_tick(instances: int) -> None:
+            worker_tick(instances)
+            progress(done, total)
+
+        sums = [x.astype(np.float64) for x in part(0, own_tick)]  # alone, since it may compile
         with ThreadPoolExecutor(self._workers) as pool:
-            for k in range(1, len(starts), 2 * self._workers):
-                progress(k, len(starts))
-                yield from pool.map(part, starts[k : k + 2 * self._workers])
+            try:
+                for k in range(1, len(starts), 2 * self._workers):
+                    batch = starts[k : k + 2 * self._workers]
+                    for future in [pool.submit(part, start, worker_tick) for start in batch]:
+                        while wait([future], timeout=0.1).not_done:
+                            progress(done, total)
+                        sums = list(map(np.add, sums, future.result()))
+                    progress(done, total)
+            finally:
+                stop.set()
+        return sums
 
     @property
     def _events(self) -> int | None:
@@ -208,33 +229,31 @@ class Sampled:
     def _sums(self, failure: Floats, progress: Progress) -> _Sums:
         source, decide = self._draws.under(failure), self._decider
 
-        def work(span: Span) -> _Sums:
-            return decide(_filled(source, self._draws.rows, span), span[1])
+        def work(span: Span, tick: Tick) -> _Sums:
+            return decide(_filled(source, self._draws.rows, span), span[1], tick)
 
-        parts = self.in_chunks(work, (0, self.instances), progress)
-        total = next(parts)
-        for part in parts:
-            total = _Sums(*map(np.add, total, part))
-        return total
+        return _Sums(*self.summed(work, (0, self.instances), progress))
 
     @cached_property
-    def _decider(self) -> Callable[[Words, int], _Sums]:
+    def _decider(self) -> Callable[[Words, int, Tick], _Sums]:
         network, apart = self.network, self.network.shaking is not None
         if not _only_two_way_links_fail(network):
             nodes = node_graph(network)
-            return lambda alive, count: _by_dominators(nodes, len(network.ends), alive, count)
+            return partial(_by_dominators, nodes, len(network.ends))
         graph = adjacency(len(network.vertices), network.ends)
         sources, demand = np.flatnonzero(network.is_source), network.weights
 
-        def by_bridges(alive: Words, count: int) -> _Sums:
-            links, vertices, failed = decided_demand(graph, sources, demand, alive, count, apart)
+        def by_bridges(alive: Words, count: int, tick: Tick) -> _Sums:
+            links, vertices, failed = decided_demand(
+                graph, sources, demand, alive, count, apart, tick
+            )
             return _Sums(links, failed if apart else np.zeros_like(links), vertices)
 
         return by_bridges
 
 
-def _by_dominators(graph: NodeGraph, links: int, alive: Words, count: int) -> _Sums:
-    sums = decided_by_segments(graph, alive, count)
+def _by_dominators(graph: NodeGraph, links: int, alive: Words, count: int, tick: Tick) -> _Sums:
+    sums = decided_by_segments(graph, alive, count, tick)
     working = sums.up[:, graph.segment_of_row]
     return _Sums(working[:, :links], sums.alone[:, :links], working[:, links:])
 

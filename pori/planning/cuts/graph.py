@@ -13,6 +13,7 @@ from pori_shared.arrays import Floats, Indices, Ints
 from pori_shared.model.exact_form import exact_form, segment_failure
 from pori_shared.model.segments import segments
 from pori_shared.network import Network, Vertex
+from pori_shared.topology import grouped
 
 NEVER = 2**61
 """The weight of an arc that cannot fail."""
@@ -41,7 +42,7 @@ class CutGraph:
             self.failure[parts.of_link] = network.require_scenario()
             if network.vertex_failure is not None:
                 self.failure[parts.of_vertex] = network.vertex_failure
-        self._members = _grouped(np.concatenate((parts.of_link, parts.of_vertex)), parts.total)
+        self._members = grouped(np.concatenate((parts.of_link, parts.of_vertex)), parts.total)
 
         reduced, n = form.network, len(form.network.vertices)
         part_of = np.zeros(n, np.int32)
@@ -67,7 +68,7 @@ class CutGraph:
         can_fail = np.append(reduced.require_failure()[links] > 0, failing >= 0)
         self.weight: Ints = np.where(can_fail, self.share[self.part], NEVER)
 
-    def rows(self, part: int) -> Ints:
+    def rows(self, part: int) -> Indices:
         """The part's links and vertices as the samplers number them: the links first."""
         start, rows = self._members
         return rows[start[part] : start[part + 1]]
@@ -84,8 +85,3 @@ class CutGraph:
 
 def _weights(failure: Floats) -> Ints:
     return (-_UNIT * np.log(np.where(failure > 0, failure, 1.0))).astype(np.int64)
-
-
-def _grouped(labels: Indices, count: int) -> tuple[Ints, Ints]:
-    start = np.append(0, np.cumsum(np.bincount(labels, minlength=count)))
-    return start, np.argsort(labels, kind="stable")

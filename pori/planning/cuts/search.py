@@ -4,9 +4,9 @@ Once the lightest cut is known, every other minimal cut lacks one of its arcs. S
 cases by the first arc that they lack, each case has a lightest cut, and the lightest of those comes
 next. A case's lightest cut need not be minimal: then it is not listed, and the case splits again.
 
-A case's lightest cut is a maximum flow's.
-The cuts that matter mostly lie near the vertex, so nothing here costs the whole graph's size. A
-search starts at the vertex and heads downhill to the sources, and only what it changed is undone.
+A maximum flow finds the lightest cut that holds some arcs and avoids others. The cuts that matter
+mostly lie near the vertex, so no flow costs the whole graph's size: a search starts at the vertex
+and heads downhill to the sources, and only what it changed is undone.
 
 Layout: arc a is the halves 2a, along it, and 2a + 1, against it. Half h runs from `tail[h]` to
 `tail[h ^ 1]` and can take `room[h]` more flow. Those into node v are `into[start[v]:start[v + 1]]`.
@@ -22,6 +22,7 @@ import numpy as np
 from pori.planning.cuts.graph import NEVER, CutGraph
 from pori_shared.arrays import Indices, Ints
 from pori_shared.compiling.jit import kernel
+from pori_shared.topology import grouped
 
 Parts = tuple[int, ...]
 
@@ -97,7 +98,7 @@ class CutSearch:
 
 
 class _Arcs(NamedTuple):
-    start: Ints
+    start: Indices
     into: Ints
     tail: Ints
     height: Ints
@@ -125,9 +126,9 @@ class _Flows:
     def __init__(self, graph: CutGraph) -> None:
         n, m, tail = graph.nodes, len(graph.ends), graph.ends.ravel().astype(np.int64)
         head, self.height = tail[np.arange(2 * m) ^ 1], _heights(n, graph.ends, graph.sources)
-        start = np.append(0, np.cumsum(np.bincount(head, minlength=n)))
-        into = np.lexsort((-self.height[tail], head))
-        self._arcs = _Arcs(start, into, tail, self.height, graph.weight)
+        highest_first = np.argsort(-self.height[tail], kind="stable")
+        start, order = grouped(head[highest_first], n)
+        self._arcs = _Arcs(start, highest_first[order], tail, self.height, graph.weight)
         sizes = 2 * m, n, n, n, n, 2 * n + 1, m, m, m, 4
         self._work = _Work(*(np.zeros(size, np.int64) for size in sizes))
         self._work.room[::2], self._work.is_goal[graph.sources] = graph.weight, 1

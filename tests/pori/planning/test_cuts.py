@@ -86,6 +86,21 @@ def test_the_first_cuts_of_meshed_networks(seed):
     check_against_enumeration(network, draw.choice((3, 8, 100)))
 
 
+@pytest.mark.parametrize(
+    ("links", "valves"),
+    [
+        (["01", "21", "31", "03", "13"], ["00", "01", "12", "11", "21", "30", "33"]),
+        (["01", "20", "23", "13", "32"], ["00", "01", "12", "10", "22", "23", "31"]),
+    ],
+)
+def test_a_segment_with_a_one_way_link_inside_leaves_no_spare_part_in_a_cut(links, valves):
+    """A cut may need just one of the segment's vertices, but its failure takes them all."""
+    links, valves = ([tuple(map(int, pair)) for pair in pairs] for pairs in (links, valves))
+    one_way = [True, False, True, links[3] == (0, 3), True]
+    options = {"vertices": range(4), "sources": [0], "one_way": one_way, "valves": valves}
+    check_against_enumeration(Network(links, failure=0.2, **options), 100)
+
+
 def two_chains(length, failure):
     left, right = ([0, *range(k * length, (k + 1) * length - 1), 1] for k in (1, 2))
     return Network([*pairwise(left), *pairwise(right)], sources=[0], failure=failure)

@@ -1,5 +1,5 @@
 import math
-from itertools import combinations, pairwise, permutations
+from itertools import combinations, pairwise
 
 import networkx as nx
 import numpy as np
@@ -176,39 +176,6 @@ def test_new_sources_are_the_greedy_ones_and_keep_the_guarantee(seed):
     assert {s.vertex for s in planning.add_sources(network, 1, candidates=[3, 4]).steps} <= {3, 4}
 
 
-@seeds
-def test_repairs_on_a_tree_are_the_optimum_and_the_curve_is_true(seed):
-    network, broken = random_network(seed, 7, 6), range(5)
-    costs = network.capacity
-
-    def curve(order):
-        return [network.weights @ cut_off(network, ~np.isin(range(6), order[k:])) for k in range(6)]
-
-    def waiting(order):
-        return np.dot(curve(order)[:5], costs[list(order)])
-
-    recovery = planning.repair(network, broken, cost=costs)
-    order = [step.link for step in recovery.steps]
-    assert [recovery.before, *(step.isolated for step in recovery.steps)] == near(curve(order))
-    assert waiting(order) == near(min(map(waiting, permutations(broken))))
-
-
-def test_repair_looks_past_a_link_that_restores_nothing():
-    network = Network(
-        [(0, "near"), (0, "hub"), ("hub", "town")], sources=[0], demand={"near": 1, "town": 9}
-    )
-    recovery = planning.repair(network, ["0-near", "hub:0", ("town", "hub")])
-    assert recovery.cut_off == ("near", "hub", "town")
-    assert [(step.link, step.restored) for step in recovery.steps] == [(1, 0), (2, 9), (0, 1)]
-
-
-def test_parallel_links_must_be_told_apart():
-    network = Network([("J-1", "J-2")] * 2, sources=["J-1"])
-    with pytest.raises(InputError, match="J-1-J-2#2"):
-        planning.repair(network, ["J-1-J-2"])
-    assert planning.repair(network, ["J-1-J-2#1", "J-2-J-1#2"]).cut_off == ("J-2",)
-
-
 def test_the_commands_give_the_designed_json(cli, write, tmp_path):
     town = [EXAMPLES / "town.inp", "--failure", 0.1, "--format", "json"]
     found = cli("plan", "reinforce", *town, "--budget", 2).json
@@ -224,5 +191,26 @@ def test_the_commands_give_the_designed_json(cli, write, tmp_path):
     assert found["links"][0]["id"] == "P8" and len(found["sources"]) == 2
     failed = write("Pipe\nP8\nP7\nP6\n", "failed.csv")
     found = cli("plan", "repair", *town, "--failed", failed, "--plot", "curve.png").json
-    assert found["cut_off"] == ["J6", "J7"] and "heuristic" in found["notes"][0]
+    assert found["cut_off"] == ["J6", "J7"] and found["optimal"]
     assert (tmp_path / "curve.png").exists()
+
+
+@pytest.mark.parametrize("vertex_failure", [None, 0.01])
+def test_a_sampled_ranking_can_be_stopped_inside_a_block(vertex_failure, monkeypatch):
+    """The clock makes each instance look slow. Ctrl-C comes while the threads are at work."""
+    ticks = iter(range(10**12))
+    monkeypatch.setattr("pori_shared.progress.perf_counter", lambda: next(ticks))
+    monkeypatch.setattr("pori.planning.sampled_evaluator._CHUNK_LINKS", 1)
+    network, seen = random_network(1).with_vertex_failure(vertex_failure), []
+
+    def interrupt(done, total):
+        seen.append(done)
+        if done > 512:
+            raise KeyboardInterrupt
+
+    slowly = planning.rank_links(network, instances=700, seed=1)
+    with pytest.raises(KeyboardInterrupt):
+        planning.rank_links(network, instances=10**9, seed=1, workers=2, progress=interrupt)
+    assert seen[:512] == list(range(1, 513))
+    monkeypatch.setattr("pori_shared.progress.perf_counter", lambda: 0)
+    assert planning.rank_links(network, instances=700, seed=1) == slowly

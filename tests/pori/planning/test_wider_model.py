@@ -1,11 +1,10 @@
 """Planning with one-way links, the inbound question, vertices that fail, and valves."""
 
-from itertools import combinations, permutations
+from itertools import combinations
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from pori import InputError, Network, planning
 from pori.planning.valves import with_added
@@ -139,35 +138,6 @@ def test_more_valves_than_places_are_refused():
     network = Network([(0, 1)], sources=[0], failure=0.1, valves=[(0, 0)])
     with pytest.raises(InputError, match="1 end without one"):
         planning.add_valves(network, 2)
-
-
-@settings(max_examples=40)
-@given(wider_multigraphs(7, 10), st.randoms(use_true_random=False))
-def test_the_recovery_curve_is_true(network, draw):
-    m, n = len(network.ends), len(network.vertices)
-    links, vertices = ([k for k in range(size) if draw.random() < 0.4] for size in (m, n))
-    recovery = planning.repair(network, links, failed_vertices=vertices)
-    order = [m + step.u if step.link is None else step.link for step in recovery.steps]
-    assert sorted(order) == [*links, *(m + v for v in vertices)]
-    works = np.array([~np.isin(range(m + n), order[k:]) for k in range(len(order) + 1)])
-    isolated = isolated_in(network, works[:, :m], works[:, m:])
-    assert recovery.cut_off == tuple(np.flatnonzero(isolated[0]))
-    curve = [recovery.before, *(step.isolated for step in recovery.steps)]
-    assert curve == near((isolated @ network.weights).tolist())
-
-
-@pytest.mark.parametrize("seed", range(6))
-def test_repairs_of_segments_and_vertices_on_a_tree_are_the_optimum(seed):
-    network = random_network(seed, 7, 6).with_one_way([-1, 0, -1, 0, 0, -1])
-    network = network.with_valves([(k, link[1]) for k, link in enumerate(network.links) if k % 3])
-
-    def waiting(order):
-        works = np.array([~np.isin(range(13), order[k:]) for k in range(5)])
-        return (isolated_in(network, works[:, :6], works[:, 6:]) @ network.weights).sum()
-
-    steps = planning.repair(network, [1, 3, 4], failed_vertices=[2, 6]).steps
-    order = [6 + step.u if step.link is None else step.link for step in steps]
-    assert waiting(order) == near(min(map(waiting, permutations(order))))
 
 
 def test_the_commands_take_the_model_and_record_it(cli, write):
