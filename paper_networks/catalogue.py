@@ -16,7 +16,20 @@ CAVEATS = {
 
 
 class Entry(NamedTuple):
-    """A bundled network. Its status is "recovered", "fitted" or "stand-in"."""
+    """What is known about a bundled network.
+
+    Attributes
+    ----------
+    name : str
+        What `load` takes.
+    status : {"recovered", "fitted", "stand-in"}
+        Whether its links were worked out from a paper, its probabilities fitted to the paper's
+        results, or the whole graph invented.
+    sources : tuple of str
+        Its source vertices.
+    description : str
+        What graph it is.
+    """
 
     name: str
     status: str
@@ -25,7 +38,13 @@ class Entry(NamedTuple):
 
 
 def catalogue() -> dict[str, Entry]:
-    """Every bundled network's entry, by name, in the papers' order."""
+    """Describe every bundled network.
+
+    Returns
+    -------
+    dict of str to Entry
+        By name, in the papers' order.
+    """
     return {
         row["name"]: Entry(
             row["name"], row["status"], tuple(row["sources"].split()), row["description"]
@@ -35,12 +54,39 @@ def catalogue() -> dict[str, Entry]:
 
 
 def names() -> tuple[str, ...]:
-    """The names that `load` takes."""
+    """List the bundled networks.
+
+    Returns
+    -------
+    tuple of str
+        The names that `load` takes.
+    """
     return tuple(catalogue())
 
 
 def load(name: str) -> Network:
-    """Return a bundled network with its sources and failure probabilities. Ids are text."""
+    """Load one of the papers' networks.
+
+    Parameters
+    ----------
+    name : str
+        One of `names()`, in any case.
+
+    Returns
+    -------
+    Network
+        With its sources and failure probabilities. Its vertices' ids are text.
+
+    Raises
+    ------
+    InputError
+        If no bundled network has that name.
+
+    Examples
+    --------
+    >>> paper_networks.load("network5").sources
+    ('1', '25')
+    """
     entry = catalogue().get(name.lower())
     if entry is None:
         raise InputError(f"there is no bundled network {name!r}; choose from {', '.join(names())}")

@@ -35,7 +35,23 @@ class Times2024(NamedTuple):
 
 
 def published_probabilities(network: str) -> dict[int, dict[str, float]]:
-    """The network's appendix of 2022: isolation by number of instances, then by vertex."""
+    """A network's isolation probabilities as the 2022 paper's appendix prints them.
+
+    Parameters
+    ----------
+    network : str
+        The name of one of the paper's nine networks.
+
+    Returns
+    -------
+    dict of int to dict of str to float
+        By number of instances, and then by vertex.
+
+    Raises
+    ------
+    InputError
+        If the paper has no appendix for it.
+    """
     found = [row for row in rows("published_probabilities") if row["network"] == network]
     if not found:
         raise InputError(f"the 2022 paper has no appendix for {network!r}")
@@ -46,9 +62,25 @@ def published_probabilities(network: str) -> dict[int, dict[str, float]]:
 
 
 def exact_values(network: str, failure: float | None = None) -> dict[str, float]:
-    """Exact isolation by vertex, computed independently of this package's methods.
+    """Exact isolation probabilities, computed independently of this package's methods.
 
-    Networks 1-6 have values at failure 0.05, 0.5 and 0.95; the cities at their own probabilities.
+    Parameters
+    ----------
+    network : str
+        The name of one of the 2022 paper's nine networks.
+    failure : float, optional
+        Every link's failure probability: 0.05, 0.5 or 0.95 for networks 1-6. Leave it out for the
+        cities, which have their own.
+
+    Returns
+    -------
+    dict of str to float
+        By vertex.
+
+    Raises
+    ------
+    InputError
+        If there are no values for that network and probability.
     """
     values = {
         row["vertex"]: float(row["isolation"])
@@ -61,7 +93,14 @@ def exact_values(network: str, failure: float | None = None) -> dict[str, float]
 
 
 def published_times_2022() -> list[Times2022]:
-    """Sampling, ZDD and total times."""
+    """The run times of the ZDD method in the 2022 paper's Tables I-VIII.
+
+    Returns
+    -------
+    list of Times2022
+        Named tuples of `table`, `network`, `instances` and `failure`, and the seconds of
+        `sampling`, `solving` and their `total`. A city's failure is None.
+    """
     return [
         Times2022(*_case(row), float(row["sampling_s"]), float(row["zdd_s"]), float(row["total_s"]))
         for row in rows("published_times_2022")
@@ -69,7 +108,14 @@ def published_times_2022() -> list[Times2022]:
 
 
 def published_times_2024() -> list[Times2024]:
-    """ZDD against BFS times. The ZDD was not run at a million instances."""
+    """The run times of both methods in the 2024 paper's Tables I-VIII.
+
+    Returns
+    -------
+    list of Times2024
+        Named tuples of `table`, `network`, `instances` and `failure`, the seconds of `zdd` and
+        `bfs`, and the network's `decrease_percent`. The ZDD has None at a million instances.
+    """
     return [
         Times2024(
             *_case(row),

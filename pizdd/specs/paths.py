@@ -30,8 +30,26 @@ INNER_OR_UNUSED = frozenset({0, 2})
 class PathSpec(Spec[PathState]):
     """Connected edge sets without cycles in which each vertex v has a degree in `dc[v]`.
 
-    A vertex that `dc` leaves out may have degree 0 or 2. So two vertices at {1} give the paths
-    between them, {2} makes the paths visit a vertex, and {0} makes them avoid it.
+    Two vertices at {1} give the paths between them, {2} makes the paths visit a vertex, and {0}
+    makes them avoid it.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    dc : mapping of vertex to set of int
+        The degrees that each vertex may have. One that is left out may have 0 or 2.
+
+    Raises
+    ------
+    InputError
+        If `dc` names an unknown vertex, or gives a number in place of a set.
+
+    Examples
+    --------
+    >>> frontier = pizdd.frontier_of(nx.complete_graph(4))
+    >>> len(pizdd.build(pizdd.PathSpec(frontier, {0: {1}, 3: {1}, 2: {0}})))
+    2
     """
 
     legend = (
@@ -51,7 +69,25 @@ class PathSpec(Spec[PathState]):
 
     @classmethod
     def between(cls, frontier: Frontier, s: Vertex, t: Vertex) -> "PathSpec":
-        """The s-t paths."""
+        """The spec of the simple paths between two vertices.
+
+        Parameters
+        ----------
+        frontier : Frontier
+            The edges in order.
+        s, t : vertex
+            The two ends.
+
+        Returns
+        -------
+        PathSpec
+            With degree 1 at both ends, and 0 or 2 elsewhere.
+
+        Raises
+        ------
+        InputError
+            If s or t is not a vertex, or both are the same.
+        """
         if s == t:
             raise InputError(f"a path needs two different ends, but both are {s!r}")
         return cls(frontier, {s: END, t: END})
