@@ -3,14 +3,16 @@
 import html
 import re
 from collections import defaultdict
-from statistics import fmean
+from typing import NamedTuple
 
-from pizdd.diagrams.nodes import BOTTOM, TERMINAL_NAMES, TOP, Diagram
+from pizdd.diagrams.layout import RADIUS, TERMINAL_RADIUS, Point, arc_curve, layered
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINAL_NAMES, TOP, Diagram
 from pizdd.search.frontier import Frontier
 from pori_shared.errors import LimitError
 
 MOST_NODES = 2_000
-_COLUMN, _ROW, _RADIUS, _MARGIN = 56, 62, 16, 36
+_MOST_WITH_BOTTOM = 12  # in a larger diagram the 0-terminals would crowd out the nodes
+_MARGIN, _LETTER = 26, 9
 
 
 def to_dot(diagram: Diagram, frontier: Frontier) -> str:
@@ -35,36 +37,67 @@ def check_drawable(size: int) -> None:
         )
 
 
+class Picture(NamedTuple):
+    """A diagram ready to draw. y runs down."""
+
+    width: float
+    height: float
+    arcs: list[tuple[list[Point], bool]]
+    """Each arc's cubic curve, and whether it is a 1-arc."""
+    nodes: list[tuple[Point, str]]
+    terminals: list[tuple[Point, int]]
+    captions: list[tuple[Point, str]]
+    """Down the left side."""
+
+
+def picture(diagram: Diagram, frontier: Frontier) -> Picture:
+    """A row for each edge that has nodes."""
+    names = {level: _edge_text(frontier, level) for level in _rows(diagram)}
+    row_of = {level: row for row, level in enumerate(names)}
+    inner = dict(enumerate(diagram.nodes[FIRST_NODE:], FIRST_NODE))
+    with_bottom = diagram.size <= _MOST_WITH_BOTTOM
+    in_rows = {number: node._replace(level=row_of[node.level]) for number, node in inner.items()}
+    layout = layered(diagram.root, in_rows, with_bottom)
+    spacing = round(min(max(layout.width / 8, 60), 160))
+    left = _MARGIN + _LETTER * max(map(len, names.values()), default=0)
+    height = spacing * len(names) + 2 * _MARGIN
+    drawn = Picture(left + layout.width + _MARGIN, height, [], [], [], [])
+    drawn.captions.extend(((8, _MARGIN + spacing * row_of[k]), name) for k, name in names.items())
+    if not inner:
+        drawn.terminals.append(((left + RADIUS, _MARGIN), diagram.root))
+    for number, (level, *children) in inner.items():
+        y = _MARGIN + spacing * row_of[level]
+        drawn.nodes.append(((left + layout.x[number], y), f"e{level + 1}"))
+        for take, child, route in zip((False, True), children, layout.routes[number], strict=True):
+            if route:
+                curve = [(left + x, y) for x, y in arc_curve(layout, number, take, y, spacing)]
+                drawn.arcs.append((curve, take))
+                drawn.terminals.extend([(curve[0], child)] * (child < FIRST_NODE))
+    if with_bottom:
+        return drawn
+    caption = f"0-arcs to {TERMINAL_NAMES[BOTTOM]} are left out"
+    drawn.captions.append(((8, height), caption))
+    return drawn._replace(width=max(drawn.width, _LETTER * len(caption)), height=height + 16)
+
+
 def to_svg(diagram: Diagram, frontier: Frontier) -> str:
-    rows = _rows(diagram)
-    names = {level: _edge_text(frontier, level) for level in rows}
-    left = _MARGIN + 8 * max(map(len, names.values()), default=0)
-    width = _COLUMN * max([3, *map(len, rows.values())])
-    place = _places(diagram, rows, left, width)
-    arcs, nodes = [], []
-    for level, row in rows.items():
-        y = place[row[0]][1]
-        nodes.append(f'<text x="8" y="{y + 5}" fill="#555">{html.escape(names[level])}</text>')
-        for node in row:
-            _, low, high = diagram.nodes[node]
-            for child, side in ((low, -1), (high, 1)):
-                # Beyond a few nodes, arcs to the one 0-terminal would hide all the others.
-                if child != BOTTOM or diagram.size <= 12:
-                    arcs.append(_arc(place[node], place[child], side, low == high))
-            nodes.append(_node(place[node], f"e{level + 1}", _RADIUS))
-    shown = [TOP, BOTTOM] if 0 < diagram.size <= 12 else [min(diagram.root, TOP)]
-    nodes += [_node(place[terminal], TERMINAL_NAMES[terminal], 0) for terminal in shown]
-    if diagram.size > 12:
-        caption = f"0-arcs to {TERMINAL_NAMES[BOTTOM]} are left out"
-        nodes.append(f'<text x="8" y="{place[TOP][1] + 5}" fill="#555">{caption}</text>')
-    right, bottom = left + width + _MARGIN, place[TOP][1] + _MARGIN
-    head = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" width="{right}" height="{bottom}" '
-        f'viewBox="0 0 {right} {bottom}" font-family="sans-serif" font-size="13">'
-    )
-    return "\n".join(
-        [head, '<rect width="100%" height="100%" fill="white"/>', *arcs, *nodes, "</svg>\n"]
-    )
+    drawn = picture(diagram, frontier)
+    width, height = round(drawn.width), round(drawn.height)
+    parts = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" '
+        f'viewBox="0 0 {width} {height}" font-family="sans-serif" font-size="14">',
+        '<rect width="100%" height="100%" fill="white"/>',
+    ]
+    for curve, take in drawn.arcs:
+        first, *rest = (f"{x:.1f},{y:.1f}" for x, y in curve)
+        dashes = "" if take else ' stroke-dasharray="6 4"'
+        style = f'fill="none" stroke="black" stroke-width="1.5"{dashes}'
+        parts.append(f'<path class="arc" d="M{first} C{" ".join(rest)}" {style}/>')
+    parts += [_node(at, text, RADIUS, RADIUS) for at, text in drawn.nodes]
+    parts += [_node(at, TERMINAL_NAMES[which], TERMINAL_RADIUS, 0) for at, which in drawn.terminals]
+    for (x, y), text in drawn.captions:
+        parts.append(f'<text x="{x}" y="{y + 5}" fill="#555">{html.escape(text)}</text>')
+    return "\n".join([*parts, "</svg>\n"])
 
 
 def _edge_text(frontier: Frontier, level: int) -> str:
@@ -79,38 +112,10 @@ def _rows(diagram: Diagram) -> dict[int, list[int]]:
     return dict(sorted(rows.items()))
 
 
-def _places(
-    diagram: Diagram, rows: dict[int, list[int]], left: int, width: int
-) -> dict[int, tuple[float, int]]:
-    """Sort each row by where its parents are, 0-children to the left."""
-    pulls: dict[int, list[float]] = defaultdict(list, {diagram.root: [left + width / 2]})
-    place, y = {}, _MARGIN
-    for row in rows.values():
-        row.sort(key=lambda node: fmean(pulls[node]))
-        for k, node in enumerate(row):
-            x = left + width * (k + 0.5) / len(row)
-            if len(row) == 1:
-                x = min(max(fmean(pulls[node]), left + _COLUMN / 2), left + width - _COLUMN / 2)
-            place[node] = round(x, 1), y
-            pulls[diagram.nodes[node].low].append(x - 0.6 * _COLUMN)
-            pulls[diagram.nodes[node].high].append(x + 0.6 * _COLUMN)
-        y += _ROW
-    return place | {BOTTOM: (left + width * 0.2, y), TOP: (left + width * 0.8, y)}
-
-
-def _arc(start: tuple[float, int], end: tuple[float, int], side: int, twin: bool) -> str:
-    """Arcs bow outward if they skip rows, or if both lead to one child."""
-    bow = side * (40 if end[1] - start[1] > _ROW else 24 if twin else 0)
-    middle = f"{(start[0] + end[0]) / 2 + bow:.1f},{(start[1] + end[1]) / 2}"
-    dashes = ' stroke-dasharray="5 4"' * (side < 0)
-    path = f"M{start[0]},{start[1]} Q{middle} {end[0]},{end[1]}"
-    return f'<path d="{path}" fill="none" stroke="black" stroke-width="1.3"{dashes}/>'
-
-
-def _node(at: tuple[float, int], text: str, rounding: int) -> str:
+def _node(at: Point, text: str, radius: int, rounding: int) -> str:
     x, y = at
     return (
-        f'<rect x="{x - _RADIUS:.1f}" y="{y - _RADIUS}" width="{2 * _RADIUS}" '
-        f'height="{2 * _RADIUS}" rx="{rounding}" fill="white" stroke="black"/>'
-        f'<text x="{x}" y="{y + 5}" text-anchor="middle">{text}</text>'
+        f'<g class="node"><rect x="{x - radius:.1f}" y="{y - radius:.1f}" width="{2 * radius}" '
+        f'height="{2 * radius}" rx="{rounding}" fill="white" stroke="black"/>'
+        f'<text x="{x:.1f}" y="{y + 5:.1f}" text-anchor="middle">{text}</text></g>'
     )
