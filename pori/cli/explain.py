@@ -1,7 +1,7 @@
 """`pori explain`."""
 
-from contextlib import nullcontext
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
@@ -20,11 +20,14 @@ _FAMILY_HELP = (
     "paths (default), directed-paths, cycles, matchings, trees, forests, cuts, connecting, "
     "partitions or degrees."
 )
-_TERMINALS_HELP = "For forests and connecting. By default the first and the last vertex."
+_TERMINALS_HELP = "For forests and connecting. By default two vertices far apart."
+_NETWORK_HELP = "By default Figure 1 of the 2022 paper. `ladder` shows how states are shared."
 
 
 @dataclass(frozen=True)
 class FamilyOptions(Ends):
+    start: Annotated[Text, text_option("S", "By default two ends far apart.", "--from")] = None
+    end: Annotated[Text, text_option("T", "With --from alone, the last vertex.", "--to")] = None
     family: Annotated[Text, text_option("NAME", _FAMILY_HELP)] = None
     spec: Annotated[Text, text_option("FILE[:NAME]", "Run this Python file for its Spec.")] = None
     terminals: Annotated[Text, text_option("A,B", _TERMINALS_HELP, "--terminals", "--roots")] = None
@@ -52,50 +55,54 @@ class FamilyOptions(Ends):
     def choices(self, network: "Network") -> "Choices":
         from pori.teaching.subjects import Choices
 
-        ends, degrees = self.of(network), split_list(self.degrees or "0,2")
+        ends = None if self.start is None and self.end is None else self.of(network)
+        degrees = split_list(self.degrees or "0,2")
         named = split_list(self.terminals or "")
         terminals = [network.vertices[network.index(name, "--terminals")] for name in named]
         if not all(map(str.isdecimal, degrees)):
             raise InputError(f"--degrees takes whole numbers such as 0,2, not {self.degrees!r}")
         parts = 2 if self.parts is None else self.parts
-        return Choices(ends, terminals or ends, parts, list(map(int, degrees)), self.connected)
+        return Choices(ends, terminals, parts, list(map(int, degrees)), self.connected)
 
 
 def explain(
     what: FamilyOptions,
     file: FileOptions,
-    network: Annotated[
-        str | None, Argument(metavar="NETWORK", help="By default Figure 1 of the 2022 paper.")
-    ] = None,
+    network: Annotated[str | None, Argument(metavar="NETWORK", help=_NETWORK_HELP)] = None,
     order: Order = "auto",
     output: OutputFile = None,
 ) -> None:
     """Step through frontier-based search on a small graph.
 
     With --output lesson.html this writes a page that works offline; without it, it prints a
-    table for each level.
+    table for each level. For paths, the page ends with the papers' whole algorithm.
 
     Example:
         pori explain --output lesson.html
+        pori explain ladder --output lesson.html
         pori explain --family forests --roots 1,4
         pori explain --spec examples/covers.py
     """
-    from pori.teaching.subjects import built_in, own_subject
-    from pori.teaching.trace import figure_1, lesson_frontier, trace_search
+    from pori.teaching.subjects import figure_1, ladder, own_subject
+    from pori.teaching.trace import lesson_frontier, trace_built_in, trace_search
     from pori.views.summary import network_title
     from pori.views.teaching_tables import trace_tables
 
     if output is not None:
         check_page(output)
     name = what.built_in_name()
-    graph = figure_1() if network is None else load_network(network, file)
+    if network is None:
+        graph = figure_1()
+    elif network.lower() == "ladder" and not Path(network).is_file():
+        graph = ladder()
+    else:
+        graph = load_network(network, file)
     frontier = lesson_frontier(graph, order)
-    with (
-        nullcontext(built_in(name, frontier, what.choices(graph)))
-        if name
-        else own_subject(str(what.spec), frontier)
-    ) as subject:
-        trace = trace_search(graph, subject)
+    if name is None:
+        with own_subject(str(what.spec), frontier) as subject:
+            trace = trace_search(graph, subject)
+    else:
+        trace = trace_built_in(graph, frontier, name, what.choices(graph))
     if output is None:
         tables = "\n".join(table.render("table") for table in trace_tables(trace))
         Output().write(f"{network_title(graph)}\n\n{tables}")

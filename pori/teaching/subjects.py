@@ -1,4 +1,4 @@
-"""What a lesson can be about: a built-in family, or a spec from the user's own Python file."""
+"""What a lesson can be about: its graphs, the built-in families, and a user's own spec."""
 
 import inspect
 import runpy
@@ -6,6 +6,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,6 +15,7 @@ from pizdd import CompiledSpec, Spec
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.toolkit import check_spec, path_spec
 from pori_shared.errors import InputError, PoriError
+from pori_shared.network import Network
 from pori_shared.words import option
 
 _MODULE_NAME = "pori_spec"  # not __main__, so that a script's own run stays out of the lesson
@@ -33,11 +35,43 @@ class Subject(NamedTuple):
 class Choices(NamedTuple):
     """The parameters of all the families. Each takes those that `FAMILIES` lists for it."""
 
-    ends: tuple[Vertex, Vertex]
+    ends: tuple[Vertex, Vertex] | None
     terminals: Sequence[Vertex]
+    """If there are none, the ends."""
     parts: int
     degrees: Sequence[int]
     connected: bool
+
+
+def figure_1() -> Network:
+    """The 2 x 2 grid of the 2022 paper, with its edges e1 to e4 in order."""
+    corners = {"1": (0, 1), "2": (1, 1), "3": (0, 0), "4": (1, 0)}
+    links = [("1", "2"), ("1", "3"), ("2", "4"), ("3", "4")]
+    return Network(links, coordinates=corners, name="Figure 1 of Tan et al. 2022")
+
+
+def ladder() -> Network:
+    """Two squares side by side. Unlike in Figure 1, partial paths come to share a state."""
+    places = {str(k + 1): (k // 2, 1 - k % 2) for k in range(6)}
+    links = [(u, v) for u, v in ("12", "13", "24", "34", "35", "46", "56")]
+    return Network(links, coordinates=places, name="the ladder")
+
+
+def far_ends(network: Network) -> tuple[Vertex, Vertex]:
+    """Ends with something to see between them: far apart, and with a choice of paths if any have.
+
+    The first and the last vertex are taken unless other ends are better.
+    """
+    import networkx as nx
+
+    graph: nx.DiGraph[Vertex] = nx.DiGraph(list(network.links))
+    one_way = [False] * len(network.ends) if network.one_way is None else network.one_way.tolist()
+    graph.add_edges_from((v, u) for (u, v), x in zip(network.links, one_way, strict=True) if not x)
+    usual, row = (network.vertices[0], network.vertices[-1]), network.index
+    apart = {(s, t): k for s, to in nx.shortest_path_length(graph) for t, k in to.items() if k}
+    pairs = sorted(apart, key=lambda ends: (-apart[ends], ends != usual, *map(row, ends)))
+    with_choice = (x for x in pairs if list(islice(nx.shortest_simple_paths(graph, *x), 1, 2)))
+    return next(with_choice, pairs[0] if pairs else usual)
 
 
 def _paths(frontier: Frontier, ends: tuple[Vertex, Vertex]) -> Subject:
@@ -105,6 +139,7 @@ def family_name(given: str) -> str:
 
 def built_in(name: str, frontier: Frontier, choices: Choices) -> Subject:
     make, parameters = FAMILIES[name]
+    choices = choices._replace(terminals=choices.terminals or choices.ends or ())
     return make(frontier, *(getattr(choices, parameter) for parameter in parameters))
 
 

@@ -5,6 +5,7 @@ are shown as n1, n2 and so on.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from itertools import accumulate
 from typing import Any, NamedTuple
@@ -17,7 +18,7 @@ from pizdd.search.limits import NodeLimitError
 from pizdd.search.plain import Arc, Grown, grow, reduce
 from pizdd.search.spec import Verdict
 from pizdd.toolkit import frontier_of
-from pori.teaching.subjects import Subject
+from pori.teaching.subjects import Choices, Subject, built_in, far_ends
 from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 
@@ -67,19 +68,23 @@ class Trace:
         return TERMINAL_NAMES[node] if node < FIRST_NODE else f"n{node - 1}"
 
 
-def figure_1() -> Network:
-    """The 2 x 2 grid of the 2022 paper, with its edges e1 to e4 in order."""
-    corners = {"1": (0, 1), "2": (1, 1), "3": (0, 0), "4": (1, 0)}
-    links = [("1", "2"), ("1", "3"), ("2", "4"), ("3", "4")]
-    return Network(links, coordinates=corners, name="Figure 1 of Tan et al. 2022")
-
-
 def lesson_frontier(network: Network, order: str = "auto") -> Frontier:
     if len(network.ends) > MOST_EDGES:
         raise LimitError(
             f"{_size(network)}, and a lesson draws at most {MOST_EDGES} edges; {_CURE}"
         )
     return frontier_of(network, order)
+
+
+def trace_built_in(network: Network, frontier: Frontier, name: str, choices: Choices) -> Trace:
+    """Without given ends, far ones; if their diagram is too large, the first and last vertex."""
+    if choices.ends is None:
+        all_one_way = name == "directed-paths" and network.one_way is None
+        ends = far_ends(network.with_one_way(True) if all_one_way else network)
+        with suppress(LimitError):
+            return trace_search(network, built_in(name, frontier, choices._replace(ends=ends)))
+        choices = choices._replace(ends=(network.vertices[0], network.vertices[-1]))
+    return trace_search(network, built_in(name, frontier, choices))
 
 
 def trace_search(network: Network, subject: Subject) -> Trace:

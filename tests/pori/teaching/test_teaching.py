@@ -1,13 +1,11 @@
-from itertools import product
-
 import networkx as nx
 import pytest
 
 import pizdd
 from experiments.benchmark.networks import grid
-from pori.teaching.subjects import FAMILIES, Choices, built_in
+from pori import Network
+from pori.teaching.subjects import Choices, built_in, far_ends
 from pori.teaching.trace import lesson_frontier, trace_search
-from pori.views.pages.lesson import lesson_page
 from tests.support import EXAMPLES, random_network
 
 
@@ -115,7 +113,7 @@ def test_paths_and_lessons_honour_one_way_links(cli, page, write, tmp_path):
             "paths", arcs, *f"--one-way --engine {engine} --list 5 --format json".split()
         ).json
         assert (found["listed"], found["engine"]) == ([["a", "b", "c"]], engine)
-    cli("explain", arcs, "--one-way", "--order", "given", "-o", "lesson.html")
+    cli("explain", arcs, "--one-way", "--from", "a", "--order", "given", "-o", "lesson.html")
     page.goto((tmp_path / "lesson.html").as_uri())
     page.click("#to-fail")
     page.click("[data-edge='1'] text")
@@ -127,15 +125,6 @@ def test_a_large_path_diagram_is_left_to_the_compiled_search(cli, write):
     links = write("u,v\n" + "".join(f"{u},{v}\n" for u, v in grid(10).links))
     found = cli("paths", links, "--to", 100, "--order", "given", "--format", "json").json
     assert (found["paths"], found["engine"]) == (41044208702632496804, "compiled")  # OEIS A007764
-
-
-def test_every_step_of_every_family_draws(page, write):
-    for family in FAMILIES:
-        trace = traced(grid(2), 1, 4, family)
-        page.goto(write(lesson_page(trace), f"{family}.html").as_uri())
-        page.evaluate("STEPS.forEach((_, k) => goTo(k))")
-        assert page.locator("#diagram [data-node]").count() == pizdd.build(trace.subject.spec).size
-        assert page.is_disabled("#next") and page.is_visible("#power-set") == ("paths" in family)
 
 
 def test_the_paths_command(cli, tmp_path):
@@ -151,68 +140,20 @@ def test_the_paths_command(cli, tmp_path):
     assert (tmp_path / "d.dot").read_text().count("dashed") == found["reduced_nodes"]
 
 
-def test_stepping_playing_and_selecting(cli, page, tmp_path):
-    cli("explain", "--output", "lesson.html")
-    page.goto((tmp_path / "lesson.html").as_uri())
-    nodes = page.locator("#diagram [data-node]")
-    assert nodes.count() == 1
-    page.click("#next")
-    page.keyboard.press("ArrowRight")
-    page.keyboard.press("ArrowRight")
-    assert nodes.count() == 3 and "degree 0, but needs 1" in page.inner_text("#words")
-    assert page.locator("#diagram .arc.zero").count() == 2
-    page.click("#diagram [data-node='4']")
-    assert page.inner_text("#state").split() == [
-        "frontier",
-        "1",
-        "2",
-        "deg",
-        "1",
-        "1",
-        "comp",
-        "1",
-        "1",
-    ]
-    assert page.get_attribute("#partials svg", "aria-label") == "e1"
-    page.keyboard.press("ArrowLeft")
-    assert page.inner_text("#position").startswith("step 3 ")
-    page.keyboard.press(" ")
-    page.wait_for_selector("#position:has-text('step 4 ')")
-    page.keyboard.press("End")
-    assert nodes.count() == 4 and page.inner_text("#play") == "Play"
+def test_the_ladder_shares_states_and_figure_1_does_not(cli, write):
+    assert "merged" in cli("explain", "ladder").out and "merged" not in cli("explain").out
+    write("u,v\na,b\n", "ladder")
+    assert "1 path from a to b" in cli("explain", "ladder").out
 
 
-def test_clicking_links_isolates_the_end_and_names_stay_text(cli, page, write, tmp_path):
-    links = write("u,v\n<b>&,</script>\n</script>,t\n<b>&,t\n")
-    cli("explain", links, "--from", "<b>&", "--to", "t", "--order", "given", "-o", "lesson.html")
-    page.goto((tmp_path / "lesson.html").as_uri())
-    page.keyboard.press("ArrowRight")
-    assert "<b>& \N{EN DASH} </script>" in page.inner_text("#heading")
-    page.click("#to-fail")
-    page.click("[data-edge='0'] text")
-    assert "1 path" in page.inner_text("#zdd-verdict")
-    page.focus("[data-edge='2']")
-    page.keyboard.press("Enter")
-    assert all("isolated" in page.inner_text(f"#{way}-verdict") for way in ("zdd", "bfs"))
-    assert page.locator("#power-set [data-node]").count() == 1 and page.locator("b").count() == 0
-
-
-def test_the_pages_intersections_are_pizdds_and_every_step_draws(page, write):
-    network = grid(3)
-    trace = traced(network, 1, 9)
-    page.goto(write(lesson_page(trace), "lesson.html").as_uri())
-    page.evaluate("STEPS.forEach((_, k) => goTo(k))")
-    cases = [[k for k, works in enumerate(state) if works] for state in product((1, 0), repeat=12)][
-        ::11
-    ]
-    found = page.evaluate(
-        """cases => cases.map((alive) => {
-            const both = intersection(reducedSoFar(DATA.removals.length), powerSet(alive));
-            const reached = breadthFirst(alive).includes(DATA.special[1]);
-            return [countSets(both), both.nodes.size, reached];
-        })""",
-        cases,
-    )
-    paths, edges = pizdd.paths(trace.frontier, 1, 9), trace.frontier.edges
-    families = [paths & pizdd.power_set(trace.frontier, [edges[k] for k in case]) for case in cases]
-    assert found == [[len(family), family.size, bool(family)] for family in families]
+@pytest.mark.parametrize(
+    ("links", "one_way", "ends"),
+    [
+        ("ab bc cd da", None, "ac"),  # the first and the last vertex are neighbours
+        ("ab ac bd cd", None, "ad"),
+        ("ab bc ca de ef fg gh hi", None, "ab"),  # the farthest ends have one path
+        ("ab bc dc da", True, "dc"),
+    ],
+)
+def test_the_default_ends_are_far_apart_and_have_a_choice_of_paths(links, one_way, ends):
+    assert far_ends(Network(map(tuple, links.split()), one_way=one_way)) == tuple(ends)

@@ -1,6 +1,6 @@
 // Stepping through the trace. A step is drawn from scratch, so going back is going to a number.
-const GROWN = { root: ROOT, nodes: new Map(Object.entries(DATA.nodes).map(([n, node]) => [+n, node])) };
-const GROWN_LAYOUT = layOut(GROWN);
+const GROWN = laidOut(DATA.grown), REDUCED = laidOut(DATA.reduced);
+if (WHOLE) drawInstance();
 const STEPS = [
   { stage: "search", arcs: 0, level: -1 },
   ...DATA.arcs.map((arc, k) => ({ stage: "search", arcs: k + 1, level: GROWN.nodes.get(arc.parent).level })),
@@ -8,11 +8,12 @@ const STEPS = [
   ...DATA.removals.map((removal, k) =>
     ({ stage: "reduce", removals: k, removal, level: GROWN.nodes.get(removal.node).level })),
   { stage: "reduce", removals: DATA.removals.length, finished: true },
-  ...byId("to-fail") ? [{ stage: "fail" }] : [],
+  ...SUBSETS ? [{ stage: "fail" }] : [],
+  ...WHOLE ? stepsOfInstance() : [],
 ];
 const STAGES = new Set(STEPS.map((step) => step.stage));
-const MOST_THUMBNAILS = 9, PLAY_MILLISECONDS = 1400;
-const view = { step: 0, selected: undefined, failed: new Set(), timer: undefined };
+const MOST_THUMBNAILS = 9, PLAY_MILLISECONDS = 1400, ZOOM_STEP = 1.4, MOST_ZOOM = 30;
+const view = { step: 0, selected: undefined, failed: new Set(), timer: undefined, zoom: 1 };
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 function say(heading, ...paragraphs) {
@@ -23,10 +24,10 @@ function say(heading, ...paragraphs) {
 
 // The diagram after this many arcs.
 function grownSoFar(arcs) {
-  const nodes = new Map([[ROOT, { level: 0, children: [] }]]);
+  const nodes = new Map([[ROOT, { ...GROWN.nodes.get(ROOT), children: [] }]]);
   for (const { parent, child, kind } of DATA.arcs.slice(0, arcs)) {
     nodes.get(parent).children.push(child);
-    if (kind === "new") nodes.set(child, { level: GROWN.nodes.get(child).level, children: [] });
+    if (kind === "new") nodes.set(child, { ...GROWN.nodes.get(child), children: [] });
   }
   return { root: ROOT, nodes };
 }
@@ -34,10 +35,7 @@ function grownSoFar(arcs) {
 // The diagram after this many removals.
 function reducedSoFar(removals) {
   const becomes = new Map(DATA.removals.slice(0, removals).map((r) => [r.node, r.becomes]));
-  const now = (node) => becomes.get(node) ?? node;
-  const nodes = [...GROWN.nodes].filter(([node]) => !becomes.has(node))
-    .map(([node, { level, children }]) => [node, { level, children: children.map(now) }]);
-  return { root: now(ROOT), nodes: new Map(nodes) };
+  return contracted(GROWN, (node) => becomes.get(node) ?? node);
 }
 
 // Each route from the root to a node is one partial subgraph that the node stands for.
@@ -51,27 +49,42 @@ function partialSubgraphs(node, arcs) {
   return routes.get(node);
 }
 
-// Show a node's state, and one of its partial subgraphs on the graph.
-function inspect(node, arcs, arc) {
-  const { level, state } = GROWN.nodes.get(node), frontier = DATA.frontiers[level];
-  const { count, examples } = partialSubgraphs(node, arcs);
-  byId("node-title").textContent = `Node ${nodeName(node)}, before ${edgeName(level)}`;
-  byId("state").replaceChildren();
-  for (const [name, part] of [["frontier", frontier.map(vertexName)], ...state]) {
-    const row = add(byId("state"), "tr");
+function showState(table, node, when) {
+  table.replaceChildren();
+  table.hidden = node === undefined;
+  if (table.hidden) return;
+  const frontier = DATA.frontiers[GROWN.nodes.get(node).level];
+  add(table, "caption", `${nodeName(node)}, ${when}`);
+  for (const [name, part] of [["frontier", frontier.map(vertexName)], ...DATA.states[node]]) {
+    const row = add(table, "tr");
     add(row, "th", name);
     if (typeof part === "string") add(row, "td", part).colSpan = frontier.length || 1;
     else for (const cell of frontier.length ? part : ["empty"]) add(row, "td", cell);
   }
-  byId("partial-count").textContent = `It stands for ${counted(count, "partial subgraph")}` +
+}
+
+// Show a node's state, and one of its partial subgraphs on the graph. With an arc that leads on to
+// a node, show that one's state too. The graph marks the frontier of each state that is shown.
+function inspect(node, arcs, arc) {
+  const { level } = GROWN.nodes.get(node), child = arc?.child >= ROOT ? arc.child : undefined;
+  const [before, after] = ["before", "after"].map((when) => `${when} ${edgeName(level)}`);
+  showState(byId("state"), node, before);
+  showState(byId("next-state"), child, after);
+  byId("before-key").textContent = `frontier ${before}`;
+  byId("after-key").textContent = after;
+  byId("after-key").parentElement.hidden = child === undefined;
+
+  const last = child ?? node, { count, examples } = partialSubgraphs(last, arcs);
+  byId("partial-count").textContent = `${nodeName(last)} stands for ${counted(count, "partial subgraph")}` +
     (count > examples.length ? `, among them:` : ":");
   byId("partials").replaceChildren();
-  for (const taken of examples) drawThumbnail(byId("partials"), taken, level);
+  for (const taken of examples) drawThumbnail(byId("partials"), taken, GROWN.nodes.get(last).level);
 
-  const taken = arc?.take ? [...examples[0], level] : examples[0], decided = arc ? level + 1 : level;
+  const taken = [...partialSubgraphs(node, arcs).examples[0], ...arc?.take ? [level] : []];
   drawGraph(byId("graph"), {
-    edgeClass: (k) => taken.includes(k) ? "taken" : k < decided ? "skipped" : "remaining",
-    marked: DATA.frontiers[decided],
+    edgeClass: (k) => taken.includes(k) ? "taken" : k < level + (arc ? 1 : 0) ? "skipped" : "remaining",
+    marked: DATA.frontiers[level],
+    ringed: child && DATA.frontiers[level + 1],
     current: level,
   });
 }
@@ -81,10 +94,9 @@ function select(node) {
   render();
 }
 
-function drawMain(diagram, layout, look) {
-  drawDiagram(byId("diagram"), diagram, layout, { label: nodeName, onNode: select, ...look });
-  fitDiagrams([{ svg: byId("diagram"), layout }]);
-  if (view.selected !== undefined || innerWidth <= 800) return;
+function drawMain(diagram, frame, look) {
+  drawDiagrams([{ id: "diagram", diagram, frame, look: { named: true, onNode: select, ...look } }]);
+  if (view.selected !== undefined || view.zoom === 1) return;
   for (const node of byId("diagram").querySelectorAll(".node.selected, .node.current")) {
     node.scrollIntoView({ block: "nearest", inline: "nearest" });
   }
@@ -93,7 +105,7 @@ function drawMain(diagram, layout, look) {
 function renderSearch({ arcs, level }) {
   const arc = DATA.arcs[arcs - 1], selected = view.selected ?? arc?.parent ?? ROOT;
   inspect(selected, arcs, selected === arc?.parent ? arc : undefined);
-  drawMain(grownSoFar(arcs), GROWN_LAYOUT, { level: Math.max(level, 0), arc, selected, current: arc?.child });
+  drawMain(grownSoFar(arcs), GROWN, { level: Math.max(level, 0), arc, selected, current: arc?.child });
   if (!arc) {
     return say("Frontier-based search", "The edges are decided one at a time: skip or take. A node " +
       "remembers only the frontier, the vertices with both decided and remaining edges.",
@@ -112,11 +124,12 @@ function renderSearch({ arcs, level }) {
 }
 
 function renderReduction({ removals, removal, finished, level }) {
-  const diagram = reducedSoFar(removals), selected = view.selected ?? removal?.node;
+  const diagram = finished ? REDUCED : reducedSoFar(removals), selected = view.selected ?? removal?.node;
   inspect(selected ?? ROOT, DATA.arcs.length);
   byId("inspector").hidden = selected === undefined;
+  byId("frontier-key").style.visibility = selected === undefined ? "hidden" : "";
   if (selected === undefined) drawGraph(byId("graph"), { edgeClass: () => "", marked: [] });
-  drawMain(diagram, finished ? layOut(diagram) : GROWN_LAYOUT,
+  drawMain(diagram, finished ? REDUCED : GROWN,
     { level, selected, doomed: removal?.node, current: removal?.becomes });
   if (removal) return say(`Remove ${nodeName(removal.node)}`, `${removal.words}.`.replace(/^the/, "The"));
   if (finished) {
@@ -129,9 +142,8 @@ function renderReduction({ removals, removal, finished, level }) {
 }
 
 function renderFailure() {
-  const alive = [...DATA.edges.keys()].filter((level) => !view.failed.has(level));
-  const paths = reducedSoFar(DATA.removals.length), survivors = powerSet(alive);
-  const both = intersection(paths, survivors), reached = breadthFirst(alive);
+  const works = DATA.edges.map((_, level) => !view.failed.has(level));
+  const both = intersection(REDUCED, works), reached = lastOf(bfsMethod(works, [DATA.special[0]])).marked;
   drawGraph(byId("graph"), {
     edgeClass: (level) => view.failed.has(level) ? "failed" : "",
     marked: reached,
@@ -140,15 +152,16 @@ function renderFailure() {
       render();
     },
   });
-  fitDiagrams(Object.entries({ diagram: paths, "power-set": survivors, intersection: both }).map(([id, diagram]) => {
-    const svg = byId(id), layout = layOut(diagram, diagram === survivors ? 0.1 : 0.4);
-    drawDiagram(svg, diagram, layout, { label: (node) => edgeName(diagram.nodes.get(node).level) });
-    return { svg, layout };
-  }));
+  byId("diagram-title").textContent = "Paths";
+  drawDiagrams([
+    { id: "diagram", diagram: REDUCED },
+    { id: "power-set", diagram: powerSet(works) },
+    { id: "intersection", diagram: both, frame: REDUCED },
+  ]);
   const [s, t] = DATA.special.map(vertexName);
   const failed = [...view.failed].sort((a, b) => a - b).map(edgeName).join(", ");
   say(failed ? `Failed: ${failed}` : "No link has failed yet",
-    `The power set holds every subset of the ${counted(alive.length, "surviving link")}. Intersecting keeps ` +
+    `The power set holds every subset of the ${counted(works.length - view.failed.size, "working link")}. Intersecting keeps ` +
       "the paths that use no others.",
     both.root === BOTTOM ? `ZDD: the intersection is empty, so ${t} is isolated.`
       : `ZDD: the intersection holds ${counted(countSets(both), "path")}, so ${t} is connected.`,
@@ -160,20 +173,23 @@ function renderFailure() {
 }
 
 function render() {
-  const step = STEPS[view.step], failing = step.stage === "fail";
-  for (const element of document.querySelectorAll(".failing, #fail-key")) element.hidden = !failing;
+  const step = STEPS[view.step];
+  for (const element of document.querySelectorAll("[data-stages]")) {
+    element.hidden = !element.dataset.stages.includes(step.stage);
+  }
   document.querySelector("main").className = step.stage;
-  document.querySelector("main").classList.toggle("crowded", MARK_SCALE === CROWDED);
-  byId("search-key").hidden = byId("inspector").hidden = failing;
-  byId("diagram-title").textContent = failing ? "Paths" : "Diagram";
+  document.querySelector("main").classList.toggle("crowded", MARK_SCALE < TIGHT);
+  byId("frontier-key").style.visibility = "";
+  byId("zoom-out").disabled = byId("zoom-fit").disabled = view.zoom === 1;
   for (const stage of STAGES) {
     byId(`to-${stage}`).setAttribute("aria-pressed", stage === step.stage);
   }
   byId("back").disabled = view.step === 0;
   byId("next").disabled = view.step === STEPS.length - 1;
+  byId("slider").max = STEPS.length - 1;
   byId("slider").value = view.step;
   byId("position").textContent = `step ${view.step + 1} of ${STEPS.length}`;
-  ({ search: renderSearch, reduce: renderReduction, fail: renderFailure })[step.stage](step);
+  ({ search: renderSearch, reduce: renderReduction, fail: renderFailure, whole: renderWhole })[step.stage](step);
 }
 
 function goTo(step) {
@@ -203,7 +219,19 @@ function jump(step) {
   goTo(step);
 }
 
+// What is in the middle of the panel stays there.
+function zoom(factor) {
+  const room = byId("diagrams");
+  const across = (room.scrollLeft + room.clientWidth / 2) / room.scrollWidth;
+  const down = (room.scrollTop + room.clientHeight / 2) / room.scrollHeight;
+  view.zoom = view.zoom * factor < 1.01 ? 1 : Math.min(MOST_ZOOM, view.zoom * factor);
+  render();
+  if (room.querySelector(".node.selected") && view.selected === undefined) return;
+  room.scrollTo(across * room.scrollWidth - room.clientWidth / 2, down * room.scrollHeight - room.clientHeight / 2);
+}
+
 const KEYS = {
+  "+": () => zoom(ZOOM_STEP), "=": () => zoom(ZOOM_STEP), "-": () => zoom(1 / ZOOM_STEP), 0: () => zoom(0),
   ArrowRight: () => jump(view.step + 1), PageDown: () => jump(view.step + 1),
   ArrowLeft: () => jump(view.step - 1), PageUp: () => jump(view.step - 1),
   ArrowDown: () => jump(levelEnd(1)), ArrowUp: () => jump(levelEnd(-1)),
@@ -220,7 +248,19 @@ addEventListener("resize", render);
 byId("back").onclick = KEYS.ArrowLeft;
 byId("next").onclick = KEYS.ArrowRight;
 byId("play").onclick = KEYS[" "];
-byId("slider").max = STEPS.length - 1;
+byId("zoom-in").onclick = KEYS["+"];
+byId("zoom-out").onclick = KEYS["-"];
+byId("zoom-fit").onclick = KEYS[0];
+byId("diagrams").addEventListener("wheel", (event) => {
+  if (!event.ctrlKey) return;  // a pinch on a touchpad arrives with Ctrl, and a plain wheel scrolls
+  event.preventDefault();
+  zoom(ZOOM_STEP ** Math.max(-1, Math.min(1, -event.deltaY / 50)));
+}, { passive: false });
+byId("draw").onclick = () => {
+  drawInstance();
+  showInstance(false);
+};
+byId("run").onclick = runMany;
 byId("slider").oninput = (event) => jump(+event.target.value);
 for (const stage of STAGES) {
   byId(`to-${stage}`).onclick = () => jump(STEPS.findIndex((step) => step.stage === stage));

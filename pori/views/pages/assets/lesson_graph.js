@@ -1,31 +1,40 @@
 // Drawing the graph. Edge k is the diagram's level k, shown as e(k + 1).
 const vertexName = (vertex) => DATA.vertices[vertex].name;
+const shortName = (vertex) => vertexName(vertex).replace(/^(.{7}).{2,}/u, "$1…");
 const edgeName = (level) => `e${level + 1}`;
 const edgeEnds = (level) => DATA.edges[level].map(vertexName).join(DATA.oneWay[level] ? " → " : " – ");
 
-// Parallel edges bow apart.
-function edgeCurve(level) {
-  const ends = (k) => [...DATA.edges[k]].sort((a, b) => a - b);
-  const twins = [...DATA.edges.keys()].filter((k) => `${ends(k)}` === `${ends(level)}`);
-  const bow = 0.5 * (twins.indexOf(level) - (twins.length - 1) / 2);
-  const [a, b] = ends(level).map((vertex) => DATA.vertices[vertex]);
-  const along = (share) => [(a.x + b.x) / 2 + share * (a.y - b.y), (a.y + b.y) / 2 + share * (b.x - a.x)];
-  return { d: `M${a.x},${a.y} Q${along(bow)} ${b.x},${b.y}`, middle: along(bow / 2) };
-}
-
-// Marks shrink until the shortest edge has room for its name. In a crowded graph, names are tooltips.
-const CROWDED = 0.55;
+// Marks shrink with the shortest edge. In a tight graph an edge's name stands beside it, and in a
+// crowded one it is a tooltip.
+const TIGHT = 0.9, CROWDED = 0.55;
 const MARK_SCALE = (() => {
   const lengths = DATA.edges.map(([u, v]) =>
     Math.hypot(DATA.vertices[u].x - DATA.vertices[v].x, DATA.vertices[u].y - DATA.vertices[v].y));
   return Math.max(CROWDED, Math.min(1.3, Math.min(...lengths) / 70));
 })();
 
+// An edge bows as little as keeps it off the other vertices and off the edges parallel to it.
+const CURVES = DATA.edges.map((edge, level) => {
+  const ends = (pair) => [...pair].sort((a, b) => a - b);
+  const parallel = [...DATA.edges.keys()].filter((k) => `${ends(DATA.edges[k])}` === `${ends(edge)}`);
+  const [a, b] = ends(edge).map((vertex) => DATA.vertices[vertex]);
+  const at = (bow, t) => [a.x + t * (b.x - a.x) + 2 * t * (1 - t) * bow * (a.y - b.y),
+    a.y + t * (b.y - a.y) + 2 * t * (1 - t) * bow * (b.x - a.x)];
+  const clearance = (bow) => Math.min(28 * MARK_SCALE, ...DATA.vertices.filter((v) => v !== a && v !== b)
+    .flatMap((v) => Array.from({ length: 41 }, (_, k) => at(bow, k / 40)).map(([x, y]) => Math.hypot(x - v.x, y - v.y))));
+  const steps = parallel.length > 1 ? [...parallel.keys(), parallel.length].map((k) => 0.25 + 0.5 * k) : [0.15, 0.3, 0.45, 0.6, 0.8, 1];
+  const bows = [...parallel.length > 1 ? [] : [0], ...steps.flatMap((bow) => [bow, -bow])];
+  const bow = bows.sort((p, q) => clearance(q) - clearance(p))[parallel.indexOf(level)];
+  const aside = MARK_SCALE < TIGHT && MARK_SCALE > CROWDED ? 26 / (Math.hypot(a.x - b.x, a.y - b.y) || 1) : 0;
+  return { d: `M${a.x},${a.y} Q${at(2 * bow, 0.5)} ${b.x},${b.y}`, middle: at(bow + aside, 0.5) };
+});
+
 function frameGraph(svg, margin) {
-  const width = Math.max(...DATA.vertices.map((vertex) => vertex.x));
-  const height = Math.max(...DATA.vertices.map((vertex) => vertex.y));
+  const points = [...DATA.vertices.map(({ x, y }) => [x, y]), ...CURVES.map(({ middle }) => middle)];
+  const [left, top] = [0, 1].map((axis) => Math.min(...points.map((point) => point[axis])) - margin);
+  const [right, bottom] = [0, 1].map((axis) => Math.max(...points.map((point) => point[axis])) + margin);
   svg.replaceChildren();
-  svg.setAttribute("viewBox", `${-margin} ${-margin} ${width + 2 * margin} ${height + 2 * margin}`);
+  svg.setAttribute("viewBox", `${left} ${top} ${right - left} ${bottom - top}`);
 }
 
 // A curve runs from its lower vertex to its higher, whichever way the edge points.
@@ -39,11 +48,11 @@ function drawArrow(group, curve, forward) {
   });
 }
 
-// look = { edgeClass(level), marked: vertices, current: level, onEdge(level) }
+// look = { edgeClass(level), marked, ringed and squares: vertices, current: level, onEdge(level) }
 function drawGraph(svg, look) {
-  frameGraph(svg, DATA.vertices.some((vertex) => vertex.name.length > 3) ? 60 : 34);
+  frameGraph(svg, DATA.vertices.some((vertex) => vertex.name.length > 3) ? 60 : 38);
   DATA.edges.forEach((_, level) => {
-    const { d, middle } = edgeCurve(level);
+    const { d, middle } = CURVES[level];
     const style = look.edgeClass(level);
     const group = shape(svg, "g", { "data-edge": level });
     if (level === look.current) shape(group, "path", { d, class: "halo" });
@@ -64,12 +73,16 @@ function drawGraph(svg, look) {
       class: `vertex ${look.marked.includes(vertex) ? "marked" : ""}`,
       transform: `translate(${x},${y}) scale(${MARK_SCALE})`,
     });
-    if (DATA.special.includes(vertex)) {
+    const isSquare = (look.squares ?? DATA.special).includes(vertex);
+    if (look.ringed?.includes(vertex)) {
+      shape(group, "rect", { class: "ring", x: -24, y: -24, width: 48, height: 48, rx: isSquare ? 6 : 24 });
+    }
+    if (isSquare) {
       shape(group, "rect", { x: -17, y: -17, width: 34, height: 34 });
     } else {
       shape(group, "circle", { r: 17 });
     }
-    shape(group, "text", name.length > 3 ? { class: "long-name", y: -29 } : {}, name);
+    shape(group, "text", name.length > 3 ? { class: "long-name", y: -34 } : {}, name);
   });
 }
 
@@ -79,7 +92,7 @@ function drawThumbnail(parent, taken, level) {
   DATA.edges.forEach((_, k) => {
     const [width, colour] = taken.includes(k) ? [22, "black"] : [5, k < level ? "#888" : "#ddd"];
     shape(svg, "path", {
-      d: edgeCurve(k).d, fill: "none", stroke: colour, "stroke-width": width, "stroke-linecap": "round",
+      d: CURVES[k].d, fill: "none", stroke: colour, "stroke-width": width, "stroke-linecap": "round",
     });
   });
 }
