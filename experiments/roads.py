@@ -1,6 +1,7 @@
 """The Intramuros road study of Cahibaybayan et al., and the what-ifs that it only discusses."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -16,7 +17,7 @@ from experiments.results import Folder, Out
 from experiments.results.pages import Page, Picture, write_pages
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
-from pori.cli.inputs import FileOptions
+from pori.cli.inputs import FileOptions, load_network
 from pori.cli.solving import Count, count_of
 from pori.solving.automatic import AUTO_SECONDS
 from pori.solving.exact import exact as solve_exactly
@@ -60,7 +61,7 @@ def roads(
 ) -> None:
     """The road study and its what-ifs, sampled and exact, with maps and a verdict."""
     hospitals = None if sources is None else split_list(sources)
-    streets = file.network(network, sources=hospitals, failure="0.3..0.5")
+    streets = load_network(network, replace(file, sources=hospitals, failure="0.3..0.5"))
     if not streets.sources:
         streets = streets.with_sources(["10", "68"])
         note("the hospitals are the study's, 10 and 68; name others with --sources")
@@ -210,9 +211,9 @@ def _trend(claim: str, cause: Floats | Ints, effect: Floats, sign: int) -> _Row:
 
 
 def _rho(a: Floats | Ints, b: Floats) -> float:
-    a, b = np.round(a, 12), np.round(b, 12)  # equal probabilities must tie
-    varies = len(np.unique(a)) > 1 and len(np.unique(b)) > 1
-    return float(spearmanr(a, b).statistic) if varies else np.nan
+    x, y = np.round(a, 12), np.round(b, 12)  # equal probabilities must tie
+    varies = len(np.unique(x)) > 1 and len(np.unique(y)) > 1
+    return float(spearmanr(x, y).statistic) if varies else np.nan
 
 
 def _graded(figure: float, bounds: tuple[float, float]) -> str:

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-import paper_networks
 from experiments.papers.cases import Variant, failures_of
 from experiments.papers.remark2 import PATHS, Point, at_one_size
 from experiments.papers.times import PUBLISHED, Case, Times, variants_in
+from paper_networks import published_times_2022, published_times_2024
 from pori.solving.comparison import PRINTED_METHODS
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import drawing_of
@@ -21,7 +21,12 @@ from pori.views.summary import network_name
 from pori_shared.arrays import Floats
 from pori_shared.results import Result
 
-_PUBLISHED_STYLE = {"linestyle": "--", "alpha": 0.55, "linewidth": 1.2, "marker": "x"}
+_PUBLISHED_STYLE: dict[str, Any] = {
+    "linestyle": "--",
+    "alpha": 0.55,
+    "linewidth": 1.2,
+    "marker": "x",
+}
 _TIMES_KEY = "networks 1-6 at failure 0.5; a hollow mark is projected"
 
 
@@ -43,14 +48,12 @@ def beside_published(times: Times, statuses: dict[str, str]) -> Figure:
     figure, panels = _time_panels(
         times, statuses, [v for v in ran if v.method in PRINTED_METHODS] or ran
     )
-    published = {
-        ("ZDD", "zdd-paper"): [(x, x.total) for x in paper_networks.published_times_2022()],
-        ("BFS", "bfs-paper"): [(x, x.bfs) for x in paper_networks.published_times_2024()],
-    }
+    zdd = [(x.network, x.failure, x.instances, x.total) for x in published_times_2022()]
+    bfs = [(x.network, x.failure, x.instances, x.bfs) for x in published_times_2024()]
     for axes, name in zip(panels, statuses, strict=True):
-        for (label, method), rows in published.items():
+        for label, method, rows in (("ZDD", "zdd-paper", zdd), ("BFS", "bfs-paper", bfs)):
             case = name, failures_of(name)[0]
-            seconds = {x.instances: time for x, time in rows if (x.network, x.failure) == case}
+            seconds = {row[2]: row[3] for row in rows if row[:2] == case}
             style = method_style(method) | _PUBLISHED_STYLE
             draw_times(axes, seconds, label=f"published {label} (C++, another machine)", **style)
     return _with_legend(figure, panels, _TIMES_KEY)

@@ -92,6 +92,8 @@ class _CompiledZdd(Solver):
 class CompiledPaperZdd(_CompiledZdd):
     """`PaperZdd` without leaving machine code."""
 
+    nodes_searched: int
+
     def __init__(self, network: Network, order: str = "auto", node_limit: int = NODE_LIMIT) -> None:
         super().__init__(network, order, node_limit)
         sizes = self.paths.sizes(self.paths.deg_comp_spec)

@@ -13,6 +13,8 @@ from pori_shared.sampling.solver import InstanceSolver
 class PaperZdd(InstanceSolver):
     """Builds each path diagram anew in every instance. Lines 1-6, 9 and 33-35 are the runner's."""
 
+    nodes_searched: int
+
     def __init__(
         self,
         network: Network,

@@ -77,7 +77,7 @@ class CompiledSpec(ABC):
         data: whole numbers for `child` to read, such as a bound or a value for each level.
     """
 
-    def __init__(self, frontier: Frontier, data: Sequence[int] = ()) -> None:
+    def __init__(self, frontier: Frontier, data: Sequence[int] | Ints = ()) -> None:
         self.frontier, self.data = frontier, data
 
     def root(self) -> Sequence[int]:

@@ -18,7 +18,7 @@ from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.results import Result
-from pori_shared.sampling.instances import StoredInstances
+from pori_shared.sampling.instances import MOST_INSTANCES, StoredInstances
 from pori_shared.words import counted, option
 
 if TYPE_CHECKING:
@@ -224,11 +224,14 @@ def _checked_sizes(problem: Problem, instances: int | Iterable[int] | None) -> l
         )
     if instances is None:
         return [] if isinstance(problem, Network) else [problem.count]
-    is_list = isinstance(instances, Iterable) and not isinstance(instances, str)
-    asked = list(instances) if is_list else [instances]  # type: ignore[arg-type]
-    sizes = sorted({SolverOptions(instances=n).checked().instances or 0 for n in asked})
-    if not sizes or not sizes[0]:
-        raise InputError("give at least one number of instances, and nothing else in their list")
+    asked = (
+        instances
+        if isinstance(instances, Iterable) and not isinstance(instances, str)
+        else [instances]
+    )
+    sizes = sorted({whole_number(n, "the number of instances", 1, MOST_INSTANCES) for n in asked})
+    if not sizes:
+        raise InputError("give at least one number of instances")
     if isinstance(problem, StoredInstances) and sizes[-1] > problem.count:
         name = problem.network.name
         raise InputError(f"{name} fixes its {problem.count:,} instances; ask for no more")
