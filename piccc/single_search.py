@@ -8,7 +8,6 @@ A queue entry is the number of a bit in `exits`: its low bits are an arc, and th
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 from numpy.typing import NDArray
 
 from piccc.cells import FAR, PATCH, PATCH_ARCS, SLOTS, Twins, split_into_cells
@@ -19,7 +18,7 @@ from piccc.thinning import plan_thinning, reach_leaves, thin
 from pori_shared.arrays import Unsigned, Words
 from pori_shared.compiling.blocks import WORDS, empty_rows
 from pori_shared.compiling.jit import kernel
-from pori_shared.compiling.lanes import any_bit, count_bits, load
+from pori_shared.compiling.lanes import any_bit, count_bits, load, trailing_zeros
 from pori_shared.compiling.moves import prefetch, store_eight
 
 Bytes = NDArray[np.uint8]

@@ -9,13 +9,12 @@ more than one instance, and the sweeps give up in favour of `single_search`.
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from piccc.core import Core
 from piccc.program import CORE
 from pori_shared.arrays import Words
 from pori_shared.compiling.jit import inline, kernel
-from pori_shared.compiling.lanes import any_bit, count_bits, load, store
+from pori_shared.compiling.lanes import any_bit, count_bits, load, store, trailing_zeros
 
 _ONE, _SIX, _LOW_SIX = np.uint64(1), np.uint64(6), np.uint64(63)
 

@@ -12,7 +12,7 @@ from time import perf_counter
 from typing import Any
 
 import pori
-import pori_shared.compiling.jit  # noqa: F401  (with numba loaded, no job goes to a plain twin)
+import pori_shared.compiling.compiler  # noqa: F401  (with numba loaded, no job goes to a plain twin)
 from experiments.results import Folder
 from pori.views.tables import Figure, Table
 from pori_shared.network import Network

@@ -3,23 +3,18 @@
 A call through a pointer costs as much as a child, so one call works through a chunk of states.
 """
 
-import zlib
 from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from typing import Any
 
-import numba
-from llvmlite import ir
-from numba import types
-from numba.core.ccallback import CFunc
-from numba.core.errors import NumbaError
-from numba.cpython.unsafe.tuple import tuple_setitem
-from numba.extending import intrinsic
+import numpy as np
 
 from pizdd.diagrams.nodes import TOP
 from pizdd.search.compiled_spec import CellStep, CompiledSpec, Outcome, TrustedSpec
-from pori_shared.compiling.loops import helper, keep_on_disk, numba_with_helpers
+from pori_shared.arrays import frozen
+from pori_shared.compiling import callbacks
+from pori_shared.compiling.callbacks import array_at, call_back, moved, with_item
+from pori_shared.compiling.jit import helper
 from pori_shared.errors import InputError
 
 RAISED, CELL_OVERFLOW = -1, -2
@@ -36,32 +31,14 @@ def address_of(spec: CompiledSpec, cell_bytes: int) -> int:
     return int(compile_it(child, cell_bytes).address)
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def call(typing: Any, address: Any, arrays: Any, size: Any, cells: Any, take: Any) -> Any:
+@helper
+def call(address: int, arrays: Any, size: int, cells: int, take: int) -> Any:
     """Call `children` below at this address. `arrays` holds its first five arguments."""
-
-    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        word, arguments = ir.IntType(64), []
-        for k, kind in enumerate(arrays):
-            array = context.make_array(kind)(context, builder, builder.extract_value(values[1], k))
-            arguments.append(builder.ptrtoint(array.data, word))
-        arguments += values[2:]
-        function = ir.FunctionType(word, [word] * len(arguments))
-        return builder.call(builder.inttoptr(values[0], function.as_pointer()), arguments)
-
-    return types.int64(types.int64, arrays, types.int64, types.int64, types.int64), emit
+    return call_back(address, arrays, (size, cells, take))
 
 
-@intrinsic  # type: ignore[untyped-decorator]
-def _moved(typing: Any, pointer: Any, places: Any) -> Any:
-    """`pointer + places`, as in C."""
-    return pointer(pointer, types.int64), lambda _, builder, __, at: builder.gep(at[0], at[1:])
-
-
-def _arguments(cell_bytes: int) -> tuple[Any, ...]:
-    """The types of the arguments of `children`."""
-    word, node, cell = types.int64, types.int32, types.Integer.from_bitwidth(8 * cell_bytes)
-    return *map(types.CPointer, (word, word, cell, node, node)), word, word, word
+def _callback(children: Callable[..., int], cell_bytes: int, keep: bool) -> Any:
+    return callbacks.callback(children, pointers=(8, 8, cell_bytes, 4, 4), numbers=3, keep=keep)
 
 
 def _for_chunks(child: Callable[..., Any]) -> Callable[..., int]:
@@ -78,10 +55,10 @@ def _for_chunks(child: Callable[..., Any]) -> Callable[..., int]:
         """Turn each state into its child. Returns how many go on, which `survivors` lists."""
         fields = _FIELDS
         for k in range(len(fields)):
-            fields = tuple_setitem(fields, k, row[k])
+            fields = with_item(fields, k, row[k])
         step, count = CellStep(*fields), 0
         for parent in range(size):
-            state = _moved(states, cells * parent)
+            state = moved(states, cells * parent)
             outcome = child(state, step, take != 0, data) + 0  # a number, also from an Outcome
             if outcome < 0:
                 return int(outcome)
@@ -103,15 +80,8 @@ def _for_chunks(child: Callable[..., Any]) -> Callable[..., int]:
 def _trusted(child: Callable[..., Outcome], cell_bytes: int) -> Any:
     """The machine code of our own specs is kept on disk."""
     children = _for_chunks(helper(child))
-    # Numba names the cached file after this, and would notice a change only in the present file.
-    sources = sorted(Path(child.__code__.co_filename).parent.glob("*.py"))
-    version = zlib.crc32(b"".join(path.read_bytes() for path in sources))
-    children.__qualname__ = f"{child.__qualname__}_{cell_bytes}_{version:08x}"
-    numba_with_helpers()
-    function = CFunc(children, (_arguments(cell_bytes), types.int64), {}, {"error_model": "numpy"})
-    keep_on_disk(function, children)
-    function.compile()
-    return function
+    children.__qualname__ = f"{child.__qualname__}_{cell_bytes}"  # numba's name for the symbol
+    return _callback(children, cell_bytes, keep=True)
 
 
 @cache
@@ -122,25 +92,21 @@ def _checked(child: Callable[..., Outcome], cell_bytes: int) -> Any:
     name = getattr(child, "__qualname__", "child")
     if hasattr(child, "__self__"):
         raise InputError(f"{name} must be a @staticmethod: child(state, step, take, data)")
-    numba_with_helpers()
-    inner, cells = numba.njit(child, boundscheck=True), types.int64[::1]
     cure = "every branch must return pizdd.CONTINUE, pizdd.REJECT or pizdd.ACCEPT"
+    state, data = np.zeros(1, np.int64), frozen(np.zeros(1, np.int64))
     try:
-        inner.compile(
-            (cells, numba.typeof(CellStep(*_FIELDS)), types.boolean, cells.copy(readonly=True))
-        )
-    except (NumbaError, TypeError) as error:
+        inner, returned = callbacks.bounds_checked(child, state, CellStep(*_FIELDS), True, data)
+    except callbacks.CompileError as error:
         raise InputError(f"numba cannot compile {name}, in which {cure}: {error}") from None
-    inner.disable_compile()
-    if (returned := inner.nopython_signatures[0].return_type) != numba.typeof(Outcome.CONTINUE):
+    if returned != callbacks.type_of(Outcome.CONTINUE):
         raise InputError(f"{name} returns {returned}; change the state in place, and {cure}")
 
     def guarded(state: Any, step: CellStep, take: bool, data: Any) -> int:
-        copy, lost = numba.carray(_moved(data, step.numbers), step.cells), 0
+        copy, lost = array_at(moved(data, step.numbers), step.cells), 0
         for cell in range(step.cells):
             copy[cell] = state[cell]
         try:
-            outcome = int(inner(copy, step, take, numba.carray(data, step.numbers)).value)
+            outcome = int(inner(copy, step, take, array_at(data, step.numbers)).value)
         except Exception:
             return RAISED
         for cell in range(step.cells):
@@ -148,4 +114,5 @@ def _checked(child: Callable[..., Outcome], cell_bytes: int) -> Any:
             lost |= state[cell] ^ copy[cell]
         return CELL_OVERFLOW if lost else outcome
 
-    return numba.cfunc(types.int64(*_arguments(cell_bytes)))(_for_chunks(numba.njit(guarded)))
+    children = _for_chunks(callbacks.callable_from_callbacks(guarded))
+    return _callback(children, cell_bytes, keep=False)

@@ -1,40 +1,37 @@
 """Small jobs in plain Python, which is done before numba could be imported, let alone compile."""
 
-import sys
 from time import perf_counter
 
 import numpy as np
 
 from pori_shared.arrays import Floats, Ints
 from pori_shared.compiling.blocks import blocks_for
+from pori_shared.compiling.jit import worth_compiling
 from pori_shared.network import Network
 from pori_shared.results import Result, Timing
 from pori_shared.sampling.instances import RandomInstances
 from pori_shared.sampling.streams import plain_blocks
 
 _MOST_LINKS = 2000
-_MOST_DRAWS = 20_000_000
-_MOST_STATES = 8000
+_DRAW_SECONDS = 1e-8  # to draw one link of one instance, and search it
 _BELL = (1, 2, 5, 15, 52, 203, 877, 4140)  # the partitions of a frontier and the source, by width
-_PATIENCE_SECONDS = 1.0  # after so much plain work, a program with many jobs gains by compiling
-_spent: list[float] = []
 
 
 def small_exact(network: Network) -> Floats | None:
     """Exact values for a network in exact form, or None if it is no small job."""
-    if not _is_quicker_plain(network):
+    if not _may_be_small(network):
         return None
     from pizdd.exact.plain import plain_exact
     from pizdd.search.frontier import Frontier
 
-    started, order = perf_counter(), _breadth_first(network)
+    order = _breadth_first(network)
     links = network.ends[order].tolist()
     # Failing vertices, and one-way links, each multiply the states by some 2 for each vertex.
     doublings = (network.vertex_failure is not None) + 2 * (network.one_way is not None)
     widths = Frontier(links).widths
     if max(widths, default=0) >= len(_BELL):
         return None
-    if sum(_BELL[width] << doublings * width for width in widths) > _MOST_STATES:
+    if worth_compiling(sum(_BELL[width] << doublings * width for width in widths)):
         return None
     ordered = Network(
         links,
@@ -45,7 +42,6 @@ def small_exact(network: Network) -> Floats | None:
         vertex_failure=network.vertex_failure,
     )
     values = plain_exact(ordered)
-    _spent.append(perf_counter() - started)
     return np.minimum([values[vertex] for vertex in ordered.vertices], 1.0)
 
 
@@ -54,7 +50,8 @@ def small_sample(network: Network, source: RandomInstances, instances: int) -> R
 
     A Python integer holds one bit for each instance.
     """
-    if not _is_quicker_plain(network) or instances * max(len(network.ends), 1) > _MOST_DRAWS:
+    draws = instances * max(len(network.ends), 1)
+    if not _may_be_small(network) or worth_compiling(draws, _DRAW_SECONDS):
         return None
     started = perf_counter()
     blocks = plain_blocks(source.failure, source.seed, blocks_for(instances)).astype("<u8")
@@ -62,13 +59,12 @@ def small_sample(network: Network, source: RandomInstances, instances: int) -> R
     drawn = perf_counter()
     counts = _isolations(network, alive, instances)
     timing = Timing(drawn - started, perf_counter() - drawn)
-    _spent.append(timing.total)
     return Result.from_counts(network, "bfs", counts, instances, timing, source.seed)
 
 
-def _is_quicker_plain(network: Network) -> bool:
-    small = max(len(network.ends), len(network.vertices)) <= _MOST_LINKS
-    return small and "numba" not in sys.modules and sum(_spent) < _PATIENCE_SECONDS
+def _may_be_small(network: Network) -> bool:
+    """Whether the job's size is even worth working out."""
+    return max(len(network.ends), len(network.vertices)) <= _MOST_LINKS and not worth_compiling(0)
 
 
 def _isolations(network: Network, alive: list[int], instances: int) -> Ints:

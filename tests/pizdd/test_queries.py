@@ -16,7 +16,7 @@ import pori
 from experiments.benchmark.networks import grid
 from pizdd.diagrams.nodes import BOTTOM, TOP, NodeTable
 from pori import InputError
-from pori_shared.compiling import loops as compiling
+from pori_shared.compiling import jit as compiling
 from tests.support import FIGURE_1, random_network
 
 STORED = Path(__file__).parents[1] / "released" / "format_1" / "family.zdd"
@@ -28,7 +28,7 @@ SUBSETS = [frozenset(x) for k in range(7) for x in combinations(FRONTIER.edges, 
 def families(request, monkeypatch):
     """Pairs of a family and the same as a set: arbitrary ones, from the empty to the full."""
     fast = request.param == "compiled"
-    monkeypatch.setattr(compiling, "_nodes_to_interpret", -1 if fast else 10**9)
+    monkeypatch.setattr(compiling, "_forced", fast)
     draw = random.Random(1)
     chosen = [set(draw.sample(SUBSETS, k)) for k in (0, 1, 1, 2, 3, 5, 8, 13, 30, 50, 64)]
     return [(family_of(sets), sets) for sets in [*chosen, {frozenset()}]]

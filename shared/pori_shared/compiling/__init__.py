@@ -1,1 +1,1 @@
-"""What compiled loops stand on: the compiler's settings, 512-bit values and their layout."""
+"""All compiling, and the only package that imports numba or llvmlite. Start with `jit`."""

@@ -1,33 +1,85 @@
-"""Compiling hot loops with numba. Importing this module costs about a third of a second."""
+"""Turning hot loops into machine code, and deciding when that is worth the wait.
 
-import logging
+`kernel` and `inline` are for loops that only ever run compiled; they import numba at once.
+`helper`, `compiled` and `loop_for` are for loops that also run as they stand; they import it only
+when a job is large enough.
+"""
+
+import sys
 import threading
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
 from time import perf_counter
+from types import ModuleType
 from typing import Any, TypeVar, cast
 
-import numba
-from numba.core import event
-
-from pori_shared.compiling.cache import ForgivingCache
+import numpy as np
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_log = logging.getLogger("pori")
+
+STEP_SECONDS = 25e-6
+"""About what plain Python takes for one node of a diagram, or one state of a search."""
+
+at: Any = np.uint64
+"""Marks an index as never negative, which spares numba a check."""
+
+_plain_seconds_left = 0.3  # about what it takes to import numba and load machine code
+_forced: bool | None = None
+_unregistered: list[Callable[..., Any]] = []
 _paused = threading.local()
+
+
+def worth_compiling(steps: float, seconds_each: float = STEP_SECONDS) -> bool:
+    """Whether a job that has a plain version should run as machine code.
+
+    A process runs plain Python until that has cost as much as loading the compiler would, or until
+    something else has loaded it. So it never waits much more than twice as long as it had to.
+    """
+    global _plain_seconds_left
+    if _forced is not None:
+        return _forced
+    _plain_seconds_left -= steps * seconds_each
+    return _plain_seconds_left < 0 or "numba" in sys.modules
+
+
+@contextmanager
+def forced(compiling: bool) -> Iterator[None]:
+    """Make this the answer of `worth_compiling`, to test or time one version against the other."""
+    global _forced
+    before, _forced = _forced, compiling
+    try:
+        yield
+    finally:
+        _forced = before
 
 
 def kernel(function: _Function) -> _Function:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
-    compiled = numba.njit(function, nogil=True, error_model="numpy")
-    with suppress(RuntimeError):  # neither the install nor the user's cache folder can be written
-        compiled._cache = ForgivingCache(function)  # what `cache=True` does, with numba's own
-    return cast(_Function, compiled)
+    return cast(_Function, loaded_compiler().machine_code(function, allocates=True))
 
 
 def inline(function: _Function) -> _Function:
     """Compile a small step into each kernel that calls it."""
-    return cast(_Function, numba.njit(function, inline="always", error_model="numpy"))
+    return cast(_Function, loaded_compiler().inlined(function))
+
+
+def helper(function: _Function) -> _Function:
+    """Let compiled code call this function. It stays a Python function too."""
+    _unregistered.append(function)
+    if f"{__package__}.compiler" in sys.modules:
+        loaded_compiler()
+    return function
+
+
+def compiled(function: _Function) -> _Function:
+    """A kernel of a plain function that works in its caller's arrays, and makes none."""
+    return cast(_Function, _compiled(function))
+
+
+def loop_for(steps: int, function: _Function) -> _Function:
+    """The function, compiled if a job of this many steps is worth it."""
+    return compiled(function) if worth_compiling(steps) else function
 
 
 def working_clock() -> float:
@@ -35,33 +87,34 @@ def working_clock() -> float:
     return perf_counter() - float(getattr(_paused, "seconds", 0.0))
 
 
-class _Pause(event.Listener):  # type: ignore[misc]
-    """Numba holds its compiler lock, re-entrantly, both to compile and to load from the cache."""
-
-    def on_start(self, started: Any) -> None:
-        _paused.depth = getattr(_paused, "depth", 0) + 1
-        if _paused.depth == 1:
-            _paused.since = working_clock()
-
-    def on_end(self, ended: Any) -> None:
-        _paused.depth -= 1
-        if _paused.depth == 0:
-            _paused.seconds = perf_counter() - _paused.since
+def loaded_compiler() -> ModuleType:
+    """Import numba, which takes a third of a second, and tell it of the helpers."""
+    module = _connected_compiler()
+    while _unregistered:
+        module.register_helper(_unregistered.pop())
+    return module
 
 
-class _CompileNotice(event.Listener):  # type: ignore[misc]
-    """Logs, once, that a pause is the compiler's. Loading from the cache raises no event."""
+@cache
+def _connected_compiler() -> ModuleType:
+    from pori_shared.compiling import compiler
 
-    announced = False
-
-    def on_start(self, started: Any) -> None:
-        if not self.announced:
-            self.announced = True
-            _log.info("compiling the fast loops for this machine; later runs reuse them")
-
-    def on_end(self, ended: Any) -> None:
-        pass
+    compiler.while_busy(_stop_clock, _start_clock)
+    return compiler
 
 
-event.register("numba:compile", _CompileNotice())
-event.register("numba:compiler_lock", _Pause())
+@cache
+def _compiled(function: Callable[..., Any]) -> Any:
+    return loaded_compiler().machine_code(function, allocates=False)
+
+
+def _stop_clock() -> None:
+    _paused.depth = getattr(_paused, "depth", 0) + 1
+    if _paused.depth == 1:
+        _paused.since = working_clock()
+
+
+def _start_clock() -> None:
+    _paused.depth -= 1
+    if _paused.depth == 0:
+        _paused.seconds = perf_counter() - _paused.since

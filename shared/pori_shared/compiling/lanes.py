@@ -13,6 +13,7 @@ from typing import Any, cast
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic, models, overload, register_model
 
 from pori_shared.compiling.blocks import WORDS
@@ -20,7 +21,7 @@ from pori_shared.compiling.blocks import WORDS
 Lanes = Any
 """How kernels annotate such a value; it exists only in compiled code."""
 
-WORD = ir.IntType(64)
+WORD, POINTER = ir.IntType(64), ir.PointerType()
 _VECTOR = ir.VectorType(WORD, WORDS)
 
 
@@ -37,18 +38,25 @@ class _LanesModel(models.PrimitiveModel):  # type: ignore[misc]
 register_model(_LanesType)(_LanesModel)
 LANES = _LanesType()
 
+trailing_zeros: Any = numbers.trailing_zeros
+"""trailing_zeros(word): the position of the lowest bit that is set."""
+
 
 def instruction(definition: Callable[..., Any]) -> Callable[..., Any]:
     return cast(Callable[..., Any], intrinsic(definition))
 
 
 def data_of(context: Any, builder: Any, signature: Any, values: Any, argument: int = 0) -> Any:
-    return context.make_array(signature.args[argument])(context, builder, values[argument]).data
+    """An opaque pointer to the array's first byte."""
+    data = context.make_array(signature.args[argument])(context, builder, values[argument]).data
+    # Numba's pointers still have types, and `builder.bitcast` would hand one back as it is.
+    opaque = ir.CastInstr(builder.block, "bitcast", data, POINTER)
+    builder._insert(opaque)
+    return opaque
 
 
 def row_at(builder: Any, data: Any, row: Any) -> Any:
-    first_word = builder.gep(data, [builder.mul(row, WORD(WORDS))])
-    return builder.bitcast(first_word, _VECTOR.as_pointer())
+    return builder.gep(data, [builder.mul(row, WORD(WORDS))], source_etype=WORD)
 
 
 def address_of(context: Any, builder: Any, signature: Any, values: Any) -> Any:
@@ -74,7 +82,7 @@ def load(typing: Any, rows: Any, row: Any) -> Any:
     """load(rows, row): the row's bits."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return builder.load(address_of(context, builder, signature, values), align=8)
+        return builder.load(address_of(context, builder, signature, values), align=8, typ=_VECTOR)
 
     return LANES(rows, types.int64), emit
 
@@ -96,10 +104,10 @@ def load_either(typing: Any, rows: Any, others: Any, end: Any, row: Any) -> Any:
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         first, second = (data_of(context, builder, signature, values, k) for k in (0, 1))
-        second = builder.bitcast(row_at(builder, second, values[2]), first.type)
+        second = row_at(builder, second, values[2])
         data = builder.select(builder.icmp_signed("<", values[3], WORD(0)), second, first)
         data.set_metadata("unpredictable", builder.module.add_metadata([]))  # so, no branch
-        return builder.load(row_at(builder, data, values[3]), align=8)
+        return builder.load(row_at(builder, data, values[3]), align=8, typ=_VECTOR)
 
     return LANES(rows, others, types.int64, types.int64), emit
 

@@ -9,6 +9,7 @@ from numba.core import cgutils
 from pori_shared.compiling.blocks import ROW_BYTES
 from pori_shared.compiling.lanes import (
     LANES,
+    POINTER,
     WORD,
     address_of,
     data_of,
@@ -39,8 +40,8 @@ def store_eight(typing: Any, numbers: Any, position: Any, base: Any, offsets: An
         octets, eight = (ir.VectorType(ir.IntType(bits), 8) for bits in (8, 32))
         bases = repeated(builder, builder.trunc(values[2], eight.element))
         sums = builder.add(bases, builder.zext(builder.bitcast(values[3], octets), eight))
-        first = builder.gep(data_of(context, builder, signature, values), [values[1]])
-        builder.store(sums, builder.bitcast(first, eight.as_pointer()), align=4)
+        data = data_of(context, builder, signature, values)
+        builder.store(sums, builder.gep(data, [values[1]], source_etype=eight.element), align=4)
         return context.get_dummy_value()
 
     return types.void(numbers, types.int64, types.int64, types.uint64), emit
@@ -51,11 +52,11 @@ def prefetch(typing: Any, array: Any, byte: Any) -> Any:
     """prefetch(array, byte): start to bring this byte of the array into the cache."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        pointer, flag = ir.IntType(8).as_pointer(), ir.IntType(32)
-        data = builder.bitcast(data_of(context, builder, signature, values), pointer)
-        function_type = ir.FunctionType(ir.VoidType(), [pointer, flag, flag, flag])
+        data, flag = data_of(context, builder, signature, values), ir.IntType(32)
+        address = builder.gep(data, [values[1]], source_etype=ir.IntType(8))
+        function_type = ir.FunctionType(ir.VoidType(), [POINTER, flag, flag, flag])
         function = cgutils.get_or_insert_function(builder.module, function_type, "llvm.prefetch.p0")
-        builder.call(function, [builder.gep(data, [values[1]]), flag(0), flag(3), flag(1)])
+        builder.call(function, [address, flag(0), flag(3), flag(1)])
         return context.get_dummy_value()
 
     return types.void(array, types.int64), emit
@@ -76,12 +77,12 @@ def interleave(
             data = data_of(context, builder, signature, values, argument)
             start, stride = values[argument + 1], values[argument + 2]
             numbers = [builder.add(start, builder.mul(stride, WORD(k))) for k in range(8)]
-            return [builder.bitcast(row_at(builder, data, n), octets.as_pointer()) for n in numbers]
+            return [row_at(builder, data, n) for n in numbers]
 
         octets, picks = (ir.VectorType(ir.IntType(bits), ROW_BYTES) for bits in (8, 32))
         zipped = [k // 2 + k % 2 * ROW_BYTES for k in range(2 * ROW_BYTES)]
         halves = picks(zipped[:ROW_BYTES]), picks(zipped[ROW_BYTES:])
-        rows = [builder.load(address, align=8) for address in eight_rows(0)]
+        rows = [builder.load(address, align=8, typ=octets) for address in eight_rows(0)]
         for _ in range(3):
             rows = [builder.shuffle_vector(*rows[k::4], half) for k in range(4) for half in halves]
         for row, address in zip(rows, eight_rows(3), strict=True):

@@ -16,16 +16,6 @@ from tests.support import ROOT
 
 linux = pytest.mark.skipif(not Path("/dev/full").exists(), reason="needs Linux's devices")
 
-KERNEL = """
-from pori_shared.compiling.jit import kernel
-
-@kernel
-def double(x):
-    return 2 * x
-
-print(double(21), sum(double.stats.cache_hits.values()))
-"""
-
 
 def pori(line, **options):
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
@@ -60,26 +50,6 @@ def test_a_name_that_is_too_long_is_refused_before_the_work(cli, option):
 @linux
 def test_a_folder_that_takes_no_file_is_refused_before_the_work(cli):
     assert cli("run", "hanoi", "--instances", "1e14", "-o", "/proc/x.csv").refused("cannot write")
-
-
-def test_a_damaged_cache_is_rebuilt(tmp_path):
-    (tmp_path / "job.py").write_text(KERNEL)
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-
-    def run():
-        line = [sys.executable, str(tmp_path / "job.py")]
-        return subprocess.check_output(line, env=environment, text=True).split()
-
-    def damage(pattern, change):
-        [file] = tmp_path.glob(f"cache/*/{pattern}")
-        file.write_bytes(change(file.read_bytes()))
-
-    assert run() == ["42", "0"]
-    damage("*.nbi", lambda data: data[: len(data) // 2])
-    assert run() == ["42", "0"]
-    damage("*.nbc", lambda data: data[:300] + b"\xcc" * 64 + data[364:])  # still a valid pickle
-    assert run() == ["42", "0"]
-    assert run() == ["42", "1"]
 
 
 @pytest.mark.parametrize("line", ["run hanoi", "run kobe --seed 1 --instances 3000"])

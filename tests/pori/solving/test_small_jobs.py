@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 import pori
 from pori.solving import small_jobs
 from pori_shared.compiling.blocks import empty_rows
+from pori_shared.compiling.jit import forced
 from pori_shared.model.exact_form import exact_form
 from pori_shared.sampling.instances import RandomInstances
 from pori_shared.sampling.streams import plain_blocks
@@ -12,8 +13,9 @@ from tests.support import enumerated, multigraphs, wider_multigraphs
 
 
 @pytest.fixture(autouse=True)
-def always_plain(monkeypatch):
-    monkeypatch.setattr(small_jobs, "_is_quicker_plain", lambda network: True)
+def always_plain():
+    with forced(compiling=False):
+        yield
 
 
 @given(multigraphs(), st.integers(0, 2**70))
