@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Collection, Hashable, Iterable
+from contextlib import suppress
 from typing import Any, cast
 
 from pizdd import family_file
@@ -40,7 +41,7 @@ def frontier_of(graph: GraphLike, order: str = "auto") -> Frontier:
     if hasattr(graph, "nodes"):
         undirected = graph.to_undirected() if graph.is_directed() else graph
         frontier = frontier_of(Network(undirected.edges(), vertices=graph), order)
-        frontier.ends_in_order = False
+        frontier.ends_in_order, frontier.coordinates = False, _node_places(graph)
         return frontier
     network = graph if isinstance(graph, Network) else Network(graph)
     links, labels = link_order(network, order), edge_labels(network.links)
@@ -49,7 +50,23 @@ def frontier_of(graph: GraphLike, order: str = "auto") -> Frontier:
         raise LimitError(f"the frontier is {widths.max():,} vertices wide, far past any search")
     edges = [network.links[k] for k in links]
     one_way = None if network.one_way is None else network.one_way[links].tolist()
-    return Frontier(edges, [labels[k] for k in links], network.vertices, one_way)
+    frontier = Frontier(edges, [labels[k] for k in links], network.vertices, one_way)
+    if network.coordinates is not None:
+        places = zip(network.vertices, network.coordinates.tolist(), strict=True)
+        frontier.coordinates = {vertex: (x, y) for vertex, (x, y) in places if not math.isnan(x)}
+        frontier.crs = network.crs
+    return frontier
+
+
+def _node_places(graph: Any) -> dict[Vertex, tuple[float, float]] | None:
+    """A networkx graph's `pos`, or its `x` and `y`, at the nodes where they are numbers."""
+    places = {}
+    for node, data in graph.nodes(data=True):
+        with suppress(KeyError, TypeError, ValueError):
+            x, y, *_ = map(float, data["pos"] if "pos" in data else (data["x"], data["y"]))
+            if math.isfinite(x + y):
+                places[node] = x, y
+    return places or None
 
 
 def build(
@@ -107,7 +124,7 @@ def directed_paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
     if hasattr(graph, "nodes"):
         if not graph.is_directed():
             raise InputError("the networkx graph has no directions; use a DiGraph, or pizdd.paths")
-        graph = Network(graph.edges(), vertices=graph)
+        graph = Network(graph.edges(), vertices=graph, coordinates=_node_places(graph))
     frontier = frontier_of(graph)
     if any(frontier.one_way):
         return paths(frontier, s, t)
@@ -117,7 +134,9 @@ def directed_paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
             "DiGraph itself, or frontier_of(list(graph.edges()))"
         )
     if not isinstance(graph, Frontier) and len(set(frontier.edges)) == len(frontier.edges):
+        places = frontier.coordinates, frontier.crs
         frontier = Frontier(frontier.edges, frontier.edges, frontier.vertices)  # (u, v) != (v, u)
+        frontier.coordinates, frontier.crs = places
     return build(DirectedPathSpec(frontier, s, t, [True] * len(frontier.edges)), None)
 
 

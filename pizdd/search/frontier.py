@@ -41,6 +41,11 @@ class Frontier:
         one_way: for each edge, whether a path may pass it only from its first end to its second.
     """
 
+    coordinates: dict[Vertex, tuple[float, float]] | None = None
+    """Where the vertices lie, if the graph says. Only pictures use them."""
+    crs: str | None = None
+    """Their coordinate system."""
+
     def __init__(
         self,
         edges: Iterable[Edge],
