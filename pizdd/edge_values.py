@@ -16,6 +16,7 @@ Weights = Mapping[Any, float] | float
 """A number for each edge, whose ends may come in either order, or one number for all."""
 
 _EXACT_IN_FLOATS = 2**53
+_ROUNDING = 1e-12
 _LARGEST = 1e290  # so that no sum of weights overflows
 
 
@@ -46,6 +47,23 @@ def weights_by_level(frontier: Frontier, weights: Weights) -> Floats:
     values = by_level(frontier, weights, "weight")
     large = all(type(x) is int for x in values) and sum(map(abs, values)) > _EXACT_IN_FLOATS
     return np.array(values, dtype=object if large else np.float64)
+
+
+def weight_bound(bound: float, weights: Floats, name: str, *, included: bool) -> float:
+    """The greatest total that is at most the bound, if it is `included`, or else below it.
+
+    Sums of fractions are rounded, so one that matches the bound to twelve digits counts as equal.
+    """
+    past_every_total = 2 * sum(abs(weights)) + 1
+    if bound in (math.inf, -math.inf):
+        bound = past_every_total if bound > 0 else -past_every_total
+    bound = _number(bound, name)
+    whole = (weights % 1 == 0).all() and past_every_total < _EXACT_IN_FLOATS
+    if whole or weights.dtype.hasobject:
+        return math.floor(bound) if included else math.ceil(bound) - 1
+    cancelled = min(weights[weights > 0].sum(), -weights[weights < 0].sum())
+    slack = max(_ROUNDING * (abs(bound) + float(cancelled)), math.ulp(0))
+    return bound + slack if included else bound - slack
 
 
 def levels_at(frontier: Frontier, vertex_or_edge: object) -> set[int]:

@@ -1,4 +1,4 @@
-"""What `apply` is run for: a diagram's minimal sets, maximal sets and supersets, and sharing."""
+"""What `apply` is run for: the algebra of families, and sharing nodes between diagrams."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,24 +8,23 @@ import numpy as np
 from pizdd.diagrams.apply import (
     FRAME,
     FUEL,
-    NON_SUBSETS,
+    MINIMAL,
     NON_SUPERSETS,
     OWN,
     PAUSED,
     UNION,
     USED,
-    Table,
+    NodePool,
     apply,
-    make_node,
     rehash,
 )
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import (
     HIGH,
-    LEVEL,
     LOW,
     Packed,
     check_result_size,
+    node_rows,
     power_of_two,
     side_by_side,
     under,
@@ -39,14 +38,14 @@ _FUEL = 1 << 21  # a fraction of a second, so that Ctrl-C is heard
 _INTERPRETED_FUEL = 50
 
 
-def new_table(diagrams: Sequence[Packed], levels: int, room: int) -> tuple[Table, list[int]]:
+def new_table(diagrams: Sequence[Packed], levels: int, room: int) -> tuple[NodePool, list[int]]:
     """A table with these operands and room for results, and the operands' roots in it."""
     nodes, roots = side_by_side(diagrams, room)
     own, places = len(nodes) - room, power_of_two(room)
-    table = Table(
+    table = NodePool(
         nodes,
         unique=np.zeros(2 * places, dtype=np.int32),
-        memo=np.zeros((places, 3), dtype=np.int32),
+        memo=np.zeros((places, 4), dtype=np.int32),
         stack=np.empty((levels + 1, FRAME), dtype=np.int32),
         counters=np.array([own, own, 0, 2**62]),
     )
@@ -55,8 +54,8 @@ def new_table(diagrams: Sequence[Packed], levels: int, room: int) -> tuple[Table
 
 def shared(diagrams: Sequence[Packed], levels: int) -> tuple[Indices, list[int]]:
     """The diagrams in one array in which equal nodes are one, and their roots there."""
-    work = _Work(diagrams, levels)
-    roots = np.array([work.run(apply, UNION, root, BOTTOM) for root in work.roots], dtype=np.int32)
+    work = Work(diagrams, levels)
+    roots = np.array(work.own_roots(), dtype=np.int32)
     own, used = work.table.counters[[OWN, USED]]
     nodes = work.table.nodes[np.r_[:FIRST_NODE, own:used]]
     for numbers in (nodes[:, LOW], nodes[:, HIGH], roots):
@@ -64,12 +63,23 @@ def shared(diagrams: Sequence[Packed], levels: int) -> tuple[Indices, list[int]]
     return nodes, roots.tolist()
 
 
-def minimal(diagram: Packed, levels: int) -> Packed:
-    return _rebuilt(NON_SUPERSETS, diagram, levels)
+def applied(operation: int, levels: int, first: Packed, second: Packed | None = None) -> Packed:
+    """The result of one of the operations of `apply`."""
+    if second is None:
+        work = Work([first], levels)
+        return work.result(work.run(apply, operation, work.roots[0], BOTTOM))
+    work = Work([first, second], levels)
+    return work.result(work.run(apply, operation, *work.own_roots()))
 
 
-def maximal(diagram: Packed, levels: int) -> Packed:
-    return _rebuilt(NON_SUBSETS, diagram, levels)
+def complement(diagram: Packed, levels: int) -> Packed:
+    """Each set's absent edges. Every node's arcs change places, at the skipped levels too."""
+
+    def children(level: int, states: Indices) -> tuple[Indices, Indices]:
+        without, with_it = _halves(diagram.nodes, states, level)
+        return with_it, without
+
+    return _searched(diagram.root, levels, children)
 
 
 def supersets(diagram: Packed, levels: int) -> Packed:
@@ -79,27 +89,41 @@ def supersets(diagram: Packed, levels: int) -> Packed:
     other sets that are then no longer minimal. Different minimal families have different
     supersets, so the search makes hardly a node that the result does not have.
     """
-    if diagram.root == BOTTOM or not levels:
-        return diagram
-    work = _Work([minimal(diagram, levels)], levels)
-    states = np.array([work.run(apply, UNION, work.roots[0], BOTTOM)], dtype=np.int32)
+    work = Work([diagram], levels)
+
+    def children(level: int, states: Indices) -> tuple[Indices, Indices]:
+        low, high = _halves(work.table.nodes, states, level)
+        return low, work.each(UNION, work.each(NON_SUPERSETS, low, high), high)
+
+    return _searched(work.run(apply, MINIMAL, work.roots[0], BOTTOM), levels, children)
+
+
+def _halves(nodes: Indices, states: Indices, level: int) -> tuple[Indices, Indices]:
+    top, low, high = nodes[states].T
+    return np.where(top == level, low, states), np.where(top == level, high, BOTTOM)
+
+
+def _searched(
+    root: int, levels: int, children: Callable[[int, Indices], tuple[Indices, Indices]]
+) -> Packed:
+    """The diagram of a search whose states are nodes, and after the last edge the terminals."""
+    if root == BOTTOM or not levels:
+        return Packed(node_rows(FIRST_NODE), root)
+    states = np.array([root], dtype=np.int32)
     arcs, starts = [np.empty((FIRST_NODE, 2), dtype=np.int32)], [FIRST_NODE]
     for level in range(levels):
         starts.append(starts[-1] + len(states))
         check_result_size(starts[-1])
-        top, low, high = work.table.nodes[states].T
-        low, high = np.where(top == level, low, states), np.where(top == level, high, BOTTOM)
-        taken = work.each(UNION, work.each(NON_SUPERSETS, low, high), high)
-        children = np.column_stack((low, taken))
-        states, numbers = np.unique(children[children != BOTTOM], return_inverse=True)
-        if level < levels - 1:  # after the last edge, the families are the terminals
-            children[children != BOTTOM] = starts[-1] + numbers
-        arcs.append(children)
+        found = np.column_stack(children(level, states))
+        states, numbers = np.unique(found[found != BOTTOM], return_inverse=True)
+        if level < levels - 1:
+            found[found != BOTTOM] = starts[-1] + numbers
+        arcs.append(found)
     places = max(FEWEST_PLACES, PLACES_PER_NODE * max(map(len, arcs)))
     return reduced(np.concatenate(arcs), np.array(starts), np.empty(places, np.int32), FIRST_NODE)
 
 
-def _apply_each(table: Table, operation: int, fs: Indices, gs: Indices, results: Indices) -> int:
+def _apply_each(table: NodePool, operation: int, fs: Indices, gs: Indices, results: Indices) -> int:
     for k in range(len(results)):
         if results[k] == PAUSED:
             results[k] = apply(table, operation, fs[k], gs[k])
@@ -108,36 +132,7 @@ def _apply_each(table: Table, operation: int, fs: Indices, gs: Indices, results:
     return len(results)
 
 
-def _rebuilt(operation: int, diagram: Packed, levels: int) -> Packed:
-    work, images = _Work([diagram], levels), np.full(len(diagram.nodes), PAUSED, dtype=np.int32)
-    images[:FIRST_NODE] = BOTTOM, TOP
-    return work.result(work.run(_rebuild, operation, diagram.root, images))
-
-
-def _rebuild(table: Table, operation: int, root: int, images: Indices) -> int:
-    """Bottom-up, make each node's image from the images of its children.
-
-    minimal: a set with the edge goes if it contains one without. maximal: a set without the edge
-    goes if it lies in one with it.
-    """
-    nodes = table.nodes
-    for node in range(FIRST_NODE, len(images)):
-        if images[node] != PAUSED:
-            continue
-        level, low, high = nodes[node, LEVEL], images[nodes[node, LOW]], images[nodes[node, HIGH]]
-        f, g = (low, high) if operation == NON_SUBSETS else (high, low)
-        half = apply(table, operation, f, g)
-        if half == PAUSED:
-            return PAUSED
-        low, high = (half, int(high)) if operation == NON_SUBSETS else (int(low), half)
-        images[node] = make_node(table, level, low, high)
-        table.counters[FUEL] -= 1
-        if table.counters[FUEL] <= 0:
-            return PAUSED
-    return int(images[root])
-
-
-class _Work:
+class Work:
     """A table that grows while a loop runs in it."""
 
     def __init__(self, diagrams: Sequence[Packed], levels: int) -> None:
@@ -149,16 +144,25 @@ class _Work:
         self._splits = 0
 
     def run(self, loop: Callable[..., int], *arguments: Any) -> int:
-        while True:
-            fast, counters = worth_compiling(self._unreported), self.table.counters
-            free = len(self.table.nodes) - counters[USED] - self._margin
-            fuel = counters[FUEL] = min(free, _FUEL if fast else _INTERPRETED_FUEL)
-            root = (compiled(loop) if fast else loop)(self.table, *arguments)
-            self._unreported = int(fuel - counters[FUEL])
-            self._splits += self._unreported
-            if root != PAUSED:
-                return int(root)
+        while (root := self.run_once(loop, *arguments)) == PAUSED:
+            pass
+        return root
+
+    def run_once(self, loop: Callable[..., int], *arguments: Any, interpreted: bool = False) -> int:
+        """Until the loop ends, or pauses because its fuel is spent."""
+        fast, counters = not interpreted and worth_compiling(self._unreported), self.table.counters
+        free = len(self.table.nodes) - counters[USED] - self._margin
+        fuel = counters[FUEL] = min(free, _FUEL if fast else _INTERPRETED_FUEL)
+        root = (compiled(loop) if fast else loop)(self.table, *arguments)
+        self._unreported = int(fuel - counters[FUEL])
+        self._splits += self._unreported
+        if root == PAUSED:
             self._grow()
+        return int(root)
+
+    def own_roots(self) -> list[int]:
+        """The operands, copied among the results, where equal families are one node."""
+        return [self.run(apply, UNION, root, BOTTOM) for root in self.roots]
 
     def each(self, operation: int, fs: Indices, gs: Indices) -> Indices:
         """The operation on each pair of nodes."""
@@ -181,6 +185,6 @@ class _Work:
             check_result_size(room + 1)
             nodes, unique = np.empty((own + 2 * room, 3), np.int32), np.zeros(4 * room, np.int32)
             nodes[:used] = self.table.nodes[:used]
-        self.table = Table(nodes, unique, memo, stack, counters)
+        self.table = NodePool(nodes, unique, memo, stack, counters)
         if crowded:
             loop_for(int(used - own), rehash)(self.table)

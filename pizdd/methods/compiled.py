@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pizdd.diagrams.algebra import new_table
-from pizdd.diagrams.apply import INTERSECTION, OWN, USED, Table, apply, forget_results
+from pizdd.diagrams.apply import INTERSECTION, OWN, USED, NodePool, apply, forget_results
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import Packed, power_set, put_node
 from pizdd.diagrams.reduction import reduce
@@ -83,7 +83,7 @@ class _CompiledZdd(Solver):
     def counter(self, alive: Words, counts: Ints) -> Callable[[int, int], None]:
         """What counts a span of the instances, in memory of its own."""
 
-    def table(self, diagrams: list[Packed], room: int) -> tuple[Table, list[int]]:
+    def table(self, diagrams: list[Packed], room: int) -> tuple[NodePool, list[int]]:
         """An intersection with a power set has no more nodes than the path diagram."""
         levels = len(self.graph.links)
         return new_table([*diagrams, power_set(range(levels))], levels, room + 1)
@@ -137,7 +137,7 @@ class CompiledCachedZdd(_CompiledZdd):
 def _pizdd(
     job: Job,
     space: Space,
-    table: Table,
+    table: NodePool,
     graph: _GraphArrays,
     alive: Words,
     first: int,
@@ -172,7 +172,7 @@ def _pizdd(
 
 def _intersect_cached(
     paths: Ints,
-    table: Table,
+    table: NodePool,
     graph: _GraphArrays,
     alive: Words,
     first: int,
@@ -194,7 +194,7 @@ def _intersect_cached(
 
 
 @helper
-def _construct_path_zdd(job: Job, space: Space, table: Table) -> int:
+def _construct_path_zdd(job: Job, space: Space, table: NodePool) -> int:
     plant(job, space)
     levels = grow(job, space, 0, len(space.arcs))
     assert levels == len(job.steps)
@@ -203,7 +203,7 @@ def _construct_path_zdd(job: Job, space: Space, table: Table) -> int:
 
 
 @helper
-def _surviving_power_set(table: Table, graph: _GraphArrays, alive: Words, instance: int) -> int:
+def _surviving_power_set(table: NodePool, graph: _GraphArrays, alive: Words, instance: int) -> int:
     block, word, bit = instance // BLOCK, instance % BLOCK // 64, np.uint64(instance % 64)
     family, row = TOP, table.counters[OWN] - len(graph.links)
     for level in range(len(graph.links) - 1, -1, -1):

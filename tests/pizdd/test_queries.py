@@ -3,8 +3,9 @@
 import math
 import random
 import zlib
-from collections import defaultdict
-from itertools import combinations, islice, pairwise
+from collections import Counter, defaultdict
+from decimal import Decimal
+from itertools import combinations, islice, pairwise, product
 from operator import attrgetter
 from pathlib import Path
 
@@ -74,6 +75,61 @@ def test_minimal_maximal_and_supersets(families):
         check(family.minimal(), {s for s in sets if not any(t < s for t in sets)})
         check(family.maximal(), {s for s in sets if not any(t > s for t in sets)})
         check(family.supersets(), {s for s in SUBSETS if any(t <= s for t in sets)})
+
+
+def test_order_between_families(families):
+    for (f, a), (g, b) in product(families, repeat=2):
+        assert (f < g, f <= g, f > g, f >= g, f == g) == (a < b, a <= b, a > b, a >= b, a == b)
+
+
+def test_subsets_complement_and_blocking(families):
+    for family, sets in families:
+        check(family.subsets(), {s for s in SUBSETS if any(s <= t for t in sets)})
+        check(family.complement(), {SUBSETS[-1] - s for s in sets})
+        check(family.blocking(), {s for s in SUBSETS if all(s & t for t in sets)})
+
+
+def test_join_meet_quotient_and_remainder(families):
+    few = [set(x) for x in combinations(SUBSETS[:9], 2)][::5]
+    divisors = families[:6] + families[-1:] + [(family_of(sets), sets) for sets in few]
+    for (f, a), (g, b) in product(families, divisors):
+        quotient = {s for s in SUBSETS if all(not s & t and s | t in a for t in b)}
+        check(f.join(g), {s | t for s in a for t in b})
+        check(f.meet(g), {s & t for s in a for t in b})
+        check(f.quotient(g), quotient)
+        check(f.remainder(g), a - {s | t for s in quotient for t in b})
+
+
+@pytest.mark.parametrize("unit", ["1", "0.1", "1e30"])
+def test_weighing(families, unit):
+    """Totals that meet a bound are kept, though tenths are rounded and 1e30 is past a float."""
+
+    def scaled(x):
+        return x if x is None else x / 10 if unit == "0.1" else x * int(Decimal(unit))
+
+    whole = dict(zip(FRONTIER.edges, (3, -2, 0, 7, 1, 2), strict=True))
+    weights = {edge: scaled(x) for edge, x in whole.items()}
+    bounds = [(None, None), (3, None), (None, 0), (0, 0), (3, 3), (9, -1), (2, 5), (-3, None)]
+    for (family, sets), (most, least) in product(families, bounds):
+        totals = range(-9 if least is None else least, 99 if most is None else most + 1)
+        found = family.weighing(weights, at_most=scaled(most), at_least=scaled(least))
+        check(found, {s for s in sets if sum(map(whole.get, s)) in totals})
+
+
+def test_weighing_counts_what_a_generating_function_counts():
+    weights = {edge: random.Random(edge[0]).randrange(1, 60) for edge in pairwise(range(41))}
+    ways = Counter({0: 1})
+    for weight in weights.values():
+        ways += {total + weight: count for total, count in ways.items()}
+    everything = pizdd.power_set(pizdd.Frontier(weights))
+    found = everything.weighing(weights, at_most=620.5, at_least=599.5)
+    assert found.count() == sum(ways[total] for total in range(600, 621))
+    assert everything.weighing(weights, at_most=math.inf, at_least=-math.inf) == everything
+
+
+def test_the_least_sets_that_block_every_path_are_the_cuts():
+    paths = pizdd.paths(grid(5), 1, 25)
+    assert paths.blocking().minimal() == pizdd.cuts(paths.frontier, 1, 25)
 
 
 def test_order_of_weight(families):
@@ -158,6 +214,9 @@ def test_vertices_that_are_pairs_and_default_weights():
         (lambda f: pizdd.PathSpec(f.frontier, {1: 1}), r"in a set: \{1\}"),
         (lambda f: pizdd.Frontier(FIGURE_1, "ab"), "a label for each"),
         (lambda f: pizdd.power_set(pizdd.Frontier(FIGURE_1, "aabb")).save("x"), "share labels"),
+        (lambda f: f.weighing(1, at_most=math.nan), "at_most must be a finite"),
+        (lambda f: f.weighing(1, at_least="3"), "at_least must be a finite"),
+        (lambda f: f.join(pizdd.paths(grid(3), 1, 4)), "different edges"),
         (lambda f: f.probability(90), "outside 0 to 1"),
     ],
 )
