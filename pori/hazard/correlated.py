@@ -11,7 +11,8 @@ from typing import Any
 
 import numpy as np
 
-from pori.hazard.motions import Draw, Exposed, Motion
+from pori.hazard.motions import Draw, JointScatter, Shaken
+from pori.hazard.motions import Exposed as Exposed  # the pickles of 0.2.0 look for it here
 from pori.hazard.stored import Stored
 from pori_shared.arrays import Floats, Words
 from pori_shared.compiling.blocks import BLOCK, WORDS
@@ -37,15 +38,18 @@ class CorrelatedShaking(Stored):
         For each measure of shaking, its motion and the rows that it can break.
     background : ndarray
         Each row's probability of failing for reasons that the shaking has no part in.
+    joint : JointScatter or None
+        What correlates the measures, if several scatter.
     """
 
     description: Mapping[str, Any]
-    shaken: tuple[tuple[Motion, tuple[Exposed, ...]], ...]
+    shaken: tuple[Shaken, ...]
     background: Floats
+    joint: JointScatter | None = None
 
     @property
     def events(self) -> int | None:
-        """How many given fields the instances share. None if each draws its own."""
+        """How many equal events the given fields are worth. None if each instance draws its own."""
         return self.shaken[0][0].events
 
     @property
@@ -81,8 +85,9 @@ class CorrelatedShaking(Stored):
                 self._break(draw, states[:, word : word + words])
 
     def _break(self, draw: Draw, states: Words) -> None:
-        for motion, groups in self.shaken:
-            shaking = motion.log_shaking(draw)
+        draws = self.joint.by_measure(draw) if self.joint else [draw] * len(self.shaken)
+        for (motion, groups), own in zip(self.shaken, draws, strict=True):
+            shaking = motion.log_shaking(own)
             for group in groups:
                 felt = shaking if len(group.rows) == len(shaking) else shaking[group.within_motion]
                 fails = felt > group.curves.log_capacities(draw.generator, len(draw.between))

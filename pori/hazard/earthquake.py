@@ -32,6 +32,10 @@ _OF_MODEL = {
 }
 _GOES_WITH = {
     "uncertainty": "shakemap",
+    "rupture": "magnitude",
+    "events": "fields",
+    "years": "fields",
+    "curves": "classes",
     "epicentre": "magnitude",
     "vs30": "magnitude",
     "mechanism": "magnitude",
@@ -40,7 +44,7 @@ _GOES_WITH = {
     "liquefaction": "pgd",
     "damage_state": "classes",
 }
-_NEEDS = {"magnitude": "epicentre", "fields": "sites"}
+_NEEDS = {"magnitude": ("epicentre", "rupture"), "fields": ("sites",)}
 _BOUNDS = {"tau": 3, "phi": 3, "correlation_range": 100_000, "magnitude": 10}
 _GROUP, _VALUE = "Earthquake", "X|COLUMN"
 
@@ -56,7 +60,8 @@ class Earthquake:
     fragility : {"lognormal", "hazus", "ala"}, optional
         How links fail: by one lognormal curve, or as pipes by either repair rate.
     median, beta : value, optional
-        Of "lognormal". The median is in the shaking's unit.
+        Of "lognormal". The median is in the shaking's unit. A column may be one of the vertices,
+        which then fail too.
     measure : str, optional
         What "lognormal" takes: "PGA" (the default), "PGV", or a period as in "SA(1.0)".
     ductile : bool or value, optional
@@ -71,6 +76,9 @@ class Earthquake:
         The probability of that deformation; 1 by default.
     classes : str or sequence of str, optional
         Names of fragility classes, or the column that holds them.
+    curves : path, optional
+        Further classes: a table of `class,measure,median,beta` or of
+        `class,measure,level,probability`, or OpenQuake's fragility XML.
     damage_state : str, optional
         The least damage that is failure; "extensive" by default.
     pga, pgv, sa : value, optional
@@ -84,12 +92,18 @@ class Earthquake:
         A scenario's moment magnitude.
     epicentre : (float, float) or str, optional
         Its longitude and latitude, in degrees.
+    rupture : path, optional
+        Its fault, as a line or an outline on the map, in place of the epicentre.
     vs30 : value, optional
         The ground's shear-wave velocity, in m/s; 760 by default.
     mechanism : {"strike-slip", "reverse", "normal", "unknown"}, optional
         How the scenario's fault moves; "strike-slip" by default.
     fields, sites : path, optional
         OpenQuake's exported ground-motion fields, and their sites.
+    events : path, optional
+        OpenQuake's table of the events, unless it is in the zip of `fields`.
+    years : float, optional
+        The time that the events of each realization stand for. Results then have annual figures.
     tau, phi : float, optional
         The standard deviations of ln shaking between events, and within one.
     correlation_range : float, optional
@@ -106,7 +120,7 @@ class Earthquake:
     fragility: str | None = flag(_GROUP, "MODEL", "lognormal, hazus or ala.")
     median: Given | None = flag(_GROUP, _VALUE, "lognormal: in the shaking's unit.")
     beta: Given | None = flag(_GROUP, _VALUE, "lognormal: the dispersion.")
-    measure: str | None = flag(_GROUP, "NAME", "lognormal: PGA (default), PGV, SA(1.0).")
+    measure: str | None = flag(_GROUP, "NAME", "lognormal: PGA (default), PGV or SA(T).")
     ductile: Given | None = flag(_GROUP, "yes|COLUMN", "hazus: which pipes are ductile.")
     k1: Given | None = flag(_GROUP, _VALUE, "ala: the pipe factor; 1 by default.")
     pgd: Given | None = flag(_GROUP, _VALUE, "hazus, ala: ground deformation.")
@@ -115,7 +129,10 @@ class Earthquake:
         _GROUP, "P|COLUMN", "The chance of deformation; 1 by default."
     )
     classes: str | Sequence[str] | None = flag(
-        _GROUP, "NAME|COLUMN", "Hazus classes, such as HWB5 or PST2,PPP1.", name="class"
+        _GROUP, "NAME|COLUMN", "Fragility classes, such as HWB5 or PST2,PPP1.", name="class"
+    )
+    curves: PathLike | None = flag(
+        _GROUP, "FILE", "Your own classes: a table, or OpenQuake's XML.", Path
     )
     damage_state: str | None = flag(
         _GROUP, "NAME", "Failure: slight, moderate, extensive (default), complete."
@@ -130,12 +147,17 @@ class Earthquake:
     epicentre: str | tuple[float, float] | None = flag(
         _GROUP, "LON:LAT", "The scenario's epicentre."
     )
+    rupture: PathLike | None = flag(_GROUP, "FILE", "Or its fault, as a line or an outline.", Path)
     vs30: Given | None = flag(_GROUP, _VALUE, "The ground, in m/s; 760 (rock) by default.")
     mechanism: str | None = flag(
         _GROUP, "NAME", "strike-slip (default), reverse, normal or unknown."
     )
     fields: PathLike | None = flag(_GROUP, "FILE", "OpenQuake's ground-motion fields.", Path)
     sites: PathLike | None = flag(_GROUP, "FILE", "The sites of those fields.", Path)
+    events: PathLike | None = flag(_GROUP, "FILE", "Their events table, if not in their zip.", Path)
+    years: float | None = flag(
+        _GROUP, "T", "The time that they stand for; gives annual risk.", float
+    )
     tau: float | None = flag(_GROUP, "X", "Scatter of ln shaking between events.", float)
     phi: float | None = flag(_GROUP, "X", "Scatter of ln shaking within an event.", float)
     correlation_range: float | None = flag(
@@ -212,13 +234,18 @@ class Earthquake:
         self._check_values()
         for name in given:
             models = [model for model, names in _OF_MODEL.items() if name in names]
-            of_deformation = name == "ductile" and "pgd" in given
-            if models and self.fragility not in models and not of_deformation:
+            # The fields may hold the ground's deformation.
+            is_deformed = self.fragility in ("hazus", "ala") and (
+                "pgd" in given or "fields" in given
+            )
+            if is_deformed and name in ("ductile", "liquefaction"):
+                continue
+            if models and self.fragility not in models:
                 raise InputError(f"{option(name)} goes with {_fragility(*models)}")
             if (other := _GOES_WITH.get(name)) and other not in given:
                 raise InputError(f"{option(name)} goes with {option(other)}")
-            if (other := _NEEDS.get(name)) and other not in given:
-                raise InputError(f"{option(name)} needs {option(other)}")
+            if (needed := _NEEDS.get(name)) and given.keys().isdisjoint(needed):
+                raise InputError(f"{option(name)} needs {either(*map(option, needed))}")
         self._check_sources(shaking_needed)
         for name in ("median", "beta") if self.fragility == "lognormal" else ():
             if name not in given:
@@ -228,6 +255,11 @@ class Earthquake:
         import numpy as np
 
         choices = {"fragility": _OF_MODEL, "damage_state": DAMAGE_STATES, "mechanism": MECHANISMS}
+        if self.curves is not None:  # it may name states of its own
+            del choices["damage_state"]
+        years = self.years
+        if years is not None and not (isinstance(years, Real) and 1e-3 <= float(years) <= 1e12):
+            raise InputError(f"{option('years')} is a time above 0, such as 10000, not {years!r}")
         for name, value in self.given.items():
             if name in choices and str(value) not in choices[name]:
                 raise InputError(f"{option(name)} is {either(*choices[name])}, not {value!r}")
@@ -260,7 +292,8 @@ class Earthquake:
             )
         for name in (*plain, *["pgv_unit"] * bool(self.pgv_unit)):
             used = measure is not None and measure.option == name.removesuffix("_unit")
-            if not used and (self.classes is None or name.startswith("pgv")):
+            used |= name == "sa" and measure is not None and measure.period > 0
+            if not used and (self.curves if name.startswith("pgv") else self.classes) is None:
                 raise InputError(f"{option(name)} goes with {_users_of(name)}")
         if measure is None and self.classes is None:
             first = next(map(option, maps + scatter), "an earthquake")
@@ -270,7 +303,7 @@ class Earthquake:
             )
         only_deformation = self.pgd is not None and not scatter
         unshaken = shaking_needed and not maps and not only_deformation
-        if unshaken and measure and measure.option not in plain:
+        if unshaken and measure and (measure.option or "sa") not in plain:
             raise InputError(f"{_fragility(str(self.fragility))} needs {sources_of(measure)}")
         if "fields" in maps and scatter:
             raise InputError(

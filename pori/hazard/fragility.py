@@ -7,9 +7,16 @@ import numpy as np
 from pori.hazard import measures
 from pori.hazard.curves import Lognormal, Poisson
 from pori.hazard.measures import CM_PER_S, INCHES, METRES, PGA, PGV
-from pori.hazard.values import Given, header_of
+from pori.hazard.values import (
+    Given,
+    check_one_header,
+    columns_named,
+    filled_cells,
+    header_of,
+    row_name,
+)
 from pori.io.text.links import link_flags, link_numbers
-from pori_shared.arrays import Floats
+from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.network import Network, PerLink
 from pori_shared.words import option
@@ -19,6 +26,8 @@ BREAK_SHARE = 0.2
 DEFORMATION_BREAK_SHARE = 0.8
 
 _DUCTILE_FACTOR = 0.3
+# The repairs per km at one inch, and the power of the deformation.
+_BY_DEFORMATION = {"hazus": (1.0, 0.56), "ala": (1.06 / METRES["ft"], 0.319)}
 
 
 def lognormal(
@@ -132,9 +141,11 @@ def deformation(
     liquefaction: str | PerLink = 1.0,
     ductile: str | bool | PerLink = False,
     pgd_unit: str | None = None,
+    fragility: str = "hazus",
 ) -> Floats:
-    """Break pipes by Hazus's PGD^0.56 repairs per km, for ground deformation in inches.
+    """Break pipes by permanent ground deformation, PGD.
 
+    For PGD in inches, Hazus has PGD^0.56 repairs per km, and the ALA 1.06 PGD^0.319 per 1,000 ft.
     Four fifths of the repairs are breaks, and one break fails the pipe.
 
     Parameters
@@ -149,6 +160,8 @@ def deformation(
         Which pipes need only 0.3 times the repairs.
     pgd_unit : {"in", "ft", "mm", "cm", "m"}, optional
         By default what the column's header says, or inches.
+    fragility : {"hazus", "ala"}
+        Whose formula.
 
     Returns
     -------
@@ -160,20 +173,67 @@ def deformation(
     InputError
         If a value is missing or below 0, or the lengths or their unit are unknown.
     """
-    unit = measures.displacement_unit(header_of(network, pgd), pgd_unit) or "in"
+    pipes = deformation_curves(network, fragility, liquefaction, ductile)
+    return pipes.probability(pgd_in_inches(network, pgd, pgd_unit))
+
+
+def deformation_curves(
+    network: Network, model: str, liquefaction: Given, ductile: Given
+) -> Poisson:
+    """For PGD in inches."""
+    if model not in _BY_DEFORMATION:
+        raise InputError(f"{option('fragility')} is hazus or ala, not {model!r}")
     chance = _pipe_numbers(network, liquefaction, "probability of liquefaction")
     if chance.max(initial=0) > 1:
         raise InputError(
             f"the probability of liquefaction is {chance.max():g}; it must be from 0 to 1, or a "
             "percentage such as 20%"
         )
-    breaks = DEFORMATION_BREAK_SHARE * chance * _brittle_km(network, ductile)
-    return Poisson(breaks, 0.56).probability(INCHES[unit] * _pipe_numbers(network, pgd, "PGD"))
+    per_km, power = _BY_DEFORMATION[model]
+    return Poisson(DEFORMATION_BREAK_SHARE * per_km * chance * _brittle_km(network, ductile), power)
+
+
+def pgd_in_inches(network: Network, pgd: Given, pgd_unit: str | None) -> Floats:
+    unit = measures.displacement_unit(header_of(network, pgd), pgd_unit) or "in"
+    return INCHES[unit] * _pipe_numbers(network, pgd, "PGD")
 
 
 def lognormal_curves(network: Network, median: Given, beta: Given, scale: float) -> Lognormal:
+    """Of the links."""
     medians = scale * link_numbers(network, median, "median", positive=True)
     return Lognormal(medians, link_numbers(network, beta, "beta", positive=True))
+
+
+def lognormal_rows(
+    network: Network, median: Given, beta: Given, scale: float
+) -> tuple[Ints, Lognormal]:
+    """All links; or, if either is a column of the vertices, whatever has its cells filled."""
+    m, n = len(network.ends), len(network.vertices)
+    given = {"median": median, "beta": beta}
+    columns = {what: columns_named(network, x) for what, x in given.items()}
+    if not any(of_vertices for _, of_vertices in columns.values()):
+        return np.arange(m), lognormal_curves(network, median, beta, scale)
+    values, has_curve = {}, np.zeros(m + n, dtype=np.bool_)
+    for what, (of_links, of_vertices) in columns.items():
+        own = values[what] = np.full(m + n, np.nan)
+        if of_links and of_vertices:
+            check_one_header(of_links, of_vertices)
+        for column, part in ((of_links, slice(m)), (of_vertices, slice(m, None))):
+            own[part] = filled_cells(column, what) if column else np.nan
+        has_curve |= ~np.isnan(own)
+        if not (of_links or of_vertices):
+            own[:m] = link_numbers(network, given[what], what, positive=True)
+            own[m:] = own[0] if m and (own[:m] == own[0]).all() else np.nan
+    rows = np.flatnonzero(has_curve)
+    if not len(rows):
+        raise InputError(f"nothing in {network.name} has a median and a beta; fill them in")
+    for what, own in values.items():
+        for row in rows[~(own[rows] > 0)][:1].tolist():
+            raise InputError(
+                f"{network.name}, {row_name(network, row)}: the {what} is "
+                f"{'0' if own[row] == 0 else 'missing'}; a curve needs a median and a beta above 0"
+            )
+    return rows, Lognormal(scale * values["median"][rows], values["beta"][rows])
 
 
 def hazus_curves(network: Network, ductile: Given) -> Poisson:

@@ -1,7 +1,9 @@
 """The measures of shaking, with their published scatter and correlation, and their units."""
 
+import math
 import re
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -48,18 +50,91 @@ CM_PER_S = {"cm/s": 1.0, "m/s": 100.0, "mm/s": 0.1, "in/s": 2.54, "ft/s": 30.48}
 INCHES = {"in": 1.0, "ft": 12.0, "mm": 1 / 25.4, "cm": 1 / 2.54, "m": 100 / 2.54}
 METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "mi": 1609.344}
 _G = 980.665  # cm/s2
+# Bradley's a, b, c and d, each for periods up to the first figure.
+_WITH_PGV = (
+    (0.1, 0.73, 0.54, 0.045, 1.8),
+    (0.75, 0.54, 0.81, 0.28, 1.5),
+    (2.5, 0.80, 0.76, 1.1, 3.0),
+    (math.inf, 0.76, 0.70, 5.0, 3.2),
+)
 
 
-def measure_named(name: str) -> Measure:
-    """`SA(1.0)` is also `sa1`, `sa` and a ShakeMap's `PSA10`."""
-    text = re.sub(r"[\s()_]", "", name).upper()
-    for measure in MEASURES:
-        short = f"SA{measure.period:g}", f"SA{measure.period}", (measure.option or "?").upper()
-        if text == measure.layer or (measure.period > 0 and text in short):
-            return measure
-    raise InputError(
-        f"{option('measure')} is one of {', '.join(m.name for m in MEASURES)}, not {name!r}"
+def measure_named(name: str, what: str = "") -> Measure:
+    """`SA(1.0)` is also `sa1`, `sa`, `Sa(T=1 s)` and a ShakeMap's `PSA10`."""
+    text = re.sub(r"[\s()\[\]_]", "", name).upper()
+    if plain := {"PGA": PGA, "PGV": PGV, "SA": SA_1}.get(text):
+        return plain
+    if tenths := re.fullmatch(r"PSA(\d\d+)|SA(0\d)", re.sub(r"[\s_]", "", name).upper()):
+        period = int(tenths[1] or tenths[2]) / 10
+    else:
+        seconds = re.fullmatch(r"P?SA(?:T=?)?(\d*[.,]?\d+)\.?(?:S|SEC)?", text)
+        period = float(seconds[1].replace(",", ".")) if seconds else math.nan
+    if not 0 < period <= 100:
+        raise InputError(
+            f"{what or option('measure')} is one of PGA, PGV and SA with a period in seconds, as "
+            f"in SA(0.3), not {name[:40]!r}"
+        )
+    return _spectral(period)
+
+
+@cache
+def _spectral(period: float) -> Measure:
+    if usual := [measure for measure in MEASURES if measure.period == period]:
+        return usual[0]
+    from pygmm import BooreStewartSeyhanAtkinson2014 as Model
+
+    table = Model.COEFF[Model.INDICES_PSA]
+    tau, phi = (
+        float(np.interp(np.log(period), np.log(table["period"]), table[column]))
+        for column in ("tau_2", "phi_2")
     )
+    tenths = round(10 * period)
+    layer = f"PSA{tenths:02}" if math.isclose(tenths, 10 * period) else f"SA({period})"
+    return Measure(f"SA({period})", "g", None, layer, period, tau, phi)
+
+
+def measure_in_header(header: str) -> Measure:
+    """Of a column of spectral accelerations: at 1 s, unless its header plainly says otherwise."""
+    stated = re.match(
+        r"(?i)psa\d\d|sa_?0\d\b|p?sa[\s_(]*(t\s*=\s*)?(\d*[.,]\d+|\d(?=\s*s?\)))", header
+    )
+    return measure_named(stated[0], f"column {header!r}") if stated else SA_1
+
+
+def correlation(first: Measure, second: Measure) -> float:
+    """Of the logarithms of two measures at one place.
+
+    For PGV it is Bradley's (2012), and between accelerations Baker and Jayaram's (2008).
+    """
+    shorter, longer = sorted((first.period, second.period))
+    if shorter == longer:
+        return 1.0
+    if shorter >= 0:
+        from pygmm.baker_jayaram_2008 import calc_correls
+
+        return float(calc_correls(shorter, longer))
+    if longer < 0.01:
+        return 0.733
+    _, a, b, c, d = next(piece for piece in _WITH_PGV if longer < piece[0])
+    return (a + b) / 2 - (a - b) / 2 * math.tanh(d * math.log(longer / c))
+
+
+def unit_scale(unit: str, measure: Measure, where: str) -> float:
+    """What turns values in this unit, as a table of curves states it, into g or cm/s."""
+    key = re.sub(
+        r"[\s/^_]|p(?=s)", "", unit.replace("sec", "s").replace("²", "2").replace("/s/s", "s2")
+    )
+    scales = {name.replace("/", ""): scale for name, scale in CM_PER_S.items()}
+    if measure is not PGV:
+        scales = {f"{name}2": scale / _G for name, scale in scales.items()}
+        scales |= {"g": 1.0, "%g": 0.01, "pctg": 0.01, "gal": 1 / _G}
+    if key and key not in scales:
+        others = "m/s or in/s" if measure is PGV else "%g or m/s2"
+        raise InputError(
+            f"{where}: {unit[:20]!r} is no unit of {measure.name}; give {measure.unit}, {others} "
+            "for each row, in a column unit"
+        )
+    return scales.get(key, 1.0)
 
 
 def velocity_unit(header: str, unit: str | None) -> str | None:

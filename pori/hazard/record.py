@@ -22,7 +22,7 @@ from pori_shared.network import Network
 from pori_shared.pickling import public_in
 from pori_shared.words import option
 
-_FILES = ("shakemap", "uncertainty", "fields", "sites")
+_FILES = ("shakemap", "uncertainty", "fields", "sites", "events", "curves", "rupture")
 _OF_FRAGILITY = (
     "pga",
     "median",
@@ -95,16 +95,21 @@ Record = AppliedEarthquake  # its name in the pickles of 0.2.0
 
 
 def described(
-    quake: Earthquake, source: Source, motions: Mapping[Measure, Motion], factor: float
+    quake: Earthquake,
+    source: Source,
+    motions: Mapping[Measure, Motion],
+    factor: float,
+    more: Mapping[str, Any],
 ) -> tuple[dict[str, Any], str]:
-    """The description, and the same in one line."""
+    """The description, and the same in one line. `more` goes into the description as it is."""
     options = {name: _plain(name, value) for name, value in quake.given.items()}
-    if quake.classes is not None:
+    if quake.classes is not None and quake.curves is None:
         options.setdefault("damage_state", DEFAULT_STATE)
     description: dict[str, Any] = source.description | {
         "options": options,
-        "correlated": not all(motion.is_certain for motion in motions.values()),
+        "correlated": "deformation" in more or not all(x.is_certain for x in motions.values()),
         "measures": {measure.name: _facts(measure, motions[measure]) for measure in motions},
+        **more,
     }
     parts = [f"shaking from {description.pop('title')}"]
     if factor != 1:
@@ -116,7 +121,18 @@ def described(
         description["measures"][measure.name]["unit"] = unit.strip() or "that of the median"
         parts.append(f"median {measure.name} {_span(motion.median)}{unit}{_scatter(motion)}")
     units = {"pgv": "pgv_unit", "pgd": "pgd_unit"}
-    told = ("fragility", *_OF_FRAGILITY, *units.values(), "vs30", "classes", "damage_state")
+    told = (
+        "fragility",
+        *_OF_FRAGILITY,
+        *units.values(),
+        "vs30",
+        "classes",
+        "curves",
+        "damage_state",
+    )
+    parts += [f"{pair} correlate by {x:.2g}" for pair, x in more.get("correlations", {}).items()]
+    if "deformation" in more:
+        parts.append(f"ground deformation from {' and '.join(more['deformation'])}")
     parts.append(", ".join(f"{k.replace('_', ' ')} {options[k]}" for k in told if k in options))
     if not isinstance(source, PlainSource) or any(_is_spatial(x) for x in motions.values()):
         parts.append("each link is shaken at its midpoint")
@@ -130,6 +146,7 @@ def failure_note(
     measure: Measure,
     failure: Floats,
     motions: Mapping[Measure, Motion],
+    replaces: bool,
 ) -> str:
     """The model, the units that it took, and the probabilities that came out."""
     given = quake.given
@@ -137,17 +154,17 @@ def failure_note(
     if quake.pgd is not None:
         stated = measures.displacement_unit(header_of(network, quake.pgd), quake.pgd_unit)
         units.append("pgd in " + (stated or f"inches, unless {option('pgd_unit')} says otherwise"))
-        units += ["pgd by the Hazus formula"] * (quake.fragility != "hazus")
     if quake.fragility in ("hazus", "ala"):
         units.append(f"lengths in {network.length_unit}")
     parameters = ", ".join(f"{k} {_plain(k, given[k])}" for k in _OF_FRAGILITY if k in given)
     line = f"{quake.fragility or 'class'} fragility" + (f" with {parameters}" if parameters else "")
     line += f" ({', '.join(units)})" if units else ""
-    mean = "" if all(motion.is_certain for motion in motions.values()) else "mean "
+    is_certain = quake.fields is None and all(motion.is_certain for motion in motions.values())
+    mean = "" if is_certain else "mean "
     links, vertices = np.split(failure, [len(network.ends)])
     line += f": links fail with {mean}probability {_span(links) if len(links) else 0}"
     if network.failure is not None:
-        line += f", {'in place of' if quake.fragility else 'which includes'} the probabilities read"
+        line += f", {'in place of' if replaces else 'which includes'} the probabilities read"
     return line + (f", and vertices with up to {vertices.max():.3g}" if vertices.any() else "")
 
 
@@ -176,17 +193,17 @@ def _facts(measure: Measure, motion: Motion) -> dict[str, Any]:
 
 
 def _is_spatial(motion: Motion) -> bool:
-    return isinstance(motion, Scattered) and motion.within is not None
+    return isinstance(motion, Scattered) and motion.correlation_range is not None
 
 
 def _scatter(motion: Motion) -> str:
     if not isinstance(motion, Scattered):
-        return " at the nearest site"
+        return " at the nearest site" + ", in the events that shake it" * (not motion.shaking.all())
     if motion.is_certain:
         return ", no scatter"
     text = f", tau {_span(motion.tau)}, phi {_span(motion.phi)}"
     text += f" (by default {motion.origin})" if motion.origin else ""
-    if motion.within is not None:
+    if motion.correlation_range is not None:
         return f"{text}, correlation range {motion.correlation_range:g} km"
     return text + ", independent from place to place" * bool(motion.phi.any())
 

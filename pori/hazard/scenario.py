@@ -2,7 +2,7 @@
 
 import logging
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +15,7 @@ from pori.hazard.motions import Motion, Scattered
 from pori.hazard.places import Places
 from pori.hazard.values import row_name
 from pori.io.geo.systems import LON_LAT, in_space
+from pori.io.shaking.rupture import Rupture
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.words import option
@@ -22,46 +23,48 @@ from pori_shared.words import option
 ROCK_VS30 = 760.0
 
 _MOST_KM, _ABSURD_KM = 300.0, 1000.0
+_PERIODS = 0.01, 10.0
+_EARTH_KM = 6371.009
 _NODES = 48  # the model is smooth in both, and takes half a millisecond for each pair of values
 
 
 @dataclass(frozen=True, eq=False)
 class ScenarioSource:
-    """The rupture is a point: the model's distance is the distance from the epicentre."""
+    """The model's distance is from the epicentre, or from the rupture as it lies on the map."""
 
     magnitude: float
-    epicentre: tuple[float, float]
+    epicentre: tuple[float, float] | None
     vs30: Floats
     """For each of the network's rows, NaN where unknown."""
     mechanism: str
+    rupture: Rupture | None = None
 
     @property
     def description(self) -> dict[str, Any]:
-        lon, lat = self.epicentre
+        if self.rupture:
+            place, facts = f"on {self.rupture.name}", dict[str, Any](rupture=self.rupture.name)
+        else:
+            lon, lat = self._parts[0][0].tolist()
+            place, facts = f"at {lon:g}:{lat:g}", {"epicentre": [lon, lat]}
         return {
             "source": "scenario",
-            "title": f"magnitude {self.magnitude:g} at {lon:g}:{lat:g}, {self.mechanism}",
+            "title": f"magnitude {self.magnitude:g} {place}, {self.mechanism}",
             "model": MODEL,
             "magnitude": self.magnitude,
-            "epicentre": [lon, lat],
+            **facts,
             "mechanism": self.mechanism,
         }
 
     def motion(self, measure: Measure, places: Places, rows: Ints) -> Motion:
         network, lon_lat = places.network, places.lon_lat(rows)
-        km, vs30 = _distances(self.epicentre, lon_lat), self.vs30[rows]
-        if km.min() > _MOST_KM and _distances(self.epicentre[::-1], lon_lat).min() < _MOST_KM:
+        if measure.period > 0 and not _PERIODS[0] <= measure.period <= _PERIODS[1]:
             raise InputError(
-                f"the epicentre is {km.min():,.0f} km from {network.name}, so longitude and "
-                f"latitude are probably swapped: {option('epicentre')} is LON:LAT, and x is the "
-                "longitude"
+                f"a scenario has no {measure.name}: the periods of {MODEL} run from "
+                f"{_PERIODS[0]:g} to {_PERIODS[1]:g} s"
             )
-        if km.min() > _ABSURD_KM:
-            raise InputError(
-                f"the epicentre is {km.min():,.0f} km from {network.name}, which lies near "
-                f"{lon_lat[0, 0]:.4g}:{lon_lat[0, 1]:.4g}; check {option('epicentre')} LON:LAT "
-                f"and {option('crs')}"
-            )
+        km, vs30 = _distances(self._parts, lon_lat), self.vs30[rows]
+        if km.min() > _MOST_KM:
+            self._check_place(network.name, lon_lat, km.min())
         for k in np.flatnonzero(~((vs30 >= 30) & (vs30 <= 5000)))[:1]:
             value = "missing" if np.isnan(vs30[k]) else f"{vs30[k]:g}, which is no soil or rock"
             raise InputError(
@@ -74,12 +77,36 @@ class ScenarioSource:
 
     def median_at(self, measure: Measure, lon_lat: Floats) -> Floats:
         """On the network's typical ground."""
-        km = _distances(self.epicentre, lon_lat)
+        km = _distances(self._parts, lon_lat)
         known, medians = np.isfinite(km), np.full(len(km), np.nan)
         if known.any():
             vs30 = np.full(known.sum(), np.nanmedian(self.vs30))
             medians[known] = np.exp(self._predicted(measure, km[known], vs30)[:, 0])
         return medians
+
+    @property
+    def _parts(self) -> tuple[Floats, ...]:
+        return self.rupture.parts if self.rupture else (np.array([self.epicentre]),)
+
+    def _check_place(self, name: str, lon_lat: Floats, km: float) -> None:
+        """Of an earthquake that is far from the network."""
+        far = f"the {'fault' if self.rupture else 'epicentre'} is {km:,.0f} km from {name}"
+        given = self.rupture.name if self.rupture else option("epicentre")
+        order = "needs the longitude first" if self.rupture else "is LON:LAT"
+        swapped = [part[:, ::-1] for part in self._parts]
+        if (
+            np.abs(np.vstack(swapped)[:, 1]).max() <= 90
+            and _distances(swapped, lon_lat).min() < _MOST_KM
+        ):
+            raise InputError(
+                f"{far}, so longitude and latitude are probably swapped: {given} {order}, and x is "
+                "the longitude"
+            )
+        if km > _ABSURD_KM:
+            raise InputError(
+                f"{far}, which lies near {lon_lat[0, 0]:.4g}:{lon_lat[0, 1]:.4g}; check "
+                f"{given}{'' if self.rupture else ' LON:LAT'} and {option('crs')}"
+            )
 
     def _doubts(self, km: Floats, vs30: Floats) -> list[str]:
         largest = 7.0 if self.mechanism == "normal" else 8.5
@@ -94,10 +121,10 @@ class ScenarioSource:
             for what, values, low, high, unit in limits
             if values.min() < low or values.max() > high
         ]
-        if self.magnitude >= 6.5:
+        if self.magnitude >= 6.5 and not self.rupture:
             doubts.append(
                 "the rupture was taken as a point, which understates the shaking along the fault "
-                "of so large an earthquake; a scenario ShakeMap does better"
+                f"of so large an earthquake; give the fault to {option('rupture')}"
             )
         return doubts
 
@@ -113,24 +140,45 @@ class ScenarioSource:
             ]
         return np.asarray(RegularGridInterpolator(axes, np.array(table))(points))
 
-    def _model(self, measure: Measure, km: float, vs30: float) -> tuple[float, float, float]:
+    def _model(self, measure: Measure, km: float, vs30: float) -> list[float]:
         import pygmm
 
         mechanism = MECHANISMS[self.mechanism]
         scenario = pygmm.Scenario(mag=self.magnitude, dist_jb=km, v_s30=vs30, mechanism=mechanism)
         model = pygmm.BooreStewartSeyhanAtkinson2014(scenario)
-        row = int(np.argmax(measure.period == model.PERIODS))
         # pygmm's public names give only the total deviation.
-        return model._ln_resp[row], model._tau[row], model._phi[row]
+        columns = model._ln_resp, model._tau, model._phi
+        if measure.period in model.PERIODS:
+            row = int(np.argmax(measure.period == model.PERIODS))
+            return [float(column[row]) for column in columns]
+        rows, at = model.INDICES_PSA, np.log(measure.period)
+        return [float(np.interp(at, np.log(model.PERIODS[rows]), x[rows])) for x in columns]
 
 
-def _distances(epicentre: tuple[float, ...], lon_lat: Floats) -> Floats:
-    """In km, along the surface."""
-    chords = np.linalg.norm(
-        in_space(lon_lat, LON_LAT) - in_space(np.array([epicentre]), LON_LAT), axis=1
-    )
-    diameter = 2 * 6_371_009
-    return np.asarray(diameter * np.arcsin(np.minimum(chords / diameter, 1)) / 1000)
+def _distances(parts: Sequence[Floats], lon_lat: Floats) -> Floats:
+    """In km along the ground, to a point or the nearest of some lines. Inside a closed one, 0."""
+    if len(parts[0]) == 1:
+        chords = np.linalg.norm(in_space(lon_lat, LON_LAT) - in_space(parts[0], LON_LAT), axis=1)
+        return np.asarray(2 * _EARTH_KM * np.arcsin(np.minimum(chords / 2000 / _EARTH_KM, 1)))
+    import shapely
+    from pyproj import Proj
+
+    corners = np.vstack(parts)
+    in_metres = in_space(corners, LON_LAT)
+    lon, lat = corners[np.linalg.norm(in_metres - in_metres.mean(axis=0), axis=1).argmin()]
+    to_map = Proj(proj="aeqd", lon_0=lon, lat_0=lat, ellps="WGS84", units="km")
+
+    def on_map(points: Floats) -> Floats:
+        return np.column_stack(to_map(*points.T.tolist()))
+
+    lines = [shapely.LineString(on_map(part)) for part in parts]
+    areas = [shapely.Polygon(x.coords) for x in lines if x.is_closed and len(x.coords) > 3]
+    places, km = on_map(lon_lat), np.full(len(lon_lat), np.nan)
+    known = np.isfinite(places).all(axis=1)
+    tree = shapely.STRtree([*lines, *(area for area in areas if area.area)])
+    points = shapely.points(places[known])
+    km[known] = tree.query_nearest(points, return_distance=True, all_matches=False)[1]
+    return km
 
 
 def _nodes(values: Floats) -> Floats:

@@ -8,20 +8,24 @@ from collections.abc import Mapping
 from dataclasses import fields
 from typing import Any
 
-from pori.hazard.curves import Lognormal, Poisson
+from pori.hazard.curves import Bounded, Lognormal, Points, Poisson
 from pori.hazard.measures import Measure
-from pori.hazard.motions import Exposed, Listed, Scattered
+from pori.hazard.motions import Exposed, JointScatter, Listed, Scattered
 from pori.hazard.scenario import ScenarioSource
 from pori.hazard.sources import FieldsSource, PlainSource, ShakeMapSource
 from pori.hazard.vecchia import Vecchia
-from pori.io.shaking.openquake import Fields
+from pori.io.shaking.openquake import Fields, Ground
+from pori.io.shaking.rupture import Rupture
 from pori.io.shaking.shakemap import Grid
 from pori_shared.pickling import State, version_of, versioned
 
 _CLASSES: dict[str, Any] = {
     "lognormal": Lognormal,
     "poisson": Poisson,
+    "points": Points,
+    "bounded": Bounded,
     "measure": Measure,
+    "joint scatter": JointScatter,
     "exposed": Exposed,
     "listed": Listed,
     "scattered": Scattered,
@@ -32,6 +36,8 @@ _CLASSES: dict[str, Any] = {
     "fields source": FieldsSource,
     "grid": Grid,
     "fields": Fields,
+    "ground": Ground,
+    "rupture": Rupture,
 }
 _WORDS = {cls: word for word, cls in _CLASSES.items()}
 
@@ -49,7 +55,8 @@ class Stored:
 
 
 def _fields_of(holder: Any) -> State:
-    return {member.name: _flat(getattr(holder, member.name)) for member in fields(holder)}
+    known = vars(holder)  # what 0.2.0 stored lacks the later fields
+    return {x.name: _flat(known[x.name]) for x in fields(holder) if x.name in known}
 
 
 def _flat(value: object) -> object:

@@ -11,6 +11,8 @@ from pori_shared.network import Network, PerLink
 
 Given = str | PerLink
 """A number, a number for each link, or the name of a column."""
+NO = ("", "no", "none", "false", "0", "-", "n/a", "na", "nan")
+"""Cells that say that a row has no class, or is no bridge."""
 
 
 def columns_named(network: Network, given: object) -> tuple[Column | None, Column | None]:
@@ -57,11 +59,8 @@ def all_numbers(network: Network, given: Given, what: str) -> Floats:
     of_links, of_vertices = columns_named(network, given)
     if of_vertices:
         vertices = filled_cells(of_vertices, what)
-        if of_links and of_links.header.lower() != of_vertices.header.lower():
-            raise InputError(
-                f"the links have the column {of_links.header!r} and the vertices "
-                f"{of_vertices.header!r}; give both one header and one unit"
-            )
+        if of_links:
+            check_one_header(of_links, of_vertices)
         links = filled_cells(of_links, what) if of_links else vertices[network.ends].mean(axis=1)
         return np.concatenate((links, vertices))
     links = filled_cells(of_links, what) if of_links else link_numbers(network, given, what, False)
@@ -71,6 +70,14 @@ def all_numbers(network: Network, given: Given, what: str) -> Floats:
     ends, own = network.ends[known].ravel(), np.repeat(links[known], 2)
     with np.errstate(invalid="ignore"):
         return np.concatenate((links, np.bincount(ends, own, n) / np.bincount(ends, minlength=n)))
+
+
+def check_one_header(of_links: Column, of_vertices: Column) -> None:
+    if of_links.header.lower() != of_vertices.header.lower():
+        raise InputError(
+            f"the links have the column {of_links.header!r} and the vertices "
+            f"{of_vertices.header!r}; give both one header and one unit"
+        )
 
 
 def filled_cells(column: Column, what: str) -> Floats:

@@ -4,10 +4,15 @@ An exact field can be drawn one site at a time, each given all the sites before 
 given only the nearest few before it, so time and memory grow with the sites and not their square.
 The sites are ordered from coarse to fine: the first span the whole area and carry the correlation
 at long range, and the later ones fill in between near neighbours.
+
+Several measures of shaking are drawn as one field, whose sites are pairs of a place and a measure.
+Each keeps its own range. Between two, the correlation at one place falls off at the root mean
+square of their two rates: the multivariate Matern model of Apanasovich, Genton and Sun (2012).
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -22,6 +27,7 @@ NEIGHBOURS = 30
 _SAME_PLACE_KM = 1e-4
 _PLAIN_SITES = 64  # so few are drawn sooner than the compiler is loaded
 _SOLVED_TOGETHER = 256
+_LEAST_EIGENVALUE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,15 +43,31 @@ class Vecchia:
     @classmethod
     def of(cls, points: Floats, correlation_range: float) -> Vecchia:
         """The points and the range are in km."""
-        cells = np.round((points - points.min(axis=0)) / _SAME_PLACE_KM)
-        distinct, inverse = np.unique(cells, axis=0, return_inverse=True)
-        order = _coarse_to_fine(distinct)
-        sites = distinct[order] * _SAME_PLACE_KM
-        neighbours = _nearest_before(sites)
-        weights, spread = _conditionals(sites, neighbours, correlation_range)
-        site_of = np.argsort(order)[inverse.ravel()]
-        made = cls(site_of, np.maximum(neighbours, 0).astype(np.uint32), weights, spread)
-        made.correlated(np.zeros((len(sites), 1), np.float32))  # compile now, not while timed
+        return cls.of_measures([points], np.array([correlation_range]), np.ones((1, 1)))
+
+    @classmethod
+    def of_measures(cls, points: Sequence[Floats], ranges: Floats, correlation: Floats) -> Vecchia:
+        """For each measure its points and its range. The field holds their points end to end.
+
+        `correlation` is between the measures at one place, and must be `attainable`.
+        """
+        origin = np.vstack(points).min(axis=0)
+        sites: list[Floats] = []
+        site_of, neighbours = [np.empty(0, np.int64)] * len(points), []
+        # Measures with few sites come first, and are then all but exact.
+        turns = sorted(range(len(points)), key=lambda k: len(points[k]))
+        for k in turns:
+            cells = np.round((points[k] - origin) / _SAME_PLACE_KM)
+            distinct, inverse = np.unique(cells, axis=0, return_inverse=True)
+            order = _coarse_to_fine(distinct)
+            site_of[k] = sum(map(len, sites)) + np.argsort(order)[inverse.ravel()]
+            sites.append(distinct[order] * _SAME_PLACE_KM)
+            neighbours.append(_neighbours_of_last(sites))
+        near = np.vstack(neighbours)[:, : sum(map(len, sites)) - 1]
+        measure = np.repeat(turns, list(map(len, sites)))
+        weights, spread = _conditionals(np.vstack(sites), near, measure, ranges, correlation)
+        made = cls(np.concatenate(site_of), np.maximum(near, 0).astype(np.uint32), weights, spread)
+        made.correlated(np.zeros((len(spread), 1), np.float32))  # compile now, not while timed
         return made
 
     def draw(self, generator: np.random.Generator, fields: int) -> Singles:
@@ -60,6 +82,26 @@ class Vecchia:
             total = np.empty(noise.shape[1], np.float32)
             compiled(correlate)(self.neighbours, self.weights, self.spread, noise, total)
         return noise[self.site_of]
+
+
+def attainable(correlation: Floats, ranges: Floats | None = None) -> Floats:
+    """These correlations between measures, or nearby ones if no field can have them.
+
+    Fields of different ranges cannot agree as closely as fields of one range.
+    """
+    most = np.ones(correlation.shape)
+    if ranges is not None:
+        most = 1 / np.sqrt(np.outer(ranges, ranges)) / _rates(ranges)
+    values, vectors = np.linalg.eigh(correlation / most)
+    if values.min() >= _LEAST_EIGENVALUE:
+        return correlation
+    mended = (vectors * np.maximum(values, _LEAST_EIGENVALUE)) @ vectors.T
+    return np.asarray(most * mended / np.sqrt(np.outer(mended.diagonal(), mended.diagonal())))
+
+
+def _rates(ranges: Floats) -> Floats:
+    """One over the range, between each two measures."""
+    return np.asarray(np.sqrt(np.add.outer(ranges**-2.0, ranges**-2.0) / 2))
 
 
 def correlate_plainly(
@@ -102,6 +144,26 @@ def _coarse_to_fine(sites: Floats) -> Ints:
     return np.lexsort((golden, level))
 
 
+def _neighbours_of_last(sites: list[Floats]) -> Ints:
+    """For each site of the last measure, near earlier sites of every measure in turn.
+
+    They are numbered through all the measures, and padded with -1.
+    """
+    from scipy.spatial import KDTree
+
+    own, starts = sites[-1], np.cumsum([0, *map(len, sites)])
+    found = np.full((len(own), NEIGHBOURS, len(sites)), -1)
+    before = _nearest_before(own)
+    found[:, : before.shape[1], 0] = np.where(before < 0, -1, starts[-2] + before)
+    for k, others in enumerate(sites[:-1]):
+        count = min(NEIGHBOURS, len(others))
+        nearest = np.reshape(KDTree(others).query(own, count)[1], (len(own), count))
+        found[:, :count, k + 1] = starts[k] + nearest
+    in_turn = found.reshape(len(own), -1)
+    real_first = np.argsort(in_turn < 0, axis=1, kind="stable")[:, :NEIGHBOURS]
+    return np.take_along_axis(in_turn, real_first, 1)
+
+
 def _nearest_before(sites: Floats) -> Ints:
     """For each site the nearest earlier ones, padded with -1."""
     from scipy.spatial import KDTree
@@ -124,19 +186,22 @@ def _nearest_before(sites: Floats) -> Ints:
 
 
 def _conditionals(
-    sites: Floats, neighbours: Ints, correlation_range: float
+    sites: Floats, neighbours: Ints, measure: Ints, ranges: Floats, correlation: Floats
 ) -> tuple[Singles, Singles]:
     """Each site's regression on its neighbours, and the deviation that this leaves."""
     weights = np.empty(neighbours.shape, dtype=np.float32)
-    spread = np.empty(len(sites), dtype=np.float32)
+    spread, rates = np.empty(len(sites), dtype=np.float32), 3 * _rates(ranges)
     for start in range(0, len(sites), _SOLVED_TOGETHER):
         part = slice(start, start + _SOLVED_TOGETHER)
         real = neighbours[part] >= 0
-        offsets = (sites[neighbours[part]] - sites[part, None]) * (3 / correlation_range)
+        own, theirs = measure[part, None], measure[neighbours[part]]
+        offsets = sites[neighbours[part]] - sites[part, None]
         squares = sum((x[:, :, None] - x[:, None]) ** 2 for x in np.moveaxis(offsets, 2, 0))
-        among = np.exp(-np.sqrt(squares))
+        pairs = (theirs[:, :, None], theirs[:, None]) if len(ranges) > 1 else (0, 0)
+        among = correlation[pairs] * np.exp(-rates[pairs] * np.sqrt(squares))
         among = np.where(real[:, :, None] & real[:, None], among, np.eye(real.shape[1]))
-        with_site = np.exp(-np.linalg.norm(offsets, axis=2)) * real
+        km = np.linalg.norm(offsets, axis=2)
+        with_site = correlation[own, theirs] * np.exp(-rates[own, theirs] * km) * real
         solved = np.linalg.solve(among, with_site[..., None])[..., 0]
         weights[part] = np.where(np.abs(solved) < 1e-20, 0, solved)  # subnormal numbers are slow
         spread[part] = np.sqrt(np.maximum(1 - (solved * with_site).sum(axis=1), 0))

@@ -34,7 +34,10 @@ class Shaking(Protocol):
 
     @property
     def events(self) -> int | None:
-        """How many fields the instances take in turn. None if each has a field of its own."""
+        """How many fields the instances share. None if each has a field of its own.
+
+        Fields of unequal weight count as the fewer equal ones that they are worth.
+        """
 
     @property
     def thread_bytes(self) -> int:

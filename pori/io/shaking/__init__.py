@@ -1,1 +1,1 @@
-"""Files of ground shaking: ShakeMap grids and OpenQuake's fields."""
+"""The files of an earthquake: ShakeMaps, OpenQuake's fields, faults and fragility curves."""

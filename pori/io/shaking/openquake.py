@@ -1,26 +1,64 @@
-"""OpenQuake's exported ground-motion fields (`gmf-data`) and their sites (`sitemesh`)."""
+"""OpenQuake's exported ground-motion fields, with their sites, events and realizations."""
+
+from __future__ import annotations
 
 import csv
 import io
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from pori.io.text.cells import Column, as_cell
-from pori.io.text.files import decode, read_members
+from pori.io.text.files import ZIP_MAGIC, decode, read_members
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
-from pori_shared.words import option
+from pori_shared.words import counted, option
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _EVENT, _SITE = ("event_id", "eid"), ("custom_site_id", "site_id", "sid")
+_REALIZATION = ("rlz_id", "rlzi", "ordinal")
 _LON, _LAT = ("lon", "longitude"), ("lat", "latitude")
 _PACKED_IDS = 2**32  # early versions put the rupture in the upper half of an id
 _MEASURE = re.compile(r"(?:gmv_)?(pga|pgv|sa\((\d+\.?\d*)\))")
+# By cause, the columns of its displacement and of that one's probability, best first.
+_GROUND = {
+    "liquefaction": (("pgdmax", "pgdgeommean", "pgd", "lsd"), ("liqprob", "liqoccur")),
+    "landslides": (("disp",), ("dispprob",)),
+}
+_HEAD = 100_000  # characters, within which the header must lie
+
+
+class _Export(NamedTuple):
+    """One of OpenQuake's tables, and how to tell it from the others in a zip."""
+
+    title: str
+    names: str
+    has: tuple[tuple[str, ...], ...]
+    lacks: tuple[str, ...] = ()
+
+
+_FIELDS = _Export("gmf-data", "*gmf*.csv", (_EVENT, _SITE))
+_SITES = _Export("sitemesh", "*site*.csv", (_LON,))
+_EVENTS = _Export("events", "*event*.csv", (_EVENT,), (*_SITE, "loss", "loss_type"))
+_REALIZATIONS = _Export("realizations", "*reali[sz]ation*.csv", (("weight",), _REALIZATION))
+
+
+@dataclass(frozen=True, eq=False)
+class Ground:
+    """One cause of ground deformation: liquefaction, or landslides. Either part may be missing."""
+
+    cause: str
+    displacement: str | None
+    """The key in `Fields.values` of its metres."""
+    probability: str | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,18 +70,55 @@ class Fields:
     lon_lat: Floats
     """Of each site."""
     events: int
+    """Those without a row included, if they are known."""
     event: Ints
     site: Ints
     values: dict[str, Floats]
-    """By measure, such as `PGA` or `SA(1.0)`; in g or cm/s."""
+    """By measure, such as `PGA` or `SA(1.0)`, in g or cm/s; and the ground's, by header."""
     notes: tuple[str, ...]
+    weights: Floats | None = None
+    """Of each event's realization, where those of all realizations add up to 1."""
+    tables: dict[str, str] = field(default_factory=dict)
+    """The names of the files of `events` and `realizations`, if there were any."""
+    columns: dict[str, str] = field(default_factory=dict)
+    """The headers of all values, read or not, by their keys."""
+    ground: tuple[Ground, ...] = ()
 
 
-def read_fields(fields: PathLike, sites: PathLike) -> Fields:
+def read_fields(
+    fields: PathLike, sites: PathLike, events: PathLike | None = None, ground: bool = False
+) -> Fields:
+    """With `ground`, the columns of ground deformation are read too."""
     import pandas as pd
 
-    rows = _Sheet(Path(fields), "*gmf*.csv", _EVENT, option("fields"))
-    mesh = _Sheet(Path(sites), "*site*.csv", _LON, option("sites"))
+    rows = _required(Path(fields), _FIELDS, "fields")
+    mesh = _required(Path(sites), _SITES, "sites")
+    site, notes = _site_of_rows(rows, mesh), list[str]()
+    listed, realizations = _event_tables(Path(fields), Path(events) if events else None)
+    event, realization = _numbered(rows, listed) if listed else _numbered_alone(rows, notes)
+    for row in np.flatnonzero(pd.Index(event * len(mesh.frame) + site).duplicated())[:1]:
+        raise InputError(f"{rows.where(row)} repeats an event at a site; keep one row for each")
+    if listed and (quiet := len(realization) - len(np.unique(event))):
+        notes.append(
+            f"{quiet:,} of the {len(realization):,} events of {listed.name} have no row in "
+            f"{rows.name}, and count as shaking nothing"
+        )
+    weights = _weights(realization, (listed or rows).name, realizations, notes)
+    lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
+    if (np.abs(lon_lat) > (360, 90)).any():
+        raise InputError(f"{mesh.name} has a site off the globe; are lon and lat swapped?")
+    values, columns, causes = _values(rows, ground)
+    sheets = {"events": listed, "realizations": realizations}
+    tables = {what: sheet.name for what, sheet in sheets.items() if sheet}
+    return Fields(
+        *(rows.name, mesh.name, lon_lat, len(weights), event, site, values, tuple(notes)),
+        *(weights, tables, columns, causes),
+    )
+
+
+def _site_of_rows(rows: _Sheet, mesh: _Sheet) -> Ints:
+    import pandas as pd
+
     shared = [key for key in _SITE if key in rows.frame and key in mesh.frame]
     if not shared and ("custom_site_id" in rows.frame) != ("custom_site_id" in mesh.frame):
         raise InputError(
@@ -51,79 +126,210 @@ def read_fields(fields: PathLike, sites: PathLike) -> Fields:
             "calculation"
         )
     known, wanted = (pd.Index(sheet.ids(tuple(shared) or _SITE)) for sheet in (mesh, rows))
+    return _positions("site", wanted, rows, known, mesh)
+
+
+def _positions(what: str, wanted: pd.Index, rows: _Sheet, known: pd.Index, table: _Sheet) -> Ints:
+    """Where in the table each row's site or event is listed."""
     for row in np.flatnonzero(known.duplicated())[:1]:
-        raise InputError(f"{mesh.where(row)}: site {known[row]} is listed twice; keep one")
-    site = known.get_indexer(wanted).astype(np.int64)
-    for row in np.flatnonzero(site < 0)[:1]:
         raise InputError(
-            f"{rows.where(row)}: site {wanted[row]} is not in {mesh.name}; export both from one "
+            f"{table.where(row)}: {what} {as_cell(known[row])} is listed twice; keep one"
+        )
+    found = known.get_indexer(wanted).astype(np.int64)
+    for row in np.flatnonzero(found < 0)[:1]:
+        raise InputError(
+            f"{rows.where(row)}: {what} {as_cell(wanted[row])} is not in {table.name}; export both "
+            "from one calculation"
+        )
+    return found
+
+
+def _event_tables(fields: Path, events: Path | None) -> tuple[_Sheet | None, _Sheet | None]:
+    """The events and their realizations: given, in a zip, or beside it under OpenQuake's name."""
+    if events:
+        listed: _Sheet | None = _required(events, _EVENTS, "events")
+    else:
+        listed = _zipped(fields, _EVENTS) or _beside(fields, r"gmf-data(?=_\d+\.csv)", _EVENTS)
+    found = (events and _zipped(events, _REALIZATIONS)) or _zipped(fields, _REALIZATIONS)
+    found = found or (events and _beside(events, "events", _REALIZATIONS))
+    return listed, found or _beside(fields, r"gmf-data(?=_\d+\.csv)", _REALIZATIONS)
+
+
+def _numbered(rows: _Sheet, listed: _Sheet) -> tuple[Ints, Floats]:
+    """Each row's event, counted in the order of the ids, and each event's realization."""
+    import pandas as pd
+
+    ids = listed.numbers(_EVENT)
+    found = _positions("event", pd.Index(rows.numbers(_EVENT)), rows, pd.Index(ids), listed)
+    order = np.argsort(ids)
+    return np.argsort(order)[found], listed.realizations()[order]
+
+
+def _numbered_alone(rows: _Sheet, notes: list[str]) -> tuple[Ints, Floats]:
+    """The same without a table of events, and so of only those that have rows."""
+    ids, event = np.unique(rows.numbers(_EVENT), return_inverse=True)
+    missing = int(ids[-1]) + 1 - len(ids) if 0 <= ids[0] <= ids[-1] < _PACKED_IDS else 0
+    gaps = f"; {missing:,} of the event ids from 0 to {ids[-1]:.0f} have none" * (missing > 0)
+    notes.append(
+        f"without OpenQuake's events table, only the {counted(len(ids), 'event')} with rows in "
+        f"{rows.name} can count{gaps}. That overstates the risk in an event if others shook too "
+        f"little to be exported, and ignores the weights of realizations; give {option('events')}"
+    )
+    # Early versions use an id again in each realization.
+    names, realization = np.unique(rows.realizations(), return_inverse=True)
+    pairs, event = np.unique(realization * len(ids) + event, return_inverse=True)
+    return event, names[pairs // len(ids)]
+
+
+def _weights(realization: Floats, name: str, table: _Sheet | None, notes: list[str]) -> Floats:
+    import pandas as pd
+
+    if table is None:
+        if (count := len(np.unique(realization))) > 1:
+            notes.append(
+                f"the {count:,} realizations of {name} count equally; for their weights, put "
+                "OpenQuake's realizations table beside the events table, or in its zip"
+            )
+        return np.full(len(realization), 1 / count)
+    known, weights = pd.Index(table.numbers(_REALIZATION)), table.numbers(("weight",))
+    _positions("realization", known, table, known, table)
+    for row in np.flatnonzero(weights < 0)[:1]:
+        raise InputError(f"{table.where(row)}: the weight is below 0")
+    if np.isnan(realization[0]):
+        if len(known) > 1:
+            notes.append(f"{table.name} is not used, as {name} names no event's realization")
+        return np.ones(len(realization))
+    found = known.get_indexer(pd.Index(realization))
+    for stray in realization[found < 0][:1]:
+        raise InputError(
+            f"realization {stray:g} of {name} is not in {table.name}; export both from one "
             "calculation"
         )
-    events, event, notes = _events(rows)
-    for row in np.flatnonzero(pd.Index(event * len(known) + site).duplicated())[:1]:
-        raise InputError(f"{rows.where(row)} repeats an event at a site; keep one row for each")
-    values = {}
-    for header in rows.frame.columns:
+    if not weights[found].any():
+        raise InputError(f"{table.name} gives every event the weight 0; export it again")
+    if abs(weights.sum() - 1) > 1e-3:
+        notes.append(
+            f"the weights of {table.name} add up to {weights.sum():g}, and were scaled to 1"
+        )
+    return np.asarray(weights[found] / weights.sum())
+
+
+def _values(
+    rows: _Sheet, ground: bool
+) -> tuple[dict[str, Floats], dict[str, str], tuple[Ground, ...]]:
+    """`values`, `columns` and `ground` of `Fields`."""
+    ids = (*_EVENT, *_SITE, *_REALIZATION, *_LON, *_LAT, "")
+    headers = [header for header in rows.frame.columns if header not in ids]
+    causes = tuple(filter(None, (_ground(headers, cause) for cause in _GROUND if ground)))
+    probabilities = [cause.probability for cause in causes]
+    wanted = [*probabilities, *(cause.displacement for cause in causes)]
+    values, columns = {}, {}
+    for header in headers:
+        key = header
         if match := _MEASURE.fullmatch(header):
-            measure = f"SA({float(match[2])})" if match[2] else match[1].upper()
-            values[measure] = rows.numbers((header,))
-            for row in np.flatnonzero(values[measure] < 0)[:1]:
-                raise InputError(f"{rows.where(row)}: the {measure} is below 0")
-    if absent := events * len(known) - len(site):
-        notes.append(
-            f"{rows.name} has no row for {absent:,} of its {absent + len(site):,} pairs of an "
-            "event and a site, which are taken as not shaken"
-        )
-    lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
-    if (np.abs(lon_lat) > (360, 90)).any():
-        raise InputError(f"{mesh.name} has a site off the globe; are lon and lat swapped?")
-    return Fields(rows.name, mesh.name, lon_lat, events, event, site, values, tuple(notes))
+            key = f"SA({float(match[2])})" if match[2] else match[1].upper()
+        columns[key] = rows.spelled[header]
+        if match or header in wanted:
+            values[key] = rows.numbers((header,))
+            for row in np.flatnonzero(values[key] < 0)[:1]:
+                raise InputError(f"{rows.where(row)}: the {columns[key]} is below 0")
+        for row in np.flatnonzero(values[key] > 1)[:1] if header in probabilities else ():
+            raise InputError(f"{rows.where(row)}: the {columns[key]} is above 1")
+    return values, columns, causes
 
 
-def _events(rows: "_Sheet") -> tuple[int, Ints, list[str]]:
-    """How many there are, each row's, and a note of any gaps between their ids."""
-    ids, event = np.unique(rows.numbers(_EVENT), return_inverse=True)
-    count, notes = len(ids), []
-    if (missing := int(ids[-1] - ids[0] + 1) - count) and ids[-1] < _PACKED_IDS:
-        notes.append(
-            f"{rows.name} has no rows for {missing:,} of the event ids from {ids[0]:.0f} to "
-            f"{ids[-1]:.0f}; results are over the {count:,} events that it has, which overstates "
-            "the risk if the others shook too little to be exported"
+def _ground(headers: list[str], cause: str) -> Ground | None:
+    """Headers are MODEL_quantity. Of several probabilities, that of the same model is taken."""
+
+    def ending_in(quantities: tuple[str, ...]) -> list[str]:
+        return [h for quantity in quantities for h in headers if h.split("_")[-1] == quantity]
+
+    moved, chance = _GROUND[cause]
+    displacement, chances = next(iter(ending_in(moved)), None), ending_in(chance)
+    if displacement:
+        model = displacement.rpartition("_")[0].replace("deformation", "liquefaction")
+        own = [header for header in chances if header.rpartition("_")[0] == model]
+        chances = own if own or cause == "landslides" else chances
+    probability = next(iter(chances), None)
+    return Ground(cause, displacement, probability) if displacement or probability else None
+
+
+def _required(path: Path, export: _Export, keyword: str) -> _Sheet:
+    found = read_members(path, export.names)
+    fitting = _fitting(found, export)
+    if len(fitting) == 1:
+        return _Sheet(*fitting[0], export)
+    if len(found) == 1:
+        raise InputError(
+            f"{found[0][1]} is not OpenQuake's {export.title} table, with a column "
+            f"{' and a column '.join(names[0] for names in export.has)}; check {option(keyword)}"
         )
-    if "rlzi" in rows.frame:  # early versions use an id again in each realisation
-        realisation = np.unique(rows.numbers(("rlzi",)), return_inverse=True)[1]
-        pairs, event = np.unique(realisation * count + event, return_inverse=True)
-        count = len(pairs)
-    return count, event, notes
+    raise InputError(
+        f"{path.name} must hold one {export.names} file; unpack the one for {option(keyword)}"
+    )
+
+
+def _zipped(path: Path, export: _Export) -> _Sheet | None:
+    """The table, if the file is a zip that holds it."""
+    if not path.is_file():  # a pipe can be read only once
+        return None
+    with path.open("rb") as file:
+        if file.read(len(ZIP_MAGIC)) != ZIP_MAGIC:
+            return None
+    fitting = _fitting(read_members(path, export.names), export)
+    if len(fitting) > 1:
+        raise InputError(f"{path.name} holds several tables of {export.title}; keep one")
+    return _Sheet(*fitting[0], export) if fitting else None
+
+
+def _beside(path: Path, own: str, export: _Export) -> _Sheet | None:
+    """OpenQuake names the tables of one calculation alike: gmf-data_7.csv and events_7.csv."""
+    other = path.with_name(re.sub(own, export.title, path.name))
+    return _required(other, export, "events") if other != path and other.is_file() else None
+
+
+def _fitting(files: list[tuple[bytes, str]], export: _Export) -> list[tuple[str, str]]:
+    """The text and name of the files that have this table's columns."""
+    found = []
+    for data, name in files:
+        header = _header(text := decode(data, name, None, []), export)
+        cells = {cell.lower() for cell in header.cells} if header else set()
+        if all(cells & set(names) for names in export.has) and not cells & set(export.lacks):
+            found.append((text, name))
+    return [file for file in found if export.title in file[1].lower()] or found
+
+
+class _Header(NamedTuple):
+    start: int
+    separator: str
+    cells: list[str]
+
+
+def _header(text: str, export: _Export) -> _Header | None:
+    cell = rf"(^|[,;\t])[ \"]*({'|'.join(export.has[0])})[ \"]*([,;\t]|$)"
+    if (found := re.search(cell, text[:_HEAD], re.IGNORECASE | re.MULTILINE)) is None:
+        return None
+    start, separator = text.rfind("\n", 0, found.start()) + 1, found[1] or found[3] or ","
+    cells = next(csv.reader(text[start:_HEAD].splitlines(), delimiter=separator))
+    return _Header(start, separator, [cell.strip(' "') for cell in cells])
 
 
 class _Sheet:
     """A CSV file of up to millions of rows, below a comment and a header."""
 
-    def __init__(self, path: Path, member: str, telling: tuple[str, ...], flag: str) -> None:
+    def __init__(self, text: str, name: str, export: _Export) -> None:
         import pandas as pd
 
-        found = read_members(path, member)
-        if len(found) != 1:
-            raise InputError(f"{path.name} must hold one {member} file; unpack the one for {flag}")
-        self.name = found[0][1]
-        text = decode(found.pop()[0], self.name, None, [])
-        cell = rf"(^|[,;\t])[ \"]*({'|'.join(telling)})[ \"]*([,;\t]|$)"
-        header = re.search(cell, text[:100_000], re.IGNORECASE | re.MULTILINE)
-        if header is None or not (separator := header[1] or header[3]):
-            raise InputError(
-                f"{self.name} has no column {telling[0]}; {option('fields')} takes OpenQuake's "
-                f"gmf-data and {option('sites')} its sitemesh, so check {flag}"
-            )
-        self._first_line = text.count("\n", 0, header.start()) + 2
-        text = text[text.rfind("\n", 0, header.start()) + 1 :]
-        first = next(csv.reader(text[:100_000].splitlines(), delimiter=separator))
-        headers = [cell.strip(' "').lower() for cell in first]
+        self.name, header = name, _header(text, export)
+        assert header is not None
+        self._first_line = text.count("\n", 0, header.start) + 2
+        text, headers = text[header.start :], [cell.lower() for cell in header.cells]
+        self.spelled = dict(zip(headers, header.cells, strict=True))
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):
                 frame = pd.read_csv(
                     io.BytesIO(text.rstrip().encode()),
-                    sep=separator,
+                    sep=header.separator,
                     header=0,
                     names=range(len(headers)),
                     index_col=False,
@@ -148,7 +354,7 @@ class _Sheet:
         return f"{self.name}, row {self._first_line + self.frame.index[row]}"
 
     def ids(self, headers: tuple[str, ...]) -> NDArray[np.object_]:
-        header = self._header(headers)
+        header = self._first_of(headers)
         codes, cells = self.frame[header].factorize()
         names = [re.sub(r"^(\d+)[.,]0$", r"\1", as_cell(cell)) for cell in cells]
         if "" in names:
@@ -157,12 +363,17 @@ class _Sheet:
         return np.array(names, dtype=np.object_).take(codes)
 
     def numbers(self, headers: tuple[str, ...]) -> Floats:
-        header = self._header(headers)
+        header = self._first_of(headers)
         cells = self.frame[header].to_numpy()
         values = cells if cells.dtype.kind in "fiu" else [str(cell).strip() for cell in cells]
         return Column(header, values, self.where).numbers()
 
-    def _header(self, headers: tuple[str, ...]) -> str:
+    def realizations(self) -> Floats:
+        """Each row's, or NaN for all if the table does not say."""
+        is_named = any(header in self.frame for header in _REALIZATION)
+        return self.numbers(_REALIZATION) if is_named else np.full(len(self.frame), np.nan)
+
+    def _first_of(self, headers: tuple[str, ...]) -> str:
         for header in headers:
             if header in self.frame:
                 return header

@@ -51,6 +51,12 @@ class Grid:
         return np.where(on_edge, inside, points)
 
     @property
+    def is_scenario(self) -> bool:
+        """Whether the map says that its earthquake is made up. Others are of recorded ones."""
+        kind = self.event.get("shakemap_event_type", "").upper()
+        return kind == "SCENARIO" or (not kind and self.event.get("event_id", "").endswith("_se"))
+
+    @property
     def extent(self) -> str:
         return (
             f"longitude {self.lons[0]:g} to {self.lons[-1]:g}, "
@@ -124,7 +130,8 @@ def _parsed(data: bytes, name: str) -> Grid:
         for layer, index, field in zip(names, indexes, fields, strict=True)
     }
     event = {k: v for child in _children(root, "event") for k, v in child.attrib.items()}
-    event |= {k: v for k, v in root.attrib.items() if k in ("event_id", "shakemap_version")}
+    kept = "event_id", "shakemap_version", "shakemap_event_type"
+    event |= {k: v for k, v in root.attrib.items() if k in kept}
     return _arranged(root, columns, event, name)
 
 

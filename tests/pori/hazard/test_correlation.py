@@ -106,7 +106,8 @@ def test_a_tank_and_a_pipe_share_the_event_and_other_failures_are_independent():
     shaken = hazard.shake(pipe, fragility="hazus", pgv=70, pgd=1, classes="PST2", pga=0.5, tau=0.6)
 
     def survives(z):
-        tank = stats.norm.sf(math.log(0.5 / 0.7) / 0.55 + 0.6 * z / 0.55)
+        rest = math.hypot(0.55, 0.6 * math.sqrt(1 - 0.733**2))  # of PGA, given PGV's z
+        tank = stats.norm.sf((math.log(0.5 / 0.7) + 0.6 * 0.733 * z) / rest)
         breaks = 0.2 * 0.0001 * (70 * math.exp(0.6 * z)) ** 2.25 + 0.8
         return 0.9 * tank * math.exp(-breaks) * stats.norm.pdf(z)
 

@@ -252,7 +252,7 @@ def test_the_layouts_of_earlier_versions(fields, write):
 
 def test_a_gap_in_the_event_ids_is_named(write):
     notes = with_fields(write, FIELDS.replace("\n1,", "\n4,")).notes
-    assert "no rows for 3 of the event ids" in " ".join(notes)
+    assert "3 of the event ids from 0 to 4 have none" in " ".join(notes)
 
 
 def test_a_relative_tolerance_stops_once_every_event_has_counted(write):
