@@ -75,14 +75,14 @@ def sampled(problem: Problem, options: SolverOptions, progress: Progress) -> Res
             return replace(small, notes=(_SMALL_JOB,))
 
     from pori.solving.stakes import stakes_of
-    from pori_shared.sampling.runner import Counter, run
+    from pori_shared.sampling.runner import SpanCounter, run
     from pori_shared.sampling.threads import ThreadCounter
 
     graph, source = form.network, form.instances(source)
     own = {name: getattr(options, name) for name in options.names() & _SOLVER_OPTIONS}
     make_solver = solver_factory(method, **own)
     stakes, workers = stakes_of(network, options.losses), options.workers
-    counter: Counter
+    counter: SpanCounter
     if executor := options.executor:
         from pori.solving.cluster import sharing
         from pori_shared.sampling.remote import ExecutorCounter

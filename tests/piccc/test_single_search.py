@@ -9,12 +9,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from experiments.benchmark.networks import grid
-from piccc import bitwise, cells, elimination, sweeps
-from piccc.bitwise import BitwiseBfs
-from piccc.core import arcs_back, local_numbers
+from piccc import bitwise
+from piccc.bitwise import BitwiseBfs, cells, elimination, sweeps
+from piccc.bitwise.layout import CORE, arcs_back, local_numbers, new_rows, run_steps
+from piccc.bitwise.thinning import plan_thinning, thin
 from piccc.paper import PaperBfs
-from piccc.program import CORE, new_rows, run_steps
-from piccc.thinning import plan_thinning, thin
 from pori_shared.compiling.blocks import empty_rows, unpack
 from pori_shared.network import Network
 from pori_shared.sampling.instances import RandomInstances
@@ -82,7 +81,7 @@ def test_it_finds_what_the_papers_search_does(monkeypatch, single_searches, name
 def test_those_cores_take_every_layout(single_searches):
     def twins(name):
         core = BitwiseBfs(CORES[name])._core
-        return cells.split_into_cells(core, arcs_back(core)).twins
+        return cells.split_into_cells(core, arcs_back(core)).reverses
 
     assert len(twins("far twins").far_distance)
     assert len(twins("band").distance) < cells.PATCH_ARCS * len(twins("band").shift) / 4

@@ -20,8 +20,8 @@ from pori_shared.errors import ClusterError, PoriError
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, StoredInstances, batch_buffer
 from pori_shared.sampling.loss_counts import Stakes
+from pori_shared.sampling.runner import Tally, warm_up
 from pori_shared.sampling.solver import SolverFactory, Tick
-from pori_shared.sampling.tally import Tally, warm_up
 from pori_shared.sampling.threads import available_cores
 
 _TASK_SECONDS = 0.25  # long beside a round trip, short beside a lost worker or Ctrl-C

@@ -1,4 +1,4 @@
-"""Where each random digit of a run lies, and a plain twin of `bernoulli`, which explains them."""
+"""Where each random digit of a run lies, and a plain version of the draws in `bernoulli`."""
 
 import hashlib
 

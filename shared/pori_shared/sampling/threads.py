@@ -10,8 +10,8 @@ from pori_shared.compiling.jit import working_clock
 from pori_shared.network import Network
 from pori_shared.sampling.instances import Instances, batch_buffer
 from pori_shared.sampling.loss_counts import Stakes
+from pori_shared.sampling.runner import Tally, warm_up
 from pori_shared.sampling.solver import SolverFactory, Tick
-from pori_shared.sampling.tally import Tally, warm_up
 from pori_shared.shaking import Shaking
 
 _DEFAULT_THREADS_BYTES = 1_200_000_000  # by default, fewer threads rather than more memory

@@ -52,7 +52,7 @@ class Elimination(NamedTuple):
     """The links and shortcuts that remain, and each one's rows, forward and back, or CLOSED."""
 
 
-class _Graph(NamedTuple):
+class _LinkedArcs(NamedTuple):
     """Linked lists of arcs. Edge e has arcs 2e and 2e + 1; dead edges are unlinked when met."""
 
     first: Indices
@@ -85,7 +85,7 @@ def _eliminate_up_to(
     links = len(ends)
     budget = max(min(links, _MANY_LINKS), int(_LEAST_SHARE * links))
     room = links + _SHORTCUTS_PER_LINK * budget + most**2
-    graph = _Graph(
+    graph = _LinkedArcs(
         first=np.full(vertex_count, _END, dtype=np.int32),
         following=np.empty(2 * room, dtype=np.int32),
         head=np.empty(2 * room, dtype=np.int32),
@@ -114,13 +114,13 @@ def _eliminate_up_to(
 
 
 @inline
-def _take(graph: _Graph, counter: int) -> int:
+def _take(graph: _LinkedArcs, counter: int) -> int:
     graph.used[counter] += 1
     return graph.used[counter] - 1  # type: ignore[no-any-return]
 
 
 @inline
-def _add_edge(graph: _Graph, u: int, v: int) -> int:
+def _add_edge(graph: _LinkedArcs, u: int, v: int) -> int:
     """Returns the arc from u to v."""
     edge = _take(graph, _EDGES)
     for arc, tail, head in ((2 * edge, u, v), (2 * edge + 1, v, u)):
@@ -131,7 +131,7 @@ def _add_edge(graph: _Graph, u: int, v: int) -> int:
 
 
 @inline
-def _kill_edge(graph: _Graph, edge: int) -> None:
+def _kill_edge(graph: _LinkedArcs, edge: int) -> None:
     graph.dead[edge] = True
     graph.degree[graph.head[2 * edge]] -= 1
     graph.degree[graph.head[2 * edge + 1]] -= 1
@@ -165,7 +165,7 @@ def _add_route(row: Indices, used: Ints, before: Indices, arc: int, first: int, 
 
 
 @kernel
-def _live_arcs(graph: _Graph, vertex: int, arcs: Ints) -> int:
+def _live_arcs(graph: _LinkedArcs, vertex: int, arcs: Ints) -> int:
     """List the vertex's live arcs, and relink its list without the dead ones."""
     found, arc = 0, graph.first[vertex]
     while arc != _END:
@@ -181,21 +181,21 @@ def _live_arcs(graph: _Graph, vertex: int, arcs: Ints) -> int:
 
 
 @inline
-def _merge_parallel_links(graph: _Graph, arcs: Ints, before: Indices) -> None:
+def _merge_parallel_links(graph: _LinkedArcs, arcs: Ints, before: Indices) -> None:
     n = len(graph.first)
     arc_to = np.full(n, _END, dtype=np.int64)
     for vertex in range(n):
         for k in range(_live_arcs(graph, vertex, arcs)):
-            arc, twin = arcs[k], arc_to[graph.head[arcs[k]]]
-            if twin != _END and graph.head[twin ^ 1] == vertex:
-                _add_route(graph.row, graph.used, before, twin, arc, arc)
+            arc, earlier = arcs[k], arc_to[graph.head[arcs[k]]]
+            if earlier != _END and graph.head[earlier ^ 1] == vertex:
+                _add_route(graph.row, graph.used, before, earlier, arc, arc)
                 _kill_edge(graph, arc >> 1)
             else:
                 arc_to[graph.head[arc]] = arc
 
 
 @inline
-def _hub_last(graph: _Graph, star: Ints, size: int) -> bool:
+def _hub_last(graph: _LinkedArcs, star: Ints, size: int) -> bool:
     """Move the arc to a hub to the end of the star; False if there are two hubs."""
     hubs = 0
     for k in range(size - 1, -1, -1):
@@ -206,7 +206,9 @@ def _hub_last(graph: _Graph, star: Ints, size: int) -> bool:
 
 
 @inline
-def _join_neighbours(graph: _Graph, star: Ints, size: int, arcs: Ints, before: Indices) -> None:
+def _join_neighbours(
+    graph: _LinkedArcs, star: Ints, size: int, arcs: Ints, before: Indices
+) -> None:
     """Emit the steps for each pair of neighbours, adding a shortcut where they share no edge."""
     for i in range(size - 1):
         a = graph.head[star[i]]
@@ -223,7 +225,7 @@ def _join_neighbours(graph: _Graph, star: Ints, size: int, arcs: Ints, before: I
 
 
 @kernel
-def _plan(graph: _Graph, ends: Indices, most: int, before: Indices, after: Indices) -> None:
+def _plan(graph: _LinkedArcs, ends: Indices, most: int, before: Indices, after: Indices) -> None:
     for link in range(len(ends)):
         _add_edge(graph, ends[link, 0], ends[link, 1])
     arcs, star = np.empty(len(ends) + _HUB_DEGREE + most, np.int64), np.empty(most, np.int64)

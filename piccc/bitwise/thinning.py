@@ -12,8 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from piccc.core import Core
-from piccc.program import CORE, ONES, ZERO
+from piccc.bitwise.layout import CORE, ONES, ZERO, Core
 from pori_shared.arrays import Unsigned, Words
 from pori_shared.compiling.jit import inline, kernel
 from pori_shared.compiling.lanes import any_bit, load, splat, store

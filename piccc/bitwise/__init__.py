@@ -1,6 +1,6 @@
 """Method `bfs`: the search for 512 instances at once, one bit each.
 
-Layout: `rows` holds 512-bit rows that say where a vertex is reached or an edge alive, as `program`
+Layout: `rows` holds 512-bit rows that say where a vertex is reached or an edge alive, as `layout`
 describes. Each block runs the elimination's first steps, searches the core, runs the remaining
 steps and counts the bits that stayed 0.
 """
@@ -13,10 +13,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from piccc.core import Core, lay_out, local_numbers
-from piccc.elimination import eliminate
-from piccc.program import Program, assemble, new_rows, run_steps
-from piccc.sweeps import mean_reach, sweep_to_the_end, sweep_while_it_pays
+from piccc.bitwise.elimination import eliminate
+from piccc.bitwise.layout import (
+    Core,
+    Program,
+    assemble,
+    lay_out,
+    local_numbers,
+    new_rows,
+    run_steps,
+)
+from piccc.bitwise.sweeps import mean_reach, sweep_to_the_end, sweep_while_it_pays
 from pori_shared.arrays import Ints, Words
 from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, empty_rows, last_block_mask
 from pori_shared.compiling.jit import kernel
@@ -25,7 +32,7 @@ from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 
 if TYPE_CHECKING:
-    from piccc.single_search import Planes, SingleSearch
+    from piccc.bitwise.single_search import Planes, SingleSearch
 
 _NO_COUNTS, _NO_MARKS = np.zeros(0, dtype=np.int64), empty_rows(0, 0)
 LARGE_CORE = 10_000
@@ -102,7 +109,7 @@ class BitwiseBfs(Solver):
             memory.futile_at = 0  # the blocks have changed in kind, so the sweeps get another try
 
     def _search_singly(self, memory: _Memory) -> None:
-        from piccc.single_search import SingleSearch
+        from piccc.bitwise.single_search import SingleSearch
 
         with self._lock:
             single = self._single = self._single or SingleSearch(self._core)

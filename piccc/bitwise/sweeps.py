@@ -10,8 +10,7 @@ more than one instance, and the sweeps give up in favour of `single_search`.
 
 import numpy as np
 
-from piccc.core import Core
-from piccc.program import CORE
+from piccc.bitwise.layout import CORE, Core
 from pori_shared.arrays import Words
 from pori_shared.compiling.jit import inline, kernel
 from pori_shared.compiling.lanes import any_bit, count_bits, load, store, trailing_zeros

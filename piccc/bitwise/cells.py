@@ -10,8 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from piccc.core import Core
-from piccc.program import CORE, ONES, ZERO
+from piccc.bitwise.layout import CORE, ONES, ZERO, Core
 from pori_shared.arrays import Indices, Unsigned
 from pori_shared.compiling.jit import kernel
 
@@ -21,8 +20,8 @@ FAR = 2**15 - PATCH_ARCS
 _NESTED_SIZES = (64 * PATCH, PATCH, 8)  # cells that lie close at each scale, largest first
 
 
-class Twins(NamedTuple):
-    """How far on from an arc lies its twin, which leads back. The search waits on this memory."""
+class Reverses(NamedTuple):
+    """How far on from an arc lies its reverse. The search waits on this memory."""
 
     distance: NDArray[np.int16]
     """At the arc plus its patch's shift. FAR + k stands for the patch's k-th longer distance."""
@@ -38,29 +37,29 @@ class Cells(NamedTuple):
     """By arc. An empty slot has ZERO."""
     head_row: Indices
     """By arc, the row of the vertex that it leads to."""
-    twins: Twins
+    reverses: Reverses
 
 
 def split_into_cells(core: Core, back: Unsigned) -> Cells:
     """Lay out the core in linear time. `back` is from `arcs_back`."""
-    reach_row, alive_row, twin = _chains(core, back)
-    twins = _brief(twin)
-    if len(twins.distance) > len(twin) / 4:  # no lattice, so make the patches compact instead
+    reach_row, alive_row, reverse = _chains(core, back)
+    reverses = _brief(reverse)
+    if len(reverses.distance) > len(reverse) / 4:  # no lattice, so make the patches compact instead
         order = np.arange(len(reach_row), dtype=np.int32)
         for outer, size in zip((len(order), *_NESTED_SIZES), _NESTED_SIZES, strict=False):
-            order = _gather_neighbours(twin, order, outer, size)
-        arcs = np.arange(len(twin), dtype=np.int32).reshape(-1, SLOTS)[order].ravel()
+            order = _gather_neighbours(reverse, order, outer, size)
+        arcs = np.arange(len(reverse), dtype=np.int32).reshape(-1, SLOTS)[order].ravel()
         renamed = np.empty_like(arcs)
         renamed[arcs] = np.arange(len(arcs))
-        reach_row, alive_row, twin = reach_row[order], alive_row[arcs], renamed[twin[arcs]]
-        twins = _brief(twin)
-    return Cells(reach_row, alive_row, reach_row.take(twin // SLOTS), twins)
+        reach_row, alive_row, reverse = reach_row[order], alive_row[arcs], renamed[reverse[arcs]]
+        reverses = _brief(reverse)
+    return Cells(reach_row, alive_row, reach_row.take(reverse // SLOTS), reverses)
 
 
-def _brief(twin: Indices) -> Twins:
+def _brief(reverse: Indices) -> Reverses:
     """Patches that look alike share their distances. On a lattice, those then fit in the cache."""
-    arcs = np.arange(len(twin), dtype=np.int32)
-    distance = twin - arcs
+    arcs = np.arange(len(reverse), dtype=np.int32)
+    distance = reverse - arcs
     far = np.flatnonzero(np.abs(distance) >= FAR)
     far_start = np.searchsorted(far, arcs[::PATCH_ARCS]).astype(np.int32)
     short = distance.astype(np.int16)
@@ -68,11 +67,11 @@ def _brief(twin: Indices) -> Twins:
     kinds: dict[bytes, int] = {}
     kind = [kinds.setdefault(one.tobytes(), len(kinds)) for one in short.reshape(-1, PATCH_ARCS)]
     shift = PATCH_ARCS * np.array(kind, np.int32) - arcs[::PATCH_ARCS]
-    return Twins(np.frombuffer(b"".join(kinds), np.int16), shift, far_start, distance[far])
+    return Reverses(np.frombuffer(b"".join(kinds), np.int16), shift, far_start, distance[far])
 
 
 def _chains(core: Core, back: Unsigned) -> tuple[Indices, Indices, Indices]:
-    """Each cell's reach row, and each arc's alive row and twin. An empty slot is its own twin.
+    """Each cell's reach row, and each arc's alive row and reverse (itself, if it is empty).
 
     Along a chain, each cell's last slot and the next one's first are kept for their joint.
     """
@@ -90,16 +89,16 @@ def _chains(core: Core, back: Unsigned) -> tuple[Indices, Indices, Indices]:
     slot = first_slot.repeat(degree) + position + 2 * joints_passed
 
     alive_row = np.full(cells * SLOTS, ZERO, dtype=np.int32)
-    twin = np.arange(cells * SLOTS, dtype=np.int32)
-    alive_row[slot], twin[slot] = core.alive_row, slot.take(back)
+    reverse = np.arange(cells * SLOTS, dtype=np.int32)
+    alive_row[slot], reverse[slot] = core.alive_row, slot.take(back)
     joint = SLOTS * (1 + np.flatnonzero(vertex[1:] == vertex[:-1]))
-    twin[joint], twin[joint - 1] = joint - 1, joint
+    reverse[joint], reverse[joint - 1] = joint - 1, joint
     alive_row[joint] = alive_row[joint - 1] = ONES
-    return reach_row, alive_row, twin
+    return reach_row, alive_row, reverse
 
 
 @kernel
-def _gather_neighbours(twin: Indices, order: Indices, outer: int, size: int) -> Indices:
+def _gather_neighbours(reverse: Indices, order: Indices, outer: int, size: int) -> Indices:
     """Reorder each run of `outer` cells into runs of `size`, each grown breadth-first."""
     free, gathered = np.zeros(len(order), np.bool_), np.empty_like(order)
     head = tail = 0
@@ -112,8 +111,8 @@ def _gather_neighbours(twin: Indices, order: Indices, outer: int, size: int) -> 
             tail += 1
         while head < tail:
             for arc in range(SLOTS * gathered[head], SLOTS * gathered[head] + SLOTS):
-                if free[twin[arc] // SLOTS] and tail % size:
-                    free[twin[arc] // SLOTS], gathered[tail] = False, twin[arc] // SLOTS
+                if free[reverse[arc] // SLOTS] and tail % size:
+                    free[reverse[arc] // SLOTS], gathered[tail] = False, reverse[arc] // SLOTS
                     tail += 1
             head += 1
     return gathered
