@@ -105,16 +105,16 @@ QUERIES = {
         6, lambda on: on.cycles.supersets(), lambda on: on.graph({}).supergraphs(on.cycles)
     ),
     "subsets": Case(
-        7, lambda on: on.cycles.subsets(), lambda on: on.graph({}).subgraphs(on.cycles)
+        5, lambda on: on.cycles.subsets(), lambda on: on.graph({}).subgraphs(on.cycles)
     ),
     "complement": _alike(lambda on: on.paths.complement(), 8),
-    "blocking": _alike(lambda on: on.cycles.blocking(), 6),
+    "blocking": _alike(lambda on: on.cycles.blocking(), 7),
     "join": _alike(lambda on: on.paths.join(on.cycles), 5),
     "meet": _alike(lambda on: on.paths.meet(on.cycles), 5),
-    "quotient": _alike(lambda on: on.cycles.quotient(on.rungs)),
-    "remainder": _alike(lambda on: on.cycles.remainder(on.rungs)),
+    "quotient": _alike(lambda on: on.cycles.quotient(on.round_a_cell)),
+    "remainder": _alike(lambda on: on.cycles.remainder(on.round_a_cell)),
     "weighing": Case(
-        8,
+        7,
         lambda on: on.paths.weighing(on.costs, at_most=50 * on.length),
         lambda on: on.paths.cost_le(on.costs, 50 * on.length),
     ),
@@ -230,10 +230,13 @@ def _operands(who: int, side: int, folder: Path) -> SimpleNamespace:
     graph, draw = _graph(who, edges), random.Random(1)
     paths, cycles = (FAMILIES[name].of(who)(graph, last) for name in ("paths", "cycles"))
     some_paths = paths.excluding(centre + 2).excluding(side + 2)
-    rungs = [(centre, centre + 1), (centre - side, centre - side + 1)]
     singles = pizdd.power_set(graph).of_size(1) if who == OURS else graph({}).graph_size(1)
+    one_way, other_way = (
+        singles.including((centre, via)).join(singles.including((via, centre + side + 1)))
+        for via in (centre + 1, centre + side)
+    )
     return SimpleNamespace(
-        rungs=singles.including(rungs[0]) | singles.including(rungs[1]),
+        round_a_cell=one_way | other_way,
         graph=graph,
         paths=paths,
         cycles=cycles,

@@ -12,6 +12,7 @@ from pizdd.diagrams.apply import (
     NON_SUPERSETS,
     OWN,
     PAUSED,
+    QUOTIENT,
     UNION,
     USED,
     NodePool,
@@ -69,7 +70,9 @@ def applied(operation: int, levels: int, first: Packed, second: Packed | None = 
         work = Work([first], levels)
         return work.result(work.run(apply, operation, work.roots[0], BOTTOM))
     work = Work([first, second], levels)
-    return work.result(work.run(apply, operation, *work.own_roots()))
+    # A quotient reads each part of its operands about once, so sharing them would not pay.
+    roots = work.roots if operation == QUOTIENT else work.own_roots()
+    return work.result(work.run(apply, operation, *roots))
 
 
 def complement(diagram: Packed, levels: int) -> Packed:
