@@ -4,7 +4,7 @@ import sys
 
 from experiments import plans, roads
 from experiments.benchmark.command import benchmark
-from experiments.flow.command import flow
+from experiments.flow import flow
 from experiments.papers import commands
 from experiments.shaking import shaking
 from pori.cli.console import new_app, run_app

@@ -1,4 +1,4 @@
-"""How good the plans are: against the optimum on small graphs, and against simple rules."""
+"""How good the plans are: against the optimum, against simple rules, and in their intervals."""
 
 import random
 from collections.abc import Callable, Sequence
@@ -12,10 +12,10 @@ import numpy as np
 
 import pori
 from experiments.benchmark.networks import water
-from experiments.plan_coverage import coverage
 from experiments.results import Folder, Out
 from pori.cli.console import progress_bar
 from pori.cli.groups import split_list, text_option
+from pori.planning import Ranking, add_sources, critical, reinforce
 from pori.views.tables import Figure, Table
 from pori_shared.checks import whole_number
 from pori_shared.network import Network
@@ -24,6 +24,7 @@ from pori_shared.topology import supplied
 _VERTICES, _LINKS, _BUDGET, _NEW_SOURCES, _BROKEN = 9, 12, 3, 2, 6
 _OLD_VALVES, _NEW_VALVES = 8, 2
 _WATER_BUDGET, _WATER_SOURCES, _RANDOM_PLANS = 10, 3, 20
+_COVERAGE_INSTANCES, _COVERAGE_STEPS, _ROUNDING = 4000, 2, 1e-12
 
 
 def plans(
@@ -172,3 +173,54 @@ def _against_rules(name: str) -> list[list[object]]:
             *rules(_fed, by_vertex, _WATER_SOURCES),
         ],
     ]
+
+
+def coverage(seeds: int) -> Table:
+    grid = Network(nx.grid_2d_graph(6, 6).edges, sources=[(0, 0)], failure=0.003)
+    networks = {
+        "kobe": pori.read_network("kobe"),
+        "hanoi at 0.001": pori.read_network("hanoi", failure=0.001),
+        "network5 at 0.01": pori.read_network("network5", failure=0.01),
+        "6 x 6 grid at 0.003": grid,
+    }
+    rows: list[list[object]] = []
+    for name, network in networks.items():
+        exact, plans, margins = critical(network, method="exact"), [], []
+        with progress_bar(name) as progress:
+            for seed in range(seeds):
+                options: dict[str, Any] = {
+                    "instances": _COVERAGE_INSTANCES,
+                    "seed": seed,
+                    "workers": 1,
+                }
+                plans.append(_plans_covered(network, options))
+                sampled = critical(network, **options)
+                margins.append([x for kind in exact for x in _covered(sampled[kind], exact[kind])])
+                progress(seed + 1, seeds)
+        by_row = np.mean(margins, axis=0)
+        shares = *np.mean(plans, axis=0), by_row.mean(), by_row.min()
+        rows.append([name, *(Figure(f"{share:.1%}") for share in shares)])
+    headers = ["network", "reinforce", "sources", "rankings", "their worst row"]
+    notes = [f"{seeds} seeds of {_COVERAGE_INSTANCES:,} instances. The grid is fed from a corner."]
+    return Table(headers, rows, "Intervals that hold the exact value", notes)
+
+
+def _plans_covered(network: Network, options: dict[str, Any]) -> list[bool]:
+    links, sites = (
+        reinforce(network, _COVERAGE_STEPS, **options),
+        add_sources(network, _COVERAGE_STEPS, **options),
+    )
+    failure = network.require_failure().copy()
+    failure[[step.link for step in links.steps]] = 0
+    fed = network.with_sources([*network.sources, *(step.vertex for step in sites.steps)])
+    before, *after = (
+        pori.isolation(x, "exact").expected_isolated
+        for x in (network, network.with_failure(failure), fed)
+    )
+    intervals = zip((links.gain_interval, sites.gain_interval), after, strict=True)
+    return [low - _ROUNDING <= before - x <= high + _ROUNDING for (low, high), x in intervals]
+
+
+def _covered(sampled: Ranking[Any], exact: Ranking[Any]) -> list[bool]:
+    pairs = zip(sorted(sampled.rows), sorted(exact.rows), strict=True)
+    return [abs(row.loss - true.loss) <= row.loss_margin + _ROUNDING for row, true in pairs]

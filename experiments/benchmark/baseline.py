@@ -1,4 +1,4 @@
-"""`bfs` beside an earlier version's: the same counts from a seed, in no more time."""
+"""This version beside an earlier one: `bfs` on many networks, and `zdd-paper` on each engine."""
 
 import json
 import os
@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import geometric_mean
 
 from experiments.benchmark.harness import Bench, figure, times
+from pizdd.engines import available_engines
 from pori.cli.console import note
 from pori.views.tables import Figure, Table
 from pori_shared.errors import InputError
@@ -27,9 +28,11 @@ _CASES: list[Case] = [
     *[(150, failure, 10_240) for failure in (0.45, 0.47, 0.5)],
     *[(300, failure, 5_120) for failure in (0.05, 0.4, 0.45, 0.5, 0.55)],
 ]
+_ZDD_INSTANCES = {"baseline": 10, "python": 10, "dd": 100, "compiled": 1_000}
+_ZDD_TARGETS = {"dd": 6, "compiled": 50}
 
 
-def run(bench: Bench) -> None:
+def bfs(bench: Bench) -> None:
     if bench.baseline is None:
         note("nothing to compare with; give --baseline a checkout of an earlier version")
         return
@@ -69,3 +72,38 @@ def stopwatch(checkout: Path) -> Iterator[Callable[[Case], tuple[float, int]]]:
         if Path(answers.readline().strip()).parent != checkout / "pori":
             raise InputError(f"{checkout} is not a checkout of this project that runs here")
         yield timed
+
+
+def zdd_paper(bench: Bench) -> None:
+    network = "network1" if bench.quick else "network5"
+    seconds = {}
+    if bench.baseline is not None:
+        with stopwatch(bench.baseline.resolve()) as timed:
+            seconds["baseline"] = _per_instance(bench, timed, network, "baseline")
+    with stopwatch(CHECKOUT) as timed:
+        for engine in reversed(available_engines()):
+            seconds[engine] = _per_instance(bench, timed, network, engine)
+    yardstick = next(iter(seconds))
+    gain = {name: seconds[yardstick] / each for name, each in seconds.items()}
+    rows = [[name, figure(1e3 * seconds[name]), times(gain[name])] for name in seconds]
+    headers = ["engine", "per instance (ms)", f"speed over {yardstick}"]
+    notes = ["CPU time on one thread, less that of a run of one instance."]
+    bench.report("engines", Table(headers, rows, f"zdd-paper on {network} at 0.5", notes))
+    for engine in _ZDD_TARGETS:
+        if engine in gain and yardstick == "baseline":
+            bench.at_least(
+                f"zdd-paper on {engine} over 0.1.0's", gain[engine], _ZDD_TARGETS[engine]
+            )
+
+
+def _per_instance(
+    bench: Bench, timed: Callable[[Case], tuple[float, int]], network: str, engine: str
+) -> float:
+    count = 20 if bench.quick else _ZDD_INSTANCES[engine]
+    method = "zdd-paper", None if engine == "baseline" else engine
+    (start_up, _), (total, digest) = (
+        min(timed((network, 0.5, instances, *method)) for _ in range(min(bench.rounds, 2) + 1))
+        for instances in (1, count + 1)
+    )
+    bench.agree(f"zdd-paper on {engine}", digest == timed((network, 0.5, count + 1))[1])
+    return (total - start_up) / count

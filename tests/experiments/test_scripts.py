@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import pori
+from experiments import flow
 from experiments.benchmark.networks import grid
-from experiments.benchmark.plain_bfs import PlainBfs
 from experiments.benchmark.sampler import same_rates
-from experiments.flow import command
+from experiments.benchmark.yardsticks import PlainBfs
 
 
 def test_the_flow_study(experiment, rows):
@@ -21,7 +21,7 @@ def test_the_flow_study(experiment, rows):
 def test_the_flow_conclusion_can_fall_either_way(wfcr, words):
     regret = np.tile([3.0, 3, 3, 3, wfcr, 1], (4, 1))
     regret[:, 4] += [0.1, -0.1, 0.1, -0.1]
-    assert words in command._verdict(regret)
+    assert words in flow._verdict(regret)
 
 
 def test_the_benchmarks_yardstick_is_right_and_its_check_can_fail():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import pori
-from experiments.benchmark.backbones import KINDS, backbone, lasting, shuffled
+from experiments.benchmark.networks import KINDS, backbone, lasting, shuffled
 from pizdd.exact import core, cost
 from pizdd.exact.solver import ExactSolver
 from pizdd.order import annealing

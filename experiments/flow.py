@@ -1,30 +1,81 @@
-"""`python -m experiments flow`: Tables 2-6 beside the published ones, and the conclusion."""
+"""The hardening study of Barker, Nicholson and Ramirez-Marquez (2015).
+
+A trial is one seed on one network: eight policies against the same disruptions.
+"""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from pathlib import Path
 from time import perf_counter
 from typing import Annotated
 
 import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure as Canvas
+from matplotlib.patches import Circle, Rectangle
 from scipy import stats
 
-from experiments.flow import figures
-from experiments.flow.study import POLICIES, SIZES, Trial, Trials, run_trial
 from experiments.results import Folder, Out, machine, settings_table
 from paper_networks.published import published_flow_taus, published_vulnerability
 from pori.cli.console import note, progress_bar
 from pori.cli.groups import Text, split_list, text_option
-from pori.flow import MEASURES
-from pori.flow.disruption import AREAS
+from pori.flow import MEASURES, Importance, importance
+from pori.flow.disruption import (
+    AREAS,
+    DAMAGE,
+    STEPS,
+    Recoveries,
+    circles_hit,
+    geometric_network,
+    radii,
+    recover,
+    top_links,
+)
+from pori.views.plots.canvas import new_figure
+from pori.views.plots.curves import draw_curves
+from pori.views.plots.layout import drawing_of
+from pori.views.plots.maps import HEAT, draw_links
 from pori.views.tables import Figure, Table
 from pori_shared.arrays import Floats
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
+from pori_shared.network import Network
 from pori_shared.sampling.threads import available_cores
 
+SIZES = {"SGLD": (20, 20), "SGHD": (20, 53), "LGLD": (70, 128), "LGHD": (70, 791)}
+POLICIES = ("none", "random", *MEASURES)
 _OURS = (
     "Ours: the mean over the seeds, with its 95% interval. The paper's networks are unpublished."
 )
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    network: Network
+    importance: Importance
+    epicentres: Floats
+    outcomes: dict[tuple[str, str], Recoveries]
+    """By reading of the circles' areas, and policy."""
+
+
+Trials = dict[str, list[Trial]]
+"""By network, one for each seed."""
+
+
+def run_trial(name: str, seed: int, disruptions: int) -> Trial:
+    random = np.random.default_rng([seed, list(SIZES).index(name)])
+    network = geometric_network(*SIZES[name], random)
+    measures, links = importance(network), len(network.ends)
+    hardened = {"none": np.zeros(links, dtype=np.bool_), "random": top_links(random.random(links))}
+    hardened |= {measure: top_links(getattr(measures, measure)) for measure in MEASURES}
+    epicentres = random.random((disruptions, 2))
+    outcomes: dict[tuple[str, str], Recoveries] = {}
+    for reading in AREAS:
+        hits = np.array([circles_hit(network, centre, radii(reading)) for centre in epicentres])
+        outcomes |= {
+            (reading, policy): recover(network, hits, hardened[policy]) for policy in POLICIES
+        }
+    return Trial(network, measures, epicentres, outcomes)
 
 
 def flow(
@@ -63,10 +114,10 @@ def flow(
     folder.table("flow_resilience", resilience_table(trials), heading_columns=2)
     folder.table("flow_conclusion", conclusion_table(trials), show=True)
     shown = "LGLD" if "LGLD" in trials else names[0]
-    folder.figure("flow_networks", figures.networks(trials))
-    folder.figure("flow_disruption", figures.disruption(shown, trials[shown][0]))
+    folder.figure("flow_networks", _draw_networks(trials))
+    folder.figure("flow_disruption", _draw_disruption(shown, trials[shown][0]))
     for reading in AREAS:
-        folder.figure(f"flow_recovery_{reading}", figures.recovery(trials, reading))
+        folder.figure(f"flow_recovery_{reading}", _draw_recovery(trials, reading))
     note(f"the tables and figures are in {folder.path}")
 
 
@@ -183,3 +234,66 @@ def _interval(values: Floats | list[float], decimals: int) -> Figure:
     sample = np.array(values, dtype=np.float64)
     margin = f" ± {_margin(sample):.{decimals}f}" if len(sample) > 1 else ""
     return Figure(f"{sample.mean():.{decimals}f}{margin}")
+
+
+def _draw_networks(trials: Trials) -> Canvas:
+    figure = new_figure(4 * len(trials), 4.4)
+    for k, (name, [trial, *_]) in enumerate(trials.items(), 1):
+        axes = figure.add_subplot(1, len(trials), k)
+        _draw_square(axes, trial, colors="#555555", linewidths=0.7)
+        axes.set_title(
+            f"{name}: {len(trial.network.vertices)} vertices, {len(trial.network.ends)} links"
+        )
+    figure.suptitle("Random networks of the published sizes (first seed)")
+    return figure
+
+
+def _draw_disruption(name: str, trial: Trial) -> Canvas:
+    """The disruption nearest the centre, so that its circles can be seen."""
+    centre = trial.epicentres[np.argmin(np.hypot(*(trial.epicentres - 0.5).T))]
+    figure = new_figure(11, 5.6)
+    for k, (reading, areas) in enumerate(AREAS.items(), 1):
+        axes = figure.add_subplot(1, 2, k)
+        damage = DAMAGE[circles_hit(trial.network, centre, radii(reading))]
+        _draw_square(
+            axes,
+            trial,
+            colors=[HEAT(d / 0.8) if d else "#bbbbbb" for d in damage],
+            linewidths=1 + 2 * damage,
+        )
+        for radius, lost in zip(radii(reading), DAMAGE, strict=False):
+            label = f"{lost:.0%} of capacity lost" if k == 1 else None
+            axes.add_patch(
+                Circle(centre, radius, fill=False, ls="--", ec=HEAT(lost / 0.8), label=label)
+            )
+        axes.set_title(f"{name}, areas {', '.join(f'{area:.0%}' for area in areas)}")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False)
+    return figure
+
+
+def _draw_recovery(trials: Trials, reading: str) -> Canvas:
+    figure = new_figure(max(7, 3.8 * len(trials)), 7)
+    for k, (name, seeds) in enumerate(trials.items(), 1):
+        outcomes = {policy: [t.outcomes[reading, policy] for t in seeds] for policy in POLICIES}
+        shares = {p: [x.performance / x.intact for x in runs] for p, runs in outcomes.items()}
+        recovered = {p: [x.resilience for x in runs] for p, runs in outcomes.items()}
+        rows = (("share of the intact performance", shares), ("resilience (Equation 1)", recovered))
+        for row, (label, values) in enumerate(rows):
+            axes = figure.add_subplot(2, len(trials), row * len(trials) + k)
+            curves = {policy: np.mean(runs, axis=(0, 1)) for policy, runs in values.items()}
+            draw_curves(axes, range(STEPS + 1), curves, linewidth=1)
+            axes.set(title="" if row else name, xlabel="step" * row, ylabel=label * (k == 1))
+    figure.legend(
+        *axes.get_legend_handles_labels(), loc="outside lower center", ncols=8, frameon=False
+    )
+    figure.suptitle(
+        f"Recovery, the mean over seeds and disruptions, with the areas of the {reading}"
+    )
+    return figure
+
+
+def _draw_square(axes: Axes, trial: Trial, **style: object) -> None:
+    drawing = drawing_of(trial.network)
+    draw_links(axes, drawing, **style)
+    axes.add_patch(Rectangle((0, 0), 1, 1, fill=False, ec="#dddddd"))
+    axes.scatter(drawing.points[:, 0], drawing.points[:, 1], s=14, c="black", zorder=2)

@@ -1,7 +1,8 @@
-"""The flow measures against networkx, and all-pairs performance against igraph."""
+"""Ranking every link against one run, and the flow measures against networkx and igraph."""
 
 import math
 import random
+from collections.abc import Callable
 from functools import partial
 from itertools import permutations
 
@@ -10,14 +11,42 @@ import numpy as np
 from networkx.algorithms.flow import edmonds_karp
 
 import pori
+from experiments.benchmark import networks
 from experiments.benchmark.harness import Bench, figure, timed, times
-from experiments.flow.study import SIZES, run_trial
+from experiments.benchmark.yardsticks import PlainBfs
+from experiments.flow import SIZES, run_trial
 from pori.flow.disruption import geometric_network
 from pori.views.tables import Table
 from pori_shared.network import Network
 
 
-def run(bench: Bench) -> None:
+def ranking(bench: Bench) -> None:
+    own = networks.water("Net3" if bench.quick else "ky4")
+    count = 64 if bench.quick else 2048
+    rows = []
+    rank = pori.planning.rank_links
+    cases: list[tuple[Network, str, Callable[[], object], Callable[[], object], int]]
+    cases = [
+        (own, "exact", partial(pori.isolation, own, "exact"), partial(rank, own, method="exact"), 5)
+    ]
+    for network in [own, *map(networks.supplied, bench.files)]:
+        by_sampling = partial(rank, network, instances=count, seed=1, workers=1)
+        cases.append(
+            (network, "plain BFS", partial(PlainBfs(network).counts, count), by_sampling, 10)
+        )
+    for network, yardstick, one_run, every_link, target in cases:
+        one_run(), every_link()
+        once, ranked = bench.best(one_run), bench.best(every_link)
+        rows.append([network.name, yardstick, figure(once), figure(ranked), times(ranked / once)])
+        bench.at_most(
+            f"ranking links over one {yardstick} run: {network.name}", ranked / once, target, "x"
+        )
+    headers = ["network", "against", "one run (s)", "every link ranked (s)", "ratio"]
+    notes = [f"Sampled rankings and the plain BFS both take {count:,} instances, on one thread."]
+    bench.report("ranking", Table(headers, rows, "Ranking every link", notes))
+
+
+def flows(bench: Bench) -> None:
     sizes = {"SGLD": SIZES["SGLD"]} if bench.quick else SIZES
     graphs = {
         name: geometric_network(*size, np.random.default_rng(1)) for name, size in sizes.items()

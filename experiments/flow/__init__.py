@@ -1,1 +1,0 @@
-"""The hardening study of Barker, Nicholson and Ramirez-Marquez (2015)."""
