@@ -40,7 +40,7 @@ _END = -1
 _COLOURING_ROUNDS = 40
 
 
-def search_coarser_graphs(candidates: Candidates) -> None:
+def search_coarser_graphs(candidates: Candidates, hopeless_seconds: float = math.inf) -> None:
     """How coarse a graph serves best differs, so each round keeps to the depths that did well."""
     if not candidates.afford(_SECONDS_TO_COARSEN * candidates.size):
         return
@@ -68,6 +68,8 @@ def search_coarser_graphs(candidates: Candidates) -> None:
             least[depth] = min(least[depth], candidates.offer(closing))
         worth = candidates.seconds / (10 if candidates.seconds > _STALLED * before else 2)
         if candidates.width > hopeless or candidates.spent > worth:
+            return
+        if candidates.seconds > hopeless_seconds:
             return
 
 

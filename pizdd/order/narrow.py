@@ -1,5 +1,6 @@
 """Edge orders that keep the frontier narrow, for path diagrams and for exact values alike."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -14,17 +15,21 @@ _QUICK_BEAM = 16
 _NARROW = 7
 _CHEAP_SECONDS = 0.1  # coarsening would take longer than it could save
 _HUB_DEGREE = 12
+_MOST_GAIN = 1e4  # that is hoped for after one round on coarser graphs, unless there are hubs
 # After a beam of this breadth, wider beams do not bring such a width down to an affordable one.
 _HOPELESS_AFTER = {1: float("inf"), 16: 28, 64: 20}
 _HOPELESS = 17
 
 
-def narrow_order(ends: Indices, cost: Cost, patience: float, hub: int = -1) -> Ints:
+def narrow_order(
+    ends: Indices, cost: Cost, patience: float, hub: int = -1, most_seconds: float = math.inf
+) -> Ints:
     """Order the edges of a connected graph, or of one that is connected without `hub`.
 
     The search goes on while a round is predicted to take less than solving would, and no longer
     than `patience` seconds in all. Times come from a model rather than from the clock, so one
-    input always gets one order. The given order stands unless another beats it.
+    input always gets one order. The given order stands unless another beats it. A caller that has
+    no use for an order that takes over `most_seconds` is spared the search for a hopeless one.
     """
     if frontier_widths(ends, hub).max(initial=0) <= 2:
         return np.arange(len(ends))
@@ -34,7 +39,7 @@ def narrow_order(ends: Indices, cost: Cost, patience: float, hub: int = -1) -> I
     if has_hubs or (_is_costly(candidates) and candidates.width <= WIDEST):
         from pizdd.order.multilevel import search_coarser_graphs
 
-        search_coarser_graphs(candidates)
+        search_coarser_graphs(candidates, math.inf if has_hubs else _MOST_GAIN * most_seconds)
     return candidates.best
 
 
