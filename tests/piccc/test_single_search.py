@@ -34,7 +34,7 @@ CORES = {
     "triangular": of(nx.convert_node_labels_to_integers(nx.triangular_lattice_graph(24, 48)), 0.6),
     "chains of cells": of(nx.complete_graph(40), 0.95),
     "uneven": of(nx.barabasi_albert_graph(400, 4, seed=1), 0.8),
-    "far twins": of(nx.random_regular_graph(9, 2500, seed=1), 0.8),
+    "far reverses": of(nx.random_regular_graph(9, 2500, seed=1), 0.8),
 }
 
 
@@ -65,7 +65,7 @@ def marks(solver, alive, vertices):
 
 
 @pytest.mark.parametrize(
-    ("name", "times"), [*((name, 0) for name in CORES), ("grid", 2), ("far twins", 2)]
+    ("name", "times"), [*((name, 0) for name in CORES), ("grid", 2), ("far reverses", 2)]
 )
 def test_it_finds_what_the_papers_search_does(monkeypatch, single_searches, name, times):
     sweep_only(monkeypatch, times)
@@ -79,12 +79,12 @@ def test_it_finds_what_the_papers_search_does(monkeypatch, single_searches, name
 
 
 def test_those_cores_take_every_layout(single_searches):
-    def twins(name):
+    def reverses(name):
         core = BitwiseBfs(CORES[name])._core
         return cells.split_into_cells(core, arcs_back(core)).reverses
 
-    assert len(twins("far twins").far_distance)
-    assert len(twins("band").distance) < cells.PATCH_ARCS * len(twins("band").shift) / 4
+    assert len(reverses("far reverses").far_distance)
+    assert len(reverses("band").distance) < cells.PATCH_ARCS * len(reverses("band").shift) / 4
     assert local_numbers(CORES["shuffled, with lone vertices"].ends, 902) is not None
 
 

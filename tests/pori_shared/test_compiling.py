@@ -4,6 +4,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from contextvars import Context
 from importlib.metadata import version
 
 import numba
@@ -127,10 +128,13 @@ for module in map(importlib.import_module, sys.argv[1:]):
 
 
 def test_plain_python_runs_until_it_has_cost_as_much_as_loading_the_compiler(monkeypatch):
-    monkeypatch.setattr(jit, "_plain_seconds_left", 0.3)
-    assert jit.worth_compiling(1)  # it is loaded here
+    def answers():
+        return [jit.worth_compiling(1, 0.11) for _ in range(3)]
+
+    assert Context().run(answers) == [True] * 3  # it is loaded here
     monkeypatch.delitem(sys.modules, "numba")
-    assert [jit.worth_compiling(1, 0.11) for _ in range(3)] == [False, False, True]
+    for _ in range(2):  # one caller's jobs do not count against another's
+        assert Context().run(answers) == [False, False, True]
     with jit.forced(compiling=False):
         assert jit.loop_for(10**9, np.sum) is np.sum
 
@@ -144,7 +148,9 @@ def test_without_the_jit_a_small_job_works_and_a_large_one_gets_one_line():
     assert run().returncode == 0
     refused = run("--instances", "1e8")
     assert refused.returncode == 2
-    assert re.fullmatch(r"(note: .*\n)*error: .*NUMBA_DISABLE_JIT.*unset it\n", refused.stderr)
+    assert re.fullmatch(
+        r"(note: .*\n|.* so far\n)*error: .*NUMBA_DISABLE_JIT.*unset it\n", refused.stderr
+    )
 
 
 def sources():

@@ -9,6 +9,7 @@ import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cache
 from time import perf_counter
 from types import ModuleType
@@ -24,8 +25,11 @@ STEP_SECONDS = 25e-6
 at: Any = np.uint64
 """Marks an index as never negative, which spares numba a check."""
 
-_plain_seconds_left = 0.3  # about what it takes to import numba and load machine code
-_forced: bool | None = None
+LOADING_SECONDS = 0.3
+"""About what it takes to import numba and load machine code."""
+
+_plain_seconds = ContextVar("plain_seconds", default=0.0)
+_forced: ContextVar[bool | None] = ContextVar("forced", default=None)
 _unregistered: list[Callable[..., Any]] = []
 _paused = threading.local()
 
@@ -33,25 +37,23 @@ _paused = threading.local()
 def worth_compiling(steps: float, seconds_each: float = STEP_SECONDS) -> bool:
     """Whether a job that has a plain version should run as machine code.
 
-    A process runs plain Python until that has cost as much as loading the compiler would, or until
+    A thread runs plain Python until that has cost as much as loading the compiler would, or until
     something else has loaded it. So it never waits much more than twice as long as it had to.
     """
-    global _plain_seconds_left
-    if _forced is not None:
-        return _forced
-    _plain_seconds_left -= steps * seconds_each
-    return _plain_seconds_left < 0 or "numba" in sys.modules
+    if (answer := _forced.get()) is not None:
+        return answer
+    _plain_seconds.set(_plain_seconds.get() + steps * seconds_each)
+    return _plain_seconds.get() > LOADING_SECONDS or "numba" in sys.modules
 
 
 @contextmanager
 def forced(compiling: bool) -> Iterator[None]:
     """Make this the answer of `worth_compiling`, to test or time one version against the other."""
-    global _forced
-    before, _forced = _forced, compiling
+    before = _forced.set(compiling)
     try:
         yield
     finally:
-        _forced = before
+        _forced.reset(before)
 
 
 def kernel(function: _Function) -> _Function:
