@@ -9,6 +9,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from pori_shared.errors import ClusterError
+from pori_shared.words import option
 
 WAIT_SECONDS = 10
 
@@ -20,7 +21,7 @@ def dask_executor(address: str) -> Iterator[tuple[Executor, int]]:
         import distributed
     except ImportError:
         raise ClusterError(
-            '--scheduler needs Dask; in a checkout run pip install ".[dask]"'
+            f'{option("scheduler")} needs Dask; in a checkout run pip install ".[dask]"'
         ) from None
     for name in ("distributed", "distributed.client"):  # their errors come with tracebacks
         logging.getLogger(name).setLevel(logging.CRITICAL)

@@ -40,28 +40,66 @@ def isolation(
 
     An option that the method has no use for is named in the result's notes.
 
-    Args:
-        network: with its sources and probabilities, or what `read_instances` returned.
-        method: one of `METHODS`. `auto` is `exact` where that is predicted to take seconds and
-            no sampling option is given, and otherwise `bfs`. If that sees too few events, and no
-            instances, seed or tolerance were given, it is `hybrid`.
-        instances: how many to sample; 100,000 by default, 10,000 for `zdd`, 100 for `zdd-paper`.
-        seed: fixes the instances, for every method and any workers. By default one is drawn.
-        tolerance: in place of `instances`, sample until every 95% interval lies within plus or
-            minus this of its estimate.
-        relative_tolerance: for `hybrid` and `bfs`, go on until every interval lies within this
-            share of its estimate. `instances` is then the most to take, and the notes name the
-            vertices that did not get there. `hybrid` aims at 0.1 by default.
-        workers: threads; by default all cores. With an executor, how many workers it has.
-        executor: any `concurrent.futures` executor, to count the instances elsewhere.
-        order: the ZDDs' edge order: "auto", "given", "bfs" or "random".
-        engine: what holds the ZDDs: "dd", "compiled" or "python". `bfs-paper` is in Python
-            unless this is "compiled".
-        node_limit: refuse ZDDs with more nodes than this in all; 5,000,000 by default.
-        memory_limit: bytes that `exact` may use; 4 GB by default.
-        losses: also give the distribution of what is isolated at once: of "vertices", "demand"
-            or a column of the vertices. True is the demand if there is any.
-        progress: called now and then with the work done and its total.
+    Parameters
+    ----------
+    network : Network or StoredInstances
+        With its sources and failure probabilities, or what `read_instances` returned.
+    method : str, default "auto"
+        One of `METHODS`. "auto" is "exact" where that is predicted to take seconds and no
+        sampling option is given, and otherwise "bfs". If that sees too few isolations, and no
+        instances, seed or tolerance were given, it is "hybrid".
+    instances : int, optional
+        How many to sample: 100,000 by default, 10,000 for "zdd" and 100 for "zdd-paper".
+    seed : int, optional
+        Fixes the instances, for every method and any workers. By default one is drawn.
+    tolerance : float, optional
+        In place of `instances`, sample until every 95% interval lies within plus or minus this
+        of its estimate.
+    relative_tolerance : float, optional
+        For "hybrid" and "bfs", go on until every interval lies within this share of its
+        estimate. `instances` is then the most to take, and the notes name the vertices that did
+        not get there. "hybrid" aims at 0.1 by default.
+    workers : int, optional
+        Threads; by default all cores. With an executor, how many workers it has.
+    executor : concurrent.futures.Executor, optional
+        Counts the instances elsewhere, such as in other processes or on a cluster.
+    order : {"auto", "given", "bfs", "random"}, optional
+        The order of the links in the ZDDs.
+    engine : {"dd", "compiled", "python"}, optional
+        What holds the ZDDs. "bfs-paper" runs in Python unless this is "compiled".
+    node_limit : int, optional
+        Refuse ZDDs with more nodes than this in all; 5,000,000 by default.
+    memory_limit : int, optional
+        The bytes that "exact" may use; 4 GB by default.
+    losses : bool or str, default False
+        Also give the distribution of what is isolated at once: of "vertices", "demand" or a
+        column of the vertices. True is the demand if there is any.
+    progress : callable, optional
+        Called now and then with the work done and its total.
+
+    Returns
+    -------
+    Result
+        Maps each vertex to its probability, and holds the 95% intervals and the notes.
+
+    Raises
+    ------
+    InputError
+        If the network lacks sources or probabilities, or an option is out of range.
+    LimitError
+        If the method would pass the limit on nodes or memory.
+    ClusterError
+        If the executor's workers fail.
+
+    Examples
+    --------
+    >>> import pori
+    >>> line = pori.Network([("s", "a"), ("a", "b")], sources=["s"], failure=0.1)
+    >>> round(pori.isolation(line)["b"], 4)
+    0.19
+    >>> low, high = pori.isolation(line, "bfs", instances=10_000, seed=1).interval("b")
+    >>> round(high - low, 3)
+    0.015
     """
     check_method(method, METHODS)
     if not isinstance(losses, str | int | np.bool_ | None):

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from typing import Any
 
 import numpy as np
 
@@ -24,6 +23,7 @@ from pori_shared.sampling.instances import (
     StoredInstances,
     drawn_instances,
 )
+from pori_shared.sampling.loss_counts import Stakes
 from pori_shared.sampling.solver import SolverFactory
 from pori_shared.words import option
 
@@ -43,7 +43,7 @@ _SLOW_DEFAULT_INSTANCES = {"zdd-paper": 100, "zdd": 10_000}
 _MOST_WORK, _MOST_SHAKEN_WORK = 2 * 10**11, 4 * 10**9
 
 
-def solver_factory(method: str, **options: Any) -> SolverFactory:
+def solver_factory(method: str, **options: object) -> SolverFactory:
     """What makes a sampling method's solver for a network, with its own options."""
     module, name = SOLVERS[method]
     return partial(getattr(import_module(module), name), **options)
@@ -74,14 +74,13 @@ def sampled(problem: Problem, options: SolverOptions, progress: Progress) -> Res
         if small is not None:
             return replace(small, notes=(_SMALL_JOB,))
 
-    from pori.solving.stakes import stakes_of
     from pori_shared.sampling.runner import SpanCounter, run
     from pori_shared.sampling.threads import ThreadCounter
 
     graph, source = form.network, form.instances(source)
     own = {name: getattr(options, name) for name in options.names() & _SOLVER_OPTIONS}
     make_solver = solver_factory(method, **own)
-    stakes, workers = stakes_of(network, options.losses), options.workers
+    stakes, workers = _stakes(network, options.losses), options.workers
     counter: SpanCounter
     if executor := options.executor:
         from pori.solving.cluster import sharing
@@ -92,6 +91,27 @@ def sampled(problem: Problem, options: SolverOptions, progress: Progress) -> Res
     else:
         counter = ThreadCounter(make_solver, graph, source, workers, stakes, network.shaking)
     return run(counter, network, method, source.seed, instances, tolerance, progress)
+
+
+def _stakes(network: Network, losses: bool | str | None) -> Stakes | None:
+    """What `losses` counts. True means the demand if there is any, and otherwise the vertices."""
+    if not losses:
+        return None
+    from pori.hazard.values import columns_named, filled_cells
+
+    what = losses if isinstance(losses, str) else "vertices" if network.demand is None else "demand"
+    if what.lower() == "vertices":
+        return Stakes("vertices", np.ones(len(network.vertices)))
+    column = columns_named(network, what)[1]
+    if column is not None and what.lower() != "demand":
+        return Stakes(column.header, np.nan_to_num(filled_cells(column, column.header)))
+    if what.lower() == "demand" and network.demand is not None:
+        return Stakes("demand", network.weights)
+    known = ["vertices", *["demand"] * (network.demand is not None), *network.vertex_attributes]
+    raise InputError(
+        f"the vertices of {network.name} have no {what!r} to lose; give it in the table of "
+        f"{option('nodes')}, or choose from {', '.join(known)}"
+    )
 
 
 def _default_instances(network: Network, method: str) -> int:
