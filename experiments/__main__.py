@@ -9,6 +9,7 @@ from experiments.papers import commands
 from experiments.shaking import shaking
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command
+from pori.cli.waiting import waiting_shown
 
 app = new_app("Regenerate the papers' tables and figures, or run the benchmark.")
 command(app, commands.tables)
@@ -25,4 +26,5 @@ command(app, benchmark)
 if __name__ == "__main__":
     if len(sys.argv) == 1 or (sys.argv[1].startswith("-") and sys.argv[1] not in ("-h", "--help")):
         sys.argv.insert(1, "tables")
-    run_app(app, "python -m experiments")
+    with waiting_shown():
+        run_app(app, "python -m experiments")

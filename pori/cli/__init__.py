@@ -22,6 +22,7 @@ from pori.cli import (
 )
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command
+from pori.cli.waiting import waiting_shown
 
 app = new_app(
     "Each vertex's probability of being cut off from every source when links fail at random."
@@ -63,4 +64,5 @@ def main() -> None:
     # would take a fifth of a short run, and again at exit.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
-    run_app(app, "pori")
+    with waiting_shown():
+        run_app(app, "pori")

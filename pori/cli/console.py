@@ -4,21 +4,15 @@ import logging
 import os
 import shlex
 import sys
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from time import monotonic
-from typing import Any
 
 import typer
 
+from pori.cli.waiting import progress_bar as progress_bar
 from pori.views.tables import printable
 from pori_shared.errors import PoriError
-from pori_shared.progress import Progress
 from pori_shared.words import options_spelled
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_BAR_AFTER_SECONDS = 0.5
-_LINE_EVERY_SECONDS = 5.0
 FLAGS_NAMED_OTHERWISE: dict[str, str] = {}
 
 
@@ -82,35 +76,6 @@ def as_flag(name: str, value: object) -> str:
 def note(*lines: str) -> None:
     for line in lines:
         print(f"note: {printable(line)}", file=sys.stderr)
-
-
-@contextmanager
-def progress_bar(description: str) -> Iterator[Progress]:
-    """A bar on a terminal, and now and then a line elsewhere. Short work shows nothing."""
-    interactive = sys.stderr.isatty()
-    due = monotonic() + (_BAR_AFTER_SECONDS if interactive else _LINE_EVERY_SECONDS)
-    bar: Any = None
-
-    def report(done: int, total: int) -> None:
-        nonlocal due, bar
-        if monotonic() < due:
-            return
-        share = done / max(total, 1)
-        due = monotonic() + (0.1 if interactive else _LINE_EVERY_SECONDS)
-        if not interactive:
-            print(f"{description}: {share:.0%}", file=sys.stderr, flush=True)
-            return
-        if bar is None:
-            from rich import console, progress
-
-            screen = console.Console(stderr=True)
-            bar = progress.Progress(console=screen, transient=True, redirect_stdout=False)
-            bar.add_task(description, total=1.0)
-            stack.enter_context(bar)
-        bar.update(bar.task_ids[0], completed=share)
-
-    with ExitStack() as stack:
-        yield report
 
 
 class _NoteHandler(logging.Handler):

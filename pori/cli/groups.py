@@ -93,7 +93,6 @@ def _part(name: str, annotation: Any, default: Any) -> _Part:
         )
         return _Part([parameter], {}, lambda values: values[name])
     parts, declares = {}, any(map(flag_of, fields(kind)))
-    earthquake = [base for base in kind.__mro__ if base.__module__ == "pori.cli.fragility"]
     for member in fields(kind):
         if marks and member.name not in marks[0].names:
             continue
@@ -102,8 +101,6 @@ def _part(name: str, annotation: Any, default: Any) -> _Part:
         elif get_origin(member.type) is Annotated or is_dataclass(member.type) or not declares:
             usual = inspect.Parameter.empty if member.default is MISSING else member.default
             parts[member.name] = _part(member.name, member.type, usual)
-            if any(member.name in inspect.get_annotations(base) for base in earthquake):
-                parts[member.name].headings[member.name] = "Earthquake"
     return _joined(parts, kind)
 
 

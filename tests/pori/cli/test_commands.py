@@ -198,7 +198,7 @@ def test_an_install_that_cannot_cache_works_and_says_that_it_compiles(tmp_path):
 
 @pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
 def test_long_work_shows_progress_and_stops_cleanly_on_ctrl_c(tmp_path):
-    code = "import signal, pori.cli, pori.cli.console\npori.cli.console._LINE_EVERY_SECONDS = 0.1\n"
+    code = "import signal, pori.cli\npori.cli.waiting._LINE_EVERY_SECONDS = 0.1\n"
     code += "signal.signal(signal.SIGINT, signal.default_int_handler)\npori.cli.main()"
     line = [sys.executable, "-c", code, "run", "hanoi", "--instances", "1e14", "-o", "out.csv"]
     with subprocess.Popen(line, cwd=tmp_path, stderr=subprocess.PIPE, text=True) as process:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -27,7 +28,7 @@ def pori(line, **options):
 def test_a_full_disk_gets_one_line(line):
     with Path("/dev/full").open("w") as full:
         done = pori(line, stdout=full)
-    errors = [said for said in done.stderr.splitlines() if not said.startswith("note: ")]
+    errors = [said for said in done.stderr.splitlines() if not re.match("note: |.* so far", said)]
     assert done.returncode == 2 and len(errors) == 1 and "No space left" in errors[0]
 
 
