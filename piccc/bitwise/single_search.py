@@ -12,6 +12,7 @@ The block is transposed for this, and back:
     exits[instance, patch]        a row, for the group in hand: by cell, one bit for each slot
 
 A queue entry is the number of a bit in `exits`: its low bits are an arc, and the rest an instance.
+All this takes about 650 bytes for each vertex of the core, in each thread.
 """
 
 import numpy as np
