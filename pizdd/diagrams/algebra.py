@@ -32,7 +32,7 @@ from pizdd.diagrams.packed import (
 )
 from pizdd.diagrams.reduction import FEWEST_PLACES, PLACES_PER_NODE, reduced
 from pori_shared.arrays import Indices
-from pori_shared.compiling.loops import compiled, loop_for, worth_compiling
+from pori_shared.compiling.jit import compiled, loop_for, worth_compiling
 
 _MOST_MEMO_ROWS = 1 << 25
 _FUEL = 1 << 21  # a fraction of a second, so that Ctrl-C is heard

@@ -16,7 +16,7 @@ import numpy as np
 from pizdd.diagrams.nodes import BOTTOM, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, halves, put_node, scrambled
 from pori_shared.arrays import Indices, Ints
-from pori_shared.compiling.loops import at, helper
+from pori_shared.compiling.jit import at, helper
 
 INTERSECTION, NON_SUPERSETS, NON_SUBSETS, UNION, JOIN, MEET, QUOTIENT = range(7)
 """The `NON_` pair keep the sets of f that contain no set of g, and that lie in no set of g."""

@@ -8,7 +8,7 @@ import numpy as np
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed
 from pori_shared.arrays import Floats, Indices, Ints
-from pori_shared.compiling.loops import at, helper, loop_for
+from pori_shared.compiling.jit import at, helper, loop_for
 
 _DIGIT_BITS = 62
 _NEVER_ABSENT = -4096  # 2 to this power is 0 in floating point

@@ -7,7 +7,7 @@ import numpy as np
 
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TERMINALS, TOP, Diagram, Node
 from pori_shared.arrays import Indices
-from pori_shared.compiling.loops import at, helper, loop_for
+from pori_shared.compiling.jit import at, helper, loop_for
 from pori_shared.errors import LimitError
 
 LEVEL, LOW, HIGH = range(3)

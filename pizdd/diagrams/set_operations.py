@@ -15,7 +15,7 @@ from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import LEVEL, LOW, Packed, check_result_size, halves, scrambled
 from pizdd.diagrams.reduction import FEWEST_PLACES, PLACES_PER_NODE, cleared, reduced
 from pori_shared.arrays import Indices, Ints
-from pori_shared.compiling.loops import at, helper, loop_for
+from pori_shared.compiling.jit import at, helper, loop_for
 
 ONLY_RIGHT, ONLY_LEFT, BOTH = 1, 2, 4
 """An operation is the sum of the kinds of set that it keeps."""

@@ -18,7 +18,7 @@ from pizdd.diagrams.apply import FUEL, PAUSED, NodePool, make_node
 from pizdd.diagrams.nodes import BOTTOM, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed, check_result_size, scrambled
 from pori_shared.arrays import Floats, Indices
-from pori_shared.compiling.loops import helper
+from pori_shared.compiling.jit import helper
 
 _BELOW, _ABOVE, _KEPT = range(3)
 _NODE, _RESULT_WITHOUT = range(2)

@@ -26,7 +26,7 @@ from pizdd.search.limits import NODE_LIMIT
 from pizdd.specs.deg_comp import END_BITS, INNER_OR_UNUSED_BITS, without_ends
 from pori_shared.arrays import Ints, Words
 from pori_shared.compiling.blocks import BLOCK
-from pori_shared.compiling.loops import compiled, helper
+from pori_shared.compiling.jit import compiled, helper
 from pori_shared.network import Network
 from pori_shared.sampling.solver import Solver, Tick
 

@@ -6,7 +6,7 @@ component that never closes, such as the roots of a forest.
 """
 
 from pizdd.search.compiled_spec import Cells, CellStep
-from pori_shared.compiling.loops import helper
+from pori_shared.compiling.jit import helper
 
 MARK = 1
 

@@ -35,7 +35,7 @@ from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.spec import Verdict
 from pizdd.specs.paths import DirectedPathSpec, PathSpec
 from pori_shared.arrays import Ints
-from pori_shared.compiling.loops import helper
+from pori_shared.compiling.jit import helper
 
 END_BITS, INNER_OR_UNUSED_BITS = 0b010, 0b101
 """The degree constraints {1} and {0, 2}."""

@@ -17,7 +17,7 @@ from pizdd.search.frontier import Frontier
 from pizdd.search.spec import Reject, Spec, Verdict, renumbered
 from pizdd.specs.components import alone, first_cell, join, leave
 from pori_shared.checks import whole_number
-from pori_shared.compiling.loops import helper
+from pori_shared.compiling.jit import helper
 
 PartitionState = tuple[tuple[int, ...], frozenset[tuple[int, int]], int]
 _BITS = 7  # as many flags as fit a cell of one byte

@@ -19,7 +19,7 @@ import numpy as np
 
 from pori.hazard.curves import Singles
 from pori_shared.arrays import Floats, Ints, Unsigned
-from pori_shared.compiling.loops import compiled
+from pori_shared.compiling.jit import compiled
 
 NEIGHBOURS = 30
 """Up to one site more than this, the field is exact."""
