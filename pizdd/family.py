@@ -5,6 +5,7 @@ import random
 import sys
 from collections.abc import Collection, Hashable, Iterable, Iterator, Set
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from pizdd import drawing, family_file
 from pizdd.diagrams import algebra, apply, measures, members, weighing
@@ -19,6 +20,9 @@ from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.pickling import State, public_in
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 EdgeSet = frozenset[Hashable]
 
@@ -430,8 +434,48 @@ class Family:
         drawing.check_drawable(self.size)
         return drawing.to_svg(self._drawn(), self.frontier)
 
-    def _repr_svg_(self) -> str | None:
-        return self.to_svg() if self.size <= drawing.MOST_NODES else None
+    def draw(
+        self,
+        members: Iterable[Hashable] | Iterable[Iterable[Hashable]] | None = None,
+        path: PathLike | None = None,
+    ) -> "Figure":
+        """Draw sets on the graph, each in a small picture of its own.
+
+        The graph's coordinates are used if it has any, and a grid is drawn as a grid.
+
+        Parameters
+        ----------
+        members : set of edges, or iterable of such sets, optional
+            One set or several, of which the first 36 are drawn. By default the family's own: all
+            of them, or 12 if there are more.
+        path : str or Path, optional
+            Also write the picture here, as PNG, SVG or PDF by the name's ending.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            A notebook shows it. It needs no screen.
+
+        Raises
+        ------
+        InputError
+            If an edge is not in the graph, the graph has over 20,000 edges, or `path` cannot be
+            written.
+
+        Examples
+        --------
+        >>> paths = pizdd.paths(nx.grid_2d_graph(4, 4), (0, 0), (3, 3))
+        >>> len(paths.draw(paths.sample(3, seed=1), "paths.png").axes)
+        3
+        """
+        from pori.views.plots.members import members_figure
+
+        return members_figure(self, members, path)
+
+    def _repr_png_(self) -> bytes | None:
+        from pori.views.plots.members import overview_png
+
+        return overview_png(self, lambda: drawing.picture(self._drawn(), self.frontier))
 
     def __repr__(self) -> str:
         count = self.count()

@@ -134,7 +134,7 @@ def test_families_of_different_graphs_do_not_mix():
 
 def test_drawings_keep_names_as_text():
     family = pizdd.paths([("<b>&", 'a"\\'), ('a"\\', 3)], "<b>&", 3)
-    picture = ElementTree.fromstring(family._repr_svg_())
+    picture = ElementTree.fromstring(family.to_svg())
     assert '<b>& - a"\\' in [element.text for element in picture.iter()]
     assert 'a\\"\\\\ - 3"]' in family.to_dot()
 
