@@ -130,7 +130,8 @@ def valves(
 ) -> None:
     """Choose where to add valves, so that a break shuts off less.
 
-    --valves lists those that there are. Without it, the plan starts from none.
+    --valves lists those that there are. Without it, the plan starts from none, so that any
+    break shuts off the whole town.
 
     Example: pori plan valves examples/town.inp --failure 0.02 --valves examples/valves.csv --add 2
     """
@@ -140,7 +141,7 @@ def valves(
     graph, links = inputs.scenario_network(network, planning.seed), _names(candidates, "link")
     with progress_bar("choosing valves") as progress:
         plan = add_valves(graph, add, candidates=links, progress=progress, **planning.options())
-    _show_plan(out, graph, plan)
+    _show_plan(out, plan.network or graph, plan)
 
 
 def repair(
@@ -157,7 +158,8 @@ def repair(
 ) -> None:
     """After an event: who is cut off, and a repair order.
 
-    The order is a heuristic that restores demand early. --plot draws the recovery curve.
+    The order leaves the least demand waiting; with many repairs it comes from a search.
+    --plot draws the recovery curve.
 
     Example: pori plan repair examples/town.inp --failed P1,P5,P6,P9 --failed-vertices Lake
     """

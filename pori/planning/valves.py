@@ -24,7 +24,7 @@ from pori_shared.model.exact_form import segment_failure
 from pori_shared.model.segments import segments, valved_ends
 from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, part_of, silent
-from pori_shared.words import counted
+from pori_shared.words import counted, option
 
 _EXACT_SECONDS = 0.05  # for one run, of hundreds
 _SECONDS_IN_ALL = 5.0  # as predicted
@@ -66,10 +66,14 @@ def add_valves(
     Args:
         candidates: the links that may get a valve, at either end; by default all.
     """
-    failure, assumed = network.require_scenario(), []
+    assumed = []
     if network.valves is None:
         network = network.with_valves(())
-        assumed = ["no --valves were given, so the plan starts from a network that has none"]
+        assumed = [
+            f"no {option('valves')} were given, so the plan starts from a network that has none, "
+            "where any break shuts off the whole town"
+        ]
+    failure = network.require_scenario()
     allowed = np.full(network.ends.shape, candidates is None)
     allowed[find_links(network, () if candidates is None else candidates)] = True
     allowed = (allowed & ~valved_ends(network)).ravel()

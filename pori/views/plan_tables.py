@@ -24,7 +24,10 @@ _MEANINGS = {
 }
 _KINDS = {VertexRank: "vertices", SourceRank: "sources"}
 _PLANS = {Hardening: "Links to harden", NewSource: "New sources", NewValve: "New valves"}
-_HEURISTIC = "the order is a heuristic: best where the failed links form no loops, else not proven"
+_ORDERS = {
+    True: "no other order leaves less demand waiting",
+    False: "the order is the best that a search found; a better one may exist",
+}
 _HOW = ("method", "instances", "seed", "notes")
 
 
@@ -123,7 +126,7 @@ def recovery_tables(network: Network, recovery: Recovery) -> list[Table]:
     steps = [{"step": k} | x for k, x in enumerate(records(network, recovery.steps), 1)]
     hidden = ["elapsed"] if all(step["step"] == step["elapsed"] for step in steps) else []
     title = f"Repair order; {shown(recovery.before)} of the demand is cut off now"
-    notes = [_HEURISTIC]
+    notes = [_ORDERS[recovery.optimal]]
     if any(step.link is None for step in recovery.steps):
         notes.append("a row without v repairs the vertex u")
     demand = network.weights
@@ -138,7 +141,8 @@ def recovery_document(network: Network, recovery: Recovery) -> dict[str, Any]:
         "cut_off": list(map(str, recovery.cut_off)),
         "before": recovery.before,
         "steps": records(network, recovery.steps),
-        "notes": [_HEURISTIC],
+        "optimal": recovery.optimal,
+        "notes": [_ORDERS[recovery.optimal]],
     }
 
 

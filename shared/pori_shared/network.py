@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 import numpy as np
 
-from pori_shared import columns
+from pori_shared import columns, self_loops
 from pori_shared.arrays import Floats, Indices
 from pori_shared.checks import float_column
 from pori_shared.columns import NumberedLinks
@@ -20,7 +20,6 @@ from pori_shared.network_fields import NetworkFields
 from pori_shared.network_fields import Vertex as Vertex
 from pori_shared.pickling import public_in
 from pori_shared.shaking import Hazard, Shaking
-from pori_shared.words import counted
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -161,7 +160,8 @@ class Network(NetworkFields):
             inbound=bool(inbound),
         )
         self._set(**self._oriented(one_way))
-        self._drop_self_loops()
+        if valves is None:
+            self._set(**self_loops.set_aside(self))
 
     @classmethod
     def from_networkx(
@@ -294,7 +294,8 @@ class Network(NetworkFields):
         Network
             A changed copy.
         """
-        return self._changed(failure=self._checked_failure(failure), shaking=None, hazard=None)
+        checked, loops = self._checked_failure(failure), self_loops.failing_alike(self, failure)
+        return self._changed(failure=checked, shaking=None, hazard=None, **loops)
 
     def with_vertex_failure(self, failure: PerVertex | None) -> Network:
         """Replace the vertices' failure probabilities.
@@ -391,7 +392,10 @@ class Network(NetworkFields):
         Network
             A changed copy.
         """
-        return self._changed(valves=self._checked_valves(valves))
+        if valves is None:
+            return self._changed(valves=None, **self_loops.set_aside(self))
+        whole = self._changed(**self_loops.taken_back(self))
+        return whole._changed(valves=whole._checked_valves(valves))
 
     def with_vertex_names(self, names: Iterable[Vertex]) -> Network:
         """Rename the vertices.
@@ -443,7 +447,7 @@ class Network(NetworkFields):
     def _changed(self, **fields: Any) -> Network:
         other = copy.copy(self)
         if "ends" in fields:
-            for cached in ("links", "geometry"):
+            for cached in ("links", "geometry", "_attributes"):
                 other.__dict__.pop(cached, None)
         other._set(**fields)
         return other
@@ -486,23 +490,6 @@ class Network(NetworkFields):
             "ends": np.where(back[:, None], self.ends[:, ::-1], self.ends),
             "lines": self.lines and self.lines.turned(back),
         }
-
-    def _drop_self_loops(self) -> None:
-        joins = self.ends[:, 0] != self.ends[:, 1]
-        if joins.all():
-            return
-        kept, loops = np.flatnonzero(joins), int((~joins).sum())
-        for name in ("ends", "failure", "link_ids", "length", "capacity", "one_way"):
-            if (column := getattr(self, name)) is not None:
-                self._set(**{name: columns.selected(column, kept)})
-        if self.valves is not None:
-            links, vertices = self.valves[joins[self.valves[:, 0]]].T
-            self._set(valves=np.column_stack((kept.searchsorted(links), vertices)).astype(np.int32))
-        self._set(
-            lines=self.lines and self.lines.selected(kept),
-            link_columns={k: columns.selected(v, kept) for k, v in self.link_columns.items()},
-            notes=(*self.notes, f"dropped {counted(loops, 'self-loop')}: a loop joins nothing"),
-        )
 
 
 def _is_graph(links: object) -> TypeGuard[nx.Graph[Any]]:

@@ -55,6 +55,8 @@ class NetworkFields:
     """The earthquake that the probabilities came from, if any."""
     link_columns: dict[str, Column]
     """`attributes` as they were given, which for a large file is as arrays."""
+    _self_loops: dict[str, Any] | None = None
+    """The columns of the loops that are set aside until there are valves."""
     _vertex_columns: dict[str, Column]
     _positions: dict[Vertex, int]
 

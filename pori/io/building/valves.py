@@ -36,6 +36,7 @@ def with_valves(
         listing = _from_frame(given)
     else:
         listing = _from_pairs(given)
+    network = network.with_valves(())  # which brings back its self-loops
     index, by_text = LinkIndex(network), {as_cell(v): v for v in network.vertices}
     valves = []
     for where, link, node in listing:

@@ -57,7 +57,10 @@ def sampling_form(network: Network) -> SamplingForm:
     own, of_vertex = first[parts.of_link, None], first[parts.of_vertex]
     of_ends = np.where(of_vertex[network.ends] < 0, own, of_vertex[network.ends])
     fed = np.flatnonzero(network.is_source & (of_vertex >= 0)).astype(np.int32)
-    needs = np.vstack((np.hstack((own, of_ends)), np.repeat(of_vertex[fed, None], 3, axis=1)))
+    joins = network.ends[:, 0] != network.ends[:, 1]  # a self-loop only shuts off its segment
+    needs = np.vstack(
+        (np.hstack((own, of_ends))[joins], np.repeat(of_vertex[fed, None], 3, axis=1))
+    )
     merges = np.column_stack((first[of_row[later]], later)).astype(np.int32)
     return SamplingForm(_links_only(network, fed), rows, merges, needs)
 

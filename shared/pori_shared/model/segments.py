@@ -23,7 +23,8 @@ def valved_ends(network: Network) -> Flags:
         return np.ones(network.ends.shape, dtype=np.bool_)
     valved = np.zeros(network.ends.shape, dtype=np.bool_)
     links, vertices = network.valves.T
-    valved[links, (network.ends[links, 1] == vertices).astype(np.intp)] = True
+    valve, side = np.nonzero(network.ends[links] == vertices[:, None])  # both ends of a self-loop
+    valved[links[valve], side] = True
     return valved
 
 
