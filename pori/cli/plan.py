@@ -1,5 +1,6 @@
 """`pori plan`."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,10 +10,11 @@ from pori.cli.groups import Text, command, split_list, text_option
 from pori.cli.inputs import Inputs, NetworkArgument, SourceOptions, load_network
 from pori.cli.outputs import Output, PlotFile, check_plot
 from pori.cli.solving import Count, Seed, Workers, count_of
-from pori.views.tables import Table
+from pori.views.tables import TABLE_FORMATS, Table
 from pori_shared.errors import InputError
 
 if TYPE_CHECKING:
+    from pori.io.writing.records import Layer
     from pori.planning.plans import Plan
     from pori_shared.network import Network
 
@@ -39,15 +41,79 @@ class Planning:
         return vars(self) | {"instances": count_of(self.instances, "--instances")}
 
 
+@dataclass(frozen=True)
+class PlanOutput(Output):
+    format: Annotated[
+        Text,
+        text_option(
+            "F",
+            "table, csv, json, markdown, latex, xlsx, geojson or gpkg; by default the suffix.",
+        ),
+    ] = None
+    plot: PlotFile = None
+
+    def checked_format(self, choices: Sequence[str] = ()) -> str:
+        from pori.views.result_files import PLAN_FORMATS
+
+        return super().checked_format(PLAN_FORMATS)
+
+    def network(self, name: str, inputs: Inputs, seed: int | None) -> "Network":
+        """Read the network, and refuse before any work what could not be written or drawn."""
+        from pori.views import result_files as files
+
+        form = self.checked_format()
+        files.check_result_format(form, self.output)
+        check_plot(self.plot)
+        network = inputs.scenario_network(name, seed)
+        files.check_result_network(form, network)
+        if form in files.MAP_FORMATS and network.crs is None:
+            note("the input names no coordinate system; set the layer's own in your GIS")
+        return network
+
+    def export(
+        self,
+        network: "Network",
+        tables: list[Table],
+        document: dict[str, Any],
+        layers: Callable[[], list["Layer"]],
+    ) -> None:
+        """Write a workbook or a map from the layers, and anything else from the tables."""
+        from pori.io.writing.records import Layers
+        from pori.views import result_files as files
+        from pori.views.plan_tables import with_network
+
+        form = self.checked_format()
+        if form in TABLE_FORMATS:
+            _show(self, network, tables, document)
+            return
+        tables, document = with_network(network, tables, document)
+        lines = [line for table in tables for line in (*table.title.split("\n"), *table.notes)]
+        parts = layers()
+        header = {key: x for key, x in document.items() if key not in [x.name for x in parts]}
+        note(*lines)
+        if self.output is None:
+            self.write(files.layers_text(Layers(network, parts, header)))
+            return
+        if form == "xlsx":
+            sheets = {layer.name: Table.of(layer.columns) for layer in parts}
+            sheets |= files.summary_sheets(network, [*lines, *network.notes])
+            files.write_sheets(sheets, self.output)
+        else:
+            files.write_layers(Layers(network, parts, header), self.output, form)
+        note(f"wrote {self.output}")
+
+
 def critical(
     network: NetworkArgument,
     inputs: Inputs,
     planning: Planning,
-    out: Output,
+    out: PlanOutput,
     only: Annotated[Text, text_option("KIND", "links, vertices or sources; CSV holds one.")] = None,
     by: Annotated[str, text_option("KEY", "Sort links by loss (default) or gain.")] = "loss",
 ) -> None:
     """Rank the links, the vertices and the sources.
+
+    --plot draws the links, or the kind that --only names.
 
     Example: pori plan critical examples/town.inp --failure 0.05 --one-way --only links
     """
@@ -57,12 +123,18 @@ def critical(
     form = out.checked_format()
     if only not in (None, *findings.KINDS) or by not in ("loss", "gain"):
         raise InputError("--only takes links, vertices or sources, and --by takes loss or gain")
-    graph = inputs.scenario_network(network, planning.seed)
+    graph = out.network(network, inputs, planning.seed)
     kinds = [only] if only else findings.KINDS[: 1 if form == "csv" else None]
     with progress_bar("ranking") as progress:
         found = findings.critical(graph, kinds, by=by, progress=progress, **planning.options())
     shown = [tables.ranking_table(graph, ranking) for ranking in found.values()]
-    _show(out, graph, shown, tables.rankings_document(graph, found))
+    out.export(
+        graph,
+        shown if form == "csv" else list(map(tables.readable, shown)),
+        tables.rankings_document(graph, found),
+        lambda: [tables.ranking_layer(graph, ranking) for ranking in found.values()],
+    )
+    _draw(found[kinds[0]], out.plot)
 
 
 def reinforce(
@@ -70,7 +142,7 @@ def reinforce(
     budget: Annotated[float, text_option("K", "How many links, or with --cost how much.")],
     inputs: Inputs,
     planning: Planning,
-    out: Output,
+    out: PlanOutput,
     factor: Factor = 0.0,
     cost: Cost = None,
     candidates: Links = None,
@@ -81,8 +153,7 @@ def reinforce(
     """
     from pori.planning import hardening
 
-    out.checked_format()
-    graph = inputs.scenario_network(network, planning.seed)
+    graph = out.network(network, inputs, planning.seed)
     with progress_bar("choosing links") as progress:
         plan = hardening.reinforce(
             graph,
@@ -101,7 +172,7 @@ def sources(
     add: Annotated[int, text_option("K", "How many new sources.")],
     inputs: Inputs,
     planning: Planning,
-    out: Output,
+    out: PlanOutput,
     candidates: Annotated[Text, text_option("A,B", "Vertices, or a file of them.")] = None,
 ) -> None:
     """Choose where to add sources.
@@ -110,8 +181,7 @@ def sources(
     """
     from pori.planning import siting
 
-    out.checked_format()
-    graph = inputs.scenario_network(network, planning.seed)
+    graph = out.network(network, inputs, planning.seed)
     sites = _names(candidates, "vertex")
     with progress_bar("choosing sources") as progress:
         plan = siting.add_sources(
@@ -125,7 +195,7 @@ def valves(
     add: Annotated[int, text_option("K", "How many new valves.")],
     inputs: Inputs,
     planning: Planning,
-    out: Output,
+    out: PlanOutput,
     candidates: Links = None,
 ) -> None:
     """Choose where to add valves, so that a break shuts off less.
@@ -137,8 +207,7 @@ def valves(
     """
     from pori.planning.valves import add_valves
 
-    out.checked_format()
-    graph, links = inputs.scenario_network(network, planning.seed), _names(candidates, "link")
+    graph, links = out.network(network, inputs, planning.seed), _names(candidates, "link")
     with progress_bar("choosing valves") as progress:
         plan = add_valves(graph, add, candidates=links, progress=progress, **planning.options())
     _show_plan(out, plan.network or graph, plan)
@@ -205,10 +274,21 @@ def _names(given: str | None, kind: str) -> list[Any] | None:
     return names
 
 
-def _show_plan(out: Output, network: "Network", plan: "Plan[Any]") -> None:
-    from pori.views.plan_tables import plan_document, plan_table
+def _show_plan(out: PlanOutput, network: "Network", plan: "Plan[Any]") -> None:
+    from pori.views import plan_tables as tables
 
-    _show(out, network, [plan_table(network, plan)], plan_document(network, plan))
+    table = tables.plan_table if out.checked_format() == "csv" else tables.readable_plan
+    document = tables.plan_document(network, plan)
+    out.export(network, [table(network, plan)], document, lambda: tables.plan_layers(network, plan))
+    _draw(plan, out.plot)
+
+
+def _draw(found: object, path: Path | None) -> None:
+    if path:
+        from pori.views.plots.result import plot
+
+        plot(found, path)
+        note(f"wrote {path}")
 
 
 def _show(out: Output, network: "Network", tables: list[Table], document: dict[str, Any]) -> None:

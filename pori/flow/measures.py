@@ -4,7 +4,7 @@ A link is one component, whichever way it is used. The flow from t to s is taken
 from s to t reversed, and each ordered pair's cut is the minimum cut nearest its origin.
 """
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +30,7 @@ from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network, PerLink, Vertex
 from pori_shared.progress import Progress, part_of, short_ranges, silent
 from pori_shared.tabular import Tabular
+from pori_shared.words import counted, option
 
 MOST_TREE_WORK = 2 * 10**9
 """Vertices times links, for `performance`: about a minute."""
@@ -46,11 +47,21 @@ _LINKS_PER_CALL = 2_000_000
 
 
 class MaxFlow(NamedTuple):
+    """The most that can flow between two vertices.
+
+    Attributes
+    ----------
+    value : float
+        In the unit of the capacities.
+    flow : ndarray
+        By link: positive from its first vertex to its second.
+    cut : tuple of int
+        The positions of the links in the minimum cut nearest to where the flow starts.
+    """
+
     value: float
     flow: Floats
-    """By link: positive from its first vertex to its second."""
     cut: tuple[int, ...]
-    """The links of the minimum cut nearest to s."""
 
 
 def capacities(network: Network, capacity: str | PerLink | None) -> Floats:
@@ -59,14 +70,14 @@ def capacities(network: Network, capacity: str | PerLink | None) -> Floats:
         raise InputError(f"{network.name} has no links, so nothing can flow; add some")
     if network.one_way is not None:
         raise InputError(
-            "the flow measures take every link to pass both ways; leave out --one-way, or rank "
-            "one-way links with `pori plan critical`"
+            "the flow measures take every link to pass both ways; leave out "
+            f"{option('one_way', True)}, or rank one-way links with `pori plan critical`"
         )
     given = network.capacity if capacity is None else capacity
     if given is None:
         columns = ", ".join(list(network.attributes)[:12])
         raise InputError(
-            f"{network.name} has no capacities; pass --capacity with a number or a column's name"
+            f"{network.name} has no capacities; give {option('capacity')} a number or a column"
             + (f" (it has {columns})" if columns else "")
         )
     values = link_numbers(network, given, "capacity", positive=True)
@@ -78,9 +89,26 @@ def capacities(network: Network, capacity: str | PerLink | None) -> Floats:
 def max_flow(
     network: Network, s: Vertex, t: Vertex, capacity: str | PerLink | None = None
 ) -> MaxFlow:
-    """The maximum flow from s to t that augmenting along shortest paths gives.
+    """Find the maximum flow between two vertices, by augmenting along shortest paths.
 
-    `capacity` is a number, a number for each link or a column's name; by default the network's.
+    Parameters
+    ----------
+    network : Network
+        Its links must pass both ways. Sources and failure probabilities are not used.
+    s, t : hashable
+        Where the flow starts and ends.
+    capacity : str, float or sequence of float, optional
+        A column's name, one number, or a number for each link. By default the network's own.
+
+    Returns
+    -------
+    MaxFlow
+        Its value, the flow in each link, and a minimum cut.
+
+    Raises
+    ------
+    InputError
+        If the ends are the same or unknown, or a capacity is missing or not above 0.
     """
     if s == t:
         raise InputError(f"a flow needs two different ends, but both are {s!r}")
@@ -95,7 +123,27 @@ def max_flow(
 
 
 def performance(network: Network, capacity: str | PerLink | None = None) -> float:
-    """The mean maximum flow over all ordered pairs, from a Gomory-Hu tree of n - 1 flows."""
+    """Find the mean maximum flow over all ordered pairs of vertices.
+
+    Parameters
+    ----------
+    network : Network
+        Its links must pass both ways. Sources and failure probabilities are not used.
+    capacity : str, float or sequence of float, optional
+        A column's name, one number, or a number for each link. By default the network's own.
+
+    Returns
+    -------
+    float
+        In the unit of the capacities.
+
+    Raises
+    ------
+    InputError
+        If a capacity is missing or not above 0.
+    LimitError
+        If vertices times links is over 2e9. `importance` can then estimate it.
+    """
     n, values = len(network.vertices), capacities(network, capacity)
     if n * len(values) > MOST_TREE_WORK:
         raise LimitError(
@@ -114,27 +162,46 @@ def _flow_tree(arcs: Arcs, work: Work) -> tuple[Ints, Floats]:
     return parent, value
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Importance(Tabular):
-    """Each measure by link, in the network's order."""
+    """Six measures of how much each link matters to the flows, in the network's order.
+
+    Attributes
+    ----------
+    mf_count : ndarray
+        The share of the pairs of vertices whose maximum flow uses the link.
+    cutset : ndarray
+        The share of the pairs whose minimum cut holds it.
+    flow : ndarray
+        Its flow, summed over the pairs, over the sum of their maximum flows.
+    fcr : ndarray
+        Its mean flow over its capacity.
+    wfcr : ndarray
+        `flow` times `fcr`.
+    impact : ndarray
+        The mean fraction of a pair's flow that is lost when its capacity is halved.
+    performance : float
+        The mean maximum flow, in the unit of the capacities.
+    sampled_pairs, seed : int or None
+        What repeats an estimate. None if every pair was used.
+    network : Network
+        The network that was measured.
+    """
 
     mf_count: Floats
-    """The share of pairs whose maximum flow uses the link."""
     cutset: Floats
-    """The share of pairs whose minimum cut holds it."""
     flow: Floats
-    """Its flow, summed over the pairs, over the sum of their maximum flows."""
     fcr: Floats
-    """Its mean flow over its capacity."""
     wfcr: Floats
-    """`flow` times `fcr`."""
     impact: Floats
-    """The mean fraction of a pair's flow that is lost when its capacity is halved."""
     performance: float
     sampled_pairs: int | None
-    """None if every pair was used."""
     seed: int | None
-    network: Network | None = field(default=None, repr=False)
+    network: Network | None = None
+
+    def __repr__(self) -> str:
+        links = counted(len(self.flow), "link")
+        return f"<Importance of {links}: mean maximum flow {self.performance:.4g}>"
 
 
 def importance(
@@ -145,12 +212,33 @@ def importance(
     seed: int | None = None,
     progress: Progress = silent,
 ) -> Importance:
-    """All six measures. A disconnected pair has flow 0 and adds 0 to each.
+    """Measure how much each link matters to the maximum flows between all pairs of vertices.
 
-    Args:
-        capacity: a number, a number for each link or a column's name; by default the network's.
-        pairs: estimate from this many random pairs. By default all are used, or on a network past
-            `MOST_WORK`, 1,000.
+    Parameters
+    ----------
+    network : Network
+        Its links must pass both ways. Sources and failure probabilities are not used.
+    capacity : str, float or sequence of float, optional
+        A column's name, one number, or a number for each link. By default the network's own.
+    pairs : int, optional
+        Estimate from this many random pairs. By default all are used, or 1,000 on a network of
+        over about 750 vertices.
+    seed : int, optional
+        Makes the random pairs repeatable.
+    progress : callable, optional
+        Called now and then with the work done and its total.
+
+    Returns
+    -------
+    Importance
+        The six measures. A pair without a path has flow 0, and adds 0 to each.
+
+    Raises
+    ------
+    InputError
+        If a capacity is missing or not above 0.
+    LimitError
+        If there are over 100,000 links.
     """
     values, n, m = capacities(network, capacity), len(network.vertices), len(network.ends)
     if m > MOST_LINKS:

@@ -1,8 +1,6 @@
-"""From probabilities to decisions, all judged by the expected isolated demand.
+"""From probabilities to decisions.
 
-The keyword arguments `method`, `instances`, `seed`, `workers` and `progress` mean the same
-everywhere: "auto" takes exact values where they are cheap and no sampling option is given, and
-otherwise "bfs" judges all candidates on the same instances.
+All are judged by the expected isolated demand: the sum over the vertices of demand times isolation.
 """
 
 from pori.planning.findings import Findings, assess, critical

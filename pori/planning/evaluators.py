@@ -15,6 +15,7 @@ from pori_shared.errors import InputError, LimitError
 from pori_shared.network import Network
 from pori_shared.sampling.threads import available_cores
 from pori_shared.topology import supplied
+from pori_shared.words import option
 
 PLANNING_METHODS = ("auto", "exact", "bfs")
 
@@ -53,7 +54,8 @@ class Approach:
         if self.method == "exact":
             if network.shaking is not None:
                 raise InputError(
-                    "correlated shaking has no exact values; use --method bfs, or --tau 0 --phi 0"
+                    f"correlated shaking has no exact values; use {option('method', 'bfs')}, or "
+                    f"{option('tau', 0)} and {option('phi', 0)}"
                 )
             return task(Exact(for_exact(network), math.inf))
         if choose_method(network, options, for_plan=True).exact_if_cheap:

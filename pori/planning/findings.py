@@ -1,7 +1,7 @@
 """Several questions asked of one network at once: what `pori plan critical` and a report hold."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -30,6 +30,8 @@ from pori_shared.model.segments import valved_ends
 from pori_shared.network import Network, PerLink, Vertex
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
+from pori_shared.tabular import Displayed
+from pori_shared.words import counted, option
 
 _RANKERS: dict[str, Callable[..., Ranking[Any]]] = {
     "links": rank_links,
@@ -42,9 +44,28 @@ _PARTS = 8  # of the progress
 _CUTS, _EXPLAINED_VERTICES = 5, 4000
 
 
-@dataclass(frozen=True)
-class Findings:
-    """All that a report shows."""
+@dataclass(frozen=True, repr=False)
+class Findings(Displayed):
+    """All that a report shows.
+
+    There is one baseline, `result.expected_isolated`. It is the `before` of every ranking and
+    plan, and each plan lowers the isolation of a vertex by the share that its own sample saw.
+
+    Attributes
+    ----------
+    result : Result
+        Each vertex's isolation as things are.
+    links, vertices, sources : Ranking
+        What matters most.
+    hardening, siting, valves : Plan or None
+        The links to harden, the new sources and the new valves. They are alternatives.
+    factor : float
+        What hardening multiplies a link's failure probability by.
+    losses : Result or None
+        A sampled result that holds the distribution of losses. It may be `result` itself.
+    cuts : dict
+        The `Explanation` of each vertex, or of the 4,000 most at risk, with five cuts.
+    """
 
     result: Result
     links: Ranking[LinkRank]
@@ -55,28 +76,45 @@ class Findings:
     valves: Plan[NewValve] | None
     factor: float
     losses: Result | None
-    """A sampled result that holds the distribution of losses. It may be `result` itself."""
     cuts: dict[Vertex, Explanation]
-    """The five most probable cuts of each vertex, or of the 4,000 most at risk."""
 
     def is_coarser(self, plan: Plan[Any]) -> bool:
-        """Whether the plan was sampled plainly, where the result resolves rare events."""
+        """Tell whether a plan may have missed rare events that `result` resolves.
+
+        Parameters
+        ----------
+        plan : Plan
+            For the same network.
+
+        Returns
+        -------
+        bool
+            True if the plan was sampled plainly, and the result comes from "hybrid".
+        """
         return self.result.method == "hybrid" and plan.instances is not None
 
     def isolation_after(self, plan: Plan[Any]) -> Floats:
-        """To lay beside `result`. A coarser plan scales that by the fall that its sample saw.
+        """Find each vertex's isolation after a plan, to lay beside `result`.
 
-        Its own zeros would show as made safe every vertex that it never saw isolated.
+        Parameters
+        ----------
+        plan : Plan
+            For the same network.
+
+        Returns
+        -------
+        ndarray
+            The result's values, each lowered by the share that the plan removes of it.
         """
-        before, after = plan.isolation_before, plan.isolation_after
-        if not self.is_coarser(plan):
-            return after
-        share = np.divide(after, before, out=np.ones_like(after), where=before > 0)
-        scaled: Floats = self.result.isolation * share
-        if plan.step_type is NewSource:
-            rows = [self.result.network.index(step.vertex) for step in plan.steps]
-            scaled[rows] = after[rows]
-        return scaled
+        return _isolation_after(plan, self.result)
+
+    def __repr__(self) -> str:
+        plans = sum(plan is not None for plan in (self.hardening, self.siting, self.valves))
+        network, baseline = self.result.network, self.result.expected_isolated
+        return (
+            f"<Findings for {network.name}: {baseline:.3g} of {network.weights.sum():.6g} expected "
+            f"to be isolated, 3 rankings, {counted(plans, 'plan')}>"
+        )
 
 
 def critical(
@@ -90,11 +128,29 @@ def critical(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> dict[str, Ranking[Any]]:
-    """Rankings by kind. If the links are sampled, their seed serves the others too.
+    """Rank the links, the vertices and the sources.
 
-    Args:
-        kinds: any of "links", "vertices" and "sources".
-        by: sort the links by "loss" or by "gain".
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    kinds : sequence of str
+        Any of "links", "vertices" and "sources".
+    by : {"loss", "gain"}
+        What to sort the links by.
+    method, instances, seed, workers, progress : optional
+        As for `reinforce`.
+
+    Returns
+    -------
+    dict
+        The `Ranking` of each kind. All have the first one's `before`, and if the links are
+        sampled, their seed.
+
+    Raises
+    ------
+    InputError
+        If a kind or `by` is none of those.
     """
     kinds = [kinds] if isinstance(kinds, str) else kinds
     for kind in set(kinds) - set(KINDS):
@@ -102,13 +158,13 @@ def critical(
     if by not in ("loss", "gain"):
         raise InputError(f"links cannot be sorted by {by!r}; choose loss or gain")
     options: dict[str, Any] = {"method": method, "instances": instances, "workers": workers}
-    found = {}
+    found: dict[str, Ranking[Any]] = {}
     for k, kind in enumerate(kinds):
         part = part_of(progress, k, len(kinds))
         found[kind] = _RANKERS[kind](network, seed=seed, progress=part, **options)
         if kind == "links":
             found[kind], seed = found[kind].sorted_by(by), found[kind].seed
-    return found
+    return {kind: replace(x, before=found[kinds[0]].before) for kind, x in found.items()}
 
 
 def assess(
@@ -126,20 +182,52 @@ def assess(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Findings:
-    """The isolation, the rankings and the plans. If anything is sampled, one seed serves all.
+    """Find all that a report shows: the isolation, its causes, the rankings and the plans.
 
-    Args:
-        budget: for `reinforce`, with `factor` and `cost`; 5 links by default, and 0 for no plan.
-        add: for `add_sources`; 3 by default, and 0 for no plan.
-        new_valves: for `add_valves`; 3 by default if the network has valves.
-        losses: as for `isolation`. By default they are counted if there is an earthquake.
-        method: also "hybrid", which then gives the isolation, and leaves the rest to "auto".
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    budget : float, optional
+        For `pori.planning.reinforce`: 5 links by default, and 0 for no plan.
+    add : int, optional
+        How many new sources: 3 by default, and 0 for no plan.
+    new_valves : int, optional
+        How many new valves: by default 3 if the network has valves, and otherwise no plan.
+    factor, cost : optional
+        As for `pori.planning.reinforce`.
+    losses : bool or str, optional
+        As for `isolation`. By default they are counted if there is an earthquake.
+    method : {"auto", "exact", "bfs", "hybrid"}
+        "hybrid" gives the isolation, and leaves the rankings and plans to "auto".
+    instances, seed, workers, progress : optional
+        As for `pori.planning.reinforce`. One seed serves all that is sampled.
+
+    Returns
+    -------
+    Findings
+        A notebook shows them as tables, and `write_report` makes them a page.
+
+    Raises
+    ------
+    InputError
+        If there is a cost without a budget, or new valves are asked of a network without valves.
+
+    Examples
+    --------
+    >>> import pori
+    >>> network = pori.Network([("s", "hill"), ("hill", "town")], sources=["s"], failure=0.1)
+    >>> findings = pori.assess(network, budget=1, add=0)
+    >>> findings
+    <Findings for network: 0.29 of 3 expected to be isolated, 3 rankings, 1 plan>
+    >>> findings.hardening
+    <Plan of 1 step (Hardening): gains 0.19 of 0.29>
     """
     check_method(method, (*PLANNING_METHODS, "hybrid"))
     if cost is not None and budget is None:
-        raise InputError("--cost needs a --budget in the same unit")
+        raise InputError(f"{option('cost')} needs {option('budget')}, in the same unit")
     if new_valves and network.valves is None:
-        raise InputError("--add-valves needs --valves, the table of those that there are")
+        raise InputError(f"new valves need {option('valves')}, the table of those that there are")
     network.require_scenario()
     budget = min(_LINKS, len(network.ends)) if budget is None else budget
     add = min(_SOURCES, len(network.vertices) - len(network.sources)) if add is None else add
@@ -156,10 +244,14 @@ def assess(
     def ask(task: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
         return task(network, *arguments, progress=next(parts), **more, **options)
 
-    hardening = ask(reinforce, budget, factor=factor, cost=cost) if budget else None
-    siting = ask(add_sources, add) if add else None
-    valves = ask(add_valves, new_valves) if new_valves else None
-    links, vertices, sources = map(ask, _RANKERS.values())
+    def plan(task: Callable[..., Plan[Any]], size: float, **more: Any) -> Plan[Any] | None:
+        return _from_baseline(ask(task, size, **more), result) if size else None
+
+    hardening = plan(reinforce, budget, factor=factor, cost=cost)
+    siting, valves = plan(add_sources, add), plan(add_valves, new_valves)
+    links, vertices, sources = (
+        replace(ask(rank), before=result.expected_isolated) for rank in _RANKERS.values()
+    )
     worst = [vertex for vertex, _ in result.worst(_EXPLAINED_VERTICES)]
     cuts = why_all(result, _CUTS, vertices=worst, progress=next(parts))
     plans = hardening, siting, valves
@@ -182,3 +274,44 @@ def _isolation(
         return result, None
     seed = how["seed"] if result.seed is None else result.seed
     return result, isolation(network, "bfs", losses=losses, seed=seed, workers=how["workers"])
+
+
+def _isolation_after(plan: Plan[Any], result: Result) -> Floats:
+    """A vertex that the plan's sample never saw isolated keeps its risk, unless it is a source."""
+    before, after = plan.isolation_before, plan.isolation_after
+    left = np.divide(after, before, out=np.ones_like(after), where=before > 0)
+    if plan.step_type is NewSource and result.network.valves is None:
+        own = result.network.vertex_failure
+        for row in (result.network.index(step.vertex) for step in plan.steps):
+            left[row] = 0.0 if own is None else own[row] / (result.isolation[row] or 1)
+    return np.asarray(result.isolation * np.minimum(left, 1.0))
+
+
+def _from_baseline(plan: Plan[Any], result: Result) -> Plan[Any]:
+    """The plan as a change from the result, whose sample differs a little from the plan's own.
+
+    Shares carry over rather than amounts, or a plan could seem to gain more than there is.
+    """
+    before, left = result.expected_isolated, _isolation_after(plan, result)
+    demand, own = result.network.weights, np.array(plan.step_gains)
+    gain, after = float(demand @ (result.isolation - left)), float(demand @ left)
+    gains = gain * (own / own.sum() if own.any() else np.ones_like(own) / max(len(own), 1))
+    still_to_gain = np.cumsum(gains[::-1])[::-1] - gains
+    low = high = gain
+    if plan.instances is not None:  # the interval holds as it was measured, and moves with the gain
+        ends = np.array(plan.gain_interval)
+        moved = ends + gain - plan.gain
+        low, high = max(min(ends[0], moved[0]), 0.0), max(ends[1], moved[1])
+    return replace(
+        plan,
+        before=before,
+        steps=tuple(
+            step._replace(expected_isolated=after + rest)
+            for step, rest in zip(plan.steps, still_to_gain.tolist(), strict=True)
+        ),
+        after=after,
+        gain_interval=(float(low), float(high)),
+        isolation_before=result.isolation,
+        isolation_after=left,
+        step_gains=tuple(gains.tolist()),
+    )

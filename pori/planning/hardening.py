@@ -46,13 +46,53 @@ def reinforce(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Plan[Hardening]:
-    """The links to harden. A heuristic, never worse than plain greedy picks.
+    """Choose the links whose hardening lowers the expected isolated demand most.
 
-    Args:
-        budget: how many links or, with `cost`, how much to spend.
-        factor: hardening multiplies a link's failure probability by this.
-        cost: a column's name, or a number for each link.
-        candidates: the links that may be hardened; by default all.
+    The search looks ahead at links that help only together. It may miss the best plan, but is never
+    worse than taking the best single link again and again.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    budget : float
+        How many links or, with `cost`, how much to spend.
+    factor : float
+        Hardening multiplies a link's failure probability by this. By default it makes it safe.
+    cost : str or sequence of float, optional
+        A column's name, or a number for each link, in the budget's unit.
+    candidates : iterable, optional
+        The links that may be hardened, by position, id or pair of ends. By default all.
+    method : {"auto", "exact", "bfs"}
+        "bfs" judges all candidates on the same sampled instances. "auto" takes exact values if
+        they are cheap and neither `instances` nor `seed` is given, and otherwise "bfs".
+    instances : int, optional
+        How many instances choose the plan: by default 20,000, or fewer on a large network.
+    seed : int, optional
+        Makes a sampled plan repeatable.
+    workers : int, optional
+        How many threads sample; by default one for each core. It does not change the plan.
+    progress : callable, optional
+        Called now and then with the work done and its total.
+
+    Returns
+    -------
+    Plan
+        The links in the order of their choice. It stops early if nothing more gains.
+
+    Raises
+    ------
+    InputError
+        If the factor is not from 0 to under 1, or the budget buys no link or more than all.
+
+    Examples
+    --------
+    >>> import pori
+    >>> links = [("s", "hill"), ("hill", "town"), ("s", "farm")]
+    >>> network = pori.Network(links, sources=["s"], failure=0.1, demand={"farm": 1, "town": 9})
+    >>> plan = pori.planning.reinforce(network, 2)
+    >>> sorted(step.v for step in plan.steps), round(plan.before, 2), round(plan.after, 2)
+    (['hill', 'town'], 1.81, 0.1)
     """
     failure = network.require_scenario()
     if not 0 <= factor < 1:

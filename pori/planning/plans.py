@@ -1,7 +1,7 @@
 """A plan, and an honest measure of its gain."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from itertools import pairwise
 from typing import Generic, NamedTuple, TypeVar
 
@@ -16,6 +16,7 @@ from pori_shared.network import Network
 from pori_shared.progress import Progress, silent
 from pori_shared.sampling.solver import Tick
 from pori_shared.tabular import Tabular
+from pori_shared.words import counted
 
 ROUNDING = 1e-12
 """Values or costs that differ by less than this share count as equal."""
@@ -28,35 +29,65 @@ _CANCELLING = 1e-6  # a difference under this share of its terms has lost digits
 _Step = TypeVar("_Step")
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class Plan(Tabular, Generic[_Step]):
-    """Steps in order, each with the expected isolated demand once it is taken."""
+    """Steps in order, and how far they lower the expected isolated demand.
+
+    Attributes
+    ----------
+    before, after : float
+        The expected isolated demand without the plan and with all of it, in the demand's unit.
+    steps : tuple
+        Named tuples: the link or vertex to act on, and the `expected_isolated` demand after that.
+    gain_interval : tuple of float
+        The 95% interval of `gain`; a point if the values are exact.
+    isolation_before, isolation_after : ndarray
+        Each vertex's probability of isolation, in the network's order.
+    method : str
+        "exact" or "bfs".
+    instances : int or None
+        How many sampled instances chose the steps. None if the values are exact.
+    fresh_instances : int or None
+        How many others measured the gain. The first would flatter their own choice.
+    seed : int or None
+        What repeats a sampled plan.
+    notes : tuple of str
+        What a reader should know about the choice.
+    network : Network
+        As it is before the plan.
+    step_type : type
+        The class of the steps.
+    step_gains : tuple of float
+        What each step gains. These keep their digits beside a large remaining risk.
+    saw_too_little : bool
+        Whether the sample held too few isolations to go by.
+    """
 
     before: float
     steps: tuple[_Step, ...]
     after: float
     gain_interval: tuple[float, float]
-    """For a sampled plan, the 95% interval of what these steps gain."""
     isolation_before: Floats
     isolation_after: Floats
     method: str
     instances: int | None
-    """How many instances chose the steps."""
     fresh_instances: int | None
-    """How many others gave all the figures here. The first would flatter their own choice."""
     seed: int | None
     notes: tuple[str, ...]
-    network: Network | None = field(default=None, repr=False)
-    """As it is before the plan."""
-    step_type: type[_Step] | None = field(default=None, repr=False)
+    network: Network | None = None
+    step_type: type[_Step] | None = None
     step_gains: tuple[float, ...] = ()
-    """Summed vertex by vertex, so that they keep their digits beside a large remaining risk."""
     saw_too_little: bool = False
-    """Whether the sample held too few isolations to go by."""
 
     @property
     def gain(self) -> float:
+        """How far the whole plan lowers the expected isolated demand."""
         return _gain(self.before, self.after, self.step_gains)
+
+    def __repr__(self) -> str:
+        kind = f" ({self.step_type.__name__})" if self.step_type else ""
+        steps = counted(len(self.steps), "step")
+        return f"<Plan of {steps}{kind}: gains {self.gain:.3g} of {self.before:.3g}>"
 
 
 def _gain(before: float, after: float, step_gains: Sequence[float]) -> float:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, silent
 from pori_shared.tabular import Tabular
 from pori_shared.topology import component_labels
+from pori_shared.words import counted
 
 REDUNDANT_SHARE = 0.01
 """A link is redundant if losing it adds less than this share of an average vertex's risk."""
@@ -33,6 +34,7 @@ class LinkRank(NamedTuple):
     gain_margin: float
     """Each 95% interval lies within this of its value; 0 for exact values."""
     bridge: bool
+    """Whether its loss alone splits the network."""
     redundant: bool
 
 
@@ -42,6 +44,7 @@ class VertexRank(NamedTuple):
     """How much the expected isolated demand rises without the vertex, its own included."""
     loss_margin: float
     cut_vertex: bool
+    """Whether its loss alone splits the network."""
 
 
 class SourceRank(NamedTuple):
@@ -52,24 +55,70 @@ class SourceRank(NamedTuple):
 
 
 _Row = TypeVar("_Row", LinkRank, VertexRank, SourceRank)
+_NOUNS: dict[type, tuple[str, str]] = {
+    LinkRank: ("link", "links"),
+    VertexRank: ("vertex", "vertices"),
+    SourceRank: ("source", "sources"),
+}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Ranking(Tabular, Generic[_Row]):
-    """Rows by falling loss, and how they were found."""
+    """Links, vertices or sources, from the one whose loss matters most.
+
+    Attributes
+    ----------
+    rows : tuple
+        Named tuples. `loss` is how far the expected isolated demand rises without the link, vertex
+        or source, and a link's `gain` how far it falls if the link is made safe. Each 95% interval
+        lies within `loss_margin` or `gain_margin` of its value.
+    before : float
+        The expected isolated demand as things are.
+    method : str
+        "exact" or "bfs".
+    instances, seed : int or None
+        What repeats a sampled ranking. None if the values are exact.
+    notes : tuple of str
+        What a reader should know about the values.
+    network : Network
+        The network that was ranked.
+    """
 
     rows: tuple[_Row, ...]
     before: float
-    """The expected isolated demand as things are."""
     method: str
     instances: int | None
     seed: int | None
     notes: tuple[str, ...]
-    network: Network | None = field(default=None, repr=False, compare=False)
+    network: Network | None = field(default=None, compare=False)
 
     def sorted_by(self, column: str) -> "Ranking[_Row]":
-        """The same rows, by the falling values of this column."""
+        """Sort the rows anew.
+
+        Parameters
+        ----------
+        column : str
+            "loss", or for links also "gain".
+
+        Returns
+        -------
+        Ranking
+            The same rows, by the falling values of that column.
+        """
         return replace(self, rows=tuple(sorted(self.rows, key=lambda row: -getattr(row, column))))
+
+    def __repr__(self) -> str:
+        if not self.rows:
+            return "<Ranking of nothing>"
+        first: LinkRank | VertexRank | SourceRank = self.rows[0]
+        rows = counted(len(self.rows), *_NOUNS[type(first)])
+        name = f"{first.u} - {first.v}" if isinstance(first, LinkRank) else first.vertex
+        return f"<Ranking of {rows}: first {name}, with loss {first.loss:.3g}>"
+
+
+def kind_of(ranking: Ranking[Any]) -> str:
+    """What is ranked: "links", "vertices" or "sources". Only of links can there be none."""
+    return _NOUNS[type(ranking.rows[0])][1] if ranking.rows else "links"
 
 
 def rank_links(
@@ -81,7 +130,23 @@ def rank_links(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Ranking[LinkRank]:
-    """Every link's loss and gain, from one pass rather than one run for each."""
+    """Rank the links by what losing each would cut off.
+
+    One pass serves all links. With valves, a lost link takes its whole segment.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    method, instances, seed, workers, progress : optional
+        As for `reinforce`.
+
+    Returns
+    -------
+    Ranking
+        A row for each link, with its `loss` and `gain`. `bridge` says that its loss alone splits
+        the network, and `redundant` that its loss would hardly matter.
+    """
     failure = network.require_scenario()
 
     def rank(evaluator: Evaluator) -> Ranking[LinkRank]:
@@ -106,7 +171,23 @@ def rank_vertices(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Ranking[VertexRank]:
-    """What the loss of each vertex, with its links, cuts off. With valves, its segment goes too."""
+    """Rank the vertices by what losing each, with its links, would cut off.
+
+    With valves, a lost vertex takes its whole segment.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    method, instances, seed, workers, progress : optional
+        As for `reinforce`.
+
+    Returns
+    -------
+    Ranking
+        A row for each vertex. Its `loss` includes its own demand, and `cut_vertex` says that its
+        loss alone splits the network.
+    """
     failure = network.require_scenario()
 
     def rank(evaluator: Evaluator) -> Ranking[VertexRank]:
@@ -131,7 +212,22 @@ def rank_sources(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Ranking[SourceRank]:
-    """The effect of losing each source. Its vertex stays, and paths may still pass through it."""
+    """Rank the sources by what would be cut off if each stopped supplying.
+
+    Its vertex stays, and paths may still pass through it.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    method, instances, seed, workers, progress : optional
+        As for `reinforce`.
+
+    Returns
+    -------
+    Ranking
+        A row for each source, with its `loss`.
+    """
     links = len(network.require_scenario())
     fed = with_feeders(network, [network.index(s) for s in network.sources], True, False)
     failure = fed.require_scenario()

@@ -14,10 +14,8 @@ from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.words import counted
 
-GUARANTEE = (
-    "the gain is submodular, so these greedy picks gain at least 1 - 1/e (63%) of what the best "
-    "choice of as many sources would"
-)
+# A source gains less the more others there are, so Nemhauser's bound of 1 - 1/e holds.
+_GUARANTEE = "these gain at least 63% of what the best choice of as many sources would"
 _EXACT_SECONDS_IN_ALL = 5.0
 
 
@@ -37,9 +35,31 @@ def add_sources(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Plan[NewSource]:
-    """The best `count` new sources, picked greedily among the candidates or among all vertices.
+    """Choose where new sources lower the expected isolated demand most.
 
-    Each candidate gets a failed feeder from a source, so one set of slopes judges them all.
+    Each is the best one given those before it. Together they gain at least 63% of what the best
+    choice would.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    count : int
+        How many sources to add.
+    candidates : iterable, optional
+        The vertices that may become sources. By default all.
+    method, instances, seed, workers, progress : optional
+        As for `reinforce`.
+
+    Returns
+    -------
+    Plan
+        The vertices in the order of their choice. It stops early if nothing more gains.
+
+    Raises
+    ------
+    InputError
+        If a candidate is unknown, or too few of them are not sources yet.
     """
     named = [candidates] if isinstance(candidates, str) else candidates
     rows = [network.index(v, "candidate") for v in (network.vertices if named is None else named)]
@@ -51,11 +71,12 @@ def add_sources(
             f"cannot add {counted(count, 'source')}: {len(sites):,} of the "
             f"{'vertices' if named is None else 'candidates'} are not sources yet; ask for fewer"
         )
+    # Each candidate gets a failed link from a source, so one ranking of links judges them all.
     fed, links = with_feeders(network, sites, working=False, keep_sources=True), len(network.ends)
 
     def plan(evaluator: Evaluator) -> Plan[NewSource]:
         scenarios, picks = [fed.require_scenario()], list[Vertex]()
-        notes = [GUARANTEE + (", up to sampling error" if evaluator.instances else "")]
+        notes = [_GUARANTEE + (", up to sampling error" if evaluator.instances else "")]
         while len(picks) < count:
             failure = scenarios[-1].copy()
             effects = evaluator.effects(failure, part_of(progress, len(picks), count + 1))

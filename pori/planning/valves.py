@@ -24,7 +24,7 @@ from pori_shared.model.exact_form import segment_failure
 from pori_shared.model.segments import segments, valved_ends
 from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, part_of, silent
-from pori_shared.words import counted, option
+from pori_shared.words import counted
 
 _EXACT_SECONDS = 0.05  # for one run, of hundreds
 _SECONDS_IN_ALL = 5.0  # as predicted
@@ -33,7 +33,11 @@ _LEAST_TRIALS = 6
 _LARGEST_SPLIT = 6
 _RISKIEST_SEGMENTS = 100
 _EXHAUSTIVE = "every placement that splits a segment was tried"
-_HEURISTIC = "the choice is a heuristic: only the most promising placements were tried"
+_HEURISTIC = "only the most promising placements were tried, so a better choice may exist"
+_NO_VALVES = (
+    "no valves were given, so the plan starts from a network that has none, where any break shuts "
+    "off the whole town"
+)
 
 Places = tuple[int, ...]
 """Where valves are added, in order: place 2k + s is end s of link k."""
@@ -59,20 +63,36 @@ def add_valves(
     workers: int | None = None,
     progress: Progress = silent,
 ) -> Plan[NewValve]:
-    """Up to `count` new valves. The notes say whether every placement was tried.
+    """Choose where new valves lower the expected isolated demand most.
 
-    A network without `valves` is taken to have none yet.
+    Parameters
+    ----------
+    network : Network
+        With its sources, failure probabilities and valves. One without `valves` is taken to have
+        none yet, so that any break shuts off all that is connected.
+    count : int
+        How many valves to add, at most.
+    candidates : iterable, optional
+        The links that may get a valve at either end, by position, id or pair of ends. By default
+        all.
+    method, instances, seed, workers, progress : optional
+        As for `reinforce`.
 
-    Args:
-        candidates: the links that may get a valve, at either end; by default all.
+    Returns
+    -------
+    Plan
+        Each step is a link and the end at which its valve sits. A step may gain nothing until the
+        next closes a loop. The notes say whether every placement was tried.
+
+    Raises
+    ------
+    InputError
+        If a candidate is unknown, or too few of their ends lack a valve.
     """
     assumed = []
     if network.valves is None:
         network = network.with_valves(())
-        assumed = [
-            f"no {option('valves')} were given, so the plan starts from a network that has none, "
-            "where any break shuts off the whole town"
-        ]
+        assumed = [_NO_VALVES]
     failure = network.require_scenario()
     allowed = np.full(network.ends.shape, candidates is None)
     allowed[find_links(network, () if candidates is None else candidates)] = True

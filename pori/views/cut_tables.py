@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from pori.io.writing.records import network_document, provenance
 from pori.views.summary import method_line, network_name, provenance_lines
-from pori.views.tables import Table, shown
+from pori.views.tables import Rounded, Table, shown, with_interval
 from pori_shared.network import Network
 from pori_shared.words import counted, listed
 
@@ -73,21 +73,23 @@ def share_line(found: "Explanation") -> str:
 
 
 def risk_line(found: "Explanation") -> str:
-    network, result, (low, high) = found.network, found.result, found.interval
+    result, (value, low, high) = found.result, with_interval(found.isolation, *found.interval)
     how = "exact"
     if low < high:
         method = method_line(result.method, result.instances, result.seed)
         how = f"95% interval {shown(low)} to {shown(high)}; {method}"
-    where = f"{network_name(network)}: vertex {found.vertex}"
-    return f"{where} has isolation {shown(found.isolation)} ({how})"
+    where = f"{network_name(found.network)}: vertex {found.vertex}"
+    return f"{where} has isolation {shown(value)} ({how})"
 
 
 def cut_table(found: "Explanation") -> Table:
     rows = [
-        [k, cut_name(found.network, cut), cut.probability, cut.union, _if_known(cut.share)]
+        [k, cut_name(found.network, cut), cut.probability, cut.union, _share_cell(cut.share)]
         for k, cut in enumerate(found.cuts, 1)
     ]
-    meaning = "union: the probability of this cut or one above it; share: union over isolation"
+    meaning = (
+        "union: the probability that this cut or one above it fails; share: union over isolation"
+    )
     notes = [share_line(found), *[meaning] * (len(rows) > 1)]
     notes += provenance_lines(found.network)
     return Table(["rank", "cut", "probability", "union", "share"], rows, risk_line(found), notes)
@@ -112,6 +114,10 @@ def explanation_document(found: "Explanation") -> dict[str, Any]:
         "notes": found.notes,
         "cuts": [_cut_document(network, cut) for cut in found.cuts],
     }
+
+
+def _share_cell(share: float) -> float | None:
+    return None if math.isnan(share) else Rounded(share, percent(share))
 
 
 def _if_known(share: float) -> float | None:

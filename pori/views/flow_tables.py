@@ -7,7 +7,7 @@ from pori.io.text.links import link_labels
 from pori.views.summary import network_document, network_title
 from pori.views.tables import Table, shown
 from pori_shared.network import Network
-from pori_shared.words import counted
+from pori_shared.words import counted, option
 
 
 def importance_table(network: Network, found: Importance, by: str | None) -> Table:
@@ -25,7 +25,7 @@ def importance_table(network: Network, found: Importance, by: str | None) -> Tab
     if found.sampled_pairs:
         table.notes.append(
             f"these are estimates from {counted(found.sampled_pairs, 'sampled pair')} with seed "
-            f"{found.seed}; --pairs sets how many"
+            f"{found.seed}; {option('pairs')} sets how many"
         )
     return table
 

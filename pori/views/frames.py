@@ -1,4 +1,4 @@
-"""Rankings and plans as DataFrames, and as tables in a notebook."""
+"""Rankings and plans as DataFrames; they and other answers as tables in a notebook."""
 
 from typing import Any
 
@@ -9,16 +9,23 @@ from pori.flow.measures import MEASURES, Importance
 from pori.io.text.links import link_labels
 from pori.io.writing.frames import link_frame, vertex_frame
 from pori.io.writing.records import provenance
+from pori.planning.cuts import Explanation
+from pori.planning.findings import Findings
 from pori.planning.plans import Plan
 from pori.planning.rankings import LinkRank, Ranking
 from pori.planning.recovery import Recovery, Repair
 from pori.views import plan_tables
+from pori.views.cut_tables import cut_table
 from pori.views.flow_tables import importance_table
-from pori.views.summary import provenance_lines
+from pori.views.loss_tables import chance_table, size_table
+from pori.views.summary import for_reading, provenance_lines, vertex_table
+from pori.views.tables import Table
 from pori_shared.errors import InputError
+from pori_shared.losses import Losses
 from pori_shared.network import Network
 
 Rows = Ranking[Any] | Plan[Any] | Recovery | Importance
+_ROWS_OF_FINDINGS = 5
 _OF_THE_WHOLE = ("before", "after", "gain_interval", "performance", "method", "instances", "seed")
 
 
@@ -58,7 +65,13 @@ def rows_to_geopandas(found: Rows) -> Any:
     return located
 
 
-def rows_html(found: Rows) -> str | None:
+def notebook_html(found: Rows | Explanation | Losses | Findings) -> str | None:
+    if isinstance(found, Losses):
+        return size_table(found).html() + chance_table(found).html()
+    if isinstance(found, Findings):
+        return "".join(table.html(_ROWS_OF_FINDINGS) for table in _findings_tables(found))
+    if isinstance(found, Explanation):
+        return cut_table(found).html()
     if found.network is None:
         return None
     if isinstance(found, Importance):
@@ -66,11 +79,21 @@ def rows_html(found: Rows) -> str | None:
     if isinstance(found, Recovery):
         table = plan_tables.recovery_tables(found.network, found)[0]
     elif isinstance(found, Plan):
-        table = plan_tables.plan_table(found.network, found)
+        table = plan_tables.readable_plan(found.network, found)
     else:
-        table = plan_tables.ranking_table(found.network, found)
+        table = plan_tables.readable(plan_tables.ranking_table(found.network, found))
     table.notes += provenance_lines(found.network)
     return table.html()
+
+
+def _findings_tables(found: Findings) -> list[Table]:
+    """The baseline with the worst vertices, the critical links, and the plans as changes."""
+    result, network = found.result, found.result.network
+    worst = for_reading(vertex_table(result), result)
+    links = plan_tables.ranking_table(network, found.links, with_baseline=False)
+    plans: list[Plan[Any] | None] = [found.hardening, found.siting, found.valves]
+    changes = [plan_tables.readable_plan(network, x, with_baseline=False) for x in plans if x]
+    return [worst, plan_tables.readable(links), *changes]
 
 
 def _frame(rows: tuple[Any, ...], row_type: Any) -> pd.DataFrame:

@@ -1,42 +1,64 @@
 """The distribution of a result's losses, as tables."""
 
 from pori.views.summary import method_line, network_title
-from pori.views.tables import Table
+from pori.views.tables import Rounded, Table, as_counts, as_percent, with_interval
 from pori_shared.losses import QUANTILES, Losses
 from pori_shared.results import Result
 
 _SHARES = (0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9)
+_Statistic = tuple[str, float, float, float]
+"""Its name, its value, and the ends of its interval."""
 
 
 def loss_tables(result: Result) -> list[Table]:
     """The mean with quantiles or return periods, and points of the curve. None without losses."""
-    losses = result.losses
+    losses, annual = result.losses, result.annual_losses
     if losses is None:
         return []
-    if annual := result.annual_losses:
-        rows = [("mean annual", annual.mean, *annual.mean_interval)]
-        rows += [
-            (f"once in {years:,} years", annual.at(years), *annual.interval(years))
-            for years in annual.return_periods
-        ]
-    else:
-        rows = [("mean", losses.mean, *losses.mean_interval)]
-        rows += [
-            (f"{100 * q:g}% quantile", losses.quantile(q), *losses.quantile_interval(q))
-            for q in QUANTILES
-        ]
-    sizes = Table(
-        ["statistic", "loss", "low", "high", "share"],
-        [(*row, row[1] / (losses.total or 1)) for row in rows],
-        loss_title(losses),
-    )
-    levels = [(share, share * losses.total) for share in _SHARES]
-    chances = Table(
-        ["share", "loss", "probability", "low", "high"],
-        [(share, x, losses.exceedance(x), *losses.exceedance_interval(x)) for share, x in levels],
-        "The probability of losing more than" + ", in one event" * bool(annual),
-    )
-    return [sizes, chances]
+    if not annual:
+        return [size_table(losses), chance_table(losses)]
+    rows: list[_Statistic] = [("mean annual", annual.mean, *annual.mean_interval)]
+    rows += [
+        (f"once in {years:,} years", annual.at(years), *annual.interval(years))
+        for years in annual.return_periods
+    ]
+    chances = chance_table(losses)
+    chances.title += ", in one event"
+    return [_sizes(losses, rows), chances]
+
+
+def size_table(losses: Losses) -> Table:
+    """The mean and the quantiles."""
+    quantiles = [
+        (f"{100 * q:g}% quantile", losses.quantile(q), *losses.quantile_interval(q))
+        for q in QUANTILES
+    ]
+    return _sizes(losses, [("mean", losses.mean, *losses.mean_interval), *quantiles])
+
+
+def chance_table(losses: Losses) -> Table:
+    """Some points of the exceedance curve."""
+    rows = [
+        (
+            Rounded(share, f"{share:.0%}"),
+            Rounded(x := share * losses.total, f"{x:,.6g}" if x < 1e5 else f"{x:,.0f}"),
+            *with_interval(losses.exceedance(x), *losses.exceedance_interval(x)),
+        )
+        for share in _SHARES
+    ]
+    headers = ["share", "loss", "probability", "low", "high"]
+    return Table(headers, rows, "The probability of losing more than")
+
+
+def _sizes(losses: Losses, statistics: list[_Statistic]) -> Table:
+    """The mean comes first. The others are losses that occurred, and so may be counts."""
+    rows, total = [], losses.total or 1
+    for k, (name, value, low, high) in enumerate(statistics):
+        margin, whole = (high - low) / 2, as_counts([value, low, high])
+        is_count = k > 0 and isinstance(whole[0], Rounded)
+        cells = whole if is_count else with_interval(value, low, high)
+        rows.append((name, *cells, as_percent(value / total, 0 if k else margin / total)))
+    return Table(["statistic", "loss", "low", "high", "share"], rows, loss_title(losses))
 
 
 def curve_table(result: Result, losses: Losses) -> Table:

@@ -1,34 +1,184 @@
-"""Rankings and plans as tables and as JSON."""
+"""Rankings and plans as tables, as JSON and as layers of a map.
+
+A `..._table` has the columns that programs rely on. `readable` turns it into what people read.
+"""
 
 from collections.abc import Mapping, Sequence
+from itertools import accumulate
 from typing import Any
 
 from pori.io.text.links import link_labels
-from pori.io.writing.records import provenance
+from pori.io.writing.records import Layer, provenance
 from pori.planning.hardening import Hardening
 from pori.planning.plans import Plan
-from pori.planning.rankings import Ranking, SourceRank, VertexRank
+from pori.planning.rankings import Ranking, kind_of
 from pori.planning.recovery import Recovery
 from pori.planning.siting import NewSource
 from pori.planning.valves import NewValve
 from pori.views.summary import method_line, network_document, network_title, provenance_lines
-from pori.views.tables import Table, percent, shown
+from pori.views.tables import Figure, Table, as_counts, as_percent, shown, to_precision
 from pori_shared.annual import Catalogue
 from pori_shared.network import Network
 from pori_shared.topology import supplied
+from pori_shared.words import counted
 
 _MEANINGS = {
-    "links": "loss: the rise if the link is lost; gain: the fall if it is made safe",
-    "vertices": "loss: the rise if the vertex is lost with its links, its own demand included",
-    "sources": "loss: the rise if the source stops supplying",
+    "links": "loss: how far the {} would rise if the link were lost; gain: how far it would fall "
+    "if the link were made safe",
+    "vertices": "loss: how far the {} would rise if the vertex were lost, itself included",
+    "sources": "loss: how far the {} would rise if the source stopped supplying",
 }
-_KINDS = {VertexRank: "vertices", SourceRank: "sources"}
 _PLANS = {Hardening: "Links to harden", NewSource: "New sources", NewValve: "New valves"}
 _ORDERS = {
     True: "no other order leaves less demand waiting",
     False: "the order is the best that a search found; a better one may exist",
 }
+_PLAIN_HEADERS = {"bridge": "splits_network", "cut_vertex": "splits_network"}
 _HOW = ("method", "instances", "seed", "notes")
+_BASELINE_MARGIN = 0.02  # as a share: a sampled baseline has no interval, and keeps about 3 digits
+
+
+def at_stake(network: Network) -> str:
+    """What plans are judged by."""
+    return f"expected isolated {'vertices' if network.demand is None else 'demand'}"
+
+
+def readable(table: Table) -> Table:
+    """A value and its margin share a cell, and no header is a term of graph theory."""
+    columns: dict[str, Sequence[Any]] = {}
+    for k, header in enumerate(table.headers):
+        cells = [row[k] for row in table.rows]
+        if (name := header.removesuffix("_margin")) == header:
+            columns[_PLAIN_HEADERS.get(header, header)] = cells
+        else:
+            columns[name] = list(map(_plus_or_minus, columns[name], cells))
+    return Table(list(columns), Table.of(columns).rows, table.title, table.notes)
+
+
+def _plus_or_minus(value: float, margin: Any) -> Figure:
+    texts = [shown(to_precision(x, margin)) if margin else f"{x:g}" for x in (value, margin)]
+    return Figure(" ± ".join(texts))
+
+
+def ranking_table(network: Network, ranking: Ranking[Any], with_baseline: bool = True) -> Table:
+    kind, stake = kind_of(ranking), at_stake(network)
+    title = f"Critical {kind}; {method_line(ranking.method, ranking.instances, ranking.seed)}"
+    if with_baseline:
+        title += f"; {stake} {shown(_near_baseline(ranking.before, ranking))}"
+    notes = [_MEANINGS[kind].format(_singular(stake))]
+    if network.valves is not None and kind != "sources":
+        notes[0] += "; a loss takes the whole segment"
+    if ranking.instances:
+        notes.append("each 95% interval lies within the margin (±) of its value")
+    hidden = () if ranking.instances else ("loss_margin", "gain_margin")
+    return _table(records(network, ranking.rows), hidden, title, [*notes, *ranking.notes])
+
+
+def rankings_document(network: Network, rankings: Mapping[str, Ranking[Any]]) -> dict[str, Any]:
+    document: dict[str, Any] = {"before": next(iter(rankings.values())).before}
+    for kind, ranking in rankings.items():
+        document[kind] = records(network, ranking.rows)
+        document.setdefault("methods", {})[kind] = {key: getattr(ranking, key) for key in _HOW}
+    return document
+
+
+def ranking_layer(network: Network, ranking: Ranking[Any]) -> Layer:
+    table = ranking_table(network, ranking)
+    ranks = {"rank": list(range(1, len(table.rows) + 1))}
+    return Layer(kind_of(ranking), *places(network, ranking.rows), ranks | _columns(table))
+
+
+def plan_table(network: Network, plan: Plan[Any], with_baseline: bool = True) -> Table:
+    """Without the baseline, for a page that states it once, the plan is only its changes."""
+    steps, margin = [], _margin(plan)
+    rows = zip(records(network, plan.steps), plan.step_gains, strict=True)
+    for k, (record, gain) in enumerate(rows, 1):
+        record["expected_isolated"] = _near_baseline(record["expected_isolated"], plan)
+        steps.append(
+            _with_annual(network, {"step": k} | record | {"gain": to_precision(gain, margin)})
+        )
+    hidden = ["cost"] if all(step.get("cost") == 1 for step in steps) else []
+    hidden += [] if with_baseline else ["expected_isolated"]
+    what = _PLANS.get(plan.step_type or object, "Steps")
+    title = f"{what}; {method_line(plan.method, plan.instances, plan.seed)}"
+    notes = [_outcome_line(network, plan, with_baseline), *plan.notes]
+    if never := float(network.weights[~supplied(network)].sum()):
+        notes.insert(1, f"before the plan, {_amount(never)} is cut off even if nothing fails")
+    return _table(steps, hidden, title, notes)
+
+
+def readable_plan(network: Network, plan: Plan[Any], with_baseline: bool = True) -> Table:
+    """With the change from the baseline after each step."""
+    table = plan_table(network, plan, with_baseline)
+    changes = [risk_change(plan, gain) for gain in accumulate(plan.step_gains)]
+    rows = [(*row, change) for row, change in zip(table.rows, changes, strict=True)]
+    return Table([*table.headers, "total_change"], rows, table.title, table.notes)
+
+
+def risk_change(plan: Plan[Any], gain: float) -> Figure:
+    """A gain as a change from the baseline, such as `-28%`."""
+    return Figure(f"-{_share(plan, gain)}" if gain else "0%")
+
+
+def plan_document(network: Network, plan: Plan[Any]) -> dict[str, Any]:
+    left_out = ("isolation_before", "isolation_after", "network", "step_type")
+    document = {key: x for key, x in vars(plan).items() if key not in left_out}
+    document |= {"steps": records(network, plan.steps), "gain": plan.gain}
+    return document | ({"annual": annual} if (annual := _annual_figures(plan)) else {})
+
+
+def plan_layers(network: Network, plan: Plan[Any]) -> list[Layer]:
+    """The steps, and every vertex before and after them. A valve is a point, at its vertex."""
+    on_links = plan.step_type is Hardening
+    rows = [step.link if on_links else network.index(step.vertex) for step in plan.steps]
+    vertices: dict[str, list[Any]] = {"vertex": list(map(str, network.vertices))}
+    vertices["source"] = network.is_source.tolist()
+    vertices["isolation_before"] = plan.isolation_before.tolist()
+    vertices["isolation_after"] = plan.isolation_after.tolist()
+    vertices |= {} if network.demand is None else {"demand": network.demand.tolist()}
+    steps = Layer("steps", on_links, rows, _columns(plan_table(network, plan)))
+    return [steps, Layer("vertices", False, None, vertices)]
+
+
+def recovery_tables(network: Network, recovery: Recovery) -> list[Table]:
+    steps = [{"step": k} | x for k, x in enumerate(records(network, recovery.steps), 1)]
+    hidden = ["elapsed"] if all(step["step"] == step["elapsed"] for step in steps) else []
+    demand, total = network.weights, _amount(float(network.weights.sum()))
+    what = "vertices" if network.demand is None else "demand"
+    title = f"Repair order; {what} cut off now: {_amount(recovery.before)} of {total}"
+    notes = [_ORDERS[recovery.optimal]]
+    if any(step.link is None for step in recovery.steps):
+        notes.append("a row without v repairs the vertex u")
+    lost = sorted(map(network.index, recovery.cut_off), key=lambda row: -demand[row])
+    rows = [{"vertex": str(network.vertices[row]), "demand": float(demand[row])} for row in lost]
+    cut_off = f"Cut off now: {counted(len(rows), 'vertex', 'vertices')}"
+    return [_table(steps, hidden, title, notes), _table(rows, (), cut_off, [])]
+
+
+def recovery_document(network: Network, recovery: Recovery) -> dict[str, Any]:
+    return {
+        "cut_off": list(map(str, recovery.cut_off)),
+        "before": recovery.before,
+        "steps": records(network, recovery.steps),
+        "optimal": recovery.optimal,
+        "notes": [_ORDERS[recovery.optimal]],
+    }
+
+
+def with_network(
+    network: Network, tables: list[Table], document: dict[str, Any]
+) -> tuple[list[Table], dict[str, Any]]:
+    """A command's output, which also says what network and scenario it is about."""
+    tables[0].title = f"{network_title(network)}\n{tables[0].title}"
+    tables[-1].notes = [*tables[-1].notes, *provenance_lines(network)]
+    return tables, {"network": network_document(network), **provenance(network), **document}
+
+
+def places(network: Network, rows: Sequence[Any]) -> tuple[bool, list[int]]:
+    """Whether the rows stand for links rather than vertices, and the positions of those."""
+    if all(hasattr(row, "link") for row in rows):
+        return True, [row.link for row in rows]
+    return False, [network.index(row.vertex) for row in rows]
 
 
 def records(network: Network, rows: Sequence[Any]) -> list[dict[str, Any]]:
@@ -53,59 +203,22 @@ def _with_annual(network: Network, record: dict[str, Any]) -> dict[str, Any]:
     return record | {f"annual_{key}": catalogue.rate * record[key] for key in known}
 
 
-def ranking_table(network: Network, ranking: Ranking[Any]) -> Table:
-    kind = _KINDS.get(type(ranking.rows[0]), "links") if ranking.rows else "links"
-    how = method_line(ranking.method, ranking.instances, ranking.seed)
-    title = f"Critical {kind}; {how}; expected isolated demand {shown(ranking.before)}"
-    notes = [_MEANINGS[kind]]
-    if network.valves is not None and kind != "sources":
-        notes[0] += "; a loss takes the whole segment"
-    if ranking.instances:
-        notes.append("each 95% interval lies within its margin of the value")
-    hidden = () if ranking.instances else ("loss_margin", "gain_margin")
-    return _table(records(network, ranking.rows), hidden, title, [*notes, *ranking.notes])
-
-
-def rankings_document(network: Network, rankings: Mapping[str, Ranking[Any]]) -> dict[str, Any]:
-    document: dict[str, Any] = {"before": next(iter(rankings.values())).before}
-    for kind, ranking in rankings.items():
-        document[kind] = records(network, ranking.rows)
-        document.setdefault("methods", {})[kind] = {key: getattr(ranking, key) for key in _HOW}
-    return document
-
-
-def plan_table(network: Network, plan: Plan[Any]) -> Table:
-    rows = enumerate(zip(records(network, plan.steps), plan.step_gains, strict=True), 1)
-    steps = [_with_annual(network, {"step": k} | x | {"gain": gain}) for k, (x, gain) in rows]
-    hidden = ["cost"] if all(step.get("cost") == 1 for step in steps) else []
-    what = _PLANS.get(plan.step_type or object, "Steps")
-    title = f"{what}; {method_line(plan.method, plan.instances, plan.seed)}"
-    notes = [outcome_line(plan), *plan.notes]
-    if never := float(network.weights[~supplied(network)].sum()):
-        notes.insert(1, f"before the plan, {shown(never)} is cut off even if nothing fails")
-    return _table(steps, hidden, title, notes)
-
-
-def outcome_line(plan: Plan[Any]) -> str:
-    share = f" ({percent(plan.gain / plan.before)})" if plan.before else ""
+def _outcome_line(network: Network, plan: Plan[Any], with_baseline: bool) -> str:
     annual = _annual_figures(plan)
     figures = annual or vars(plan) | {"gain": plan.gain}
-    before, after, gain = (shown(figures[key]) for key in ("before", "after", "gain"))
-    line = (
-        f"the expected isolated demand{' a year' * bool(annual)} falls from {before} to {after}, "
-        f"a gain of {gain}{share}"
+    low, high = figures["gain_interval"]
+    gain, low, high = (
+        shown(to_precision(x, (high - low) / 2)) for x in (figures["gain"], low, high)
     )
+    before, after = (
+        shown(_near_baseline(figures[key], plan, figures["before"])) for key in ("before", "after")
+    )
+    change = f"from {before} to {after}, a gain of {gain}" if with_baseline else f"by {gain}"
+    line = f"the {_singular(at_stake(network))}{' a year' * bool(annual)} falls {change}"
+    line += f" ({_share(plan, plan.gain)})" if plan.before else ""
     if plan.fresh_instances is None:
         return line
-    low, high = map(shown, figures["gain_interval"])
     return f"{line}; 95% interval {low} to {high}, on {plan.fresh_instances:,} fresh instances"
-
-
-def plan_document(network: Network, plan: Plan[Any]) -> dict[str, Any]:
-    left_out = ("isolation_before", "isolation_after", "network", "step_type")
-    document = {key: x for key, x in vars(plan).items() if key not in left_out}
-    document |= {"steps": records(network, plan.steps), "gain": plan.gain}
-    return document | ({"annual": annual} if (annual := _annual_figures(plan)) else {})
 
 
 def _annual_figures(plan: Plan[Any]) -> dict[str, Any]:
@@ -122,41 +235,43 @@ def _annual_figures(plan: Plan[Any]) -> dict[str, Any]:
     }
 
 
-def recovery_tables(network: Network, recovery: Recovery) -> list[Table]:
-    steps = [{"step": k} | x for k, x in enumerate(records(network, recovery.steps), 1)]
-    hidden = ["elapsed"] if all(step["step"] == step["elapsed"] for step in steps) else []
-    title = f"Repair order; {shown(recovery.before)} of the demand is cut off now"
-    notes = [_ORDERS[recovery.optimal]]
-    if any(step.link is None for step in recovery.steps):
-        notes.append("a row without v repairs the vertex u")
-    demand = network.weights
-    rows = [(str(vertex), float(demand[network.index(vertex)])) for vertex in recovery.cut_off]
-    rows.sort(key=lambda row: -row[1])
-    cut_off = Table(["vertex", "demand"], rows, f"Cut off now: {len(rows):,} vertices")
-    return [_table(steps, hidden, title, notes), cut_off]
+def _margin(plan: Plan[Any]) -> float:
+    return (plan.gain_interval[1] - plan.gain_interval[0]) / 2
 
 
-def recovery_document(network: Network, recovery: Recovery) -> dict[str, Any]:
+def _share(plan: Plan[Any], gain: float) -> str:
+    return as_percent(gain / (plan.before or 1), _margin(plan) / (plan.before or 1)).text
+
+
+def _near_baseline(value: float, found: Plan[Any] | Ranking[Any], baseline: float = 0.0) -> float:
+    """An expected isolated demand, to the precision of the baseline."""
+    margin = _BASELINE_MARGIN * (baseline or found.before) if found.instances else 0.0
+    return to_precision(value, margin)
+
+
+def _singular(stake: str) -> str:
+    return stake.replace("isolated vertices", "number of isolated vertices")
+
+
+def _amount(demand: float) -> str:
+    return shown(as_counts([demand])[0])
+
+
+def _columns(table: Table) -> dict[str, list[Any]]:
+    """For a map, on which `bridge` would mean a structure."""
     return {
-        "cut_off": list(map(str, recovery.cut_off)),
-        "before": recovery.before,
-        "steps": records(network, recovery.steps),
-        "optimal": recovery.optimal,
-        "notes": [_ORDERS[recovery.optimal]],
+        _PLAIN_HEADERS.get(header, header): [
+            float(cell) if isinstance(cell := row[k], float) else cell for row in table.rows
+        ]
+        for k, header in enumerate(table.headers)
     }
-
-
-def with_network(
-    network: Network, tables: list[Table], document: dict[str, Any]
-) -> tuple[list[Table], dict[str, Any]]:
-    """A command's output, which also says what network and scenario it is about."""
-    tables[0].title = f"{network_title(network)}\n{tables[0].title}"
-    tables[-1].notes = [*tables[-1].notes, *provenance_lines(network)]
-    return tables, {"network": network_document(network), **provenance(network), **document}
 
 
 def _table(
     rows: list[dict[str, Any]], hidden: Sequence[str], title: str, notes: list[str]
 ) -> Table:
-    headers = list(rows[0]) if rows else ["step"]
-    return Table(headers, [list(row.values()) for row in rows], title, notes).without(hidden)
+    headers = [header for header in (rows[0] if rows else ["step"]) if header not in hidden]
+    columns: dict[str, Any] = {header: [row[header] for row in rows] for header in headers}
+    for header in columns.keys() & {"cost", "elapsed", "restored", "isolated", "demand"}:
+        columns[header] = as_counts(columns[header])
+    return Table(headers, Table.of(columns).rows, title, notes)

@@ -1,4 +1,4 @@
-"""Writing a result in the format that a name or a suffix asks for."""
+"""Writing a result, a ranking or a plan in the format that a name or a suffix asks for."""
 
 import json
 from collections.abc import Iterator, Mapping, Sequence
@@ -6,10 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from pori.io.writing.records import (
+    Layers,
     link_columns,
     model_line,
     require_coordinates,
     result_header,
+    result_layers,
     vertex_records,
 )
 from pori.views.loss_tables import curve_table, loss_tables
@@ -22,6 +24,7 @@ from pori_shared.results import Result
 
 MAP_FORMATS = ("geojson", "gpkg")
 RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", *MAP_FORMATS)
+PLAN_FORMATS = (*TABLE_FORMATS, "xlsx", *MAP_FORMATS)
 _SUFFIXES = {"": "table", "txt": "table", "md": "markdown", "tex": "latex"}
 _VERTICES_AT_ONCE = 100_000
 _BINARY = {"xlsx": "a workbook", "gpkg": "a GeoPackage"}
@@ -85,9 +88,7 @@ def result_text(result: Result, form: str) -> str:
 
         return graphml_text(result)
     if form == "geojson":
-        from pori.io.writing.geojson import geojson_text
-
-        return geojson_text(result)
+        return layers_text(result_layers(result))
     table = vertex_table(result)
     if form == "csv":
         return with_provenance(table, result.network).render(form)
@@ -102,15 +103,42 @@ def write_result(result: Result, path: PathLike, format: str | None = None) -> N
     form = choose_format(format, path, RESULT_FORMATS)
     check_result_format(form, path)
     if form == "xlsx":
-        from pori.io.writing.workbook import write_workbook
-
-        write_workbook({title: (t.headers, t.rows) for title, t in _sheets(result).items()}, path)
-    elif form == "gpkg":
-        from pori.io.writing.geopackage import write_geopackage
-
-        write_geopackage(result, path)
+        write_sheets(_sheets(result), path)
+    elif form in MAP_FORMATS:
+        write_layers(result_layers(result), path, form)
     else:
         write_text(path, result_text(result, form))
+
+
+def write_sheets(sheets: Mapping[str, Table], path: PathLike) -> None:
+    from pori.io.writing.workbook import write_workbook
+
+    write_workbook({title: (table.headers, table.rows) for title, table in sheets.items()}, path)
+
+
+def write_layers(found: Layers, path: PathLike, form: str) -> None:
+    """In one of `MAP_FORMATS`."""
+    if form == "gpkg":
+        from pori.io.writing.geopackage import write_geopackage
+
+        write_geopackage(found, path)
+    else:
+        write_text(path, layers_text(found))
+
+
+def layers_text(found: Layers) -> str:
+    from pori.io.writing.geojson import geojson_text
+
+    return geojson_text(found)
+
+
+def summary_sheets(network: Network, lines: Sequence[str]) -> dict[str, Table]:
+    """What every workbook says of its run."""
+    sheets = {"summary": Table.of({"summary": lines})}
+    if network.hazard:
+        settings = _flattened(network.hazard.description)
+        sheets["shaking"] = Table(["parameter", "value"], list(settings))
+    return sheets
 
 
 def _json_text(result: Result) -> str:
@@ -128,10 +156,7 @@ def _sheets(result: Result) -> dict[str, Table]:
     network, vertices = result.network, vertex_table(result)
     lines = [vertices.title, *vertices.notes, *network.notes, *result.notes]
     sheets = {"vertices": vertices, "links": Table.of(link_columns(network))}
-    sheets["summary"] = Table.of({"summary": lines})
-    if network.hazard:
-        settings = _flattened(network.hazard.description)
-        sheets["shaking"] = Table(["parameter", "value"], list(settings))
+    sheets |= summary_sheets(network, lines)
     if result.losses is not None:
         sheets["losses"] = loss_tables(result)[0]
         sheets["exceedance"] = curve_table(result, result.losses)

@@ -4,6 +4,7 @@ import csv
 import html
 import io
 import json
+import math
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -17,6 +18,7 @@ from pori_shared.words import printable as printable
 TABLE_FORMATS = ("table", "csv", "json", "markdown", "latex")
 
 _LONG_ROWS = 10_000
+_FINEST_DECIMAL = -5  # the place past which a rounded number takes an exponent
 _LATEX = {char: f"\\{char}" for char in "&%$#_{}"} | {char: f"{{{char}}}" for char in "[]*"}
 _LATEX |= {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\textasciitilde{}", "|": r"\textbar{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "±": r"$\pm$", "†": r"\dag{}"}
@@ -28,6 +30,21 @@ class Figure(str):
     """A number that the program has already formatted, such as `~12.5` or `99.87%`."""
 
     __slots__ = ()
+
+
+class Rounded(float):
+    """A number that programs get whole, and that people read as `text`."""
+
+    __slots__ = ("text",)
+    text: str
+
+    def __new__(cls, value: float, text: str) -> "Rounded":
+        number = super().__new__(cls, value)
+        number.text = text
+        return number
+
+
+_NUMBERS = {int, float, Figure, Rounded}
 
 
 @dataclass
@@ -95,8 +112,7 @@ class Table:
             return plain if needs_none else escape(plain)
 
         numeric = [
-            any(type(row[k]) in (int, float, Figure) for row in self.rows)
-            for k in range(len(self.headers))
+            any(type(row[k]) in _NUMBERS for row in self.rows) for k in range(len(self.headers))
         ]
         return tabulate(
             [list(map(text, *pair)) for pair in zip(self.rows, self.texts(), strict=True)],
@@ -112,7 +128,7 @@ class Table:
         for k, header in enumerate(map(printable, self.headers)):
             cells = list(map(itemgetter(k), self.rows))
             scale = max((abs(x) for x in cells if isinstance(x, float)), default=0.0)
-            is_numeric = not {int, float, Figure}.isdisjoint(map(type, cells))
+            is_numeric = not _NUMBERS.isdisjoint(map(type, cells))
             texts = list(map(shown, cells, repeat(scale)))
             if not "".join(texts).isprintable():
                 texts = list(map(printable, texts))
@@ -148,6 +164,8 @@ def shown(cell: object, scale: float = 0.0) -> str:
         return "yes"
     if isinstance(cell, int):
         return f"{cell:,}"
+    if isinstance(cell, Rounded):
+        return cell.text
     if isinstance(cell, float):
         largest = max(abs(cell), scale)
         decimals = 4 if largest < 100 else 2 if largest < 10_000 else 0
@@ -158,8 +176,46 @@ def shown(cell: object, scale: float = 0.0) -> str:
     return str(cell)
 
 
+def to_precision(value: float, margin: float) -> float:
+    """A sampled value, which people read without the digits that its margin makes noise.
+
+    The last digit is the margin's first, or its second if it begins with 1 or 2: 11.4 for a margin
+    of 0.4, and 11.38 for one of 0.27. A margin of 0 leaves an exact value as it is.
+    """
+    if not 0 < margin < math.inf:
+        return value
+    place = math.floor(math.log10(margin) - math.log10(3) + 1e-9)
+    near = round(value, -place)
+    if place >= _FINEST_DECIMAL:
+        return Rounded(value, f"{near:,.{max(-place, 0)}f}")
+    digits = math.floor(math.log10(abs(near))) - place if near else 0
+    return Rounded(value, f"{near:.{min(max(digits, 0), 15)}e}" if near else "0")
+
+
+def with_interval(value: float, low: float, high: float) -> tuple[float, ...]:
+    """A value and the ends of its interval, all to the precision that the interval shows."""
+    return tuple(to_precision(x, (high - low) / 2) for x in (value, low, high))
+
+
+def as_counts(values: Sequence[float]) -> Sequence[float]:
+    """Numbers that people read without decimals, if all are whole."""
+    if all(float(x).is_integer() for x in values):
+        return [Rounded(x, f"{x:,.0f}") for x in values]
+    return values
+
+
 def percent(share: float) -> str:
     return f"{100 * share:.2g}%" if 0 < share < 0.01 else f"{share:.1%}"
+
+
+def as_percent(share: float, margin: float = 0.0) -> Rounded:
+    """A share that people read as a percentage: to its precision, and at most to three digits."""
+    if not share:
+        return Rounded(share, "0%")
+    third_digit = 10.0 ** (math.floor(math.log10(abs(100 * share))) - 2)
+    return Rounded(
+        share, f"{shown(to_precision(100 * share, max(100 * margin, 4 * third_digit)))}%"
+    )
 
 
 def markdown_text(text: str) -> str:

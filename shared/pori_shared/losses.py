@@ -12,6 +12,7 @@ import numpy as np
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.intervals import Z_95, wilson_interval
+from pori_shared.tabular import Displayed
 
 QUANTILES = (0.5, 0.75, 0.9, 0.95, 0.99, 0.999)
 FULL_DIGITS = 12
@@ -22,7 +23,7 @@ _POWERS_OF_TEN = np.array([float(f"1e{k}") for k in range(301)])
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Losses:
+class Losses(Displayed):
     """The distribution of how much is cut off at once.
 
     An instance's loss is the sum of `what` over its isolated vertices, and has that unit.

@@ -1,4 +1,4 @@
-"""What rankings and plans share with a result: they become DataFrames, and show as tables."""
+"""What answers share: they show as tables in a notebook, and rows become DataFrames."""
 
 from __future__ import annotations
 
@@ -8,7 +8,16 @@ if TYPE_CHECKING:
     import pandas as pd
 
 
-class Tabular:
+class Displayed:
+    """An answer that a notebook shows as tables."""
+
+    def _repr_html_(self) -> str | None:
+        from pori.views.frames import notebook_html
+
+        return notebook_html(cast(Any, self))
+
+
+class Tabular(Displayed):
     """Rows that each stand for a link or a vertex of a network."""
 
     def to_pandas(self) -> pd.DataFrame:
@@ -36,8 +45,3 @@ class Tabular:
         from pori.views.frames import rows_to_geopandas
 
         return rows_to_geopandas(cast(Any, self))
-
-    def _repr_html_(self) -> str | None:
-        from pori.views.frames import rows_html
-
-        return rows_html(cast(Any, self))

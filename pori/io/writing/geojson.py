@@ -1,4 +1,4 @@
-"""A result as GeoJSON."""
+"""A result, a ranking or a plan as GeoJSON."""
 
 import json
 import re
@@ -7,34 +7,35 @@ from typing import Any
 import numpy as np
 
 from pori.io.geo.systems import system
-from pori.io.writing.records import (
-    Columns,
-    link_fields,
-    records,
-    require_coordinates,
-    result_header,
-    vertex_fields,
-)
-from pori_shared.results import Result
+from pori.io.writing.records import Columns, Layers, layer_fields, records, require_coordinates
 
 _Record = dict[str, Any]
 
 
-def geojson_text(result: Result) -> str:
-    """Points for the vertices, then lines for the links, in the input's coordinate system."""
-    network = result.network
+def geojson_text(found: Layers) -> str:
+    """Points and lines, in the input's coordinate system.
+
+    The format has no layers, so where two have the same shape, each feature names its own.
+    """
+    network, features = found.network, []
     places = [None if np.isnan(x) else [x, y] for x, y in require_coordinates(network).tolist()]
-    vertices = _with_attributes(*vertex_fields(result))
-    features = [_feature("Point", at, record) for at, record in zip(places, vertices, strict=True)]
-    lines = network.geometry or [None] * len(network.ends)
-    links = _with_attributes(*link_fields(network))
-    for (u, v), line, record in zip(network.ends.tolist(), lines, links, strict=True):
-        straight = [places[u], places[v]] if places[u] and places[v] else None
-        features.append(_feature("LineString", line or straight, record))
+    straight = (
+        [places[u], places[v]] if places[u] and places[v] else None
+        for u, v in network.ends.tolist()
+    )
+    drawn = network.geometry or [None] * len(network.ends)
+    lines = [line or ends for line, ends in zip(drawn, straight, strict=True)]
+    is_mixed = len({layer.of_links for layer in found.layers}) < len(found.layers)
+    for layer in found.layers:
+        kind, name = "LineString" if layer.of_links else "Point", {"in_layer": layer.name}
+        shapes: list[Any] = lines if layer.of_links else places
+        shapes = shapes if layer.rows is None else [shapes[row] for row in layer.rows]
+        for shape, x in zip(shapes, _with_attributes(*layer_fields(network, layer)), strict=True):
+            features.append(_feature(kind, shape, name | x if is_mixed else x))
     head: _Record = {"type": "FeatureCollection", "name": network.name}
     if crs := _crs_name(network.crs):
         head["crs"] = {"type": "name", "properties": {"name": crs}}
-    head["result"] = result_header(result)
+    head["result"] = found.header
     body = ",\n".join(json.dumps(feature, ensure_ascii=False) for feature in features)
     return f'{json.dumps(head, ensure_ascii=False)[:-1]}, "features": [\n{body}\n]}}\n'
 

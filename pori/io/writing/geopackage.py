@@ -1,5 +1,6 @@
-"""A result as a GeoPackage, with a layer of vertices and a layer of links."""
+"""A result, a ranking or a plan as a GeoPackage."""
 
+import json
 import warnings
 from typing import Any
 
@@ -9,22 +10,23 @@ import pandas as pd
 from pori.io.geo.features import gis_library
 from pori.io.text.cells import as_cell
 from pori.io.writing.frames import link_frame, vertex_frame
-from pori.io.writing.records import Columns, as_numbers, link_fields, metadata, vertex_fields
+from pori.io.writing.records import Columns, Layer, Layers, as_numbers, layer_fields
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike, atomic_path
-from pori_shared.results import Result
+from pori_shared.network import Network
 
 
-def write_geopackage(result: Result, path: PathLike) -> None:
+def write_geopackage(found: Layers, path: PathLike) -> None:
     """In the input's coordinate system, and with the input's attributes."""
-    pyogrio, network = gis_library("pyogrio", "writing a GeoPackage"), result.network
-    typed = [h for h, values in network.link_columns.items() if isinstance(values, np.ndarray)]
-    vertices = vertex_frame(network, None, _typed(*vertex_fields(result), []), geo=True)
-    links = link_frame(network, None, _typed(*link_fields(network, True), typed), geo=True)
-    run = {"method": result.method, "instances": result.instances, "seed": result.seed}
-    about = {key: str(value) for key, value in run.items() if value is not None}
+    pyogrio = gis_library("pyogrio", "writing a GeoPackage")
+    about = {
+        key: value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
+        for key, value in found.header.items()
+        if value is not None
+    }
     with atomic_path(path) as scratch, warnings.catch_warnings(action="ignore"):
-        for layer, frame in (("vertices", vertices), ("links", links)):
+        for layer in found.layers:
+            frame = _frame(found.network, layer)
             key = "fid"
             while key in map(str.lower, frame.columns):  # the input's own need not be unique
                 key += "_"
@@ -32,15 +34,23 @@ def write_geopackage(result: Result, path: PathLike) -> None:
                 pyogrio.write_dataframe(
                     frame.reset_index(drop=True),
                     scratch,
-                    layer=layer,
+                    layer=layer.name,
                     driver="GPKG",
-                    geometry_type="Point" if layer == "vertices" else "LineString",
-                    layer_metadata=about | metadata(result),
+                    geometry_type="LineString" if layer.of_links else "Point",
+                    layer_metadata=about,
                     dataset_options={"VERSION": "1.3"},  # older QGIS warns of anything later
                     layer_options={"FID": key},
                 )
             except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError) as error:
                 raise InputError(f"cannot write {path}: {error}") from None
+
+
+def _frame(network: Network, layer: Layer) -> pd.DataFrame:
+    rows = None if layer.rows is None else np.array(layer.rows, dtype=np.int64)
+    given = network.link_columns if layer.of_links else {}
+    typed = [header for header, values in given.items() if isinstance(values, np.ndarray)]
+    columns = _typed(*layer_fields(network, layer, as_given=True), typed)
+    return (link_frame if layer.of_links else vertex_frame)(network, rows, columns, geo=True)
 
 
 def _typed(own: Columns, attributes: Columns, typed: list[str]) -> dict[str, Any]:

@@ -2,8 +2,8 @@
 
 import json
 import re
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +19,30 @@ Columns = dict[str, list[Any]]
 _ALL = slice(None)
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
+
+
+class Layer(NamedTuple):
+    """What was found about some links or vertices, for a map or a sheet."""
+
+    name: str
+    of_links: bool
+    rows: Sequence[int] | None
+    """Their positions in the network. None for all, in its order."""
+    columns: Columns
+
+
+class Layers(NamedTuple):
+    """All that a map's file holds."""
+
+    network: Network
+    layers: Sequence[Layer]
+    header: Mapping[str, Any]
+    """What was run, and what was found about the whole."""
+
+
+def result_layers(result: Result) -> Layers:
+    layers = Layer("vertices", False, None, vertex_columns(result)), Layer("links", True, None, {})
+    return Layers(result.network, layers, result_header(result))
 
 
 def records(columns: Columns) -> list[dict[str, Any]]:
@@ -122,12 +146,28 @@ def link_columns(network: Network) -> Columns:
     return columns
 
 
+def layer_fields(network: Network, layer: Layer, as_given: bool = False) -> tuple[Columns, Columns]:
+    """What a map holds of each feature: the columns that we name, and the input's other ones."""
+    if layer.of_links:
+        known = link_fields(network, as_given)
+    else:
+        failure = network.vertex_failure
+        failing = {} if failure is None else {"vertex_failure": failure.tolist()}
+        known = failing, _attributes(network.vertex_attributes, failing | layer.columns)
+    own, attributes = (
+        {
+            header: cells if layer.rows is None else [cells[row] for row in layer.rows]
+            for header, cells in columns.items()
+            if header not in layer.columns
+        }
+        for columns in known
+    )
+    return layer.columns | own, attributes
+
+
 def vertex_fields(result: Result) -> tuple[Columns, Columns]:
-    """What a map holds of each vertex: the result's columns, and the input's other attributes."""
-    network, own = result.network, vertex_columns(result)
-    if network.vertex_failure is not None:
-        own["vertex_failure"] = network.vertex_failure.tolist()
-    return own, _attributes(network.vertex_attributes, own)
+    """`layer_fields` of every vertex."""
+    return layer_fields(result.network, Layer("vertices", False, None, vertex_columns(result)))
 
 
 def link_fields(network: Network, as_given: bool = False) -> tuple[Columns, Columns]:

@@ -18,7 +18,8 @@ from pori_shared.network import Network, Vertex
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result
 from pori_shared.sampling.instances import DEFAULT_INSTANCES
-from pori_shared.words import counted
+from pori_shared.tabular import Displayed
+from pori_shared.words import counted, option
 
 MOST_CUTS = 1000
 _CANDIDATES_PER_CUT = 5
@@ -30,15 +31,25 @@ Interval = tuple[float, float]
 
 
 class Cut(NamedTuple):
-    """Parts that isolate the vertex if all of them fail, and not if any one works."""
+    """Parts that isolate a vertex if all of them fail, and not if any one works.
+
+    Attributes
+    ----------
+    parts : tuple
+        Each has a `kind` ("link", "vertex" or "segment"), its `links` and `vertices`, and its
+        `probability` of failing.
+    probability : float
+        That all the parts fail.
+    union : float
+        The probability that this cut or one before it fails.
+    share : float
+        `union` as a share of the vertex's isolation. NaN if no instance showed either.
+    """
 
     parts: tuple[Part, ...]
     probability: float
-    """That all its parts fail."""
     union: float
-    """The probability that this cut or one before it fails."""
     share: float
-    """`union` as a share of the vertex's isolation. NaN if no instance showed either."""
 
     @property
     def links(self) -> tuple[int, ...]:
@@ -52,27 +63,40 @@ class Cut(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Explanation:
-    """A vertex's most probable minimal cuts, in order.
+class Explanation(Displayed):
+    """Why a vertex is at risk: its most probable minimal cuts.
 
-    A vertex that nothing can isolate has none. One that no path reaches has one, without parts.
+    Attributes
+    ----------
+    vertex : hashable
+        The vertex that was asked about.
+    cuts : tuple of Cut
+        The most probable first. A vertex that nothing can isolate has none. One that no path
+        reaches has one, without parts.
+    complete : bool
+        Whether the vertex has no other cut that can fail.
+    isolation : float
+        From `result`, but never less than the cuts' union, and equal to it if they are complete.
+    interval, share_interval : tuple of float
+        The 95% intervals of `isolation` and of `share`; points if they are exact.
+    result : Result
+        The isolation of every vertex.
+    notes : tuple of str
+        How the values were found, and any limit that was met.
     """
 
     vertex: Vertex
     cuts: tuple[Cut, ...]
     complete: bool
-    """Whether the vertex has no other cut that can fail."""
     isolation: float
-    """From `result`, but never less than the cuts' union, and equal to it if they are complete."""
     interval: tuple[float, float]
-    """For `isolation`, at 95%; a point if it is exact."""
     share_interval: tuple[float, float]
-    """The same for `share`."""
     result: Result
     notes: tuple[str, ...] = ()
 
     @property
     def network(self) -> Network:
+        """The network that was asked about."""
         return self.result.network
 
     @property
@@ -95,12 +119,39 @@ class Explanation:
 def why(
     network: Network, vertex: Vertex, top: int = 10, *, progress: Progress = silent, **options: Any
 ) -> Explanation:
-    """The most probable minimal cuts that isolate the vertex, and the share that they explain.
+    """List the likeliest ways in which a vertex is cut off.
 
-    Args:
-        top: how many cuts to list, at most.
-        options: `method`, `instances`, `seed` and the rest of `pori.isolation`, which finds the
-            vertex's whole risk.
+    Each is a minimal cut: parts that isolate the vertex if all fail, and not if any one works.
+
+    Parameters
+    ----------
+    network : Network
+        With its sources and failure probabilities.
+    vertex : hashable
+        The vertex to explain.
+    top : int
+        How many cuts to list at most, up to 1,000.
+    progress : callable, optional
+        Called now and then with the work done and its total.
+    **options
+        `method`, `instances`, `seed` and the rest of `isolation`, which finds the whole risk.
+
+    Returns
+    -------
+    Explanation
+        The cuts, and the share of the vertex's risk that they explain.
+
+    Raises
+    ------
+    InputError
+        If the vertex is unknown, or `top` is out of range.
+
+    Examples
+    --------
+    >>> import pori
+    >>> ring = pori.Network([("s", "a"), ("a", "b"), ("b", "s")], sources=["s"], failure=0.1)
+    >>> [(cut.links, round(cut.probability, 2)) for cut in pori.why(ring, "a").cuts]
+    [((0, 1), 0.01), ((0, 2), 0.01)]
     """
     network.index(vertex)
     whole_number(top, "the number of cuts", 1, MOST_CUTS)
@@ -116,7 +167,24 @@ def why_all(
     vertices: Iterable[Vertex] | None = None,
     progress: Progress = silent,
 ) -> dict[Vertex, Explanation]:
-    """`why` for every vertex of a result, or for those given."""
+    """List the likeliest ways in which each vertex of a result is cut off.
+
+    Parameters
+    ----------
+    result : Result
+        From `isolation`.
+    top : int
+        How many cuts to list at most for each vertex, up to 1,000.
+    vertices : iterable, optional
+        The vertices to explain. By default all.
+    progress : callable, optional
+        Called now and then with the work done and its total.
+
+    Returns
+    -------
+    dict
+        Each vertex's `Explanation`.
+    """
     network, top = result.network, whole_number(top, "the number of cuts", 1, MOST_CUTS)
     rows = [network.index(v) for v in (network.vertices if vertices is None else vertices)]
     graph = CutGraph(network)
@@ -198,7 +266,7 @@ def _notes_on_counting(found: Found, risk: _Risk, instances: int) -> list[str]:
     if len(found.cuts) > 1 and risk.isolation * instances < _FEW_ISOLATIONS:
         notes.append(
             f"under {_FEW_ISOLATIONS} instances isolate it, so the order of its cuts is rough; "
-            "raise --instances"
+            f"raise {option('instances')}"
         )
     return notes
 

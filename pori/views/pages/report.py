@@ -28,7 +28,7 @@ from pori.views.summary import (
     provenance_lines,
     vertex_table,
 )
-from pori.views.tables import Table
+from pori.views.tables import Table, as_percent, shown, with_interval
 from pori_shared.annual import Catalogue
 from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
@@ -49,12 +49,27 @@ def check_size(network: Network) -> None:
     if len(network.ends) > MOST_LINKS:
         raise LimitError(
             f"{network.name} has {len(network.ends):,} links, and a report draws at most "
-            f"{MOST_LINKS:,}; use `pori plan`, and `pori run --plot`"
+            f"{MOST_LINKS:,}; ask for its rankings, plans and map one by one"
         )
 
 
 def write_report(findings: Findings | Network, path: PathLike) -> None:
-    """Write the page of `pori report`: of what `assess` found, or of a network by default."""
+    """Write one offline page for a planner, with a map, the rankings and the plans.
+
+    Parameters
+    ----------
+    findings : Findings or Network
+        What `assess` found. A network is assessed with the defaults.
+    path : str or Path
+        Where the HTML file goes.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be written.
+    LimitError
+        If the network has over 50,000 links.
+    """
     check_writable(path)
     check_size(findings if isinstance(findings, Network) else findings.result.network)
     write_text(path, report_page(assess(findings) if isinstance(findings, Network) else findings))
@@ -69,7 +84,7 @@ def report_page(findings: Findings) -> str:
     }
     plans = {name: plan for name, plan in named.items() if plan}
     rankings: list[Ranking[Any]] = [findings.links, findings.vertices, findings.sources]
-    sections = [_risk_section(result), *_loss_sections(findings.losses)]
+    sections = [_risk_section(result), *_loss_sections(findings)]
     sections += [_ranking_section(network, ranking) for ranking in rankings if ranking.rows]
     sections += [_plan_section(network, plan) for plan in plans.values()]
     tables = [
@@ -88,14 +103,40 @@ def report_page(findings: Findings) -> str:
         scenario=provenance_lines(network),
         network=network,
         result=result,
-        total=float(network.weights.sum()),
-        plans=plans,
+        headline=[_baseline(result), *_changes(plans)],
+        too_rare=any(plan.saw_too_little for plan in plans.values()),
         sections=sections,
         to_scale=drawing.to_scale,
         crosses=not supplied(network).all(),
         rings=ring_caption(network),
         assumptions=_assumptions(findings),
     )
+
+
+def _baseline(result: Result) -> tuple[str, str, str]:
+    """A figure of the headline: what it is, the figure, and a line below it."""
+    network, losses, value = result.network, result.losses, result.expected_isolated
+    total, what = float(network.weights.sum()), "Vertices" if network.demand is None else "Demand"
+    # The vertices' own intervals, added up, are as wide as that of their sum can be.
+    low, high = float(network.weights @ result.low), float(network.weights @ result.high)
+    interval = losses.mean_interval if losses and losses.what == what.lower() else None
+    value, low, high = with_interval(value, *(interval or (low, high)))
+    line = f"{shown(value)} of {total:,.6g}"
+    line += f"; 95% interval {shown(low)} to {shown(high)}" if interval else ""
+    share = as_percent(value / (total or 1), (high - low) / 2 / (total or 1))
+    return f"{what} expected to be cut off", share.text, line
+
+
+def _changes(plans: dict[str, Plan[Any]]) -> list[tuple[str, str, str]]:
+    return [
+        (
+            f"With {name} ({len(plan.steps)})",
+            plan_tables.risk_change(plan, plan.gain).replace("-", "\N{MINUS SIGN}", 1),
+            f"{shown(with_interval(plan.gain, *plan.gain_interval)[0])} less",
+        )
+        for name, plan in plans.items()
+        if plan.steps and plan.before and not plan.saw_too_little
+    ]
 
 
 def _section(table: Table, kind: str | None = None, items: Sequence[int] = ()) -> Section:
@@ -116,15 +157,15 @@ def _section(table: Table, kind: str | None = None, items: Sequence[int] = ()) -
 
 
 def _narrowed(columns: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
-    """For half a page or a phone: a link's ends share a cell, as a value and its margin do."""
+    """For half a page or a phone: a link's ends share a cell, and a margin takes a new line."""
     found: dict[str, Sequence[str]] = {}
     for header, cells in columns.items():
         if header == "u":
             ends = [f"{u} - {v}" for u, v in zip(cells, columns["v"], strict=True)]
             named = zip(found.pop("id", [""] * len(ends)), ends, strict=True)
             found["link"] = [f"{name} ({x})" if name else x for name, x in named]
-        elif (value := header.removesuffix("_margin")) != header:
-            found[value] = [f"{x}\n± {y}" for x, y in zip(found[value], cells, strict=True)]
+        elif header in ("loss", "gain"):
+            found[header] = [cell.replace(" ±", "\n±") for cell in cells]
         elif header != "v":
             found[header] = cells
     return found
@@ -138,33 +179,36 @@ def _risk_section(result: Result) -> Section:
     return _section(table, "vertex", np.argsort(-result.isolation, kind="stable").tolist())
 
 
-def _loss_sections(result: Result | None) -> list[Section]:
+def _loss_sections(findings: Findings) -> list[Section]:
+    result = findings.losses
     if result is None or result.losses is None:
         return []
     figure, file = new_figure(6, 3.4), io.BytesIO()
     draw_losses(figure.add_subplot(), result.losses, catalogue=Catalogue.of(result.network))
     figure.savefig(file, format="png", dpi=200)
     how = method_line(result.method, result.instances, result.seed)
-    sizes = _section(loss_tables(result)[0])
+    table = loss_tables(result)[0]
+    if result is not findings.result:  # the mean of another sample would be a second baseline
+        table.rows = table.rows[1:]
+    sizes = _section(table)
     sizes["notes"] = [f"the band, and low and high, are 95% intervals; {how}"]
     picture = data_address("image/png", file.getvalue())
     return [sizes | {"heading": "How much is cut off at once", "picture": picture}]
 
 
 def _ranking_section(network: Network, ranking: Ranking[Any]) -> Section:
-    table = plan_tables.ranking_table(network, ranking).without(["redundant"])
-    return _section(table, *_on_the_map(network, ranking.rows))
+    table = plan_tables.ranking_table(network, ranking, with_baseline=False).without(["redundant"])
+    return _section(plan_tables.readable(table), *_on_the_map(network, ranking.rows))
 
 
 def _plan_section(network: Network, plan: Plan[Any]) -> Section:
-    section = _section(plan_tables.plan_table(network, plan), *_on_the_map(network, plan.steps))
-    return section | {"shown": len(plan.steps)}
+    table = plan_tables.readable_plan(network, plan, with_baseline=False)
+    return _section(table, *_on_the_map(network, plan.steps)) | {"shown": len(plan.steps)}
 
 
 def _on_the_map(network: Network, rows: Sequence[Any]) -> tuple[str, list[int]]:
-    if all(hasattr(row, "link") for row in rows):
-        return "link", [row.link for row in rows]
-    return "vertex", [network.index(row.vertex) for row in rows]
+    on_links, positions = plan_tables.places(network, rows)
+    return "link" if on_links else "vertex", positions
 
 
 def _cut_data(findings: Findings) -> dict[str, Any]:
@@ -195,7 +239,7 @@ def _assumptions(findings: Findings) -> list[str]:
     if network.shaking is None:
         failures = (
             f"Links fail independently, with probability {chances}. A real earthquake damages "
-            "neighbours together, which --tau and --phi allow for."
+            "neighbours together, which makes large losses likelier than they are here."
         )
     else:
         failures = (
@@ -218,8 +262,8 @@ def _assumptions(findings: Findings) -> list[str]:
         "demand times isolation."
         + " The network gives no demand, so each vertex counts 1."
         * (network.demand is None),
-        f"Hardening {factor if findings.factor else 'makes a link certain to survive'}. The choice "
-        "of links is a heuristic. The plans are alternatives, and their gains do not add.",
+        f"Hardening {factor if findings.factor else 'makes a link certain to survive'}. A better "
+        "choice of links may exist. The plans are alternatives, and their gains do not add.",
         any(findings.is_coarser(plan) for plan in plans if plan)
         and "The map after a plan shows only the changes that its sample saw.",
         "Each table names its method and, if sampled, its seed.",

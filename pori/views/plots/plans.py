@@ -14,6 +14,7 @@ from pori.planning.plans import Plan
 from pori.planning.rankings import LinkRank, Ranking, SourceRank, VertexRank
 from pori.planning.siting import NewSource
 from pori.planning.valves import NewValve
+from pori.views.plan_tables import at_stake
 from pori.views.plots import maps
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.curves import add_footer
@@ -59,7 +60,7 @@ def plan_figure(network: Network, plan: Plan[Any]) -> Figure:
         left.append((str(k), _name(network, step), step.expected_isolated))
     if len(plan.steps) > _MOST_STEPS:
         left.append(("", f"all {len(plan.steps):,} steps", plan.after))
-    _draw_bars(side, left, f"{_at_stake(network)}\nafter each step")
+    _draw_bars(side, left, f"{at_stake(network)}\nafter each step")
     side.patches[0].set_color("#9a9a9a")
     what = _TITLES.get(plan.step_type, "steps") if plan.steps else "no step gains anything"
     _add_captions(figure, network, drawing, what, plan)
@@ -74,7 +75,7 @@ def ranking_figure(network: Network, ranking: Ranking[Any]) -> Figure:
     by_loss = bool((np.diff([row.loss for row in rows]) <= 0).all())
     by_gain = not by_loss and kind is LinkRank and (np.diff([row.gain for row in rows]) <= 0).all()
     column, effect = ("gain", "fall if made safe") if by_gain else ("loss", "rise if lost")
-    meaning, values = f"{_at_stake(network)}: {effect}", [getattr(row, column) for row in rows]
+    meaning, values = f"{at_stake(network)}: {effect}", [getattr(row, column) for row in rows]
     if kind is LinkRank:
         by_link = np.zeros(len(network.ends))
         by_link[[row.link for row in rows]] = values
@@ -109,10 +110,6 @@ def _map_and_side() -> tuple[Figure, Axes, Axes]:
     figure = new_figure(11.5, 6.5)
     left, right = figure.subfigures(1, 2, width_ratios=(3, 2), squeeze=False)[0]
     return figure, left.add_subplot(), right.add_subplot()
-
-
-def _at_stake(network: Network) -> str:
-    return f"expected isolated {'vertices' if network.demand is None else 'demand'}"
 
 
 def _name(network: Network, row: Any) -> str:

@@ -123,7 +123,7 @@ def test_two_valves_split_a_loop_where_one_does_nothing(method):
     plan = planning.add_valves(network, 2, method=method, seed=1, candidates=[5, 20, 21, 33])
     assert {(step.link, step.vertex) for step in plan.steps} == {(20, 20), (20, 21)}
     assert plan.after == pytest.approx(40 * (1 - 0.999**39), rel=0.05)
-    assert "starts from a network that has none" in plan.notes[0]
+    assert "any break shuts off the whole town" in plan.notes[0]
 
 
 def test_the_rough_gain_finds_the_best_split_of_a_large_segment(monkeypatch):
@@ -131,7 +131,7 @@ def test_the_rough_gain_finds_the_best_split_of_a_large_segment(monkeypatch):
     network = random_network(4, 40, 39).with_failure(0.002).with_valves(())
     plan = planning.add_valves(network, 1)
     values = [planning.rank_links(with_added(network, (x,))).before for x in range(78)]
-    assert plan.after == near(min(values)) and "heuristic" in plan.notes[0]
+    assert plan.after == near(min(values)) and "may exist" in plan.notes[0]
 
 
 def test_more_valves_than_places_are_refused():

@@ -131,7 +131,7 @@ def test_a_sample_that_saw_nothing_does_not_pass_for_a_safe_network(page, tmp_pa
     page.goto((tmp_path / "r.html").as_uri())
     assert page.is_visible("#too-rare") and "With hardened" not in page.inner_text("header")
     assert page.get_attribute("#crosses", "d").count("M") == 2
-    assert page.inner_text("#table-1 tbody tr").startswith("reservoir - pumping station\t2.0000\n±")
+    assert page.inner_text("#table-1 tbody tr").startswith("reservoir - pumping station\t2.000\n±")
     assert page.evaluate(
         "[...document.querySelectorAll('.rows')].every((x) => x.scrollWidth <= x.clientWidth)"
     )

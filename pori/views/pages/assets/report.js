@@ -57,7 +57,7 @@ function cutsOf(vertex) {
 // The map shows all the vertex's cuts, or one that is picked from this list.
 function showCuts(vertex) {
   const why = DATA.why[vertex], cuts = cutsOf(vertex);
-  if (!why) return add(panel, "p", "This page holds the cuts of the vertices most at risk; the command pori why finds this one's.");
+  if (!why) return add(panel, "p", "This page holds the cuts only of the vertices most at risk.");
   if (cuts.length) add(panel, "h3", "Most probable cuts");
   const body = add(add(panel, "table"), "tbody");
   for (const cut of cuts) {
