@@ -42,13 +42,13 @@ def read_network(
     scenario: PathLike | None = None,
     nodes: PathLike | None = None,
     columns: Mapping[str, str] | Sequence[str] | None = None,
-    sheet: str | None = None,
+    sheet: str | Sequence[str] | None = None,
     encoding: str | None = None,
     length_unit: str | None = None,
     snap: float = 0.0,
     directed: bool = False,
     drop_closed: bool = False,
-    layer: str | None = None,
+    layer: str | Sequence[str] | None = None,
     crs: str | None = None,
     split: bool = False,
     one_way: bool = False,
@@ -78,8 +78,8 @@ def read_network(
     columns : mapping or sequence, optional
         The header for each role, as in `{"u": "Node i", "v": "Node j"}`, or the names of all
         columns in order, as in `["id", "u", "v"]`.
-    sheet : str, optional
-        The workbook's sheet of links.
+    sheet : str or sequence of str, optional
+        The workbook's sheet of links, or several to join.
     encoding : str, optional
         For text that is not Unicode.
     length_unit : {"m", "km", "ft", "mi"}, optional
@@ -89,9 +89,9 @@ def read_network(
     directed : bool
         The rows are arcs, and two opposite ones are one link.
     drop_closed : bool
-        Leave out the links that are closed.
-    layer : str, optional
-        The GIS file's layer of lines.
+        Leave out the links that are closed and that no control can open.
+    layer : str or sequence of str, optional
+        The GIS or CAD layer of lines, or several to join.
     crs : str, optional
         The coordinate system, such as "EPSG:25832", where the file does not say.
     split : bool
@@ -139,9 +139,9 @@ def read_any(path: PathLike, options: Reading) -> Network | StoredInstances:
     if re.fullmatch(r"\w{,100}", name) and not (name and file.exists()):
         bundled = ", ".join(paper_networks.names())
         raise InputError(f"{name!r} is neither a file nor a bundled network ({bundled})")
-    found, parts = _read_file(InputFile(file, options, []))
+    found, has_sheets = _read_file(InputFile(file, options, []))
     if isinstance(found, Draft):
-        return build(found, options, parts=parts)
+        return build(found, options, has_sheets=has_sheets)
     if given(options).keys() - {"encoding"}:
         raise InputError(
             f"{found.network.name} holds instances, which fix the sources and the failures; "
@@ -150,10 +150,10 @@ def read_any(path: PathLike, options: Reading) -> Network | StoredInstances:
     return found
 
 
-def _read_file(file: InputFile) -> tuple[Draft | StoredInstances, str | None]:
+def _read_file(file: InputFile) -> tuple[Draft | StoredInstances, bool]:
     """Apart from building, so that the file's text is let go before that."""
     found = format_of(file)
-    return found.read(file), found.parts
+    return found.read(file), found.has_sheets
 
 
 def _reopened(network: Network) -> Draft:

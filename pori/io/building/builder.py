@@ -12,7 +12,13 @@ from typing import Any
 import numpy as np
 
 from pori.io.building.failure import link_failure, vertex_failure
-from pori.io.building.passage import has_opposite, one_way_links, with_closed_settled
+from pori.io.building.passage import (
+    has_opposite,
+    one_way_links,
+    with_closed_settled,
+    with_levels_apart,
+    with_tags_read,
+)
 from pori.io.building.scenario import Scenario, with_scenario
 from pori.io.building.valves import with_valves
 from pori.io.drafts.arcs import same_street, with_arcs_merged
@@ -26,7 +32,7 @@ from pori.io.geo.nearest import point_in
 from pori.io.geo.systems import settled_system
 from pori.io.text import headers
 from pori.io.text.cells import DATE_PREFIX, Column, Values, positions, refuse_formulas
-from pori.io.text.roles import roles_among
+from pori.io.text.roles import roles_among, spare_column
 from pori_shared.arrays import Floats, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
@@ -61,10 +67,10 @@ def build(
     draft: Draft,
     options: Reading,
     nodes: Features | NodeTable | None = None,
-    parts: str | None = None,
+    has_sheets: bool = False,
 ) -> Network:
-    """Apply the options. `nodes` takes the place of their file, and `parts` is the format's."""
-    _refuse_idle_options(draft, options, parts)
+    """Apply the options. `nodes` takes the place of their file."""
+    _refuse_idle_options(draft, options, has_sheets)
     crs = settled_system(draft.crs, options.crs, draft.coordinates.xy, draft.name, draft.notes)
     draft = _with_links_settled(replace(draft, crs=crs), options)
     draft = _with_nodes(draft, nodes, options)
@@ -96,10 +102,10 @@ def build(
     return with_valves(network, settings.valves, options.encoding, draft.dropped)
 
 
-def _refuse_idle_options(draft: Draft, options: Reading, parts: str | None) -> None:
-    if options.layer is not None and parts != "layer":
+def _refuse_idle_options(draft: Draft, options: Reading, has_sheets: bool) -> None:
+    if options.layer is not None and draft.kind != "GIS":
         raise InputError(f"{draft.name} has no layers to choose from; leave {option('layer')} out")
-    if options.sheet and parts != "sheet":
+    if options.sheet and not has_sheets:
         raise InputError(f"{option('sheet')} is only for workbook files; leave it out")
     for name, kinds in _KINDS_THAT_TAKE.items():
         if getattr(options, name) and draft.kind not in kinds:
@@ -115,7 +121,10 @@ def _with_links_settled(draft: Draft, options: Reading) -> Draft:
         roles["reliability"] = "reliability"
     for role in options.chosen.keys() & {"status", "closed"}:
         draft.named(options.chosen[role])  # says which columns there are
-    draft = with_closed_settled(replace(draft, roles=roles), options.drop_closed)
+    draft = with_tags_read(replace(draft, roles=roles))
+    if draft.kind != "GIS" and not draft.objects:  # a drawing's were parted as it was joined
+        draft = with_levels_apart(draft)
+    draft = with_closed_settled(draft, options.drop_closed)
     if not options.directed:
         return draft
     if draft.paired is None or draft.direction is None:
@@ -178,7 +187,10 @@ def _network(
     direction: Ints | None,
 ) -> Network:
     """Columns without a role become the network's attributes."""
-    ids, length, capacity = (draft.column(role) for role in ("id", "length", "capacity"))
+    ids, length, capacity = (
+        spare_column(draft.columns, draft.roles, role, draft.name, draft.notes)
+        for role in ("id", "length", "capacity")
+    )
     used = {column.header for column in (ids, length, capacity) if column} | {"failure"}
     used.difference_update(draft.retained)
     stated = (length and headers.length_unit(length.header)) or draft.length_unit
@@ -216,8 +228,16 @@ def _network(
         crs=draft.crs,
         name=draft.name,
         status=draft.status,
-        notes=draft.notes,
+        notes=[*_assumed(draft), *draft.notes],
     )
+
+
+def _assumed(draft: Draft) -> list[str]:
+    """Nearly every water model has several defaults to mention, so they share one note."""
+    if len(draft.assumed) < 2:
+        return [f"{fact}; see {cure}" for fact, cure in draft.assumed]
+    facts, (*cures, last) = zip(*draft.assumed, strict=True)
+    return [f"{'; '.join(facts)}. To change that, pass {', '.join(cures)} or {last}"]
 
 
 def _sources(
@@ -234,6 +254,7 @@ def _sources(
         sources += _of_kind(draft, name.lower(), vertices, described) if by_kind else [name]
     if given is None:
         draft.notes.extend(draft.source_notes)
+        draft.assumed[:0] = filter(None, [draft.source_assumption])
     chosen = set(sources)
     if inflows := [vertex for vertex in draft.inflows if vertex not in chosen]:
         draft.notes.append(

@@ -185,7 +185,7 @@ def _from_column(draft: Draft, column: Column) -> Floats:
             f"{draft.name}: column {header!r} is a reliability, not a failure probability; give "
             f"{option('vertex_failure')} a column of 1 minus it"
         )
-    rows = np.flatnonzero(list(map(bool, column.cells)))
+    rows = np.flatnonzero(column.filled)
     values = np.zeros(len(column.cells))
     values[rows] = column.selected(rows).probabilities()
     if empty := len(values) - len(rows):

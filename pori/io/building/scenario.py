@@ -43,7 +43,7 @@ def with_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> tupl
     roles = roles_among(columns, {k: chosen[k] for k in chosen.keys() & _OWN_ROLES})
     given = direction = None
     if one_way := role_column(columns, roles, "oneway", name):
-        stated = np.where(list(map(bool, one_way.cells)), directions(one_way), np.nan)
+        stated = np.where(one_way.filled, directions(one_way, columns), np.nan)
         direction = np.append(stated, np.nan)[row_of] * np.where(turned, -1, 1)
     if failure := failure_column(columns, roles, name, draft.notes):
         given = np.append(probabilities_of(failure, roles), np.nan)[row_of]

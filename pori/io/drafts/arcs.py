@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from pori.io.drafts.draft import Draft
+from pori.io.text.roles import spare_column
 from pori_shared.arrays import Flags, Ints
 from pori_shared.lines import Lines
 
@@ -23,7 +24,7 @@ def any_pair(first: Ints, second: Ints) -> Flags:
 
 def same_street(draft: Draft) -> Alike:
     """Two one-way streets between the same corners differ in line or length, if those are known."""
-    column, lines = draft.column("length"), draft.geometry
+    column, lines = spare_column(draft.columns, draft.roles, "length", "", []), draft.geometry
     lengths = column.known_numbers([]) if column else np.full(len(draft.links), np.nan)
     sizes = np.zeros(len(lengths), dtype=np.int64) if lines is None else np.diff(lines.start)
 

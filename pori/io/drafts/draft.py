@@ -8,7 +8,7 @@ from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, S
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, count
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
@@ -57,6 +57,13 @@ class Links:
         return list(map(self.names.__getitem__, order.tolist()))
 
 
+class Assumption(NamedTuple):
+    """A default that the user should know of, and the option that changes it."""
+
+    fact: str
+    cure: str
+
+
 @dataclass(frozen=True)
 class Settings:
     """What a file says in place of the options of these names."""
@@ -70,7 +77,7 @@ class Settings:
 
 @dataclass(frozen=True, eq=False)
 class Draft:
-    """Each step from here to a `Network` returns a changed copy. Only `notes` is added to."""
+    """Each step from here to a `Network` returns a changed copy. Only the notes are added to."""
 
     name: str
     kind: Kind
@@ -104,6 +111,7 @@ class Draft:
     sources: Sequence[str] = ()
     source_notes: Sequence[str] = ()
     """What to say about those sources, unless the user names others."""
+    source_assumption: Assumption | None = None
     demand: Mapping[str, float] | None = None
     inflows: Sequence[str] = ()
     """The vertices with a negative demand."""
@@ -112,6 +120,7 @@ class Draft:
     length_unit: str | None = None
     crs: str | None = None
     status: str | None = None
+    assumed: list[Assumption] = field(default_factory=list)
 
     @property
     def map(self) -> VertexMap:
@@ -124,6 +133,9 @@ class Draft:
     def named(self, wanted: str) -> Column:
         """The column that the user asked for."""
         return named_column(self.columns, wanted, self.name)
+
+    def with_sources(self, sources: Sequence[str], notes: Sequence[str] = ()) -> Draft:
+        return replace(self, sources=sources, source_notes=notes, source_assumption=None)
 
     def text_of(self, vertex: object) -> str:
         """What a vertex that the user gave is called here."""

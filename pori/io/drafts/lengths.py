@@ -9,6 +9,7 @@ from pori.io.drafts.options import Reading
 from pori.io.geo.systems import line_lengths, system
 from pori.io.text import headers
 from pori.io.text.cells import Column, array_columns
+from pori.io.text.roles import spare_column
 from pori_shared.arrays import Floats, Ints
 from pori_shared.lines import Lines
 
@@ -19,16 +20,24 @@ def with_lengths(draft: Draft, feature: Ints, options: Reading) -> Draft:
     """Measure the lines, or share out each feature's stated length among its lines."""
     lines, chosen = draft.geometry, options.chosen.get("length")
     assert lines is not None
-    stated = draft.named(chosen) if chosen else draft.column("length")
     on_ground = system(draft.crs) is not None
+    if chosen:
+        stated: Column | None = draft.named(chosen)
+    else:
+        stated = spare_column(draft.columns, draft.roles, "length", draft.name, draft.notes)
     if stated and not chosen and on_ground and not (stated.known_numbers([]) > 0).any():
         draft.notes.append(f"column {stated.header!r} holds no length, so the lines were measured")
         draft, stated = draft.without_columns(stated.header), None
     if stated is None:
         unit = (options.length_unit or "m") if on_ground else None
         lengths = line_lengths(lines, draft.crs) / headers.METRES.get(unit or "m", 1.0)
-        measured = array_columns({"length": lengths}, f"{draft.name}, feature", feature + 1)
-        return replace(draft.with_columns(measured), length_unit=unit)
+        header = "measured length" if "length" in draft.columns else "length"
+        measured = array_columns({header: lengths}, f"{draft.name}, feature", feature + 1)
+        roles = {**draft.roles, "length": header}
+        return replace(draft.with_columns(measured), length_unit=unit, roles=roles)
+    draft = replace(
+        draft.with_columns({stated.header: stated}), roles={**draft.roles, "length": stated.header}
+    )
     parts = np.bincount(feature)[feature]
     if parts.max() > 1:
         lengths = line_lengths(lines, draft.crs)

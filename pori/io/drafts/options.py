@@ -17,6 +17,10 @@ Columns = Mapping[str, str] | Sequence[str] | None
 """The user's word on the columns: a header for each role, or every column's name in order."""
 
 
+Names = str | Sequence[str]
+"""Some sheets or layers: a list, or text with commas between them."""
+
+
 def _read_columns(text: str) -> Columns:
     items = split_list(text)
     pairs = [item.partition("=") for item in items if "=" in item]
@@ -41,8 +45,8 @@ class Reading:
         "Headers by role (u=From,v=To), or names in order (id,u,v).",
         _read_columns,
     )
-    sheet: str | None = flag("Network", "NAME", "The workbook's sheet of links.")
-    layer: str | None = flag("Network", "NAME", "The GIS file's layer of lines.")
+    sheet: Names | None = flag("Network", "NAMES", "The workbook's sheets of links, to join.")
+    layer: Names | None = flag("Network", "NAMES", "The GIS or CAD layers of lines, to join.")
     crs: str | None = flag("Network", "CODE", "Such as EPSG:25832, if not stated.")
     encoding: str | None = flag("Network", "NAME", "For text that is not Unicode.")
     length_unit: str | None = flag("Network", "UNIT", "m, km, ft or mi, if not stated.")

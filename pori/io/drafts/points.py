@@ -1,7 +1,7 @@
 """Points that describe a network's vertices: names, sources, demand and any other field."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from dataclasses import replace
 
 import numpy as np
@@ -12,6 +12,7 @@ from pori.io.drafts.vertices import (
     NodeTable,
     find_node_columns,
     other_node_columns,
+    vertex_column,
     with_node_roles,
     with_unlinked,
 )
@@ -34,7 +35,7 @@ def with_nearest_points(draft: Draft, features: Features, options: Reading) -> D
 
     If the vertices are only numbered, a point on one gives it its id. Any other id is an alias.
     """
-    columns, found = _fields(features, options)
+    columns, found = _fields(draft, features, options)
     labels = [
         list(map(clean, column.cells))
         for header, column in columns.items()
@@ -60,11 +61,13 @@ def with_nearest_points(draft: Draft, features: Features, options: Reading) -> D
 
 def with_points(draft: Draft, features: Features, options: Reading) -> Draft:
     """Points for a network that is joined already: by id if they list it, and else by place."""
-    columns, found = _fields(features, options)
+    if draft.coordinates and draft.geometry is not None:
+        return with_nearest_points(draft, features, options)
+    columns, found = _fields(draft, features, options)
     ids = list(map(clean, found["vertex"].cells)) if "vertex" in found else []
     known = draft.all_vertices()
     matched = len(known.keys() & set(ids))
-    if draft.coordinates and (2 * matched <= len(known) or draft.geometry is not None):
+    if draft.coordinates and 2 * matched <= len(known):
         return with_nearest_points(draft, features, options)
     if not matched:
         raise InputError(
@@ -90,13 +93,18 @@ def as_points(draft: Draft, table: NodeTable, chosen: Mapping[str, str]) -> Feat
     The numbers of a layer's junctions are made up here, so ids that equal them prove nothing.
     """
     name, columns = table.name, table.columns
-    found, known = find_node_columns(columns, chosen, name), draft.all_vertices()
+    found, known = find_node_columns(columns, chosen, name, []), draft.all_vertices()
     if not (draft.coordinates and "x" in found and "y" in found):
         return None
-    ids = identifiers(found["vertex"])[0] if "vertex" in found else []
+    key = vertex_column(table, _named_vertices(draft), chosen, [], by_header=True)
+    ids = identifiers(key)[0] if key else []
     xy = np.column_stack([found[axis].known_numbers([]) for axis in "xy"])
-    if not len(xy) or np.isnan(xy).any() or not (draft.is_numbered or known.keys().isdisjoint(ids)):
+    if not len(xy) or not (draft.is_numbered or known.keys().isdisjoint(ids)):
         return None
+    for row in np.flatnonzero(np.isnan(xy).any(axis=1))[:1].tolist():
+        if ids and known.keys() >= set(ids):
+            return None
+        raise InputError(f"{found['x'].where(row)} has no place; fill it in, or delete the row")
     degrees = headers.plain(found["x"].header).startswith("l") and in_degrees(xy, LON_LAT)
     crs, rows = LON_LAT if degrees else None, np.arange(len(xy))
     if ids and known.keys() >= set(ids):
@@ -106,7 +114,13 @@ def as_points(draft: Draft, table: NodeTable, chosen: Mapping[str, str]) -> Feat
     return Features(name, crs, columns, Lines.of([]), rows[:0], xy, rows)
 
 
-def _fields(features: Features, options: Reading) -> tuple[dict[str, Column], dict[str, Column]]:
+def _named_vertices(draft: Draft) -> Set[str]:
+    return frozenset() if draft.is_numbered else draft.all_vertices().keys()
+
+
+def _fields(
+    draft: Draft, features: Features, options: Reading
+) -> tuple[dict[str, Column], dict[str, Column]]:
     """All the points' columns, and by role those that have one. The shapes say where they are."""
     columns = {
         header: column
@@ -116,7 +130,11 @@ def _fields(features: Features, options: Reading) -> tuple[dict[str, Column], di
     chosen = {role: header for role, header in options.chosen.items() if role not in ("x", "y")}
     if "vertex" in columns:  # as a result is written, perhaps beside the input's own ids
         chosen.setdefault("vertex", "vertex")
-    return columns, find_node_columns(columns, chosen, features.name)
+    found = find_node_columns(columns, chosen, features.name, draft.notes)
+    table, has_places = NodeTable(features.name, columns), bool(draft.coordinates)
+    if key := vertex_column(table, _named_vertices(draft), chosen, draft.notes, has_places):
+        found["vertex"] = key
+    return columns, found
 
 
 def _in_system_of(draft: Draft, features: Features) -> Floats:
@@ -124,7 +142,15 @@ def _in_system_of(draft: Draft, features: Features) -> Floats:
     unnamed = crs is None and is_on_earth(draft.crs) and in_degrees(points, LON_LAT)
     if unnamed and draft.map.far_outside(points).any():
         crs = LON_LAT
-    return reprojected(points, crs, draft.crs)
+    points = reprojected(points, crs, draft.crs)
+    if features.outlines is None or not draft.coordinates:
+        return points
+    import shapely
+
+    points, rows = points.copy(), np.flatnonzero(~shapely.is_missing(features.outlines))
+    sites = shapely.transform(features.outlines[rows], lambda xy: reprojected(xy, crs, draft.crs))
+    points[rows] = draft.map.entrances(sites)
+    return points
 
 
 def _renamed(
@@ -175,7 +201,7 @@ def _described(
         draft = replace(draft, demand=total)
     draft = with_node_roles(draft, vertices, found)
     rows = nearest_first[distinct(np.array(vertices)[nearest_first])[0]]
-    if (key := found.get("vertex")) and key.cells != vertices:
+    if (key := found.get("vertex")) and key.header and key.cells != vertices:
         others[key.header] = key
     if others and len(rows) < len(vertices):
         draft.notes.append(

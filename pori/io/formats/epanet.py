@@ -4,16 +4,19 @@ import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.drafts.draft import Draft, Links
+from pori.io.drafts.draft import Assumption, Draft, Links
 from pori.io.formats.epanet_sections import (
     LINKS,
     NODES,
     SWMM_ONLY,
     Sections,
+    changes,
     mean_demands,
+    pump_speeds,
     read_sections,
 )
 from pori.io.geo.nearest import Places
@@ -28,7 +31,10 @@ SIGNATURE = re.compile(
     rf"^[ \t]*\[({'|'.join((*NODES, 'PIPES', *SWMM_ONLY))})\]", re.IGNORECASE | re.MULTILINE
 )
 
-_ONE_WAY_VALVES = ("PRV", "PSV")  # by the manual, these close against reverse flow
+_ONE_WAY_VALVES = (
+    "PRV",
+    "PSV",
+)  # by the manual, these close against reverse flow, unless held open
 _FEET = {"CFS", "GPM", "MGD", "IMGD", "AFD"}
 _METRES = {"LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI"}
 _FIELDS = ("id", "type", "status", "length", "diameter", "roughness", "valve")
@@ -59,7 +65,7 @@ def epanet_draft(sections: Sections, notes: list[str]) -> Draft:
         vertices=list(kinds),
         coordinates=coordinates,
         sources=[node for node, kind in kinds.items() if kind != "JUNCTIONS"],
-        source_notes=_tank_notes(sections),
+        source_assumption=_tanks_as_sources(sections),
         demand={node: max(value, 0.0) for node, value in demand.items()} if has_demand else None,
         inflows=[node for node, value in demand.items() if value < 0],
         length_unit=length_unit,
@@ -79,12 +85,11 @@ def _node_kinds(sections: Sections) -> dict[str, str]:
     return kinds
 
 
-def _tank_notes(sections: Sections) -> list[str]:
+def _tanks_as_sources(sections: Sections) -> Assumption | None:
     if not (tanks := len(sections["TANKS"])):
-        return []
-    cure = f"pass {option('sources', 'reservoirs')} to leave them out"
-    cure = cure if sections["RESERVOIRS"] else f"{option('sources')} names others"
-    return [f"tanks ({tanks:,}) count as sources, but can run dry; {cure}"]
+        return None
+    cure = option("sources", "reservoirs" if sections["RESERVOIRS"] else None)
+    return Assumption(f"tanks ({tanks:,}) count as sources, though they can run dry", cure)
 
 
 def _read_links(
@@ -103,12 +108,16 @@ def _read_links(
                 cells.append(cell)
     if not ids:
         raise InputError(f"{sections.name} has no links; add a [PIPES] section")
-    _read_status(sections, ids, fields)
-    described = zip(fields["type"], fields["status"], fields["valve"], strict=True)
-    direction = np.fromiter(
-        (x == "pump" or status == "CV" or v in _ONE_WAY_VALVES for x, status, v in described),
-        np.int64,
-    )
+    states = _states(sections, ids, fields)
+    direction = np.array([x == "CV" for x in fields["status"]], dtype=np.int64)
+    fields["opened_by"] = [""] * len(ids)
+    for link, (start, later) in states.items():
+        fields["status"][link] = "CLOSED" if start == "CLOSED" else "OPEN"
+        if start == "CLOSED":
+            fields["opened_by"][link] = next((later[x] for x in later if x != "CLOSED"), "")
+        is_held_open = {start, *later} - {"CLOSED"} == {"OPEN"}
+        regulates = fields["valve"][link] in _ONE_WAY_VALVES and not is_held_open
+        direction[link] = fields["type"][link] == "pump" or regulates
     filled: dict[str, Values] = {key: cells for key, cells in fields.items() if any(cells)}
     lines = np.concatenate([sections[kind].lines for kind in LINKS])
     filled |= _tags(sections, "LINK", ids)
@@ -137,15 +146,51 @@ def _link_cells(kind: str, row: list[str]) -> tuple[str, ...]:
     return row[0], kind, status, length, sys.intern(diameter), sys.intern(roughness), ""
 
 
-def _read_status(sections: Sections, ids: dict[str, int], fields: dict[str, list[str]]) -> None:
-    status = fields["status"]
+class _States(NamedTuple):
+    """Each is OPEN, CLOSED or, for a valve that works at its setting, ACTIVE."""
+
+    start: str
+    later: dict[str, str]
+    """The states that it can be put in, each with a cause: a control, a rule or a pattern."""
+
+
+def _states(
+    sections: Sections, ids: dict[str, int], fields: dict[str, list[str]]
+) -> dict[int, _States]:
+    """Of every link but check valves, which nothing can set, and pipes that are simply open."""
+    kinds, own = fields["type"], fields["status"]
+    start = {
+        link: "ACTIVE" if kind == "valve" else status
+        for link, (kind, status) in enumerate(zip(kinds, own, strict=True))
+        if kind != "pipe" or status == "CLOSED"
+    }
+    later: dict[int, dict[str, str]] = defaultdict(dict)
+    pumps = list(pump_speeds(sections))
+    start |= {ids[pump]: _state("pump", speed) for pump, speed, _ in pumps if speed}
     for line, row in sections["STATUS"]:
         named = _span(row[0], row[1], ids) if len(row) > 2 else row[:1]
         if not ids.keys() >= set(named):
             raise InputError(f"{sections.where(line)}: there is no link {row[0]!r}")
-        for link in (ids[name] for name in named if status[ids[name]] != "CV"):
-            stopped = fields["type"][link] == "pump" and re.fullmatch(r"0+\.?0*", row[-1])
-            status[link] = "CLOSED" if row[-1].upper() == "CLOSED" or stopped else "OPEN"
+        start |= {ids[name]: _state(kinds[ids[name]], row[-1]) for name in named}
+    for pump, _, speeds in pumps:
+        if any(speeds):
+            later[ids[pump]]["OPEN"] = "pattern"
+        elif speeds:  # a pattern sets the speed from the first moment on
+            start[ids[pump]] = "CLOSED"
+    for name, value, cause in changes(sections):
+        if name in ids:
+            later[ids[name]].setdefault(_state(kinds[ids[name]], value), cause)
+    return {link: _States(x, later[link]) for link, x in start.items() if own[link] != "CV"}
+
+
+def _state(kind: str, word: str) -> str:
+    """A number is a valve's setting. For a pump or a pipe, 0 shuts it."""
+    for state in ("OPEN", "CLOSED"):
+        if word.upper().startswith(state):
+            return state
+    if kind == "valve":
+        return "ACTIVE"
+    return "CLOSED" if re.fullmatch(r"[+-]?(0+\.?0*|\.0+)([eE][+-]?\d+)?", word) else "OPEN"
 
 
 def _span(first: str, last: str, links: Iterable[str]) -> list[str]:

@@ -1,4 +1,4 @@
-"""The sections of an EPANET input file, as rows of words, and the demand that they give."""
+"""The sections of an EPANET input file, as rows of words, and the demands and states they give."""
 
 import re
 from array import array
@@ -18,8 +18,8 @@ Row = tuple[int, list[str]]
 NODES = ("JUNCTIONS", "RESERVOIRS", "TANKS")
 LINKS = ("PIPES", "PUMPS", "VALVES")
 _READ = {*NODES, *LINKS, "DEMANDS", "PATTERNS", "STATUS", "OPTIONS", "TAGS"}
-_READ |= {"COORDINATES", "VERTICES"}
-_SKIPPED = {"TITLE", "CURVES", "CONTROLS", "RULES", "ENERGY", "EMITTERS", "QUALITY", "SOURCES"}
+_READ |= {"COORDINATES", "VERTICES", "CONTROLS", "RULES"}
+_SKIPPED = {"TITLE", "CURVES", "ENERGY", "EMITTERS", "QUALITY", "SOURCES"}
 _SKIPPED |= {"REACTIONS", "MIXING", "TIMES", "REPORT", "LABELS", "BACKDROP", "ROUGHNESS", "LEAKAGE"}
 SWMM_ONLY = ("CONDUITS", "OUTFALLS", "SUBCATCHMENTS", "XSECTIONS", "RAINGAGES", "STORAGE")
 _TOKEN = re.compile(r'"([^"]*)"?|([^ \t\f\v]+)')
@@ -129,8 +129,32 @@ def mean_demands(sections: Sections, nodes: dict[str, str], notes: list[str]) ->
     return {node: multiplier * by_category.get(node, own) for node, own in demands.items()}
 
 
+def changes(sections: Sections) -> Iterator[tuple[str, str, str]]:
+    """What can happen in a simulation: a link's id, its new status or setting, and the cause."""
+    for _, words in sections["CONTROLS"]:
+        if len(words) > 2 and words[-1].upper() != "DISABLED":
+            yield words[1], words[2], "control"
+    rules: list[list[list[str]]] = [[]]
+    for _, words in sections["RULES"]:
+        rules += [[]] * (words[0].upper() == "RULE")
+        rules[-1].append(words)
+    for rule in rules:
+        clauses = [words[0].upper() for words in rule]
+        if "THEN" in clauses and "DISABLED" not in clauses:  # what stands before it only asks
+            actions = rule[clauses.index("THEN") :]
+            yield from ((words[2], words[5], "rule") for words in actions if len(words) > 5)
+
+
+def pump_speeds(sections: Sections) -> Iterator[tuple[str, str | None, list[float]]]:
+    """Each pump's id, the speed that its own row gives, and those of its pattern."""
+    patterns = _Patterns(sections)
+    for _, words in sections["PUMPS"]:
+        given = {key[:4].upper(): x for key, x in zip(words[3::2], words[4::2], strict=False)}
+        yield words[0], given.get("SPEE"), patterns.factors(given.get("PATT", ""))
+
+
 class _Patterns:
-    """Only the patterns that a demand uses are read, so that a fault in another does no harm."""
+    """Only the patterns that are used are read, so that a fault in another does no harm."""
 
     def __init__(self, sections: Sections) -> None:
         self._sections = sections
@@ -146,10 +170,12 @@ class _Patterns:
         if named and name not in self._rows:
             self.undefined[name] = None
         if name not in self._means:
-            factors = [
-                self._sections.number(row, position, "pattern's multiplier")
-                for row in self._rows.get(name, ())
-                for position in range(1, len(row[1]))
-            ]
-            self._means[name] = fmean(factors or [1.0])
+            self._means[name] = fmean(self.factors(name) or [1.0])
         return self._means[name]
+
+    def factors(self, name: str) -> list[float]:
+        return [
+            self._sections.number(row, position, "pattern's multiplier")
+            for row in self._rows.get(name, ())
+            for position in range(1, len(row[1]))
+        ]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from pori.io.drafts.draft import Draft, links_between
 from pori.io.drafts.options import Reading
-from pori.io.drafts.vertices import NodeTable
+from pori.io.drafts.vertices import INDEX, NodeTable
 from pori.io.formats.lines import read_lines
 from pori.io.formats.link_table import named_ends, read_link_table
 from pori.io.formats.wkt import line_column, with_drawn_links, wkt_features
@@ -20,6 +20,7 @@ from pori.io.text import headers
 from pori.io.text.cells import Column, Values, array_columns, as_cell
 from pori.io.text.delimited import read_delimited
 from pori.io.text.files import clean
+from pori.io.text.roles import find_end_columns
 from pori.io.text.table import judge_marks
 from pori_shared.columns import in_link_order
 from pori_shared.errors import InputError
@@ -56,7 +57,7 @@ def read_frames(links: pd.DataFrame, nodes: object, options: Reading) -> FramesR
             columns |= array_columns({"failure": failure}, f"{_LINKS}, row")
             options = replace(options, failure="failure")
         ends = named_ends(columns, options.columns, _LINKS)
-        ends = ends or headers.find_ends(list(columns), _LINKS)
+        ends = ends or find_end_columns(columns, _LINKS)
         has_number_ids = ends is not None and all(_is_number(columns[end]) for end in ends)
         draft = _read_links(links, columns, ends, options)
     nodes = nodes.to_frame() if isinstance(nodes, pd.Series) else nodes
@@ -93,11 +94,12 @@ def _read_links(
 def _read_nodes(nodes: pd.DataFrame, draft: Draft, options: Reading) -> Features | NodeTable:
     """If no column names the vertices the index does; a plain count only if no place does."""
     columns = _columns(nodes, _NODES, [clean(str(header)).strip() for header in nodes.columns])
-    index = array_columns({"id": _values(nodes.index)}, f"{_NODES}, row")
-    has_ids = "vertex" in options.chosen or headers.find_role(list(columns), "vertex", _NODES)
-    if not has_ids and not (isinstance(nodes.index, pd.RangeIndex) and draft.coordinates):
-        columns = index | columns
-    return _features(nodes, columns, _NODES, draft.notes) or NodeTable(_NODES, columns, index["id"])
+    has_ids = "vertex" in options.chosen or headers.claimants(list(columns), "vertex")
+    is_count = isinstance(nodes.index, pd.RangeIndex)
+    header = INDEX if has_ids or (is_count and draft.coordinates) else "id"
+    columns = array_columns({header: _values(nodes.index)}, f"{_NODES}, row") | columns
+    points = _features(nodes, columns, _NODES, draft.notes, are_sites=True)
+    return points or NodeTable(_NODES, columns)
 
 
 def _is_matrix(frame: pd.DataFrame) -> bool:
@@ -171,7 +173,11 @@ def _lacks_shapes(frame: pd.DataFrame) -> bool:
 
 
 def _features(
-    frame: pd.DataFrame, columns: Mapping[str, Column], name: str, notes: list[str]
+    frame: pd.DataFrame,
+    columns: Mapping[str, Column],
+    name: str,
+    notes: list[str],
+    are_sites: bool = False,
 ) -> Features | None:
     """The frame's shapes, if it has any: a GeoDataFrame's, or a plain column of shapely's."""
     found = [header for header, column in frame.items() if _holds_shapes(column)]
@@ -180,7 +186,7 @@ def _features(
     column = frame[getattr(frame, "active_geometry_name", None) or found[0]]
     crs = getattr(column.array, "crs", None)
     shapes = np.where(column.isna(), np.array(None), np.asarray(column, dtype=object))
-    return Features.of(name, shapes, columns, crs and crs.to_string(), notes)
+    return Features.of(name, shapes, columns, crs and crs.to_string(), notes, are_sites)
 
 
 def _is_number(column: Column) -> bool:

@@ -15,7 +15,9 @@ _Record = dict[str, Any]
 _NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
 
 
-def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Features:
+def geojson_features(
+    documents: list[Any], name: str, notes: list[str], are_sites: bool = False
+) -> Features:
     """The features of one document, or of a sequence of them."""
     if len(documents) == 1 and isinstance(documents[0], list):  # as `jq --slurp` gathers them
         documents = documents[0]
@@ -41,7 +43,7 @@ def geojson_features(documents: list[Any], name: str, notes: list[str]) -> Featu
     for document in documents[:1]:
         note_what_is_lost(document.get("result"), name, notes)
     columns = columns_of(fields, f"{name}, feature")
-    return Features.of(name, shapes, columns, next(iter(systems), None), notes)
+    return Features.of(name, shapes, columns, next(iter(systems), None), notes, are_sites)
 
 
 def _properties(feature: _Record) -> _Record:
@@ -66,7 +68,7 @@ def _shape(geometry: _Record | None, depth: int) -> Any:
     if not geometry.get("coordinates"):
         return None
     if kind not in _NESTING:
-        return shapely.box(0, 0, 1, 1)  # an area is skipped, so a faulty one need stop nothing
+        return _area(kind, geometry["coordinates"])
     try:
         if kind == "point" and all(x is None or x != x for x in geometry["coordinates"]):
             return None  # how some libraries write an empty point
@@ -78,6 +80,17 @@ def _shape(geometry: _Record | None, depth: int) -> Any:
         return shapely.geometry.shape({"type": kind, "coordinates": planar})
     except shapely.errors.ShapelyError:
         raise ValueError from None
+
+
+def _area(kind: str, coordinates: Any) -> Any:
+    """Most areas are skipped, so a faulty one need stop nothing, and is as good as empty."""
+    import shapely
+
+    try:
+        planar = _planar(coordinates, 2 if kind == "polygon" else 3)
+        return shapely.geometry.shape({"type": kind, "coordinates": planar})
+    except (shapely.errors.ShapelyError, TypeError, ValueError, LookupError, OverflowError):
+        return None
 
 
 def _planar(coordinates: Any, nesting: int) -> Any:

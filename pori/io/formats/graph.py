@@ -94,8 +94,7 @@ def read_graph(
 
 def _with_nodes(draft: Draft, records: list[Record], chosen: Mapping[str, str]) -> Draft:
     columns = columns_of(records, f"{draft.name}, node")
-    found = find_node_columns(columns, chosen, draft.name)
-    found.pop("vertex", None)
+    found = find_node_columns(columns, chosen, draft.name, draft.notes)
     draft = with_node_roles(draft, draft.vertices, found)
     return draft.with_vertex_columns(draft.vertices, other_node_columns(columns, found))
 

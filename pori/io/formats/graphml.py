@@ -20,7 +20,12 @@ from pori_shared.words import listed
 def read_graphml(text: str, name: str, chosen: Mapping[str, str], notes: list[str]) -> Draft:
     """Groups are flattened. yEd's labels name the vertices if no two are the same."""
     root = parse_xml(text, name)
-    if root.tag != "graphml" or len(root.findall("graph")) != 1:
+    if root.tag != "graphml":
+        raise InputError(
+            f"{name} is XML, but of no kind that is read (its root is <{root.tag[:40]}>); "
+            "export its links as CSV or GraphML"
+        )
+    if len(root.findall("graph")) != 1:
         raise InputError(f"{name} is XML, but not GraphML with one graph; export it as that")
     if root.find(".//hyperedge") is not None:
         raise InputError(f"{name} has hyperedges, which are not links; replace them with edges")

@@ -10,7 +10,7 @@ import numpy as np
 from pori.io.drafts.arcs import same_street, with_arcs_merged
 from pori.io.drafts.draft import Draft, Links
 from pori.io.drafts.lengths import with_lengths
-from pori.io.drafts.options import Reading
+from pori.io.drafts.options import Names, Reading
 from pori.io.drafts.points import with_nearest_points
 from pori.io.formats.link_table import named_ends
 from pori.io.geo.features import Features, distinct, end_rows
@@ -20,21 +20,27 @@ from pori.io.geo.junctions import (
     cut,
     find_cuts,
     find_junctions,
-    levels,
+    flyovers,
     near_miss_notes,
 )
+from pori.io.geo.levels import apart_note, are_pipes, end_levels, line_levels, names_apart, parted
 from pori.io.geo.nearest import Places
 from pori.io.geo.systems import LON_LAT, settled_system
 from pori.io.text import headers
-from pori.io.text.cells import identifiers
+from pori.io.text.cells import Column, identifiers
 from pori.io.text.files import clean
+from pori.io.text.parts import chosen_parts, parts_note, several_parts
+from pori.io.text.roles import find_end_columns
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
 from pori_shared.words import counted, option
 
+_CAD_FIELDS = {
+    "layer": {"entityhandle", "entityhand", "subclasses", "paperspace", "lyrcolor", "entlinetyp"},
+    "level": {"graphicgroup", "graphicgro"},
+}
 _OWN_NAMES = {"id", "failure", "capacity"}
-_PIPE_FIELD = re.compile(r"diam|pipe|^dn$", re.IGNORECASE)
 
 
 def read_lines(
@@ -45,6 +51,7 @@ def read_lines(
     usually_degrees: bool = False,
 ) -> Draft:
     """Each line is a link. Points, the file's own and then `nodes`, describe the vertices."""
+    features = _in_cad_layers(features, options.layer, notes)
     name, lines = features.name, features.lines
     if not len(lines):
         raise InputError(f"{name} has no lines; export the layer of roads or pipes")
@@ -69,8 +76,7 @@ def read_lines(
         if points is not None and len(points.points):
             draft = with_nearest_points(draft, points, options)
     draft = draft.without_columns("u", "v")
-    is_pipes = any(map(_PIPE_FIELD.search, draft.columns))  # pipes side by side are two links
-    if options.directed or not is_pipes:
+    if options.directed or not are_pipes(draft.columns):  # pipes side by side are two links
         draft = _with_both_directions_merged(draft, options)
     _note_repeated_lines(draft)
     return draft
@@ -100,14 +106,10 @@ def with_drawing(draft: Draft, lines: Lines) -> Draft:
     """Give links that are joined by name their lines, and the vertices their places."""
     tips, names = lines.points[end_rows(lines)], draft.links.names
     places = distinct(tips.reshape(-1, 2))[1].reshape(-1, 2)
-    against, repeated = _against_drawing(places, draft.links.ends)
-    ends = _turned(draft.links.ends, against)
+    against = _against_drawing(places, draft.links.ends)
     xy = np.empty((len(names), 2))
-    xy[ends] = tips
-    links = Links(names, _turned(ends, repeated))
-    return replace(
-        draft, links=links, coordinates=Places(names, xy), geometry=lines.turned(repeated)
-    )
+    xy[_turned(draft.links.ends, against)] = tips
+    return replace(draft, coordinates=Places(names, xy), geometry=lines.turned(against))
 
 
 def _turned(pairs: Ints, which: Flags) -> Ints:
@@ -115,36 +117,88 @@ def _turned(pairs: Ints, which: Flags) -> Ints:
 
 
 def _joined_by_drawing(draft: Draft, lines: Lines, options: Reading) -> tuple[Draft, Ints]:
-    """Also returns the line that each link is a piece of."""
-    lines, whole, junctions = _split(draft, lines, options)
-    ends, named = junctions.ends, _end_columns(draft)
-    if named:
-        given = _named_links(draft, named)
-        first, last = (np.searchsorted(whole, np.arange(len(given)), s) for s in ("left", "right"))
-        places = np.column_stack((ends[first, 0], ends[last - 1, 1]))
-        against, repeated = _against_drawing(places, given.ends)
-        given = Links(given.names, _turned(given.ends, against))
-        names = _junction_names(draft, len(junctions.xy), places, given, named)
-        lines, ends = lines.turned(repeated[whole]), _turned(ends, repeated[whole])
-        if options.one_way and (doubtful := int((against & ~repeated).sum())):
-            draft.notes.append(
-                f"{counted(doubtful, 'line')} run from {named[1]!r} to {named[0]!r}; one way "
-                "means the way that a line is drawn"
-            )
+    """Also returns the line that each link is a piece of.
+
+    Where lines name their ends, a link runs from its first name to its second, however it is drawn.
+    """
+    stated, named = end_levels(draft.columns), _end_columns(draft)
+    level = line_levels(draft.columns, len(lines))
+    if stated:
+        is_flat = stated.levels[:, 0] == stated.levels[:, 1]
+        level = np.where(is_flat & (level == 0), np.sign(stated.levels[:, 0]), level)
+    pieces, whole, junctions = _split(draft, lines, level, options)
+    first, last = (np.searchsorted(whole, np.arange(len(lines)), x) for x in ("left", "right"))
+    tips = np.column_stack((2 * first, 2 * last - 1))  # each line's own ends among its pieces'
+    given = _named_links(draft, named) if named else None
+    against = np.zeros(len(lines), dtype=np.bool_)
+    if given:
+        against = _against_drawing(junctions.ends.ravel()[tips], given.ends)
+    tips = _turned(tips, against)
+    ends, left = _parted(
+        junctions, stated.levels if stated else _written_levels(given), tips, whole
+    )
+    if stated and len(left):
+        draft.notes.append(apart_note(stated, left))
+    elif not stated and not (given and "osmid" in draft.columns):
+        _note_flyovers(
+            draft, junctions._replace(ends=ends, xy=_with_copies(junctions.xy, left)), level[whole]
+        )
+    if given and named:
+        names = _junction_names(
+            draft, len(junctions.xy), len(left), ends.ravel()[tips], given, named
+        )
     else:
-        names = list(map(str, range(1, len(junctions.xy) + 1)))
+        names = names_apart(list(map(str, range(1, len(junctions.xy) + 1))), left)
         draft = replace(draft, vertices=names, is_numbered=True)
     if options.split:
         draft = draft.with_columns({h: c.selected(whole) for h, c in draft.columns.items()})
     draft.notes.extend(near_miss_notes(junctions, names, draft.crs))
-    coordinates = Places(names, junctions.xy)
-    return replace(draft, links=Links(names, ends), geometry=lines, coordinates=coordinates), whole
+    draft = replace(
+        draft.without_columns(*stated.headers if stated else ()),
+        links=Links(names, _turned(ends, against[whole])),
+        geometry=pieces.turned(against[whole]),
+        coordinates=Places(names, _with_copies(junctions.xy, left)),
+    )
+    return draft, whole
 
 
-def _split(draft: Draft, lines: Lines, options: Reading) -> tuple[Lines, Ints, Junctions]:
+def _with_copies(xy: Floats, rows: Ints) -> Floats:
+    return np.vstack((xy, xy[rows]))
+
+
+def _written_levels(given: Links | None) -> Ints | None:
+    """A result names the vertices of one place `J` and `J~2`, which must stay apart."""
+    if given is None or "~" not in "".join(given.names):
+        return None
+    marks = (re.search(r"~(\d{1,6})$", name) for name in given.names)
+    return np.array([int(mark[1]) if mark else 0 for mark in marks])[given.ends]
+
+
+def _parted(
+    junctions: Junctions, levels: Ints | None, tips: Ints, whole: Ints
+) -> tuple[Ints, Ints]:
+    """As `parted`. Where a line was cut it is on the ground, unless its ends share a level."""
+    if levels is None:
+        return junctions.ends, whole[:0]
+    of_pieces = np.repeat(np.where(levels[:, 0] == levels[:, 1], levels[:, 0], 0)[whole], 2)
+    of_pieces[tips] = levels
+    return parted(junctions.ends, of_pieces, len(junctions.xy))
+
+
+def _note_flyovers(draft: Draft, junctions: Junctions, level: Ints) -> None:
+    if len(places := flyovers(junctions, level)):
+        draft.notes.append(
+            f"{_places(places)}, the ends of a bridge or a tunnel are joined to a road that runs "
+            "across; if that is a flyover, give the ends' levels in fields F_ZLEV and T_ZLEV"
+        )
+
+
+def _split(
+    draft: Draft, lines: Lines, level: Ints, options: Reading
+) -> tuple[Lines, Ints, Junctions]:
     """Cut the lines where they meet partway along, or say that `split` would."""
     junctions = find_junctions(lines, draft.crs, options.snap)
-    level, whole = levels(draft.columns, len(lines)), np.arange(len(lines))
+    whole = np.arange(len(lines))
     cuts = find_cuts(lines, level, junctions, draft.crs, options.snap, thorough=options.split)
     if len(cuts.xy) and not options.split:
         draft.notes.append(
@@ -206,7 +260,7 @@ def _note_repeated_lines(draft: Draft) -> None:
 def _end_columns(draft: Draft) -> tuple[str, str] | None:
     """The headers under which every line names its two ends, if there are such."""
     try:
-        ends = headers.find_ends(list(draft.columns), draft.name)
+        ends = find_end_columns(draft.columns, draft.name)
     except InputError:
         return None
     return ends if ends and all(all(draft.columns[end].cells) for end in ends) else None
@@ -220,11 +274,10 @@ def _named_links(draft: Draft, ends: tuple[str, str]) -> Links:
     return Links.of(zip(*cells, strict=True))
 
 
-def _against_drawing(places: Ints, names: Ints) -> tuple[Flags, Flags]:
+def _against_drawing(places: Ints, names: Ints) -> Flags:
     """Which lines are drawn from their second name to their first, as their neighbours show.
 
-    Also returns those among them that only a repeat shows to be so: a street stored once for each
-    direction, both times on the same line.
+    A street may also be stored once for each direction, both times on the same line.
     """
     keys = places[:, :, None] * (names.max() + 1) + names[:, None, :]
     _, which, uses = np.unique(keys.ravel(), return_inverse=True, return_counts=True)
@@ -233,14 +286,17 @@ def _against_drawing(places: Ints, names: Ints) -> tuple[Flags, Flags]:
     first, pair = distinct(np.sort(names).astype(np.float64))
     leader = first[pair]
     on_first = (places == places[leader]).all(axis=1) & (names[:, 0] != names[leader, 0])
-    against = (lead > 0) | ((lead == 0) & on_first)
-    return against, against & np.isin(pair, pair[on_first])
+    return np.asarray((lead > 0) | ((lead == 0) & on_first))
 
 
 def _junction_names(
-    draft: Draft, junctions: int, places: Ints, given: Links, ends: tuple[str, str]
+    draft: Draft, drawn: int, upper: int, places: Ints, given: Links, ends: tuple[str, str]
 ) -> list[str]:
-    """One name at two places becomes `J` and `J~2`. A junction without any gets a number."""
+    """One name at two places becomes `J` and `J~2`. A junction without any gets a number.
+
+    After the junctions that are `drawn` come `upper` more, which lie on another level of those.
+    """
+    junctions = drawn + upper
     first, _ = distinct(places.ravel())
     name_at = np.full(junctions, -1)
     name_at[places.ravel()[first]] = given.ends.ravel()[first]
@@ -251,7 +307,7 @@ def _junction_names(
         name = next(numbers) if k < 0 else given.names[k]
         names.append(name if k < 0 or uses[k] == 1 else f"{name}~{uses[k]}")
     is_second = np.ones(junctions, dtype=np.bool_)
-    is_second[distinct(name_at)[0]] = False
+    is_second[distinct(name_at)[0]] = is_second[drawn:] = False
     if differing := int(((name_at[places] != given.ends) | is_second[places]).sum()):
         draft.notes.append(
             f"at {counted(differing, 'line end')} the drawing and the columns {ends[0]!r} and "
@@ -259,3 +315,30 @@ def _junction_names(
             + option("columns", {"u": ends[0], "v": ends[1]})
         )
     return names
+
+
+def cad_layers(features: Features) -> Column | None:
+    """The field that says which layer of a drawing a shape is on. GDAL makes one layer of all."""
+    by_key = {headers.plain(header): column for header, column in features.columns.items()}
+    found = (by_key.get(key) for key, marks in _CAD_FIELDS.items() if by_key.keys() & marks)
+    return next(filter(None, found), None)
+
+
+def _in_cad_layers(features: Features, wanted: Names | None, notes: list[str]) -> Features:
+    """A drawing holds parcels, kerbs and frames too, so its layers must be chosen."""
+    name, column = features.name, cad_layers(features)
+    if column is None:
+        if wanted:
+            raise InputError(f"{name} has no layers to choose from; leave {option('layer')} out")
+        return features
+    is_kept = np.ones(len(column.cells), dtype=np.bool_)
+    if on_paper := features.columns.get("PaperSpace"):  # the title block
+        is_kept[on_paper.yes_rows()] = False
+    with_lines = column.selected(features.line_rows[is_kept[features.line_rows]]).cells
+    titles = list(dict.fromkeys(with_lines))
+    if wanted is None and len(titles) > 1:
+        raise several_parts(name, "CAD layers of lines", titles, "layer")
+    chosen = chosen_parts(wanted, titles, name, "layer") if wanted else titles
+    if len(titles) > 1:
+        notes.append(parts_note("CAD layer", chosen, titles))
+    return features.selected(is_kept & np.isin(column.cells, chosen))

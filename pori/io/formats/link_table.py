@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 
-from pori.io.drafts.draft import Draft, Settings, links_between
+from pori.io.drafts.draft import Draft, Links, Settings, links_between
 from pori.io.drafts.options import Columns
 from pori.io.formats.headerless import (
     columns_example,
@@ -20,9 +20,11 @@ from pori.io.formats.matrix import read_matrix
 from pori.io.text import headers
 from pori.io.text.cells import Column
 from pori.io.text.numerals import looks_numeric
-from pori.io.text.roles import named_column
+from pori.io.text.parts import joined_columns
+from pori.io.text.roles import find_end_columns, named_column
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
+from pori_shared.options import given
 from pori_shared.words import option
 
 NEWEST_FORMAT = 2
@@ -61,7 +63,7 @@ def _read_rows(table: Table, name: str, columns: Columns, notes: list[str], weig
         names, first_row = table.rows[header_row], header_row + 1
         _check_title(table, header_row)
     fields = table.columns(names, first_row)
-    ends = named_ends(fields, columns, name) or headers.find_ends(list(fields), table.name)
+    ends = named_ends(fields, columns, name) or find_end_columns(fields, table.name)
     if ends is None:
         raise InputError(
             f"{option('columns')} must name the two ends u and v, as in "
@@ -69,6 +71,11 @@ def _read_rows(table: Table, name: str, columns: Columns, notes: list[str], weig
         )
     if table.rows[-1][0].lower().rstrip("s:") in ("total", "sum"):
         raise InputError(f"{table.name}, row {table.row_numbers[-1]} is a total; delete the row")
+    if headers.is_winding(ends[0]) and "mvbus" in map(headers.plain, fields):
+        raise InputError(
+            f"{table.name} lists transformers with three windings, and a link has two ends; give "
+            "each a bus of its own, with a row for each winding"
+        )
     links = links_between(*map(fields.pop, ends))
     table.check_count(len(links.names), "vertices")
     if not links:
@@ -127,12 +134,10 @@ def _is_link(table: Table, row: int) -> bool:
 def _names_ends(cells: list[str], name: str, columns: Columns) -> bool:
     if len(cells) <= 4 and any(map(looks_numeric, cells)):
         return False
-    try:
-        return headers.find_ends(cells, name) is not None
-    except InputError:
-        if columns:
-            return True
-        raise
+    pairs = headers.end_pairs(cells)
+    if len(set(pairs)) < len(pairs) and not columns:
+        headers.find_ends(cells, name)  # says that a header stands twice
+    return bool(pairs)
 
 
 def _check_title(table: Table, header_row: int) -> None:
@@ -176,7 +181,7 @@ def _with_sources(draft: Draft, table: Table) -> Draft:
     known = draft.all_vertices()
     names = [name for part in _parts(lines) for name in ([part] if part in known else part.split())]
     if "sources" in table.settings or known.keys() >= set(names):
-        return replace(draft, sources=names, source_notes=())
+        return draft.with_sources(names)
     # `Source: City of ...` credits the data.
     draft.notes.append(f"{table.name}: `source: {lines[0]}` names no vertices, so is a title")
     return draft
@@ -237,3 +242,21 @@ def _only(table: Table, key: str) -> str | None:
     if len(set(values)) > 1:
         raise InputError(f"{table.name} sets `{key}` more than once; keep one line")
     return values[0] if values else None
+
+
+def joined_tables(drafts: list[Draft]) -> Draft:
+    """The links of several sheets as one table. A later sheet's settings replace an earlier's."""
+    first = drafts[0]
+    if len(drafts) == 1:
+        return first
+    if any(draft.direction is not None for draft in drafts):
+        raise InputError(f"{first.name}: a matrix cannot be joined to another sheet; name one")
+    sizes = [len(draft.links) for draft in drafts]
+    settings = {key: x for draft in drafts for key, x in given(draft.settings).items()}
+    return replace(
+        first,
+        links=Links.of(link for draft in drafts for link in draft.links),
+        columns=joined_columns([draft.columns for draft in drafts], sizes),
+        sources=next((draft.sources for draft in reversed(drafts) if draft.sources), ()),
+        settings=Settings(**settings),
+    )

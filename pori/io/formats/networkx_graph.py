@@ -197,7 +197,7 @@ def _with_arcs_paired(draft: Draft, by_drawing: bool, options: Reading) -> Draft
 
 def _warn_of_guesses(draft: Draft, edges: list[_Edge]) -> None:
     column = draft.column("oneway")
-    rows = np.flatnonzero(directions(column)).tolist() if column else []
+    rows = np.flatnonzero(directions(column, draft.columns)).tolist() if column else []
     if guessed := sum("from" not in edges[k][2] for k in rows):
         draft.notes.append(
             f"the graph is undirected, so one-way edges ({guessed:,}) run as `graph.edges` lists "

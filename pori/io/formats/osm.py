@@ -2,6 +2,7 @@
 
 import re
 from array import array
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -13,26 +14,26 @@ from pori.io.geo.features import distinct, end_rows, gis_library
 from pori.io.geo.junctions import Cuts, cut
 from pori.io.geo.nearest import Places
 from pori.io.geo.systems import LON_LAT
+from pori.io.text import osm_tags
 from pori.io.text.cells import Values, array_columns
 from pori.io.text.markup import without_declaration
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError, LimitError
-from pori_shared.lines import Lines
+from pori_shared.lines import Lines, Point
 from pori_shared.words import counted
 
-_GRADED = ("motorway", "trunk", "primary", "secondary", "tertiary")
-ROADS = (*_GRADED, *(f"{grade}_link" for grade in _GRADED))
-ROADS += ("unclassified", "residential", "living_street", "service", "busway", "road")
 MOST_ROAD_POINTS = 10_000_000
 
 _KEPT_TAGS = ("name", "highway", "oneway", "bridge", "tunnel")
-_TAGS_IF_USED = ("ref", "junction", "layer", "lanes", "maxspeed", "surface", "access")
-_ONE_WAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "reverse": "-1"}
+_TAGS_IF_USED = ("ref", "junction", "layer", "lanes", "maxspeed", "surface", *osm_tags.ACCESS)
 _DELETED = re.compile(r"""(<way\b[^>]*?)\baction\s*=\s*["']delete["']([^>]*)>""")
 _VISIBLE = re.compile(r"""\bvisible\s*=\s*["']\w+["']""")
 # osmium refuses both, though neither matters here.
 _UNVERSIONED = re.compile(r"<osm\b(?![^>]*\sversion\s*=)")
 _LOCAL_TIME = re.compile(r"""timestamp=["'][-+\d:.T ]*["']""")
+_NODE_ID = re.compile(r"""<node\b[^>]*?\sid\s*=\s*["'](\d+)""")
+_BLOCKS = ("bollard", "block", "jersey_barrier", "cycle_barrier", "bus_trap", "debris", "planter")
+_MOST_FILTERED_ID = 2**34  # osmium's filter takes a bit for each id up to the largest
 _UNITS = 10**7  # osmium holds a degree as this many units
 
 
@@ -52,7 +53,7 @@ def is_pbf(data: bytes) -> bool:
 
 def read_osm(content: bytes | str, name: str, options: Reading, notes: list[str]) -> Draft:
     """A link is a road from one junction or end to the next. Vertices keep their node ids."""
-    ways = _roads(content, name)
+    ways = _roads(content, name, notes)
     stretches, rows = _clipped(ways, notes)
     if not len(stretches):
         raise InputError(
@@ -86,7 +87,7 @@ def read_osm(content: bytes | str, name: str, options: Reading, notes: list[str]
     return with_lengths(draft, way, options)
 
 
-def _roads(content: bytes | str, name: str) -> _Ways:
+def _roads(content: bytes | str, name: str, notes: list[str]) -> _Ways:
     osmium = gis_library("osmium", f"reading {name}")
     if isinstance(content, str):  # an editor keeps deleted ways in the file, marked as such
         text = _DELETED.sub(_hidden, without_declaration(content))
@@ -95,11 +96,19 @@ def _roads(content: bytes | str, name: str) -> _Ways:
     else:
         file = osmium.io.FileBuffer(content, "pbf")
     try:
-        ways = _read_ways(osmium, file, name, _node_places(osmium, file))
+        versions, is_history = _current_versions(osmium, file)
+        ways = _read_ways(osmium, file, name, _node_places(osmium, file), versions)
         unknown = np.isnan(ways.xy)
         if 2 * unknown.sum() > unknown.size:  # Overpass's `out geom` puts the places in the ways
-            ways.xy[unknown] = _read_ways(osmium, file, name, None).xy[unknown]
-        return _with_new_nodes(osmium, file, ways)
+            ways.xy[unknown] = _read_ways(osmium, file, name, None, versions).xy[unknown]
+        if is_history:
+            notes.append(f"{name} is a history file; only the last version of a way counts")
+        if is_history or _repeats_nodes(content):
+            _place_again(osmium, file, ways, np.arange(len(ways.nodes)))
+        else:  # nodes drawn in an editor have negative ids, for which osmium keeps no places
+            _place_again(osmium, file, ways, np.flatnonzero(ways.nodes < 0))
+        notes += _ferry_notes(osmium, file) + _barrier_notes(osmium, file, ways)
+        return ways
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(f"{name} is not valid OpenStreetMap ({error}); export it again") from None
 
@@ -117,14 +126,14 @@ def _node_places(osmium: Any, file: Any) -> Any:
     return places
 
 
-def _read_ways(osmium: Any, file: Any, name: str, places: Any) -> _Ways:
-    ways = osmium.FileProcessor(file, osmium.osm.WAY)
-    ways.with_filter(osmium.filter.TagFilter(*(("highway", road) for road in ROADS)))
+def _read_ways(osmium: Any, file: Any, name: str, places: Any, versions: dict[int, int]) -> _Ways:
+    ways = _tagged(osmium, file, osmium.osm.WAY, "highway", osm_tags.ROADS)
     found: dict[int, dict[str, str]] = {}
     sizes, flat = [], array("q")
     for way in ways if places is None else ways.with_filter(places):
         tags = way.tags
-        if way.deleted or way.id in found or tags.get("area") == "yes":
+        is_current = not way.deleted and way.version == versions[way.id]
+        if not is_current or way.id in found or tags.get("area") == "yes":
             continue
         found[way.id] = {key: tags[key] for key in _KEPT_TAGS + _TAGS_IF_USED if key in tags}
         sizes.append(len(way.nodes))
@@ -142,13 +151,69 @@ def _read_ways(osmium: Any, file: Any, name: str, places: Any) -> _Ways:
     return _Ways(list(found), list(found.values()), way_of, rows[:, 0], xy)
 
 
-def _with_new_nodes(osmium: Any, file: Any, ways: _Ways) -> _Ways:
-    """Nodes drawn in an editor have negative ids, for which osmium keeps no places."""
-    if len(rows := np.flatnonzero(ways.nodes < 0)):
-        nodes = osmium.FileProcessor(file, osmium.osm.NODE)
-        new = {n.id: (n.lon, n.lat) for n in nodes if n.id < 0 and n.location.valid()}
-        ways.xy[rows] = [new.get(node, (np.nan, np.nan)) for node in ways.nodes[rows].tolist()]
-    return ways
+def _tagged(osmium: Any, file: Any, kind: Any, key: str, values: Iterable[str]) -> Any:
+    wanted = osmium.filter.TagFilter(*((key, value) for value in values))
+    return osmium.FileProcessor(file, kind).with_filter(wanted)
+
+
+def _with_ids(osmium: Any, file: Any, kind: Any, ids: Collection[int]) -> Iterator[Any]:
+    objects = osmium.FileProcessor(file, kind)
+    if 0 < min(ids, default=0) <= max(ids) < _MOST_FILTERED_ID:
+        objects.with_filter(osmium.filter.IdFilter(ids))
+    return (item for item in objects if item.id in ids) if ids else iter(())
+
+
+def _current_versions(osmium: Any, file: Any) -> tuple[dict[int, int], bool]:
+    """The last version of each way that ever was a road, and whether any has another.
+
+    That version may be deleted or no road any more, so the tags cannot be used to find it.
+    """
+    roads = _tagged(osmium, file, osmium.osm.WAY, "highway", osm_tags.ROADS)
+    versions, is_history = {way.id: way.version for way in roads}, False
+    for way in _with_ids(osmium, file, osmium.osm.WAY, set(versions)):
+        is_history |= way.version != versions[way.id]
+        versions[way.id] = max(way.version, versions[way.id])
+    with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
+        return versions, is_history or reader.header().has_multiple_object_versions
+
+
+def _repeats_nodes(content: bytes | str) -> bool:
+    ids = _NODE_ID.findall(content) if isinstance(content, str) else []
+    return len(set(ids)) < len(ids)
+
+
+def _place_again(osmium: Any, file: Any, ways: _Ways, rows: Ints) -> None:
+    """Give these points the place of their node's last version, or none if that is deleted."""
+    nodes, last = ways.nodes[rows].tolist(), dict[int, tuple[int, Point]]()
+    for node in _with_ids(osmium, file, osmium.osm.NODE, set(nodes)):
+        if node.version >= last.get(node.id, (0,))[0]:
+            is_placed = node.location.valid() and not node.deleted
+            last[node.id] = node.version, (node.lon, node.lat) if is_placed else (np.nan, np.nan)
+    for row, node in zip(rows.tolist(), nodes, strict=True):
+        if node in last:
+            ways.xy[row] = last[node][1]
+
+
+def _ferry_notes(osmium: Any, file: Any) -> list[str]:
+    routes = _tagged(osmium, file, osmium.osm.WAY, "route", osm_tags.FERRIES)
+    ferries = {
+        x.id for x in routes if not x.deleted and x.tags.get("highway") not in osm_tags.ROADS
+    }
+    if not ferries:
+        return []
+    return [f"ferries ({len(ferries):,}) are left out, so what only they reach counts as cut off"]
+
+
+def _barrier_notes(osmium: Any, file: Any, ways: _Ways) -> list[str]:
+    nodes = osmium.FileProcessor(file, osmium.osm.NODE)
+    barring = []
+    for node in nodes.with_filter(osmium.filter.KeyFilter("barrier")):
+        access = [node.tags.get(key, "") for key in osm_tags.ACCESS]
+        if osm_tags.is_barred(*access, "no" if node.tags["barrier"] in _BLOCKS else ""):
+            barring.append(node.id)
+    if not (count := len(np.intersect1d(ways.nodes, barring)) if barring else 0):
+        return []
+    return [f"bollards, locked gates and other barriers on roads ({count:,}) count as open"]
 
 
 def _clipped(ways: _Ways, notes: list[str]) -> tuple[Lines, Ints]:
@@ -170,10 +235,5 @@ def _fields(ways: _Ways) -> dict[str, Values]:
         cells = [tags.get(key, "") for tags in ways.tags]
         if key in _KEPT_TAGS or any(cells):
             fields[key] = cells
-    return fields | {"oneway": list(map(_one_way, ways.tags))}
-
-
-def _one_way(tags: dict[str, str]) -> str:
-    """Roundabouts and motorways are one-way unless tagged otherwise. Reversible roads are not."""
-    implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
-    return _ONE_WAY.get(tags.get("oneway", "yes" if implied else "no").strip().lower(), "no")
+    keys = ("oneway", "junction", "highway")
+    return fields | {"oneway": [osm_tags.one_way(*(x.get(k, "") for k in keys)) for x in ways.tags]}

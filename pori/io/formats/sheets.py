@@ -1,6 +1,7 @@
-"""A network in a workbook: a sheet of links, and perhaps one of nodes."""
+"""A network in a workbook: sheets of links, and perhaps one of nodes."""
 
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterator, Mapping
 
 from pori.io.drafts.draft import Draft
 from pori.io.drafts.options import Reading
@@ -8,42 +9,83 @@ from pori.io.drafts.vertices import with_node_table
 from pori.io.formats.link_table import link_header
 from pori.io.formats.side_tables import node_header, node_table
 from pori.io.text import headers
+from pori.io.text.parts import chosen_parts, parts_note, several_parts
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
 from pori_shared.words import option
 
+_LIKE_AN_END = re.compile(r"(?i)(?<![a-z])(bus|node|junction|terminal)(?![a-z])(?!.*(name|type))")
 _NODE_SHEETS = ("nodes", "vertices", "junctions")
 
 
 def read_sheets(
-    data: bytes, name: str, options: Reading, read_links: Callable[[Table], Draft]
+    data: bytes,
+    name: str,
+    options: Reading,
+    notes: list[str],
+    read_links: Callable[[list[Table]], Draft],
 ) -> Draft:
-    """The links are on the sheet that the user names, or on the only one with their headers."""
+    """The links are on the sheets that the user names, or on the only one with their headers."""
     from pori.io.text.workbook import choose_sheet, read_workbook
 
     sheets = read_workbook(data, name)
-
-    def holds_links(table: Table) -> bool:
-        if "u" in options.chosen:
-            wanted = options.chosen["u"]
-            return table.find_header(lambda row: headers.find_named(row, wanted)) is not None
-        return link_header(table, None) is not None
-
-    if options.sheet is None:
-        table = choose_sheet(
-            sheets, name, holds_links, f"name the links' sheet with {option('sheet')}"
-        )
-    elif title := headers.find_named(list(sheets), options.sheet):
-        table = sheets[title]
+    if options.sheet is not None:
+        chosen = chosen_parts(options.sheet, list(sheets), name, "sheet")
     else:
-        raise InputError(f"{name} has no sheet {options.sheet!r}; choose from {', '.join(sheets)}")
-    draft = read_links(table)
-    if len(sheets) > 1:
-        draft.notes.insert(0, f"the links come from {table.name}")
-    for title, nodes in sheets.items():
-        if title.strip().lower() in _NODE_SHEETS and nodes is not table and not options.nodes:
-            draft = _with_node_sheet(draft, nodes, options.chosen)
+        found = {title: ends for title in sheets if (ends := _ends(sheets[title], options.chosen))}
+        # Transformers only join the lines, which stand on a sheet of their own.
+        fitting = [title for title in found if not headers.is_winding(found[title])] or list(found)
+        if len(fitting) > 1:
+            others = [title for title in found if title not in fitting]
+            raise several_parts(name, "sheets of links", fitting + others, "sheet")
+        cure = f"name the links' sheet with {option('sheet')}"
+        table = sheets[fitting[0]] if fitting else choose_sheet(sheets, name, lambda _: False, cure)
+        chosen = [title for title in sheets if sheets[title] is table]
+    unread = {title: table for title, table in sheets.items() if title not in chosen}
+    node_sheets = [title for title in unread if title.strip().lower() in _NODE_SHEETS]
+    if unread:
+        others = [
+            title for title in unread if title not in node_sheets and _may_hold_links(unread[title])
+        ]
+        notes.append(parts_note("sheet", chosen, others))
+        notes.extend(_switch_notes(unread))
+    draft = read_links([sheets[title] for title in chosen])
+    for title in () if options.nodes else node_sheets:
+        draft = _with_node_sheet(draft, sheets[title], options.chosen)
     return draft
+
+
+def _ends(table: Table, chosen: Mapping[str, str]) -> str | None:
+    """The header of the first end, if the sheet has one."""
+    if "u" in chosen:
+        row = table.find_header(lambda cells: headers.find_named(cells, chosen["u"]))
+        return None if row is None else chosen["u"]
+    try:
+        row = link_header(table, None)
+        return None if row is None else headers.end_pairs(table.rows[row])[0][0]
+    except InputError:  # a header stands twice, which matters only if this is the sheet
+        return "u"
+
+
+def _may_hold_links(table: Table) -> bool:
+    def has_two_ends(cells: list[str]) -> bool:
+        return sum(bool(_LIKE_AN_END.search(cell)) for cell in cells) > 1
+
+    is_drawn = table.find_header(lambda cells: any("LINESTRING" in x[:30].upper() for x in cells))
+    return bool(_ends(table, {})) or is_drawn is not None or has_two_ends(table.rows[0])
+
+
+def _switch_notes(sheets: Mapping[str, Table]) -> Iterator[str]:
+    """pandapower's switches of type `b` join two buses. Others sit on a line or a transformer."""
+    for title, table in sheets.items():
+        header = table.rows[0]
+        if set(header) >= {"bus", "element", "et"} and "b" in table.rows.column(
+            header.index("et"), 1
+        ):
+            yield (
+                f"the switches between buses on sheet {title!r} are left out; list those that are "
+                "closed among the links"
+            )
 
 
 def _with_node_sheet(draft: Draft, table: Table, chosen: Mapping[str, str]) -> Draft:

@@ -22,7 +22,7 @@ from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.words import option
 
-_ENOUGH = (("vertex",), ("x", "y"))
+_ENOUGH = (("vertex",), ("x", "y"), ("source",), ("demand",), ("failure",))
 
 
 def read_side_table(
@@ -51,7 +51,7 @@ def read_nodes(
             f"{file.name} has no layers to choose from; give {option('nodes')} its name alone"
         )
     elif not file.data.startswith(ZIP_MAGIC) and file.documents:
-        points = geojson_features(file.documents, file.name, notes)
+        points = geojson_features(file.documents, file.name, notes, are_sites=True)
     else:
         table = _table(file, "nodes", held)
         if (points := table_points(table, options, notes)) is None:
@@ -71,6 +71,8 @@ def node_table(table: Table, chosen: Mapping[str, str]) -> NodeTable:
         return NodeTable(table.name, table.columns(table.rows[row], row + 1))
     if table.rows and all(len(row) == 3 and looks_numeric(row[2]) for row in table.rows):
         return NodeTable(table.name, table.columns(["vertex", "x", "y"], 0))
+    if table.rows and table.rows[0][0] in ("", "Unnamed: 0"):  # as pandas writes its index
+        return NodeTable(table.name, table.columns(table.rows[0], 1))
     example = option("columns", {"vertex": "Junction", "demand": "Households"})
     raise InputError(
         f"{table.name} needs a header with a column `id` and others, such as x, y, demand and "

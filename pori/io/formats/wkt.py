@@ -25,7 +25,7 @@ _LINE = re.compile(
     re.IGNORECASE,
 )
 _NOTHING = {"", "None", "NULL", "null", "nan", "NA", "\\N"}
-_POINT = re.compile(r"(SRID=\d+;)?\s*POINT\s*Z?M?\s*\(", re.IGNORECASE)
+_POINT = re.compile(r"(SRID=\d+;)?\s*(MULTI)?(POINT|POLYGON)\s*Z?M?\s*\(", re.IGNORECASE)
 _HEADER = re.compile(r"^\w*(wkt|geom|geometry|shape)\w*$", re.IGNORECASE)
 _SRID = re.compile(r"SRID=(\d+);", re.IGNORECASE)
 
@@ -57,7 +57,7 @@ def table_features(table: Table, options: Reading, name: str, notes: list[str]) 
     found = _shape_columns(table, _LINE, options)
     if found is None:
         return None
-    has_ends = "u" in options.chosen or headers.find_ends(list(found[0]), name)
+    has_ends = "u" in options.chosen or headers.end_pairs(list(found[0]))
     if has_ends and not (options.split or options.snap):
         return None
     return wkt_features(*found, name, notes)
@@ -68,7 +68,7 @@ def table_points(table: Table, options: Reading, notes: list[str]) -> Features |
     found = _shape_columns(table, _POINT, replace(options, columns=options.chosen))
     if found is None or "x" in options.chosen or any(headers.has_role(h, "x") for h in found[0]):
         return None
-    return wkt_features(*found, table.name, notes)
+    return wkt_features(*found, table.name, notes, are_sites=True)
 
 
 def with_drawn_links(draft: Draft, options: Reading, crs: str | None = None) -> Draft:
@@ -88,7 +88,11 @@ def with_drawn_links(draft: Draft, options: Reading, crs: str | None = None) -> 
     draft = with_drawing(draft.without_columns(column.header), features.lines)
     _note_ends_apart(draft)
     is_named = features.crs or options.crs  # a guess at degrees does not overrule stated lengths
-    if draft.crs and draft.geometry and (is_named or not draft.column("length")):
+    if (
+        draft.crs
+        and draft.geometry
+        and (is_named or not headers.claimants(list(draft.columns), "length"))
+    ):
         return with_lengths(draft, features.line_rows, options)
     return draft
 
@@ -145,7 +149,11 @@ def parsed(cells: Sequence[str]) -> Shapes:
 
 
 def wkt_features(
-    columns: Mapping[str, Column], lines: Column, name: str, notes: list[str]
+    columns: Mapping[str, Column],
+    lines: Column,
+    name: str,
+    notes: list[str],
+    are_sites: bool = False,
 ) -> Features:
     """A feature for each row. PostGIS's `SRID=4326;` names the system."""
     import shapely
@@ -166,4 +174,6 @@ def wkt_features(
     if len(codes) > 1:
         raise InputError(f"{name} mixes coordinate systems; export all rows in one")
     fields = {header: column for header, column in columns.items() if column is not lines}
-    return Features.of(name, shapes, fields, f"EPSG:{codes.pop()}" if codes else None, notes)
+    return Features.of(
+        name, shapes, fields, f"EPSG:{codes.pop()}" if codes else None, notes, are_sites
+    )

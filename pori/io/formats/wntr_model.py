@@ -38,6 +38,10 @@ class _Writer:
             self._add_node(node, drawn)
         for _, link in model.links():
             self._add_link(link)
+        for name, control in model.controls():
+            self._add("RULES", "RULE", name)
+            for action in control.actions():  # each prints as a rule's clause
+                self._add("RULES", "THEN", *str(action).split())
 
     def _add_node(self, node: Any, drawn: bool) -> None:
         self._add(f"{node.node_type.upper()}S", node.name)
@@ -57,10 +61,14 @@ class _Writer:
             row += ["CV"] * bool(link.check_valve)
         elif link.link_type == "Valve":
             row += [0, link.valve_type]
+        else:
+            row += ["SPEED", link.base_speed, "PATTERN", link.speed_pattern_name]
         self._add(f"{link.link_type.upper()}S", *row)
         stopped = link.link_type == "Pump" and link.initial_setting == 0
         if stopped or link.initial_status.name == "Closed":
             self._add("STATUS", link.name, "CLOSED")
+        elif link.link_type == "Valve" and link.initial_status.name != "Active":
+            self._add("STATUS", link.name, "OPEN")
         for point in link.vertices:
             self._add("VERTICES", link.name, *point)
         if link.tag:

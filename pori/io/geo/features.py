@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
 from importlib import import_module
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from pori.io.geo.systems import reprojected
+from pori.io.text import headers
 from pori.io.text.cells import Column
+from pori.io.text.parts import joined_columns
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
@@ -36,6 +40,8 @@ class Features:
     """The feature of each line. A multi-line gives several lines."""
     points: Floats
     point_rows: Ints
+    outlines: Shapes | None = None
+    """For each point, the site that it stands in for, or None. Without any site, None."""
 
     @classmethod
     def of(
@@ -45,8 +51,13 @@ class Features:
         columns: Mapping[str, Column],
         crs: str | None,
         notes: list[str],
+        are_sites: bool = False,
     ) -> Features:
-        """Take multi-part shapes apart. What is neither line nor point is skipped, with a note."""
+        """Take multi-part shapes apart.
+
+        An area is a site, as a point is, if the features `are_sites` or it has a source or a
+        demand. Other areas are skipped, with a note.
+        """
         import shapely
 
         parts, rows = _single_parts(shapes, name)
@@ -54,16 +65,89 @@ class Features:
         is_line = (kinds == _LINE) & (sizes > 0)
         is_point = (kinds == _POINT) & (sizes > 0)
         lines = lines_of(parts[is_line])
-        points = shapely.get_coordinates(parts[is_point])
+        points, point_rows = shapely.get_coordinates(parts[is_point]), rows[is_point]
         _check(lines.points, np.repeat(rows[is_line], sizes[is_line]), name)
-        _check(points, rows[is_point], name)
-        unused = shapes[np.bincount(rows[is_line | is_point], minlength=len(shapes)) == 0]
-        empty = int(np.count_nonzero(shapely.get_num_coordinates(unused) == 0))
-        if empty:
+        _check(points, point_rows, name)
+        taken = point_rows if are_sites else rows[is_line | is_point]
+        rest = np.flatnonzero(np.bincount(taken, minlength=len(shapes)) == 0)
+        is_empty = shapely.get_num_coordinates(shapes[rest]) == 0
+        is_source, has_demand = _marks(columns, rest)
+        if (lost := rest[is_source & is_empty]).size and (are_sites or len(points)):
+            raise InputError(
+                f"{name}, feature {lost[0] + 1} is a source, but has no valid geometry; draw it"
+            )
+        is_area = shapely.get_dimensions(shapes[rest]) == 2
+        is_site = ~is_empty & (is_source | (is_area & (has_demand | are_sites)))
+        if empty := np.count_nonzero(is_empty):
             notes.append(f"{name}: skipped {counted(empty, 'feature')} with an empty geometry")
-        if others := len(unused) - empty:
+        if others := np.count_nonzero(is_area & ~is_empty & ~is_site):
             notes.append(f"skipped {counted(others, 'feature')} with neither line nor point")
-        return cls(name, crs, columns, lines, rows[is_line], points, rows[is_point])
+        features = cls(name, crs, columns, lines, rows[is_line], points, point_rows)
+        return features._with_sites(shapes, rest[is_site]) if is_site.any() else features
+
+    def _with_sites(self, shapes: Shapes, rows: Ints) -> Features:
+        import shapely
+
+        corners, owner = shapely.get_coordinates(shapes[rows], return_index=True)
+        _check(corners, rows[owner], self.name)
+        middles = shapely.get_coordinates(shapely.centroid(shapes[rows]))
+        order = np.argsort(every := np.append(self.point_rows, rows), kind="stable")
+        return replace(
+            self,
+            points=np.vstack((self.points, middles))[order],
+            point_rows=every[order],
+            outlines=np.append(np.full(len(self.points), None), shapes[rows])[order],
+        )
+
+    @classmethod
+    def joined(cls, name: str, parts: Sequence[Features]) -> Features:
+        """The features of several layers or sheets, in the coordinate system of the first."""
+        if len(parts) == 1:
+            return parts[0]
+        import shapely
+
+        crs = next(filter(None, (part.crs for part in parts)), None)
+        sizes = [part.count for part in parts]
+        lines, line_rows, points, point_rows, outlines = [], [], [], [], []
+        for part, first in zip(parts, np.cumsum([0, *sizes]), strict=False):
+            moved = partial(reprojected, crs=part.crs, target=crs)
+            lines.append(moved(part.lines.points))
+            line_rows.append(part.line_rows + first)
+            points.append(moved(part.points))
+            point_rows.append(part.point_rows + first)
+            none = np.full(len(part.points), None)
+            outlines.append(
+                none if part.outlines is None else shapely.transform(part.outlines, moved)
+            )
+        start = np.cumsum(np.concatenate([[0], *(np.diff(part.lines.start) for part in parts)]))
+        has_sites = any(part.outlines is not None for part in parts)
+        return cls(
+            name,
+            crs,
+            joined_columns([part.columns for part in parts], sizes),
+            Lines(np.vstack(lines), start),
+            np.concatenate(line_rows),
+            np.vstack(points),
+            np.concatenate(point_rows),
+            np.concatenate(outlines) if has_sites else None,
+        )
+
+    @property
+    def count(self) -> int:
+        last = max(self.line_rows.max(initial=-1), self.point_rows.max(initial=-1))
+        return next((len(column.values) for column in self.columns.values()), int(last) + 1)
+
+    def selected(self, is_kept: Flags) -> Features:
+        """With the shapes of these features only."""
+        lines, points = np.flatnonzero(is_kept[self.line_rows]), is_kept[self.point_rows]
+        return replace(
+            self,
+            lines=self.lines.selected(lines),
+            line_rows=self.line_rows[lines],
+            points=self.points[points],
+            point_rows=self.point_rows[points],
+            outlines=None if self.outlines is None else self.outlines[points],
+        )
 
     def columns_at(self, rows: Ints) -> dict[str, Column]:
         """These features' fields. Where lines and points mix, each lack the other's."""
@@ -71,6 +155,18 @@ class Features:
         if not (len(self.lines) and len(self.points)):
             return chosen
         return {header: column for header, column in chosen.items() if any(column.cells)}
+
+
+def _marks(columns: Mapping[str, Column], rows: Ints) -> tuple[Flags, Flags]:
+    """Which of these features are marked as sources, and which have a demand."""
+    is_source, has_demand = np.zeros((2, len(rows)), dtype=np.bool_)
+    for header in headers.claimants(list(columns), "source"):
+        is_source[columns[header].selected(rows).yes_rows()] = True
+    for header in headers.claimants(list(columns), "demand"):
+        has_demand |= columns[header].selected(rows).known_numbers([]) > 0
+    if target := headers.find_named(list(columns), "target"):  # then `source` names a link's end
+        is_source &= ~columns[target].selected(rows).filled
+    return is_source, has_demand
 
 
 def shapely_lines(lines: Lines) -> Shapes:

@@ -1,12 +1,10 @@
-"""Where lines meet partway along, and cutting them there.
+"""Where lines meet, at their ends or partway along, and cutting them there.
 
 Lines meet at a point that both are drawn through, or where one ends on the other. Lines that merely
 cross do not, since that is how a flyover or a pipe beneath another is drawn. Nor does a bridge or
 a tunnel meet what it passes.
 """
 
-import re
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +12,6 @@ import numpy as np
 from pori.io.geo.features import Shapes, distinct, end_rows, owners, shapely_lines
 from pori.io.geo.nearest import distance_in_words
 from pori.io.geo.systems import flattened, in_degrees, in_space, is_on_earth
-from pori.io.text.cells import Column, as_cell
-from pori.io.text.headers import plain
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.lines import Lines
@@ -24,12 +20,6 @@ from pori_shared.words import counted, option
 
 _TOUCHING = 0.001  # of a typical line
 _MOST_GRID_SIDE = 2000
-_HEIGHTS = {"bridge": 1, "tunnel": -1}
-_NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "<na>", "n/a", "-", "ford"}
-_KINDS = {"type", "kind", "structure", "class", "roadtype", "brunnel"}
-_PACKED = {"othertags", "tags"}  # OpenStreetMap's, in one field: as GDAL packs them, or as JSON
-_TAGS = re.compile(r"""["'](bridge|tunnel)["']\s*(?:=>|:)\s*["'](?!no["'])""")
-_LAYER = re.compile(r"(-?[1-5])(\.0)?")
 _ROUNDING = 1e-7  # of a typical line: closer ends differ only by how they were stored
 _NEARLY = 0.05
 _MOST_PAIRS_PER_END = 200
@@ -52,34 +42,6 @@ class Cuts(NamedTuple):
 
     after: Ints
     xy: Floats
-
-
-def levels(columns: Mapping[str, Column], count: int) -> Ints:
-    """For each line: 0 on the ground, 1 on a bridge and -1 in a tunnel."""
-    level = np.zeros(count, dtype=np.int64)
-    for header, column in columns.items():
-        key = re.sub(r"^is|(flag|yn)$", "", plain(header))
-        if key not in (*_HEIGHTS, *_KINDS, *_PACKED, "layer"):
-            continue
-        values = column.values if isinstance(column.values, list) else column.values.tolist()
-        heights = {value: _level(key, as_cell(value)) for value in set(values)}
-        if any(heights.values()):
-            found = np.fromiter(map(heights.__getitem__, values), np.int64, count)
-            if key == "layer":  # OpenStreetMap's, unless the lines are sorted into layers as in CAD
-                if 2 * np.count_nonzero(found) > count:
-                    continue
-                found[level != 0] = 0
-            level = np.where(found != 0, found, level)
-    return level
-
-
-def _level(key: str, cell: str) -> int:
-    if key in _HEIGHTS:
-        return 0 if cell.lower() in _NO else _HEIGHTS[key]
-    if key == "layer":
-        return int(np.sign(float(cell))) if _LAYER.fullmatch(cell) else 0
-    words = _TAGS.findall(cell) if key in _PACKED else [cell.lower()]
-    return _HEIGHTS.get(words[0], 0) if words else 0
 
 
 def find_cuts(
@@ -287,3 +249,9 @@ def _spans(space: Floats, pairs: Ints) -> Floats:
 
 def _snapping(distance: float) -> str:
     return option("snap", int(distance) if distance % 1 == 0 else distance)
+
+
+def flyovers(junctions: Junctions, level: Ints) -> Floats:
+    """The places where a bridge or a tunnel and a road on the ground both run on through."""
+    ending = _by_level(junctions.ends.ravel(), np.repeat(level, 2), len(junctions.xy))
+    return np.asarray(junctions.xy[(ending > 1).sum(axis=1) > 1])

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pori.io.geo.features import Shapes, distinct
 from pori.io.geo.systems import from_lon_lat, in_degrees, in_space, is_on_earth, system
 from pori.io.text.cells import positions
 from pori.io.text.numerals import number
@@ -76,8 +77,27 @@ class VertexMap:
             return np.array([apart.argmin()]), np.array([apart.min()])
         from scipy.spatial import KDTree
 
-        distances, rows = KDTree(places).query(wanted)
-        return np.asarray(rows, dtype=np.int64), np.asarray(distances)
+        first = distinct(self.places.xy)[0]  # under a flyover, that is the one on the ground
+        distances, rows = KDTree(places[first]).query(wanted)
+        return first[rows], np.asarray(distances)
+
+    def entrances(self, sites: Shapes) -> Floats:
+        """The point of each shape that is nearest to a vertex.
+
+        Of several vertices within a shape, that nearest to its middle is taken.
+        """
+        import shapely
+
+        xy, scale = self.places.xy, np.ones(2)
+        if in_degrees(xy, self.crs):
+            scale[0] = np.cos(np.radians(xy[:, 1].mean()))
+        sites = shapely.transform(sites, lambda points: points * scale)
+        vertices, middles = np.asarray(shapely.points(xy * scale)), shapely.centroid(sites)
+        site, vertex = shapely.STRtree(vertices).query_nearest(sites)
+        order = np.lexsort((vertex, shapely.distance(middles[site], vertices[vertex]), site))
+        best = vertex[order[distinct(site[order])[0]]]
+        ways_in = shapely.shortest_line(sites, vertices[best])
+        return np.asarray(shapely.get_coordinates(ways_in)[::2] / scale)
 
     def far_outside(self, points: Floats) -> Flags:
         """Whether each point is further from the network than the network is wide."""

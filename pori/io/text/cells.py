@@ -22,7 +22,7 @@ from pori.io.text.numerals import (
     number,
     proven_marks,
 )
-from pori_shared.arrays import Floats, Ints
+from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 
 Values = list[str] | NDArray[Any]
@@ -70,6 +70,11 @@ class Column:
     @cells.setter
     def cells(self, cells: list[str]) -> None:
         self.values = cells
+
+    @property
+    def filled(self) -> Flags:
+        """Whether each cell holds anything."""
+        return np.fromiter(map(bool, self.cells), np.bool_, len(self.values))
 
     @property
     def opposite(self) -> dict[int, str]:
@@ -178,7 +183,11 @@ class Column:
 
     def has_yes(self) -> bool:
         refuse_formulas(self)
-        return any(_FLAGS.get(cell.lower()) for cell in self.cells)
+        return len(self.yes_rows()) > 0
+
+    def yes_rows(self) -> Ints:
+        """The cells that say yes, whatever the others say."""
+        return np.flatnonzero([_FLAGS.get(cell.lower(), False) for cell in self.cells])
 
     def flags(self) -> list[bool]:
         """Yes or no for every cell."""

@@ -9,6 +9,7 @@ from pori.io.text import headers
 from pori.io.text.cells import SPREADSHEET_ERROR
 from pori.io.text.dumps import read_networkx_list
 from pori.io.text.files import MOST_BYTES, lines_of
+from pori.io.text.markup import is_xml
 from pori.io.text.numerals import LIKELY_COMMA, looks_numeric
 from pori.io.text.table import HEADER_SEARCH_ROWS, MOST_CELLS, Table, has_header
 from pori_shared.errors import InputError
@@ -38,6 +39,8 @@ def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> Tab
     """Split text into a table."""
     if "\0" in text:
         raise InputError(f"{name} is not text in any known format; export it as CSV or GeoJSON")
+    if is_xml(text):
+        raise InputError(f"{name} is XML, and a table is needed here; export it as CSV")
     lines, table = lines_of(text, name), Table(name, held=held)
     if len(lines) == 1 and (odd := re.search("[\f\x85\u2028\u2029]", text)):
         raise InputError(
@@ -56,17 +59,42 @@ def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> Tab
         list(islice(filled, _SAMPLE_LINES)), name, notes
     )
     table.mark = {";": LIKELY_COMMA, ",": "."}.get(table.separator or "")
+    requoted = "'" in text and _requote(lines, table.separator)
     if sum(map(text.count, table.separator or " \t")) + len(lines) + held > MOST_CELLS:
         _check_size_early(lines, table.separator, table)
     if table.separator is None:
         if _NUMBERED_ROWS.match(text) and len(words(lines[0])) + 1 == len(words(lines[1])):
             lines[0] = f'"" {lines[0]}'
         _split_at_spaces(lines, table)
-    elif '"' in text or table.separator == " ":
+    elif '"' in text or requoted or table.separator == " ":
         _split_quoted(table.separator, lines, table)
     else:
         _split_unquoted(table.separator, lines, table)
     return table
+
+
+def _requote(lines: list[str], separator: str | None) -> bool:
+    """Put cells that stand in single quotes in double ones, and say whether there were any.
+
+    If one is never closed, they are apostrophes, as in `'s-Hertogenbosch` or Excel's `'007`.
+    """
+    edge = re.escape(separator) if separator else r"\s"
+    cell = re.compile(
+        rf"""(?:^|(?<={edge})) *+(?:"(?:[^"]|"")*+"|('(?:(.*?)'(?= *(?:{edge}|$))|.*)))"""
+    )
+    rows = [k for k, line in enumerate(lines) if "'" in line]
+    closed = {found[2] is not None for k in rows for found in cell.finditer(lines[k]) if found[1]}
+    if closed != {True}:
+        return False
+
+    def doubled(found: re.Match[str]) -> str:
+        if not found[1]:
+            return found[0]
+        return '"' + found[2].replace("''", "'").replace('"', '""') + '"'
+
+    for k in rows:
+        lines[k] = cell.sub(doubled, lines[k])
+    return True
 
 
 def _bare_tuple(line: str) -> str:

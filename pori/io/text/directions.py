@@ -1,6 +1,7 @@
 """The words and codes by which a column says that a link is one-way."""
 
 import re
+from collections.abc import Collection, Mapping
 
 import numpy as np
 
@@ -14,17 +15,31 @@ _BACKWARD = ("-1", "tf", "reverse", "reversed", "backward")
 _BOTH: tuple[str, ...] = ("", "no", "n", "false", "f", "0", "-", "b", "both")
 _BOTH += ("two-way", "two way", "twoway")
 _BOTH += ("nan", "none", "null", "na", "n/a", "reversible", "alternating", "undirected")
+_BOTH += ("unknown", "<na>", "\\n")
 _WORDS = dict.fromkeys(_FORWARD, 1) | dict.fromkeys(_BACKWARD, -1) | dict.fromkeys(_BOTH, 0)
 _GEOFABRIK = {"f": 1, "t": -1, "b": 0, "": 0}
+_PGROUTING = _WORDS | {"2": 0, "3": 0}  # no, and reversible; elsewhere 2 often means backward
+_PGROUTING_HEADERS = {"gid", "osm_id", "source_osm", "reverse_cost", "tag_id", "oneway"}
 
 
-def directions(column: Column) -> Ints:
-    """For each cell: 1 from the first end to the second, -1 the reverse, and 0 both ways."""
+def is_direction(cell: str) -> bool:
+    return _word(cell) in _WORDS or cell.startswith("[")
+
+
+def directions(column: Column, beside: Collection[str] = ()) -> Ints:
+    """For each cell: 1 from the first end to the second, -1 the reverse, and 0 both ways.
+
+    The headers `beside` it tell which program wrote it, where a code has several meanings.
+    """
     refuse_formulas(column)
     words = {cell: _word(cell) for cell in dict.fromkeys(column.cells)}
     used = set(words.values())
+    meanings, others = _WORDS, {header.lower() for header in beside}
     # Geofabrik's shapefiles write F, T and B for forward, backward and both.
-    meanings = _GEOFABRIK if "b" in used and used <= _GEOFABRIK.keys() else _WORDS
+    if ("b" in used or "fclass" in others) and used <= _GEOFABRIK.keys():
+        meanings = _GEOFABRIK
+    elif column.header.lower() == "one_way" and others & _PGROUTING_HEADERS:
+        meanings = _PGROUTING
     known = {}
     for cell, word in words.items():
         # OSMnx lists the values of the ways that it joined, as in [False, True].
@@ -40,3 +55,11 @@ def directions(column: Column) -> Ints:
 
 def _word(cell: str) -> str:
     return re.sub(r"(?<=\d)[.,]0+$", "", cell.lower().replace("\N{MINUS SIGN}", "-").lstrip("+'"))
+
+
+def by_costs(columns: Mapping[str, Column]) -> Ints | None:
+    """In pgRouting's tables, a negative cost says that a link cannot be passed that way."""
+    if not columns.keys() >= {"cost", "reverse_cost"}:
+        return None
+    there, back = (columns[header].known_numbers([]) < 0 for header in ("cost", "reverse_cost"))
+    return np.asarray(back.astype(np.int64) - there)

@@ -43,6 +43,8 @@ _BINARY = {
     b"SQLite format": "a GeoPackage or database, and text is needed here; export it as CSV",
     b"\x06\x09<EPANET2>": "an EPANET project; in EPANET, export the network as an .inp file",
     b"\x93NUMPY": "a NumPy array; write it with numpy.savetxt",
+    b"MATLAB 5.0": "a MATLAB file, perhaps a MATPOWER case; write its links with writematrix",
+    b"MATLAB 7.3": "a MATLAB file, perhaps a MATPOWER case; write its links with writematrix",
     b"%PDF": "a PDF; copy its table into a spreadsheet",
 }
 ZIP_MAGIC = b"PK\x03\x04"
@@ -148,7 +150,7 @@ def _legacy(data: bytes, name: str, notes: list[str]) -> str:
         except (LookupError, UnicodeError):
             pass  # an editor saved it again, and left the declaration as it was
     marked = data.startswith(codecs.BOM_UTF8)
-    if marked or (re.search(rb"[\xc3-\xdf][\x80-\xbf]", data) and _mostly_utf8(data)):
+    if marked or (re.search(rb"[\xc3-\xdf][\x80-\xbf]", data) and is_mostly_utf8(data)):
         if not _EPANET.search(data):
             raise InputError(f"{name} mixes UTF-8 with another encoding; save it again as UTF-8")
         # Several tools write a model's titles and labels, and those must not stop a run.
@@ -169,7 +171,7 @@ def _windows(data: bytes) -> str:
     return text
 
 
-def _mostly_utf8(data: bytes) -> bool:
+def is_mostly_utf8(data: bytes) -> bool:
     text = data.decode("utf-8", "replace")
     bad = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - bad >= bad

@@ -9,7 +9,7 @@ from pori_shared.words import option
 
 # A shapefile cuts `end_node_name` down to `end_node_n`.
 _FILLER = re.compile(
-    r"nodes?(na?m?$)?|bus|vertex|junction|intersection|endpoint|(name|number|no|id)$|^id"
+    r"nodes?(na?m?$)?|bus|vertex|junction|intersection|endpoint|(name|number|no|id)$|^id|^edge(?=from|to)"
 )
 _UNIT = re.compile(r"\s*[(\[].*[)\]]\s*$")
 _HARMLESS = re.compile(r"[(\[]\s*(%|per ?cent|pct|-|0\s*-\s*1)\s*[)\]]")
@@ -34,6 +34,7 @@ _WORD_ENDS = (
 )
 _LETTER_ENDS = (("i", "j"), ("a", "b"), ("f", "t"), ("s", "t"), ("1", "2"))
 _FROM_ZERO = (("0", "1"),)
+_WINDINGS = (("hv", "lv"), ("primary", "secondary"), ("pri", "sec"))
 _LENGTH_UNITS = {
     "m": "m|meters?|metres?",
     "km": "km|kilometers?|kilometres?",
@@ -95,7 +96,7 @@ def _key(header: str, role: str) -> str:
 
 
 def has_role(header: str, role: str) -> bool:
-    return any(re.fullmatch(pattern, _key(header, role)) for pattern in _ROLES[role])
+    return claim(header, role) is not None
 
 
 def is_known(header: str) -> bool:
@@ -143,8 +144,8 @@ def find_named(headers: Sequence[str], wanted: str) -> str | None:
     return None
 
 
-def find_ends(headers: Sequence[str], name: str) -> tuple[str, str] | None:
-    """The two headers that name a link's ends, such as `From Bus` and `To Bus`."""
+def end_pairs(headers: Sequence[str]) -> list[tuple[str, str]]:
+    """The pairs with the best claim to name a link's ends, such as `From Bus` and `To Bus`."""
     # `FID` is not the end f, nor `From (km)` the end from.
     usable = [not has_role(h, "id") and not length_unit(h) for h in headers]
     keys = [_FILLER.sub("", plain(h)) if ok else "" for h, ok in zip(headers, usable, strict=True)]
@@ -155,6 +156,7 @@ def find_ends(headers: Sequence[str], name: str) -> tuple[str, str] | None:
         (worded, _WORD_ENDS + _LETTER_ENDS),
         (keys, _LETTER_ENDS[:2]),
         (worded, _FROM_ZERO),
+        ([k if k != plain(h) else "" for k, h in zip(keys, headers, strict=True)], _WINDINGS),
     ):
         found = [
             (u, v)
@@ -164,17 +166,34 @@ def find_ends(headers: Sequence[str], name: str) -> tuple[str, str] | None:
             for v, v_key in zip(headers, among, strict=True)
             if v_key == second
         ]
-        if len(found) > 1:
-            (u, v), (other_u, other_v) = found[0], found[-1]
-            if (u, v) == (other_u, other_v):
-                raise InputError(f"{name} has two columns {u!r}; put all links under one header")
-            raise InputError(
-                f"{name}: the ends could be in {u!r} and {v!r} or in {other_u!r} and "
-                f"{other_v!r}; say which, as in {option('columns', {'u': u, 'v': v})}"
-            )
         if found:
-            return found[0]
-    return None
+            return found
+    return []
+
+
+def find_ends(headers: Sequence[str], name: str) -> tuple[str, str] | None:
+    """The two headers that name a link's ends. Several pairs are an error."""
+    found = end_pairs(headers)
+    if len(found) < 2:
+        return next(iter(found), None)
+    (u, v), (other_u, other_v) = found[0], found[-1]
+    if (u, v) == (other_u, other_v):
+        raise InputError(f"{name} has two columns {u!r}; put all links under one header")
+    raise InputError(
+        f"{name}: the ends could be in {u!r} and {v!r} or in {other_u!r} and {other_v!r}; say "
+        f"which, as in {option('columns', {'u': u, 'v': v})}"
+    )
+
+
+def is_winding(header: str) -> bool:
+    """Whether it names an end of a transformer, as `hv_bus` does."""
+    return any(_FILLER.sub("", plain(header)) in pair for pair in _WINDINGS)
+
+
+def claim(header: str, role: str) -> int | None:
+    """How good a header's claim to the role is, from 0 for the best."""
+    key = _key(header, role)
+    return next((k for k, pattern in enumerate(_ROLES[role]) if re.fullmatch(pattern, key)), None)
 
 
 def is_percent(header: str) -> bool:

@@ -13,6 +13,8 @@ MOST_DEPTH = 200
 _XML = re.compile(
     r"\A\s*<(\?xml|!|html|svg|osm|kml|gpx|gexf|OGR|\w+:\w+\s+xmlns)|^\s*<graphml", re.MULTILINE
 )
+_ANY_TAG = re.compile(r"\s*<(\?|[^\W\d][\w:.-]*(\s*/?>|\s+[\w:.-]+\s*=))")
+_CLOSING = re.compile(r"/>|</[^\W\d]|\A\s*<\S+\s+\S+=")
 _JSON = re.compile(
     r"""\A[\s\x1e]*(\{\s*(["'}/]|\Z)|\[\s*[\[{\]])"""
     r"""|"type"\s*:\s*"Feature|"nodes"\s*:\s*\["""
@@ -22,7 +24,10 @@ _BETWEEN = re.compile(r"[\s\x1e]*")  # a sequence may put a record separator bef
 
 
 def is_xml(text: str) -> bool:
-    return _XML.search(text, 0, 10_000) is not None
+    """Any text that opens with a tag and closes one is, though `<from>,<to>` may be a header."""
+    if _XML.search(text, 0, 10_000):
+        return True
+    return bool(_ANY_TAG.match(text) and _CLOSING.search(text, 0, 100_000))
 
 
 def is_json(text: str) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pori.io.text import headers
-from pori.io.text.cells import Column
+from pori.io.text.cells import Column, Values
 from pori_shared.errors import InputError
 
 Roles = Mapping[str, str | None]
@@ -32,41 +32,79 @@ def roles_among(columns: Mapping[str, Column], chosen: Mapping[str, str]) -> dic
 
 def role_column(columns: Mapping[str, Column], roles: Roles, role: str, name: str) -> Column | None:
     """The column that is fixed for the role, or else the free one whose header claims it."""
+    if role in roles:
+        return None if (header := roles[role]) is None else columns[header]
     free = {header: column for header, column in columns.items() if header not in roles.values()}
-    header = roles[role] if role in roles else find_column(free, role, name)
-    return None if header is None else columns[header]
+    return find_column(free, role, name)
 
 
-def find_column(columns: Mapping[str, Column], role: str, name: str) -> str | None:
-    """The header that plays the role, if any. Rivals are an error unless they agree."""
+def find_column(columns: Mapping[str, Column], role: str, name: str) -> Column | None:
+    """The column that plays the role, if any.
+
+    Rivals that agree wherever both are filled fill each other's gaps. Others are an error.
+    """
     rivals = [columns[header] for header in headers.claimants(list(columns), role)]
-    if len(rivals) > 1 and role == "length":
+    if len(rivals) < 2 or role == "id":
+        return next(iter(rivals), None)
+    if role == "length":
         rivals.sort(key=lambda c: (not headers.length_unit(c.header), _step(c) * _metres(c)))
-        if all(_same_lengths(rivals[0], other) for other in rivals[1:]):
-            return next(header for header in columns if columns[header] is rivals[0])
-    if len(rivals) > 1 and all(_same(rivals[0], other) for other in rivals[1:]):
-        return headers.claimants(list(columns), role)[0]
-    return headers.find_role(list(columns), role, name)
+    if role == "source":  # the other may say where the data comes from
+        rivals = [column for column in rivals if column.has_yes()] or rivals[:1]
+    merged: Column | None = rivals[0]
+    for other in rivals[1:]:
+        merged = merged and _merged(merged, other, role == "length")
+    return merged or columns[headers.find_role([c.header for c in rivals], role, name) or ""]
 
 
-def _same(first: Column, second: Column) -> bool:
+def spare_column(
+    columns: Mapping[str, Column], roles: Roles, role: str, name: str, notes: list[str]
+) -> Column | None:
+    """For a role that most runs do without. Rivals that disagree leave it unknown, with a note."""
     try:
-        return np.allclose(first.numbers(), second.numbers(), rtol=1e-9, atol=0)
-    except InputError:
-        return first.cells == second.cells
+        return role_column(columns, roles, role, name)
+    except InputError as fault:
+        notes.append(f"{fault}. Until then neither is used")
+        return None
 
 
-def _same_lengths(best: Column, other: Column) -> bool:
-    """Equal but for rounding. A column that states no unit may be in any."""
-    ours, theirs = best.known_numbers([]) * _metres(best), other.known_numbers([])
+def _merged(best: Column, other: Column, are_lengths: bool) -> Column | None:
+    """`best` with its gaps filled from the other, or None if they disagree."""
+    ours, theirs = best.known_numbers([]), other.known_numbers([])
+    is_read = ~np.isnan(ours), ~np.isnan(theirs)
+    if not are_lengths and ((is_read[0] != best.filled) | (is_read[1] != other.filled)).any():
+        pairs = list(zip(best.cells, other.cells, strict=True))
+        agree = all(a.lower() == b.lower() for a, b in pairs if a and b)
+        return _filled_in(best, other, [a or b for a, b in pairs], best.mark) if agree else None
+    both = is_read[0] & is_read[1]
+    for scale, rounding in _scales(best, other, both.any()) if are_lengths else [(1.0, None)]:
+        tolerances = (1e-9, 0.0) if rounding is None else (_ROUNDING, rounding)
+        if np.allclose(theirs[both] * scale, ours[both], *tolerances):
+            if not (is_read[1] & ~is_read[0]).any():
+                return best
+            values = np.where(is_read[0], ours, theirs * scale)
+            return _filled_in(best, other, values * (100 if headers.is_percent(best.header) else 1))
+    return None
+
+
+def _filled_in(best: Column, other: Column, values: Values, mark: str | None = ".") -> Column:
+    second_arc = None
+    if best.second_arc and other.second_arc:
+        are_lengths = headers.has_role(best.header, "length")
+        second_arc = _merged(best.second_arc, other.second_arc, are_lengths) or best.second_arc
+    return Column(best.header, values, best.where, mark, second_arc)
+
+
+def _scales(best: Column, other: Column, overlap: bool) -> list[tuple[float, float | None]]:
+    """What may turn the other's lengths into the best's, each with the error of their rounding.
+
+    A column that states no unit may be in any, so only the rows that both fill can tell.
+    """
     if not headers.length_unit(best.header):
-        return _same(best, other)
-    scales = [_metres(other)] if headers.length_unit(other.header) else headers.METRES.values()
-    rounding = _step(best) * _metres(best) / 2
-    return any(
-        np.allclose(theirs * scale, ours, _ROUNDING, rounding + _step(other) * scale / 2, True)
-        for scale in scales
-    )
+        return [(1.0, None)]
+    sizes = list(headers.METRES.values()) if overlap else []
+    sizes = [_metres(other)] if headers.length_unit(other.header) else sizes
+    scales = [size / _metres(best) for size in sizes]
+    return [(scale, (_step(best) + _step(other) * scale) / 2) for scale in scales]
 
 
 def _metres(column: Column) -> float:
@@ -77,3 +115,12 @@ def _step(column: Column) -> float:
     """What the column's numbers are rounded to: 1, 0.1, 0.01 and so on."""
     values = np.nan_to_num(column.known_numbers([])[:1000])
     return 10.0 ** -next((k for k in range(9) if (values.round(k) == values).all()), 9)
+
+
+def find_end_columns(columns: Mapping[str, Column], name: str) -> tuple[str, str] | None:
+    """The headers of the links' two ends. Several pairs are an error unless they agree."""
+    pairs = headers.end_pairs(list(columns))
+    cells = [(columns[u].cells, columns[v].cells) for u, v in pairs if len(pairs) > 1]
+    if pairs and all(other == cells[0] for other in cells):
+        return pairs[0]
+    return headers.find_ends(list(columns), name)

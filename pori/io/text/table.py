@@ -3,7 +3,6 @@
 import re
 from array import array
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -215,15 +214,13 @@ def unnamed(position: int) -> str:
 
 def judge_marks(columns: list[Column], otherwise: str | None) -> None:
     """Give all the decimal mark of those that hold numbers. An id such as 1.1 proves nothing."""
-    ends = None
-    with suppress(InputError):
-        ends = headers.find_ends([column.header for column in columns], "")
+    ends = {end for pair in headers.end_pairs([x.header for x in columns]) for end in pair}
     marks = set()
     for column in columns:
         is_id = headers.has_role(column.header, "id") or headers.has_role(column.header, "vertex")
         sample = list(filter(None, column.cells[:1000]))
         numeric = 2 * sum(map(looks_numeric, sample)) >= len(sample)
-        if numeric and not is_id and column.header not in (ends or ()):
+        if numeric and not is_id and column.header not in ends:
             marks |= proven_marks(column.cells)
     for column in columns:
         column.mark = mark_of(marks, otherwise)
@@ -234,9 +231,6 @@ def has_header(rows: list[list[str]]) -> bool:
 
     def is_header(row: list[str]) -> bool:
         cells = [cell.strip() for cell in row[:200]]
-        try:
-            return sum(map(headers.is_known, cells)) > 1 or bool(headers.find_ends(cells, ""))
-        except InputError:  # several pairs of ends
-            return True
+        return sum(map(headers.is_known, cells)) > 1 or bool(headers.end_pairs(cells))
 
     return any(map(is_header, rows[:HEADER_SEARCH_ROWS]))
