@@ -15,7 +15,7 @@ import networkx as nx
 def to_networkx(network: Any) -> nx.MultiGraph[Any]:
     """Return the network as a multigraph whose edge keys are the link positions."""
     graph: nx.MultiGraph[Any] = nx.MultiGraph(name=network.name)
-    for key in ("crs", "status", "length_unit", "inbound"):
+    for key in ("crs", "status", "length_unit", "demand_unit", "inbound"):
         if getattr(network, key):
             graph.graph[key] = getattr(network, key)
     if network.vertex_failure is not None:

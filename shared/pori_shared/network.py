@@ -86,6 +86,10 @@ class Network(NetworkFields):
         The probability that a vertex fails: it is isolated, and passes nothing on.
     valves : iterable of (link, vertex)
         With these, a failure isolates its whole segment, up to the nearest valves.
+    demand_unit : str
+        The unit of `demand`, such as "GPM", for outputs to show.
+    failure_origin : str
+        Where the probabilities come from, such as "column 'pf'", for outputs to show.
 
     Raises
     ------
@@ -122,6 +126,8 @@ class Network(NetworkFields):
         vertex_failure: PerVertex | None = None,
         valves: Iterable[Valve] | None = None,
         vertex_attributes: Mapping[str, Iterable[Any]] | None = None,
+        demand_unit: str | None = None,
+        failure_origin: str | None = None,
     ) -> None:
         if _is_graph(links):
             vertices, notes = [*vertices, *links], [*notes, *_direction_notes(links, one_way)]
@@ -134,6 +140,7 @@ class Network(NetworkFields):
             raise InputError(f"the length unit must be m, km, ft or mi, not {length_unit!r}")
         self._set(vertices=tuple(positions), _positions=positions, ends=ends, name=name)
         self._set(crs=crs, status=status, notes=tuple(notes), length_unit=length_unit)
+        self._set(demand_unit=demand_unit, failure_origin=failure_origin)
         n, m, link = len(positions), len(ends), self._link
         self._set(link_ids=None)  # the checks below name links, by id once that is checked
         if link_ids is not None:
@@ -295,7 +302,8 @@ class Network(NetworkFields):
             A changed copy.
         """
         checked, loops = self._checked_failure(failure), self_loops.failing_alike(self, failure)
-        return self._changed(failure=checked, shaking=None, hazard=None, **loops)
+        stale = dict.fromkeys(("failure_origin", "shaking", "hazard"))
+        return self._changed(failure=checked, **stale, **loops)
 
     def with_vertex_failure(self, failure: PerVertex | None) -> Network:
         """Replace the vertices' failure probabilities.

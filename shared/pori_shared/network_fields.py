@@ -31,6 +31,8 @@ class NetworkFields:
     """Shape (links, 2): each link's ends as positions in `vertices`."""
     sources: tuple[Vertex, ...]
     failure: Floats | None
+    failure_origin: str | None = None
+    """Where the probabilities were read, such as "column 'pf'". None if numbers were given."""
     link_ids: tuple[str, ...] | None
     length: Floats | None
     length_unit: str | None
@@ -39,6 +41,8 @@ class NetworkFields:
     coordinates: Floats | None
     """Shape (vertices, 2), NaN where unknown."""
     demand: Floats | None
+    demand_unit: str | None = None
+    """As the input states it, such as "GPM" or "people"."""
     crs: str | None
     name: str
     status: str | None

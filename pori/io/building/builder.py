@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from pori.io.building.failure import link_failure, vertex_failure
+from pori.io.building.failure import Failure, link_failure, vertex_failure
 from pori.io.building.passage import (
     has_opposite,
     one_way_links,
@@ -36,7 +36,7 @@ from pori.io.text.roles import roles_among, spare_column
 from pori_shared.arrays import Floats, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import InputError
-from pori_shared.network import Network, PerLink
+from pori_shared.network import Network
 from pori_shared.topology import supplied
 from pori_shared.words import listed, option
 
@@ -183,7 +183,7 @@ def _network(
     draft: Draft,
     options: Reading,
     settings: Settings,
-    failure: PerLink | None,
+    failure: Failure,
     direction: Ints | None,
 ) -> Network:
     """Columns without a role become the network's attributes."""
@@ -212,7 +212,8 @@ def _network(
         NumberedLinks(positions(draft.links.names, vertices)[draft.links.ends]),
         vertices=vertices,
         sources=_sources(draft, known, vertices, described, sources),
-        failure=failure,
+        failure=failure.values,
+        failure_origin=failure.origin,
         link_ids=ids.cells if ids else None,
         length=length.known_numbers(draft.notes) if length else None,
         length_unit=options.length_unit or stated,
@@ -225,6 +226,7 @@ def _network(
         geometry=draft.geometry,
         coordinates=draft.coordinates.at(vertices) if draft.coordinates else None,
         demand=draft.demand,
+        demand_unit=draft.demand_unit,
         crs=draft.crs,
         name=draft.name,
         status=draft.status,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,6 +17,13 @@ from pori_shared.columns import in_link_order
 from pori_shared.errors import InputError
 from pori_shared.network import PerLink, PerVertex
 from pori_shared.words import counted, option
+
+
+class Failure(NamedTuple):
+    """The links' probabilities, and where they were read if they were not given as numbers."""
+
+    values: PerLink | None = None
+    origin: str | None = None
 
 
 def probability(text: str) -> float:
@@ -51,16 +58,19 @@ def failure_column(
     return column
 
 
-def probabilities_of(column: Column, roles: Roles) -> Floats:
-    values = column.probabilities()
-    return 1 - values if column.header == roles.get("reliability") else values
+def probabilities_of(column: Column, roles: Roles) -> tuple[Floats, str]:
+    """The failure probabilities that a column gives, and how to say so."""
+    values, origin = column.probabilities(), f"column {column.header!r}"
+    if column.header == roles.get("reliability"):
+        return 1 - values, f"1 minus {origin}"
+    return values, origin
 
 
 def link_failure(
-    draft: Draft, failure: str | PerLink | None, draw_seed: int | None, listed: Floats | None
-) -> PerLink | None:
-    """The links' probabilities: those `listed` in a scenario, and for the rest what the user
-    says, or else what the file does. None if nobody says."""
+    draft: Draft, failure: str | PerLink | None, draw_seed: int | None, scenario: Failure
+) -> Failure:
+    """What the scenario lists, and for the rest what the user says, or else what the file does."""
+    listed = None if scenario.values is None else np.asarray(scenario.values)
     if listed is not None and isinstance(failure, str) and failure[:1].isalpha():
         if headers.find_named(list(draft.columns), failure):
             draft.notes.append(f"column {failure!r} takes the place of the scenario's `failure`")
@@ -68,15 +78,15 @@ def link_failure(
         elif headers.has_role(failure, "failure"):
             failure = None
     if listed is None:
-        return _general(draft, failure, draw_seed) if len(draft.links) else 0.0
+        return _general(draft, failure, draw_seed) if len(draft.links) else Failure(0.0)
     rest = np.flatnonzero(np.isnan(listed))
     if not len(rest):
         if failure is not None:
             raise InputError(
                 f"the scenario gives every link's probability; leave {option('failure')} out"
             )
-        return listed
-    general = _general(draft, failure, draw_seed)
+        return scenario
+    general, origin = _general(draft, failure, draw_seed)
     if general is None:
         raise InputError(
             f"the scenario has no row for {counted(len(rest), 'link')}, such as "
@@ -88,10 +98,13 @@ def link_failure(
     ids = draft.column("id")
     general = in_link_order(general, ids.cells if ids else None)
     values = float_column(general, len(listed), "failure probability", str)
-    return np.where(np.isnan(listed), values, listed)
+    if origin is None:
+        origin = f"{values[0]:g}" if (values == values[0]).all() else "the values given"
+    values = np.where(np.isnan(listed), values, listed)
+    return Failure(values, f"{scenario.origin}, and elsewhere {origin}")
 
 
-def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None) -> PerLink | None:
+def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None) -> Failure:
     column = None
     if failure is None:
         column = failure_column(draft.columns, draft.roles, draft.name, draft.notes)
@@ -100,9 +113,9 @@ def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None)
         example = option("failure", "0.3..0.5")
         raise InputError(f"only a range can be drawn once; give one, as in {example}")
     if column:
-        return probabilities_of(column, draft.roles)
+        return Failure(*probabilities_of(column, draft.roles))
     if not isinstance(failure, str):
-        return failure
+        return Failure(failure)
     header = headers.find_named(list(draft.columns), failure)
     if header and (failure == header or not looks_numeric(failure.strip())):
         if headers.has_role(header, "reliability") and not headers.has_role(header, "failure"):
@@ -110,15 +123,15 @@ def _general(draft: Draft, failure: str | PerLink | None, draw_seed: int | None)
                 f"{draft.name}: column {header!r} is a reliability, not a failure probability; "
                 f"pass {option('columns', {'reliability': header})} in place of {option('failure')}"
             )
-        return draft.columns[header].probabilities()
+        return Failure(*probabilities_of(draft.columns[header], {}))
     if ".." in failure:
         return _from_range(draft, failure, draw_seed)
     if failure[:1].isalpha() and failure.lower() not in ("nan", "inf"):
         draft.named(failure)  # says which columns there are
-    return probability(failure)
+    return Failure(probability(failure))
 
 
-def _from_range(draft: Draft, text: str, draw_seed: int | None) -> PerLink:
+def _from_range(draft: Draft, text: str, draw_seed: int | None) -> Failure:
     first, _, second = text.partition("..")
     if is_percentage(second) and not is_percentage(first):
         first += "%"
@@ -131,10 +144,11 @@ def _from_range(draft: Draft, text: str, draw_seed: int | None) -> PerLink:
         draft.notes.append(
             f"{text}, redrawn in each instance, is the same as a constant {middle:g}"
         )
-        return middle
+        return Failure(middle)
     draft.notes.append(f"each link's probability was drawn once from {text}, with seed {draw_seed}")
     random = np.random.default_rng(whole_number(draw_seed, "the seed", 0))
-    return random.uniform(low, high, len(draft.links))
+    drawn = random.uniform(low, high, len(draft.links))
+    return Failure(drawn, f"a draw from {text} with seed {draw_seed}")
 
 
 def vertex_failure(

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.building.failure import failure_column, probabilities_of
+from pori.io.building.failure import Failure, failure_column, probabilities_of
 from pori.io.drafts.draft import Draft
 from pori.io.formats.link_table import link_header, read_link_table, with_settings
 from pori.io.text import headers
@@ -24,7 +24,7 @@ _OWN_ROLES = {"failure", "reliability", "oneway"}
 class Scenario(NamedTuple):
     """What a scenario says of each link, with NaN where it has no row."""
 
-    failure: Floats | None = None
+    failure: Failure = Failure()
     direction: Floats | None = None
     default_failure: bool = False
     """Whether its line `failure:` outranks the network's own probabilities."""
@@ -41,12 +41,13 @@ def with_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> tupl
         return draft, Scenario(default_failure="failure" in table.settings)
     columns, row_of, turned = _match_rows(draft, table, chosen)
     roles = roles_among(columns, {k: chosen[k] for k in chosen.keys() & _OWN_ROLES})
-    given = direction = None
+    given, direction = Failure(), None
     if one_way := role_column(columns, roles, "oneway", name):
         stated = np.where(one_way.filled, directions(one_way, columns), np.nan)
         direction = np.append(stated, np.nan)[row_of] * np.where(turned, -1, 1)
     if failure := failure_column(columns, roles, name, draft.notes):
-        given = np.append(probabilities_of(failure, roles), np.nan)[row_of]
+        values, origin = probabilities_of(failure, roles)
+        given = Failure(np.append(values, np.nan)[row_of], f"{origin} of {name}")
     used = [column.header for column in (one_way, failure) if column]
     others = {header: column for header, column in columns.items() if header not in used}
     if others and not failure:

@@ -113,6 +113,7 @@ class Draft:
     """What to say about those sources, unless the user names others."""
     source_assumption: Assumption | None = None
     demand: Mapping[str, float] | None = None
+    demand_unit: str | None = None
     inflows: Sequence[str] = ()
     """The vertices with a negative demand."""
 

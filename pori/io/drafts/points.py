@@ -198,7 +198,7 @@ def _described(
         read, total = demand.reader(), dict.fromkeys(vertices, 0.0)
         for row, vertex in enumerate(vertices):
             total[vertex] += read(row) if demand.cells[row] else 0.0
-        draft = replace(draft, demand=total)
+        draft = replace(draft, demand=total, demand_unit=headers.demand_unit(demand.header))
     draft = with_node_roles(draft, vertices, found)
     rows = nearest_first[distinct(np.array(vertices)[nearest_first])[0]]
     if (key := found.get("vertex")) and key.header and key.cells != vertices:

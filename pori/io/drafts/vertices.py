@@ -196,7 +196,8 @@ def with_node_roles(draft: Draft, ids: list[str], found: Mapping[str, Column]) -
     if "x" in found and "y" in found:
         draft = _with_places(draft, ids, found["x"], found["y"])
     if "demand" in found:
-        draft = replace(draft, demand=_demand(ids, found["demand"], draft.notes))
+        demand, unit = found["demand"], headers.demand_unit(found["demand"].header)
+        draft = replace(draft, demand=_demand(ids, demand, draft.notes), demand_unit=unit)
     return _with_sources(draft, ids, found["source"]) if "source" in found else draft
 
 

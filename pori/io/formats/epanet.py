@@ -31,10 +31,8 @@ SIGNATURE = re.compile(
     rf"^[ \t]*\[({'|'.join((*NODES, 'PIPES', *SWMM_ONLY))})\]", re.IGNORECASE | re.MULTILINE
 )
 
-_ONE_WAY_VALVES = (
-    "PRV",
-    "PSV",
-)  # by the manual, these close against reverse flow, unless held open
+# By the manual, these close against reverse flow, unless they are held open.
+_ONE_WAY_VALVES = ("PRV", "PSV")
 _FEET = {"CFS", "GPM", "MGD", "IMGD", "AFD"}
 _METRES = {"LPS", "LPM", "MLD", "CMH", "CMD", "CMS", "SI"}
 _FIELDS = ("id", "type", "status", "length", "diameter", "roughness", "valve")
@@ -52,7 +50,7 @@ def epanet_draft(sections: Sections, notes: list[str]) -> Draft:
         notes.append("no junction has a demand, so each vertex counts 1")
     ids, columns, direction = _read_links(sections, kinds)
     links = Links.of((row[1], row[2]) for kind in LINKS for _, row in sections[kind])
-    length_unit = _length_unit(sections)
+    flow_unit = _flow_unit(sections)
     coordinates, geometry = _read_drawing(sections, kinds, ids, links, notes)
     draft = Draft(
         name,
@@ -68,7 +66,8 @@ def epanet_draft(sections: Sections, notes: list[str]) -> Draft:
         source_assumption=_tanks_as_sources(sections),
         demand={node: max(value, 0.0) for node, value in demand.items()} if has_demand else None,
         inflows=[node for node, value in demand.items() if value < 0],
-        length_unit=length_unit,
+        demand_unit=flow_unit if has_demand else None,
+        length_unit="ft" if flow_unit in _FEET else "m",
     )
     words = {kind: kind[:-1].lower() for kind in NODES}
     fields = {"kind": [words[kind] for kind in kinds.values()]} | _tags(sections, "NODE", kinds)
@@ -205,11 +204,11 @@ def _tags(sections: Sections, of: str, names: Iterable[str]) -> dict[str, Values
     return {"tag": [tags.get(name, "") for name in names]} if tags else {}
 
 
-def _length_unit(sections: Sections) -> str:
+def _flow_unit(sections: Sections) -> str:
     line, (unit, *_) = sections.option("UNIT") or (0, ["GPM"])
     if unit.upper() not in _FEET | _METRES:
         raise InputError(f"{sections.where(line)}: unknown flow units {unit!r}; try LPS")
-    return "ft" if unit.upper() in _FEET else "m"
+    return "LPS" if unit.upper() == "SI" else unit.upper()
 
 
 def _read_drawing(

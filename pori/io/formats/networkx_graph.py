@@ -56,6 +56,7 @@ def read_networkx(graph: nx.Graph[Any], options: Reading) -> Draft:
         objects=objects,
         coordinates=_places(nodes, objects, name),
         demand=demand or None,
+        demand_unit=about.get("demand_unit"),
         settings=Settings(
             inbound=about.get("inbound") is True,
             vertex_failure=about.get("vertex_failure"),

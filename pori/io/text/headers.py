@@ -209,3 +209,11 @@ def length_unit(header: str) -> str | None:
         ):
             return unit
     return None
+
+
+def demand_unit(header: str) -> str | None:
+    """The unit in a header such as `Demand (L/s)`. A population is counted in people."""
+    if plain(header) in ("population", "pop"):
+        return "people"
+    found = re.search(r"[(\[]\s*(?:in )?([^\d\s].{,15}?)\s*[)\]]\s*$", header)
+    return found[1] if found else None

@@ -3,11 +3,13 @@
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import islice, zip_longest
 
 import numpy as np
 
+from pori.io.text import osm_tags
 from pori.io.text.cells import Column, as_cell
-from pori.io.text.headers import find_named
+from pori.io.text.headers import find_named, plain
 from pori.io.text.numerals import number
 from pori_shared.arrays import Flags, Floats
 from pori_shared.checks import float_column, whole_number
@@ -17,6 +19,9 @@ from pori_shared.network import Network, PerLink, Vertex
 
 LinkName = int | str | tuple[Vertex, ...]
 """A position; (u, v) or (u, v, id); or text: an id, `u-v`, or `u-v#2` for a parallel link."""
+
+_STREET = re.compile(r"(full)?(street|st|str|road|rd)(name|nam|na|nm)|(full)?street|fullname")
+_LIKE_A_NAME = re.compile(r"(?!.*\d\W*$).*([^\W\d_]{3}|[^\W\x00-\u052f])")
 
 
 def link_labels(network: Network) -> tuple[str, ...] | None:
@@ -29,6 +34,35 @@ def link_labels(network: Network) -> tuple[str, ...] | None:
         seen[pair] += 1
         labels.append(f"{u}-{v}#{seen[pair]}" if uses[pair] > 1 else "")
     return tuple(labels) if any(labels) else None
+
+
+def street_names(network: Network) -> tuple[str, ...] | None:
+    """Each link's street, or "" where it has none. None if the input names no streets.
+
+    A column `name`, or the links' ids, serve only if they read like names, as `P-12` does not.
+    """
+    stated = [header for header in network.link_columns if _STREET.fullmatch(plain(header))]
+    tags = [h for h in network.link_columns if plain(h) in ("name", "ref", *osm_tags.PACKED)]
+    columns = {header: link_column(network, header) for header in tags}
+    names, refs = (osm_tags.tag(columns, key, as_written=True) or [] for key in ("name", "ref"))
+    is_tagged = osm_tags.has_own_headers(network.link_columns)
+    if not (is_tagged and any(names)):
+        names = next(filter(_are_names, (names, list(network.link_ids or ()))), [])
+    if is_tagged:  # a motorway may have only its number
+        names = [name or ref for name, ref in zip_longest(names, refs, fillvalue="")]
+    candidates = [*(link_column(network, header).cells for header in stated), names]
+    return tuple(map(_first_street, next(filter(any, candidates), ()))) or None
+
+
+def _are_names(cells: list[str]) -> bool:
+    some = list(islice(filter(None, cells), 1000))
+    return 2 * sum(_LIKE_A_NAME.match(cell[:100]) is not None for cell in some) > len(some)
+
+
+def _first_street(cell: str) -> str:
+    """OSMnx lists the names of the ways that it joined."""
+    found = re.match(r"""\[(?:nan, )*(?:'([^']+)'|"([^"]+)")""", cell)
+    return found[1] or found[2] if found else cell
 
 
 def find_links(network: Network, names: Iterable[LinkName]) -> list[int]:

@@ -1,7 +1,7 @@
 """What OpenStreetMap's tags mean, whether each has a column or all are packed into one."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 from pori.io.text import headers
 from pori.io.text.cells import Column
@@ -13,34 +13,39 @@ FERRIES = ("ferry", "shuttle_train")
 ACCESS = ("motorcar", "motor_vehicle", "vehicle", "access")
 """From the most specific key, which counts, to the most general."""
 UNTAGGED = {"", "nan", "none", "null", "na", "n/a", "<na>", "\\n", "unknown"}
+PACKED = ("othertags", "alltags", "tags")
+"""The columns that may hold all of a way's tags."""
 
-_PACKED = {"othertags", "alltags", "tags"}
 _ONE_WAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "reverse": "-1"}
 _SHAPEFILE_HEADER = 10  # characters
 
 
+def has_own_headers(names: Collection[str]) -> bool:
+    """Whether any of these headers is peculiar to OpenStreetMap."""
+    return not {"highway", "osmid", "othertags", "alltags"}.isdisjoint(map(headers.plain, names))
+
+
 def is_tagged(columns: Mapping[str, Column]) -> bool:
     """Whether the links seem to come from OpenStreetMap."""
-    keys = set(map(headers.plain, columns))
-    return not keys.isdisjoint({"highway", "osmid", "othertags", "alltags"}) or (
-        "tags" in keys and any(tag(columns, "highway") or ())
-    )
+    return has_own_headers(columns) or any(tag(columns, "highway") or ())
 
 
-def tag(columns: Mapping[str, Column], key: str) -> list[str] | None:
+def tag(columns: Mapping[str, Column], key: str, as_written: bool = False) -> list[str] | None:
     """Each link's value in lower case, or "" where it has none. None if no column could hold it."""
     spellings = {headers.plain(key), headers.plain(key[:_SHAPEFILE_HEADER])}
     # As GDAL and PostGIS pack them, as JSON or a dict, or as a list of pairs.
-    packed = re.compile(rf"""(?:["']{key}["']\s*(?:=>|:)|\(['"]{key}['"],)\s*["']([^"']*)""")
+    packed = re.compile(rf"""(?:["']{key}["']\s*(?:=>|:)|\(['"]{key}['"],)\s*(["'])(.*?)\1""")
     found = None
     for header, column in columns.items():
         if headers.plain(header) in spellings:
-            values = {cell: cell.lower() for cell in set(column.cells)}
-        elif headers.plain(header) in _PACKED:
-            values = {x: "".join(packed.findall(x)[:1]).lower() for x in set(column.cells)}
+            values = {cell: cell for cell in set(column.cells)}
+        elif headers.plain(header) in PACKED:
+            values = {x: hit[2] if (hit := packed.search(x)) else "" for x in set(column.cells)}
         else:
             continue
-        values = {cell: "" if value in UNTAGGED else value for cell, value in values.items()}
+        for cell, value in values.items():
+            lower = value.lower()
+            values[cell] = "" if lower in UNTAGGED else value if as_written else lower
         cells = list(map(values.__getitem__, column.cells))
         found = cells if found is None else [a or b for a, b in zip(found, cells, strict=True)]
     return found

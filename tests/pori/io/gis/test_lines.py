@@ -68,7 +68,7 @@ def test_points_name_their_vertices_and_lines_may_run_against_their_fields(write
     assert read_network(write(json.dumps(document))).links == (("v1", "v2"), ("v2", "1"))
     document["features"][0]["properties"] = {"from": "B", "to": "A"}
     document["features"][1]["properties"] = {"from": "B", "to": "C"}
-    assert read_network(write(json.dumps(document))).links == (("A", "B"), ("B", "C"))
+    assert read_network(write(json.dumps(document))).links == (("B", "A"), ("B", "C"))
 
 
 @pytest.mark.parametrize("crs", [4326, 3857])

@@ -215,7 +215,7 @@ def test_settings_in_a_sheet_and_a_node_sheet_that_only_describes(write):
 
 def test_doubtful_workbooks(write):
     path = write(saved({"Old": [["u", "v"], [1, 2]], "New": [["u", "v"], [3, 4]]}))
-    with pytest.raises(InputError, match=r"several sheets.*sheet="):
+    with pytest.raises(InputError, match=r"2 sheets of links.*sheet="):
         read_network(path)
     assert read_network(path, sheet="new").links == (("3", "4"),)
     with pytest.raises(InputError, match=r"row 2: .* turned into a date"):

@@ -188,8 +188,8 @@ def test_decimal_marks_are_judged_over_the_whole_table(write, rows, length):
 def test_two_lengths_must_agree(write):
     network = read_network(write("u,v,length_km,length_ft\nA,B,0.3,1000\n"))
     assert (network.length[0], network.length_unit) == (1000, "ft")
-    with pytest.raises(InputError, match="could be the length column"):
-        read_network(write("u,v,length_m,length_ft\nA,B,304.8,900\n"))
+    network = read_network(write("u,v,length_m,length_ft\nA,B,304.8,900\n"))
+    assert network.length is None and "could be the length column" in network.notes[0]
 
 
 @pytest.mark.parametrize("sign", ["\u2028", "\x85", "\f", "\x1c"])
