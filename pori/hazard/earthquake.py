@@ -103,7 +103,8 @@ class Earthquake:
     events : path, optional
         OpenQuake's table of the events, unless it is in the zip of `fields`.
     years : float, optional
-        The time that the events of each realization stand for. Results then have annual figures.
+        The time that the events stand for, those of all realizations together. Results then have
+        annual figures.
     tau, phi : float, optional
         The standard deviations of ln shaking between events, and within one.
     correlation_range : float, optional

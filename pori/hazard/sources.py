@@ -227,6 +227,12 @@ class FieldsSource:
 
     def _assumptions(self, lon_lat: Floats, taken: Ints) -> list[str]:
         fields, notes = self.fields, []
+        if self.years is not None and fields.realizations > 1:
+            notes.append(
+                f"{option('years')} is taken as the time of all {fields.realizations:,} "
+                f"realizations together, {self.years / fields.realizations:,.6g} years each: in "
+                "OpenQuake, investigation_time times ses_per_logic_tree_path times the realizations"
+            )
         pairs = len(np.unique(fields.event)) * int(self._has_rows.sum())
         if absent := pairs - len(fields.site):
             notes.append(

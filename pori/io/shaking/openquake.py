@@ -77,7 +77,8 @@ class Fields:
     """By measure, such as `PGA` or `SA(1.0)`, in g or cm/s; and the ground's, by header."""
     notes: tuple[str, ...]
     weights: Floats | None = None
-    """Of each event's realization, where those of all realizations add up to 1."""
+    """Of each event's realization, where those of all realizations average 1."""
+    realizations: int = 1
     tables: dict[str, str] = field(default_factory=dict)
     """The names of the files of `events` and `realizations`, if there were any."""
     columns: dict[str, str] = field(default_factory=dict)
@@ -103,7 +104,7 @@ def read_fields(
             f"{quiet:,} of the {len(realization):,} events of {listed.name} have no row in "
             f"{rows.name}, and count as shaking nothing"
         )
-    weights = _weights(realization, (listed or rows).name, realizations, notes)
+    weights, count = _weights(realization, (listed or rows).name, realizations, notes)
     lon_lat = np.column_stack((mesh.numbers(_LON), mesh.numbers(_LAT)))
     if (np.abs(lon_lat) > (360, 90)).any():
         raise InputError(f"{mesh.name} has a site off the globe; are lon and lat swapped?")
@@ -112,7 +113,7 @@ def read_fields(
     tables = {what: sheet.name for what, sheet in sheets.items() if sheet}
     return Fields(
         *(rows.name, mesh.name, lon_lat, len(weights), event, site, values, tuple(notes)),
-        *(weights, tables, columns, causes),
+        *(weights, count, tables, columns, causes),
     )
 
 
@@ -181,7 +182,10 @@ def _numbered_alone(rows: _Sheet, notes: list[str]) -> tuple[Ints, Floats]:
     return event, names[pairs // len(ids)]
 
 
-def _weights(realization: Floats, name: str, table: _Sheet | None, notes: list[str]) -> Floats:
+def _weights(
+    realization: Floats, name: str, table: _Sheet | None, notes: list[str]
+) -> tuple[Floats, int]:
+    """`weights` and `realizations` of `Fields`."""
     import pandas as pd
 
     if table is None:
@@ -190,7 +194,7 @@ def _weights(realization: Floats, name: str, table: _Sheet | None, notes: list[s
                 f"the {count:,} realizations of {name} count equally; for their weights, put "
                 "OpenQuake's realizations table beside the events table, or in its zip"
             )
-        return np.full(len(realization), 1 / count)
+        return np.ones(len(realization)), count
     known, weights = pd.Index(table.numbers(_REALIZATION)), table.numbers(("weight",))
     _positions("realization", known, table, known, table)
     for row in np.flatnonzero(weights < 0)[:1]:
@@ -198,7 +202,7 @@ def _weights(realization: Floats, name: str, table: _Sheet | None, notes: list[s
     if np.isnan(realization[0]):
         if len(known) > 1:
             notes.append(f"{table.name} is not used, as {name} names no event's realization")
-        return np.ones(len(realization))
+        return np.ones(len(realization)), len(known)
     found = known.get_indexer(pd.Index(realization))
     for stray in realization[found < 0][:1]:
         raise InputError(
@@ -211,7 +215,7 @@ def _weights(realization: Floats, name: str, table: _Sheet | None, notes: list[s
         notes.append(
             f"the weights of {table.name} add up to {weights.sum():g}, and were scaled to 1"
         )
-    return np.asarray(weights[found] / weights.sum())
+    return weights[found] / weights.mean(), len(known)
 
 
 def _values(
