@@ -54,6 +54,7 @@ def run(
 
 
 def _write(result: "Result", form: str, out: Output) -> None:
+    from pori.io.writing.records import failure_line
     from pori.views import result_files as files
     from pori.views import summary
     from pori.views.loss_tables import curve_table, loss_tables
@@ -65,6 +66,7 @@ def _write(result: "Result", form: str, out: Output) -> None:
     else:
         if form != "json":
             how = summary.method_line(result.method, result.instances, result.seed)
+            note(*filter(None, [failure_line(result.network)]))
             note(f"{how}: {summary.summary_lines(result)[0]}")
         if out.output is None:
             out.write(files.result_text(result, form))

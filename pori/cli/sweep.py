@@ -34,7 +34,7 @@ def sweep(
     pori sweep hanoi --levels 0.01,0.05,0.1 --plot sweep.png
     """
     from pori import hazard
-    from pori.views.sweep_tables import sweep_csv, sweep_document, sweep_table
+    from pori.views.sweep_tables import readable_sweep, sweep_csv, sweep_document
 
     form = out.checked_format()
     check_plot(plot)
@@ -45,13 +45,12 @@ def sweep(
     with solving.options() as options, progress_bar("sweeping") as progress:
         results = hazard.sweep(graph, values, quake, progress, losses=loss.wanted, **options)
     note(*results.notes)
-    table = sweep_csv(results) if form == "csv" else sweep_table(results)
+    table = sweep_csv(results) if form == "csv" else readable_sweep(results)
     out.show(table, document=sweep_document(results))
     if plot:
-        from pori.views.plots.canvas import save
-        from pori.views.plots.curves import sweep_figure
+        from pori.views.plots.result import plot as draw
 
-        save(sweep_figure(results), plot)
+        draw(results, plot)
         note(f"wrote {plot}")
 
 

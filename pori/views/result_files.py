@@ -15,7 +15,7 @@ from pori.io.writing.records import (
     vertex_records,
 )
 from pori.views.loss_tables import curve_table, loss_tables
-from pori.views.summary import for_reading, vertex_table
+from pori.views.summary import for_reading, streets_of, vertex_table
 from pori.views.tables import TABLE_FORMATS, Table, check_format, to_json
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike, write_text
@@ -134,7 +134,7 @@ def layers_text(found: Layers) -> str:
 
 def summary_sheets(network: Network, lines: Sequence[str]) -> dict[str, Table]:
     """What every workbook says of its run."""
-    sheets = {"summary": Table.of({"summary": lines})}
+    sheets = {"summary": Table.of({"summary": list(dict.fromkeys(lines))})}
     if network.hazard:
         settings = _flattened(network.hazard.description)
         sheets["shaking"] = Table(["parameter", "value"], list(settings))
@@ -154,7 +154,10 @@ def _json_text(result: Result) -> str:
 
 def _sheets(result: Result) -> dict[str, Table]:
     network, vertices = result.network, vertex_table(result)
-    lines = [vertices.title, *vertices.notes, *network.notes, *result.notes]
+    lines = [*vertices.title.split("\n"), *vertices.notes, *network.notes, *result.notes]
+    for header, cells in streets_of(result).items():
+        rows = [(*row, cell) for row, cell in zip(vertices.rows, cells, strict=True)]
+        vertices = Table([*vertices.headers, header], rows)
     sheets = {"vertices": vertices, "links": Table.of(link_columns(network))}
     sheets |= summary_sheets(network, lines)
     if result.losses is not None:

@@ -3,11 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
-from pori.io.writing.records import loss_documents, model_line, provenance
+from pori.io.writing.records import loss_documents, model_line, provenance, vertex_failure_words
 from pori.solving.sweeps import Sweep, worst_interval
 from pori.views.result_files import with_provenance
-from pori.views.summary import method_line, network_document, network_title
-from pori.views.tables import Table
+from pori.views.summary import (
+    demand_name,
+    expected_isolated,
+    means,
+    method_line,
+    network_document,
+    network_title,
+    vertex_name,
+)
+from pori.views.tables import Rounded, Table, as_given, to_precision, with_interval
 from pori_shared.annual import Catalogue
 from pori_shared.results import Result
 
@@ -15,22 +23,33 @@ _QUANTILES = (0.95, 0.99)
 
 
 def sweep_table(sweep: Sweep) -> Table:
-    """A row for each level."""
+    """A row for each level, under the headers that programs rely on."""
     network = sweep.last.network
     rows: list[dict[str, object]] = [
-        {"level": level} | _row(result) for level, result in sweep.items()
+        {"level": Rounded(level, f"{level:,.12g}")} | _row(result)
+        for level, result in sweep.items()
     ]
     if "hybrid" in _sampled_methods(sweep):  # it takes as many instances as each level needs
         for row, result in zip(rows, sweep.values(), strict=True):
             row |= {"method": result.method, "instances": result.instances}
-    title = f"{network_title(network)}; {sweep_method(sweep)}"
-    notes = [f"level: {sweep.meaning}", *sweep_provenance(sweep)]
+    title = [f"{network_title(network)}; {sweep_method(sweep)}", *sweep_provenance(sweep)]
+    notes = [f"expected_isolated: the expected isolated {demand_name(network)}"]
     if _typical(sweep).instances:
         notes.append("low and high bound the 95% interval of the worst, allowing for near ties")
     if losses := sweep.last.losses:
         notes.append(f"loss_95 and loss_99 are quantiles of the isolated {losses.what}")
-    table = Table(list(rows[0]), [list(row.values()) for row in rows], title, notes)
+    table = Table(list(rows[0]), [list(row.values()) for row in rows], "\n".join(title), notes)
     return table if _typical(sweep).instances else table.without(["low", "high"])
+
+
+def readable_sweep(sweep: Sweep) -> Table:
+    """For people: the worst vertex has its streets, and only demand gives a weighted mean."""
+    table, network = sweep_table(sweep), sweep.last.network
+    rows = table.records()
+    for row, result in zip(rows, sweep.values(), strict=True):
+        row["worst_vertex"] = vertex_name(network, int(result.isolation.argmax()))
+    table.rows = [list(row.values()) for row in rows]
+    return table.without(["weighted_mean"]) if network.demand is None else table
 
 
 def sweep_csv(sweep: Sweep) -> Table:
@@ -49,8 +68,10 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
         record |= loss_documents(own)
     network = sweep.last.network
     document = {"method": result.method, "instances": result.instances, "seed": result.seed}
+    run = provenance(network)
+    run["scenario"] |= {"summary": sweep_provenance(sweep)[0]}  # the rest is of the last level
     about = {"network": network_document(network), "level": sweep.meaning, "levels": levels}
-    return document | about | provenance(network)
+    return document | run | about
 
 
 def sweep_method(sweep: Sweep) -> str:
@@ -61,10 +82,13 @@ def sweep_method(sweep: Sweep) -> str:
 
 
 def sweep_provenance(sweep: Sweep) -> list[str]:
-    """The model, and the earthquake at the last level."""
-    network = sweep.last.network
+    """What was run: the levels, the model, and the earthquake at the last level."""
+    network, ends = sweep.last.network, dict.fromkeys(f"{x:.12g}" for x in (min(sweep), max(sweep)))
+    levels = f"level: {sweep.meaning}, {' to '.join(ends)}"
+    if not network.hazard and (vertices := vertex_failure_words(network)):
+        levels += f"; {vertices}"
     shaking = f"at level {list(sweep)[-1]:g}: {network.hazard.summary}" if network.hazard else None
-    return list(filter(None, [model_line(network), shaking]))
+    return list(filter(None, [levels, model_line(network), shaking]))
 
 
 def _sampled_methods(sweep: Sweep) -> list[str]:
@@ -78,18 +102,13 @@ def _typical(sweep: Sweep) -> Result:
 
 def _row(result: Result) -> dict[str, object]:
     [(vertex, worst)] = result.worst(1)
-    low, high = worst_interval(result)
-    row = {
-        "mean": result.mean,
-        "weighted_mean": result.weighted_mean,
-        "expected_isolated": result.expected_isolated,
-        "worst_vertex": str(vertex),
-        "worst": worst,
-        "low": low,
-        "high": high,
-    }
+    value, margin = expected_isolated(result)
+    row: dict[str, object] = dict(zip(("mean", "weighted_mean"), means(result), strict=True))
+    row |= {"expected_isolated": value, "worst_vertex": str(vertex)}
+    row |= zip(("worst", "low", "high"), with_interval(worst, *worst_interval(result)), strict=True)
     if catalogue := Catalogue.of(result.network):
-        row["annual_isolated"] = catalogue.rate * result.expected_isolated
+        row["annual_isolated"] = to_precision(catalogue.rate * value, catalogue.rate * margin)
     if losses := result.losses:
-        row |= {f"loss_{100 * q:g}": losses.quantile(q) for q in _QUANTILES}
+        sizes = as_given([losses.quantile(q) for q in _QUANTILES])
+        row |= {f"loss_{100 * q:g}": size for q, size in zip(_QUANTILES, sizes, strict=True)}
     return row

@@ -98,7 +98,8 @@ class Table:
         first = replace(self, rows=self.rows[:most_rows])
         rest = [f"... and {len(self.rows) - most_rows:,} more rows"] * (len(self.rows) > most_rows)
         title, notes = (
-            "<br>".join(map(html_text, lines)) for lines in ([self.title], rest + self.notes)
+            "<br>".join(map(html_text, lines))
+            for lines in (self.title.split("\n"), rest + self.notes)
         )
         return f"<p><b>{title}</b></p>{first._grid('unsafehtml', html_text)}<p>{notes}</p>"
 
@@ -201,6 +202,16 @@ def as_counts(values: Sequence[float]) -> Sequence[float]:
     """Numbers that people read without decimals, if all are whole."""
     if all(float(x).is_integer() for x in values):
         return [Rounded(x, f"{x:,.0f}") for x in values]
+    return values
+
+
+def as_given(values: Sequence[float]) -> Sequence[float]:
+    """Numbers from the input, which people read without a column of trailing zeros."""
+    distinct = set(values)
+    for decimals in range(4 if max(distinct, default=0) < 100 else 2):
+        if all(math.isclose(x, round(x, decimals), rel_tol=1e-12) for x in distinct):
+            read = {x: Rounded(x, f"{x:,.{decimals}f}") for x in distinct}
+            return [read[x] for x in values]
     return values
 
 

@@ -3,11 +3,13 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pori.io.text.headers import has_role
+from pori.io.text.links import street_names
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.network import Network
@@ -17,6 +19,7 @@ from pori_shared.words import counted, option
 Columns = dict[str, list[Any]]
 
 _ALL = slice(None)
+_MOST_STREETS = 2
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
 
@@ -41,7 +44,8 @@ class Layers(NamedTuple):
 
 
 def result_layers(result: Result) -> Layers:
-    layers = Layer("vertices", False, None, vertex_columns(result)), Layer("links", True, None, {})
+    columns = vertex_columns(result) | street_column(result.network)
+    layers = Layer("vertices", False, None, columns), Layer("links", True, None, {})
     return Layers(result.network, layers, result_header(result))
 
 
@@ -56,11 +60,12 @@ def network_document(network: Network) -> dict[str, Any]:
         "vertices": len(network.vertices),
         "links": len(network.ends),
         "sources": [str(source) for source in network.sources],
+        "demand_unit": network.demand_unit,
     }
 
 
 def provenance(network: Network) -> dict[str, Any]:
-    """The model that was solved, and the earthquake that its probabilities came from, if any."""
+    """What was run: the probabilities, the model, and the earthquake if there was one."""
     one_way, failing = network.one_way, network.vertex_failure
     model = {
         "one_way_links": 0 if one_way is None else int(one_way.sum()),
@@ -68,7 +73,44 @@ def provenance(network: Network) -> dict[str, Any]:
         "failing_vertices": 0 if failing is None else int(np.count_nonzero(failing)),
         "valves": None if network.valves is None else len(network.valves),
     }
-    return {"model": model, "hazard": network.hazard and dict(network.hazard.description)}
+    scenario = {
+        "summary": failure_line(network),
+        "failure": _extremes(network.failure),
+        "failure_origin": network.failure_origin,
+        "vertex_failure": None if failing is None else _extremes(failing[failing > 0]),
+    }
+    hazard = network.hazard and dict(network.hazard.description)
+    return {"scenario": scenario, "model": model, "hazard": hazard}
+
+
+def failure_line(network: Network) -> str | None:
+    """The probabilities in words: their value or range, and where they were read."""
+    if (links := _extremes(network.failure)) is None:
+        return None
+    line = f"links fail with {'mean ' * bool(network.shaking)}probability {_span(links, network)}"
+    if network.failure_origin:
+        line += f", from {network.failure_origin}"
+    return "; ".join(filter(None, [line, vertex_failure_words(network)]))
+
+
+def vertex_failure_words(network: Network) -> str | None:
+    own = network.vertex_failure
+    if own is None or (extremes := _extremes(own[own > 0])) is None:
+        return None
+    return f"{'' if own.all() else 'some '}vertices fail with {_span(extremes, network)}"
+
+
+def _extremes(values: Floats | None) -> list[float] | None:
+    return None if values is None or not len(values) else [float(values.min()), float(values.max())]
+
+
+def _span(extremes: list[float], network: Network) -> str:
+    """A number that somebody typed keeps every digit, so that it tells two runs apart."""
+    texts = [f"{x:.12g}" for x in extremes]
+    is_typed = texts[0] == texts[1] or texts == [f"{x:.6g}" for x in extremes]
+    if network.hazard or not is_typed:
+        texts = [f"{x:.3g}" for x in extremes]
+    return " to ".join(dict.fromkeys(texts))
 
 
 def model_line(network: Network) -> str | None:
@@ -103,6 +145,28 @@ def vertex_columns(result: Result, rows: slice = _ALL) -> Columns:
     return names | {header: values[rows].tolist() for header, values in arrays.items()}
 
 
+def street_column(network: Network) -> Columns:
+    """Each vertex's `streets`, or no column if the input names none."""
+    streets = junction_streets(network)
+    return {} if streets is None else {"streets": [name or None for name in streets]}
+
+
+@lru_cache(maxsize=1)
+def junction_streets(network: Network) -> tuple[str, ...] | None:
+    """Such as "Mill Lane & Quay Street" for each vertex, or "" where no named street meets it."""
+    if (streets := street_names(network)) is None:
+        return None
+    meeting: list[dict[str, None]] = [{} for _ in network.vertices]
+    for street, (u, v) in zip(streets, network.ends.tolist(), strict=True):
+        if street:
+            meeting[u][street] = meeting[v][street] = None
+    degrees = np.bincount(network.ends.ravel(), minlength=len(meeting)).tolist()
+    return tuple(
+        "end of " * (degree == 1 == len(names)) + " & ".join(sorted(names)[:_MOST_STREETS])
+        for names, degree in zip(meeting, degrees, strict=True)
+    )
+
+
 def result_header(result: Result) -> dict[str, Any]:
     """All but the vertices."""
     return {
@@ -110,8 +174,8 @@ def result_header(result: Result) -> dict[str, Any]:
         "instances": result.instances,
         "seed": result.seed,
         "engine": result.engine,
-        "network": network_document(result.network),
         **provenance(result.network),
+        "network": network_document(result.network),
         "mean": result.mean,
         "weighted_mean": result.weighted_mean,
         "expected_isolated": result.expected_isolated,
