@@ -1,5 +1,6 @@
 """What the papers ran: nine networks, three failure levels and five numbers of instances."""
 
+import shlex
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
@@ -17,10 +18,7 @@ FAILURES = (0.5, 0.05, 0.95)
 SIZES_2022 = (100, 1_000, 10_000, 100_000)
 SIZES_2024 = (1_000, 10_000, 100_000, 1_000_000)
 ENGINES = ("compiled", "dd", "python")
-_OWN_GRAPH = (
-    "To time a graph of your own: pori compare {} --sources A --failure 0.5 --methods "
-    "zdd-paper,bfs-paper --engine compiled --instances 100,1000,10000 --plot times.pdf"
-)
+_STUDY = "--methods zdd-paper,bfs-paper --engine compiled --instances 100,1000 --plot times.pdf"
 
 
 class Variant(NamedTuple):
@@ -84,11 +82,13 @@ def load_networks(names: list[str], files: list[str]) -> dict[str, Network]:
     """The bundled networks, with any `name=path` in `files` taking their place."""
     supplied = {name: path for name, _, path in (file.partition("=") for file in files)}
     for name in [*names, *supplied]:
-        if name not in APPENDIX_OF or supplied.get(name) == "":
+        if name not in APPENDIX_OF:
             raise InputError(
                 f"{name!r} is not one of the papers' networks, {', '.join(APPENDIX_OF)}, which "
-                f"--file NAME=FILE replaces. {_OWN_GRAPH.format(supplied.get(name) or 'FILE')}"
+                f"--file NAME=FILE replaces. {_own_graph_advice(supplied.get(name) or name)}"
             )
+        if supplied.get(name) == "":
+            raise InputError(f"--file {name} needs a file, as in --file {name}={name}.csv")
     return {
         name: _read(name, Path(supplied[name])) if name in supplied else paper_networks.load(name)
         for name in APPENDIX_OF
@@ -96,12 +96,24 @@ def load_networks(names: list[str], files: list[str]) -> dict[str, Network]:
     }
 
 
+def _own_graph_advice(path: str) -> str:
+    """A command that runs as it stands, since it adds whatever the file lacks."""
+    try:
+        network = pori.read_network(path)
+    except InputError:
+        return f"To time a graph of your own: pori compare FILE {_STUDY}"
+    line = ["pori", "compare", path]
+    line += [] if network.sources else ["--sources", str(network.vertices[0])]
+    line += ["--failure", "0.5"] if network.failure is None else []
+    return f"To time a graph of your own: {shlex.join(line)} {_STUDY}"
+
+
 def _read(name: str, path: Path) -> Network:
     bundled, network = paper_networks.load(name), pori.read_network(path)
     if set(network.vertices) != set(bundled.vertices):
         raise InputError(
             f"{path.name} must number its vertices 1 to {len(bundled.vertices)}, as the paper "
-            f"does for {name}. {_OWN_GRAPH.format(path)}"
+            f"does for {name}. {_own_graph_advice(str(path))}"
         )
     if any(x is not None for x in (network.one_way, network.vertex_failure, network.valves)):
         raise InputError(

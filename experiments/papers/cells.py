@@ -21,7 +21,6 @@ from pori.solving.sampling import solver_factory
 from pori_shared.arrays import Words
 from pori_shared.files import write_text
 from pori_shared.network import Network
-from pori_shared.progress import Progress
 from pori_shared.sampling.instances import RandomInstances, batch_buffer, batches
 
 
@@ -96,9 +95,7 @@ class Cells:
         self._kept = {} if fresh else _load(path)
         self._earlier = set(self._kept)
 
-    def timed(
-        self, network: Network, variant: Variant, sizes: Collection[int], progress: Progress
-    ) -> dict[int, Cell]:
+    def timed(self, network: Network, variant: Variant, sizes: Collection[int]) -> dict[int, Cell]:
         """A cell for each size, and for the smaller sizes that were run to learn the rate.
 
         t1 is measured once for all the methods that are compiled, and once for all that are not.
@@ -120,17 +117,12 @@ class Cells:
         allowed = settings.budgets.compiled if compiled else settings.budgets.other
         every = stopwatch.with_steps(sizes)
         first = self._series(network, f"t1 {compiled=}", sample, every, lambda _: allowed)
-        solve = self._solver_timer(network, variant, drawn, _forward(progress, max(sizes)))
+        solve = self._solver_timer(network, variant, drawn)
         second = self._series(network, f"t2 {self._named(variant)}", solve, sizes, left)
         return {size: Cell(first[size], run) for size, run in second.items()}
 
     def counted(
-        self,
-        network: Network,
-        variant: Variant,
-        sizes: Collection[int],
-        seconds: float,
-        progress: Progress,
+        self, network: Network, variant: Variant, sizes: Collection[int], seconds: float
     ) -> dict[int, tuple[int, ...]]:
         """The counts of `pori run --seed`, for each size that takes no more than `seconds`."""
 
@@ -138,17 +130,15 @@ class Cells:
             instances = RandomInstances.of(network, self.settings.seed + size)
             return batches(instances, batch_buffer(len(network.ends)), size)
 
-        solve = self._solver_timer(network, variant, drawn, _forward(progress, max(sizes)))
+        solve = self._solver_timer(network, variant, drawn)
         what = f"counts {self._named(variant)}"
         runs = self._series(network, what, solve, sizes, lambda _: seconds, repeats=1)
         return {size: runs[size].counts for size in sizes if not runs[size].projected}
 
-    def _solver_timer(
-        self, network: Network, variant: Variant, drawn: _Batches, progress: Progress
-    ) -> stopwatch.Timer:
+    def _solver_timer(self, network: Network, variant: Variant, drawn: _Batches) -> stopwatch.Timer:
         make_solver = solver_factory(variant.method, **self.settings.options_for(variant))
         return lambda size, limit: stopwatch.time_solving(
-            make_solver, network, drawn(size), size, limit, self.settings.clock, progress
+            make_solver, network, drawn(size), size, limit, self.settings.clock
         )
 
     def _series(
@@ -175,18 +165,6 @@ class Cells:
 
     def _save(self) -> None:
         write_text(self._path, json.dumps(self._kept))
-
-
-def _forward(progress: Progress, largest: int) -> Progress:
-    """Progress through a series of growing runs, each of which counts from 0."""
-    furthest = 0
-
-    def report(done: int, _: int) -> None:
-        nonlocal furthest
-        furthest = max(furthest, done)
-        progress(furthest, largest)
-
-    return report
 
 
 def _warmed(timer: stopwatch.Timer) -> stopwatch.Timer:

@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
 
 from experiments.papers.cases import Variant, failures_of
 from experiments.papers.remark2 import PATHS, Point, at_one_size
@@ -117,6 +118,7 @@ def time_against_product(clouds: dict[str, dict[Variant, list[Point]]]) -> Figur
         axes.set_title(f"nodes of the {reading}\n{which} instances", fontsize=10)
         axes.set_xlabel("instances x vertex-source pairs x nodes")
         axes.set_ylabel("solving time in seconds")
+        axes.xaxis.set_minor_formatter(NullFormatter())  # over a short range they overlap
         axes.grid(alpha=0.3)
     key = "measured cells only; on a line, the time is proportional to the product"
     return _with_legend(figure, panels, key)

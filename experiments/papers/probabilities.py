@@ -22,7 +22,6 @@ from experiments.results import Folder
 from pori.cli.console import progress_bar
 from pori.views.tables import Figure, Table
 from pori_shared.arrays import Floats, Ints
-from pori_shared.progress import part_of
 from pori_shared.results import Result
 
 _Counts = dict[int, tuple[int, ...]]
@@ -50,16 +49,10 @@ def regenerate(selection: Selection, cells: Cells, folder: Folder) -> bool:
     sizes = selection.sizes or SIZES_2022
     samples, exact, errors, identical = {}, {}, {}, True
     routes = _routes(selection, cells.settings.budgets.appendix)
-    with progress_bar("probabilities") as progress:
-        for k, name in enumerate(selection.networks):
+    for k, name in enumerate(selection.networks, 1):
+        with progress_bar(f"appendix {k} of {len(selection.networks)}, {name}"):
             network = selection.scenario(name, failures_of(name)[0])
-            part = part_of(progress, k, len(selection.networks))
-            runs = {
-                variant: cells.counted(
-                    network, variant, sizes, limit, part_of(part, j, len(routes))
-                )
-                for j, (variant, limit) in enumerate(routes)
-            }
+            runs = {v: cells.counted(network, v, sizes, limit) for v, limit in routes}
             makers = {n: next(variant for variant in runs if n in runs[variant]) for n in sizes}
             counts = {n: runs[maker][n] for n, maker in makers.items()}
             same = all(run[n] == counts[n] for run in runs.values() for n in run)

@@ -13,7 +13,6 @@ import numpy as np
 from experiments.papers import algorithm1
 from pori_shared.arrays import Words
 from pori_shared.network import Network
-from pori_shared.progress import Progress
 from pori_shared.sampling.solver import SolverFactory
 
 Clock = Callable[[], float]
@@ -70,7 +69,6 @@ def time_solving(
     size: int,
     limit: float,
     clock: Clock,
-    progress: Progress,
 ) -> Run:
     """t2, which leaves out fetching the batches. Past the limit it stops, like t1."""
     started = clock()
@@ -84,7 +82,6 @@ def time_solving(
         done += more
         if next_look <= done < size:
             next_look = done + size // _LOOKS
-            progress(done, size)
             if preparation + spent + clock() - started > limit:
                 raise _OutOfTime
 

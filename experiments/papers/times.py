@@ -10,7 +10,6 @@ from experiments.papers.cells import Cell, Cells
 from experiments.papers.stopwatch import Run
 from pori.cli.console import progress_bar
 from pori_shared.files import write_text
-from pori_shared.progress import part_of
 
 PUBLISHED = Variant("published", "C++")
 PROJECTED = "~ marks a projection from measured runs."
@@ -38,11 +37,11 @@ def measure(selection: Selection, cells: Cells, sizes: Mapping[Variant, Collecti
         for variant in sizes
     ]
     times = {}
-    with progress_bar("times") as progress:
-        for k, case in enumerate(cases):
-            network, part = selection.scenario(*case[:2]), part_of(progress, k, len(cases))
-            part(0, 1)
-            times[case] = cells.timed(network, case.variant, sizes[case.variant], part)
+    for k, case in enumerate(cases, 1):
+        # Cases take from milliseconds to minutes, so a share of them would predict nothing.
+        with progress_bar(f"timing {k} of {len(cases)}, {case.variant} on {case.network}"):
+            network = selection.scenario(case.network, case.failure)
+            times[case] = cells.timed(network, case.variant, sizes[case.variant])
     return times
 
 

@@ -165,21 +165,22 @@ def test_the_check_of_projections_gives_the_lowest_the_median_and_the_highest():
     assert (row["lowest"], row["median"], row["highest"]) == ("0.25", "1.25", "2.00")
 
 
-def test_progress_never_goes_back(experiment, machine, monkeypatch):
-    shares = []
+def test_progress_names_the_case_in_hand(experiment, machine, monkeypatch):
+    shown = []
     for module in (probabilities, times):
-        bar = nullcontext(lambda done, total: shares.append(done / total))
-        monkeypatch.setattr(module, "progress_bar", lambda _, bar=bar: bar)
-    for command in ("probabilities", "zdd-times"):
-        shares.clear()
-        assert experiment(command, *BURSA, "--instances", "100,1000").code == 0
-        assert len(shares) > 10 and shares == sorted(shares)
+        monkeypatch.setattr(module, "progress_bar", lambda text: nullcontext(shown.append(text)))
+    assert experiment("tables", *BURSA, "--instances", 100, "--methods", "zdd-batch,bfs").code == 0
+    assert shown == [
+        "appendix 1 of 1, bursa",
+        "timing 1 of 2, zdd-batch (compiled) on bursa",
+        "timing 2 of 2, bfs (compiled) on bursa",
+    ]
 
 
 def test_a_solver_is_stopped_at_its_limit(machine):
     network, clock = paper_networks.load("bursa"), lambda: machine.now
     solver, batches = machine.solver_factory("zdd"), [(None, 500)] * 4
-    run = stopwatch.time_solving(solver, network, batches, 2000, 3, clock, lambda *_: None)
+    run = stopwatch.time_solving(solver, network, batches, 2000, 3, clock)
     assert (run.instances, run.counts) == (750, ()) and run.seconds == pytest.approx(3.02)
     first = stopwatch.time_sampling((0.5,), 1, True, 10**9, 20, clock)
     assert first.instances == 2 * algorithm1.BATCH
@@ -307,11 +308,19 @@ def test_the_product_of_remark_2_is_instances_times_pairs_times_nodes():
     assert paths == [(100, 100 * 26 * 70, 1.0), (1000, 1000 * 26 * 70, 10.0)]
 
 
-@pytest.mark.parametrize("name", ["mine", "hanoi"])
-def test_a_graph_of_ones_own_is_sent_to_a_command_that_works(name, experiment, cli, write):
-    path = write("A,B\nB,C\nA,C\n")
-    refusal = experiment("bfs-times", "--file", f"{name}={path.name}").err
-    assert cli(*shlex.split(refusal.partition("your own: pori ")[2])).code == 0
+@pytest.mark.parametrize(
+    ("option", "text"),
+    [
+        (["--file", "mine=my g.txt"], "7 8\n8 9\n7 9\n"),
+        (["--file", "hanoi=my g.txt"], "from,to\nOld Mill,B\nB,C\n"),
+        (["--networks", "my g.txt"], "from,to,failure\nx,y,0.1\n"),
+    ],
+)
+def test_a_graph_of_ones_own_is_sent_to_a_command_that_works(option, text, experiment, cli, write):
+    write(text, "my g.txt")
+    advice = experiment("bfs-times", *option).err.partition("your own: pori ")[2]
+    assert ("--failure" in advice) == ("failure" not in text)
+    assert cli(*shlex.split(advice)).code == 0
 
 
 def test_the_fit_of_remark_2_knows_proportional_times_from_others():
