@@ -19,6 +19,7 @@ from pori.io.writing.records import (
 from pori.io.writing.records import network_document as network_document
 from pori.views.tables import Table, as_counts, as_given, shown, to_precision, with_interval
 from pori_shared.annual import Catalogue
+from pori_shared.losses import Losses
 from pori_shared.network import Network
 from pori_shared.results import Result
 from pori_shared.words import counted, listed
@@ -63,6 +64,11 @@ def demand_name(network: Network) -> str:
     if network.demand is None:
         return "vertices"
     return f"demand ({network.demand_unit})" if network.demand_unit else "demand"
+
+
+def loss_name(network: Network, losses: Losses) -> str:
+    """What the losses add up, with its unit."""
+    return demand_name(network) if losses.what == "demand" else losses.what
 
 
 def amount(network: Network, demand: float) -> str:

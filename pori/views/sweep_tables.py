@@ -9,6 +9,7 @@ from pori.views.result_files import with_provenance
 from pori.views.summary import (
     demand_name,
     expected_isolated,
+    loss_name,
     means,
     method_line,
     network_document,
@@ -26,9 +27,12 @@ def sweep_table(sweep: Sweep) -> Table:
     """A row for each level, under the headers that programs rely on."""
     network = sweep.last.network
     rows: list[dict[str, object]] = [
-        {"level": Rounded(level, f"{level:,.12g}")} | _row(result)
-        for level, result in sweep.items()
+        {"level": Rounded(x, f"{x:,.12g}")} | _row(result) for x, result in sweep.items()
     ]
+    for q in _QUANTILES if sweep.last.losses else ():
+        sizes = as_given([result.losses.quantile(q) for result in sweep.values() if result.losses])
+        for row, size in zip(rows, sizes, strict=True):
+            row[f"loss_{100 * q:g}"] = size
     if "hybrid" in _sampled_methods(sweep):  # it takes as many instances as each level needs
         for row, result in zip(rows, sweep.values(), strict=True):
             row |= {"method": result.method, "instances": result.instances}
@@ -37,7 +41,9 @@ def sweep_table(sweep: Sweep) -> Table:
     if _typical(sweep).instances:
         notes.append("low and high bound the 95% interval of the worst, allowing for near ties")
     if losses := sweep.last.losses:
-        notes.append(f"loss_95 and loss_99 are quantiles of the isolated {losses.what}")
+        notes.append(
+            f"loss_95 and loss_99 are quantiles of the isolated {loss_name(network, losses)}"
+        )
     table = Table(list(rows[0]), [list(row.values()) for row in rows], "\n".join(title), notes)
     return table if _typical(sweep).instances else table.without(["low", "high"])
 
@@ -108,7 +114,4 @@ def _row(result: Result) -> dict[str, object]:
     row |= zip(("worst", "low", "high"), with_interval(worst, *worst_interval(result)), strict=True)
     if catalogue := Catalogue.of(result.network):
         row["annual_isolated"] = to_precision(catalogue.rate * value, catalogue.rate * margin)
-    if losses := result.losses:
-        sizes = as_given([losses.quantile(q) for q in _QUANTILES])
-        row |= {f"loss_{100 * q:g}": size for q, size in zip(_QUANTILES, sizes, strict=True)}
     return row
