@@ -15,6 +15,7 @@ from pizdd.specs.degrees import DegreeSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
 from pizdd.specs.paths import DirectedPathSpec, PathSpec
+from pizdd.specs.steiner_trees import SteinerTreeSpec
 from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
 from pizdd.toolkit import (
     build,
@@ -30,6 +31,7 @@ from pizdd.toolkit import (
     paths,
     power_set,
     spanning_trees,
+    steiner_trees,
     with_degrees,
 )
 
@@ -54,6 +56,7 @@ __all__ = [
     "Reject",
     "SpanningTreeSpec",
     "Spec",
+    "SteinerTreeSpec",
     "Step",
     "build",
     "connecting",
@@ -69,5 +72,6 @@ __all__ = [
     "power_set",
     "renumbered",
     "spanning_trees",
+    "steiner_trees",
     "with_degrees",
 ]

@@ -46,7 +46,7 @@ class Family:
         The reduced diagram.
     frontier : Frontier
         The graph's edges, in the order of the diagram's levels.
-    terminals : collection of vertices, optional
+    terminals : collection of vertex, optional
         Says that the members are the minimal sets that join these vertices, as paths are.
 
     Examples

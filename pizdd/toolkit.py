@@ -22,6 +22,7 @@ from pizdd.specs.degrees import Degrees, DegreeSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
 from pizdd.specs.paths import DirectedPathSpec, PathSpec
+from pizdd.specs.steiner_trees import SteinerTreeSpec
 from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError
@@ -35,7 +36,30 @@ _MOST_FRONTIER_ENTRIES = 10_000_000
 
 
 def frontier_of(graph: GraphLike, order: str = "auto") -> Frontier:
-    """Order the graph's edges: "auto" for a narrow frontier, "given", "bfs" or "random"."""
+    """Put a graph's edges in an order, which all families made from the result share.
+
+    Parameters
+    ----------
+    graph : list of edges, networkx graph, Network or Frontier
+        A `Frontier` is returned as it is.
+    order : {"auto", "given", "bfs", "random"}
+        "auto" searches for an order with a narrow frontier.
+
+    Returns
+    -------
+    Frontier
+        The edges in order, with the frontier after each.
+
+    Raises
+    ------
+    LimitError
+        If the frontier is far too wide for any search.
+
+    Examples
+    --------
+    >>> pizdd.frontier_of(nx.grid_2d_graph(4, 9)).width
+    4
+    """
     if isinstance(graph, Frontier):
         return graph
     if hasattr(graph, "nodes"):
@@ -119,7 +143,23 @@ def paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
 def directed_paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
     """The simple paths from s to t that pass each edge from its first end to its second.
 
-    A `Network` or a `Frontier` that says which of its edges are one-way is taken at its word.
+    Parameters
+    ----------
+    graph : graph
+        A list of arcs or a networkx `DiGraph`. A `Network` or a `Frontier` that says which of
+        its edges are one-way is taken at its word.
+    s, t : vertex
+        Where the paths start and end.
+
+    Returns
+    -------
+    Family
+        Each path as the set of its edges.
+
+    Raises
+    ------
+    InputError
+        If the graph has no directions.
     """
     if hasattr(graph, "nodes"):
         if not graph.is_directed():
@@ -141,59 +181,206 @@ def directed_paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
 
 
 def cycles(graph: GraphLike) -> Family:
-    """The simple cycles."""
+    """The simple cycles.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+
+    Returns
+    -------
+    Family
+        Each cycle as the set of its edges. Two parallel edges make one.
+    """
     return build(CycleSpec(frontier_of(graph)), None)
 
 
 def matchings(graph: GraphLike) -> Family:
-    """The sets of edges of which no two share a vertex."""
+    """The sets of edges of which no two share a vertex.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+
+    Returns
+    -------
+    Family
+        Every matching, the empty one included.
+    """
     return build(MatchingSpec(frontier_of(graph)), None)
 
 
 def spanning_trees(graph: GraphLike) -> Family:
-    """The sets of edges that join all vertices without a cycle."""
+    """The sets of edges that join all vertices without a cycle.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+
+    Returns
+    -------
+    Family
+        Every spanning tree; none if the graph is disconnected.
+
+    Examples
+    --------
+    >>> len(pizdd.spanning_trees(nx.complete_graph(5)))
+    125
+    """
     frontier = frontier_of(graph)
     return _joining(SpanningTreeSpec(frontier), frontier.vertices)
 
 
+def steiner_trees(graph: GraphLike, terminals: Iterable[Vertex]) -> Family:
+    """The trees that hold the terminals, whatever their leaves are.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    terminals : iterable of vertex
+        The vertices that each tree holds.
+
+    Returns
+    -------
+    Family
+        Each tree as the set of its edges. `minimal` keeps those whose leaves are all terminals.
+
+    Examples
+    --------
+    >>> trees = pizdd.steiner_trees(nx.path_graph(4), [1, 2])
+    >>> len(trees), len(trees.minimal())
+    (4, 1)
+    """
+    return build(SteinerTreeSpec(frontier_of(graph), terminals), None)
+
+
 def forests(graph: GraphLike, roots: Iterable[Vertex]) -> Family:
-    """The spanning forests with exactly one of the roots in each tree."""
+    """The spanning forests with exactly one of the roots in each tree.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    roots : iterable of vertex
+        One vertex for each tree.
+
+    Returns
+    -------
+    Family
+        Each forest as the set of its edges.
+    """
     return build(ForestSpec(frontier_of(graph), roots), None)
 
 
 def cuts(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
-    """The minimal sets of edges whose removal parts s from t."""
+    """The minimal sets of edges whose removal parts s from t.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    s, t : vertex
+        The two vertices to part.
+
+    Returns
+    -------
+    Family
+        Every minimal cut. If no path joins s and t, that is the empty set alone.
+    """
     return build(CutSpec(frontier_of(graph), s, t), None)
 
 
 def connecting(graph: GraphLike, terminals: Iterable[Vertex]) -> Family:
-    """The sets of edges that join the terminals, whatever other edges they hold."""
+    """The sets of edges that join the terminals, whatever other edges they hold.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    terminals : iterable of vertex
+        The vertices that must lie in one component.
+
+    Returns
+    -------
+    Family
+        Its `probability` is the reliability between the terminals.
+    """
     return build(ConnectingSpec(frontier_of(graph), terminals), None)
 
 
 def partitions(graph: GraphLike, k: int) -> Family:
-    """The partitions of the vertices into k connected parts, as the edges inside the parts."""
+    """The partitions of the vertices into k connected parts.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    k : int
+        The number of parts. A vertex without edges is a part by itself.
+
+    Returns
+    -------
+    Family
+        Each partition as the set of the edges inside its parts.
+    """
     return build(PartitionSpec(frontier_of(graph), k), None)
 
 
 def with_degrees(graph: GraphLike, degrees: Degrees, connected: bool = False) -> Family:
     """The sets of edges that give each vertex an allowed degree.
 
-    Args:
-        degrees: a degree or a collection of them, for all vertices or as a dict by vertex. A
-            vertex that the dict leaves out may have any degree.
-        connected: whether the edges must form exactly one component.
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    degrees : int, collection of int, or dict of vertex to either
+        The allowed degrees. A vertex that the dict leaves out may have any.
+    connected : bool
+        Whether the edges must form exactly one component.
+
+    Returns
+    -------
+    Family
+        Every such set of edges.
     """
     return build(DegreeSpec(frontier_of(graph), degrees, connected), None)
 
 
 def power_set(graph: GraphLike, edges: Iterable[Edge | Hashable] | None = None) -> Family:
-    """Every subset of these edges of the graph, or of all of them."""
+    """Every subset of some of a graph's edges.
+
+    Parameters
+    ----------
+    graph : graph
+        Whatever `frontier_of` takes.
+    edges : iterable of edge, optional
+        By default, all of them.
+
+    Returns
+    -------
+    Family
+        The subsets, the empty one included.
+    """
     frontier = frontier_of(graph)
     levels = range(len(frontier.edges)) if edges is None else {frontier.level(e) for e in edges}
     return Family(packed.power_set(sorted(levels)), frontier)
 
 
 def load(path: PathLike) -> Family:
-    """The family that `Family.save` wrote, on a frontier with the same edges in the same order."""
+    """Read the family that `Family.save` wrote.
+
+    Parameters
+    ----------
+    path : str or Path
+        The saved file.
+
+    Returns
+    -------
+    Family
+        The same sets, on a frontier with the same edges in the same order.
+    """
     return Family(*family_file.read(path))

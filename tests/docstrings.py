@@ -48,6 +48,8 @@ def _members(cls):
         for name, member in vars(base).items() if base.__module__.startswith(_OURS) else ():
             if name.startswith("_") or inspect.getattr_static(cls, name) is not member:
                 continue
+            if not member.__doc__ and any(name in vars(x) for x in base.__mro__[1:]):
+                continue  # it overrides a method, whose docstring `help` shows
             if isinstance(member, property | cached_property):
                 yield name, member
             elif inspect.isfunction(function := getattr(member, "__func__", member)):

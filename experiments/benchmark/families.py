@@ -44,6 +44,9 @@ FAMILIES = {
     "forests": Case(
         8, lambda g, t: pizdd.forests(g, [1, t]), lambda g, t: g.forests([1, t], is_spanning=True)
     ),
+    "Steiner trees": Case(
+        8, lambda g, t: pizdd.steiner_trees(g, [1, 4, t]), lambda g, t: g.steiner_trees([1, 4, t])
+    ),
     "3 parts": Case(7, lambda g, _: pizdd.partitions(g, 3), lambda g, _: g.partitions(3, 3)),
     "degrees 0 or 2": Case(
         12,

@@ -24,34 +24,52 @@ Cells = Any
 
 
 class CellStep(NamedTuple):
-    """The edge that is being decided. One from a vertex to itself enters and leaves only as `u`."""
+    """The edge that the compiled search is deciding.
+
+    An edge from a vertex to itself enters and leaves only as `u`.
+
+    Attributes
+    ----------
+    level : int
+        The edge's position in the order.
+    u, v : int
+        The cells of its first and second end.
+    u_vertex, v_vertex : int
+        The ends' positions in `frontier.vertices`.
+    u_enters, v_enters : int
+        1 if this is the end's first edge, and else 0.
+    u_leaves, v_leaves : int
+        1 if this is the end's last edge.
+    u_left, v_left : int
+        The end's degree in the later edges.
+    last : int
+        1 if this is the last edge.
+    width : int
+        How many cells the vertices share.
+    vertices : int
+        How many vertices the graph has.
+    cells : int
+        The length of the state.
+    numbers : int
+        The length of the data.
+    """
 
     level: int
     u: int
-    """The cell of the edge's first end. `v` is that of its second, and so on below."""
     v: int
     u_vertex: int
-    """The end's position in `frontier.vertices`."""
     v_vertex: int
     u_enters: int
-    """1 if this is the end's first edge, and else 0."""
     v_enters: int
     u_leaves: int
-    """1 if this is the end's last edge."""
     v_leaves: int
     u_left: int
-    """The end's degree in the later edges."""
     v_left: int
     last: int
-    """1 if this is the last edge."""
     width: int
-    """How many cells the vertices share."""
     vertices: int
-    """How many vertices the graph has."""
     cells: int
-    """The length of the state."""
     numbers: int
-    """The length of the data."""
 
 
 LAST, WIDTH, VERTICES, CELLS, NUMBERS = range(CellStep._fields.index("last"), len(CellStep._fields))
@@ -72,25 +90,48 @@ REJECT, ACCEPT, CONTINUE = Outcome
 class CompiledSpec(ABC):
     """A family of edge sets whose child function numba compiles.
 
-    Args:
-        frontier: the edges in order.
-        data: whole numbers for `child` to read, such as a bound or a value for each level.
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    data : sequence of int
+        Whole numbers for `child` to read, such as a bound or a value for each level.
     """
 
     def __init__(self, frontier: Frontier, data: Sequence[int] | Ints = ()) -> None:
         self.frontier, self.data = frontier, data
 
     def root(self) -> Sequence[int]:
-        """The spec's own cells before any edge is decided. By default it has none."""
+        """The spec's own cells before any edge is decided.
+
+        Returns
+        -------
+        sequence of int
+            Their values. By default it has none.
+        """
         return ()
 
     @staticmethod
     @abstractmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
-        """Change the state in place, for taking or skipping the step's edge.
+        """Change the state in place, for taking or skipping one edge.
 
-        Return CONTINUE to go on with it, REJECT, or ACCEPT to finish with all later edges skipped.
-        A state that outlives the last edge is accepted.
+        Parameters
+        ----------
+        state : cells
+            A cell for each frontier vertex, and then the spec's own.
+        step : CellStep
+            The edge, and the cells of its ends.
+        take : bool
+            Whether the edge is in the set.
+        data : cells
+            The spec's `data`, to be read only.
+
+        Returns
+        -------
+        CONTINUE, REJECT or ACCEPT
+            ACCEPT finishes with all later edges skipped. A state that outlives the last edge is
+            accepted.
         """
 
 

@@ -15,8 +15,22 @@ class Step(NamedTuple):
     """What deciding one edge does to the frontier.
 
     A state lists values in the order of `before`. To decide the edge, append a value for each
-    entering vertex, so that the list follows `working`; `u`, `v`, `leaving` and `staying` are
-    positions in that list.
+    entering vertex, so that the list follows `working`.
+
+    Attributes
+    ----------
+    before : tuple of vertex
+        The frontier before the edge.
+    entering : tuple of vertex
+        The ends for which this is the first edge.
+    working : tuple of vertex
+        `before`, and then `entering`.
+    u, v : int
+        The positions in `working` of the edge's ends.
+    leaving : tuple of int
+        The positions of the ends for which this is the last edge.
+    staying : tuple of int
+        The other positions: the frontier after the edge.
     """
 
     before: tuple[Vertex, ...]
@@ -33,12 +47,22 @@ class Frontier:
 
     A vertex is on the frontier while it has both a decided and an undecided edge.
 
-    Args:
-        edges: pairs of vertices, in the order in which they are decided.
-        labels: what stands for each edge in a family's sets. By default the pair itself, or
-            (u, v, position) if some edges are parallel.
-        vertices: any vertices without edges.
-        one_way: for each edge, whether a path may pass it only from its first end to its second.
+    Parameters
+    ----------
+    edges : iterable of pairs of vertex
+        In the order in which they are decided.
+    labels : iterable, optional
+        What stands for each edge in a family's sets. By default the pair itself, or (u, v,
+        position) if some edges are parallel.
+    vertices : iterable of vertex
+        Any vertices without edges.
+    one_way : iterable of bool, optional
+        For each edge, whether a path may pass it only from its first end to its second.
+
+    Raises
+    ------
+    InputError
+        If `labels` or `one_way` does not have one entry for each edge.
     """
 
     coordinates: dict[Vertex, tuple[float, float]] | None = None
@@ -84,7 +108,23 @@ class Frontier:
         return steps
 
     def level(self, edge: object) -> int:
-        """The level of the edge with this label. Its two ends may come in either order."""
+        """Find an edge's position in the order.
+
+        Parameters
+        ----------
+        edge : label
+            Its two ends may come in either order.
+
+        Returns
+        -------
+        int
+            The level, from 0.
+
+        Raises
+        ------
+        InputError
+            If the graph has no such edge.
+        """
         label = tuple(edge) if isinstance(edge, list | Set) else edge
         turned = (
             (label[1], label[0], *label[2:]) if isinstance(label, tuple) and label[1:] else label
@@ -100,6 +140,18 @@ class Frontier:
         return level
 
     def check_vertices(self, vertices: Iterable[Vertex]) -> None:
+        """Refuse what is not a vertex of the graph.
+
+        Parameters
+        ----------
+        vertices : iterable of vertex
+            What a user gave.
+
+        Raises
+        ------
+        InputError
+            If one is not a vertex of the graph.
+        """
         known = set(self.vertices)
         for vertex in vertices:
             if not isinstance(vertex, Hashable) or vertex not in known:
@@ -109,7 +161,25 @@ class Frontier:
                 )
 
     def vertex_set(self, vertices: Iterable[Vertex], what: str) -> frozenset[Vertex]:
-        """These vertices, once they are known to be a collection of the graph's own."""
+        """Check a user's collection of vertices.
+
+        Parameters
+        ----------
+        vertices : iterable of vertex
+            What the user gave.
+        what : str
+            Their name in an error, such as "the roots".
+
+        Returns
+        -------
+        frozenset
+            The vertices.
+
+        Raises
+        ------
+        InputError
+            If they are not a collection, or one is not a vertex of the graph.
+        """
         one_pair = isinstance(vertices, tuple) and vertices in self.vertices
         one_pair = one_pair and not all(vertex in self.vertices for vertex in vertices)
         if one_pair or isinstance(vertices, str) or not isinstance(vertices, Iterable):
@@ -119,7 +189,18 @@ class Frontier:
         return frozenset(listed)
 
     def all_entered(self, vertices: Iterable[Vertex]) -> int:
-        """The level of the edge with which the last of these vertices enters, or else -1."""
+        """Find the level at which the last of some vertices enters the frontier.
+
+        Parameters
+        ----------
+        vertices : iterable of vertex
+            Those without edges are ignored.
+
+        Returns
+        -------
+        int
+            The level, or -1 if none of them ever enters.
+        """
         return max((self.first_level.get(vertex, -1) for vertex in vertices), default=-1)
 
     @property

@@ -24,7 +24,10 @@ class Verdict:
 
     @property
     def reason(self) -> str:
-        """The reason in words. Searches that nobody watches never pay for formatting it."""
+        """The reason in words.
+
+        Searches that nobody watches never pay for formatting it.
+        """
         try:
             return self.template.format(*self.values) if self.values else self.template
         except (IndexError, KeyError, ValueError, AttributeError):
@@ -35,22 +38,55 @@ class Verdict:
 
 
 class Accept(Verdict):
-    """The edges taken so far, and none of the later ones, are a set of the family."""
+    """The edges taken so far, and none of the later ones, are a set of the family.
+
+    Parameters
+    ----------
+    template : str
+        The reason, with a {} for each value. `pori explain` shows it.
+    *values
+        What goes into the template.
+    """
 
     __slots__ = ()
 
 
 class Reject(Verdict):
-    """No choice of the later edges can complete a set of the family."""
+    """No choice of the later edges can complete a set of the family.
+
+    Parameters
+    ----------
+    template : str
+        The reason, with a {} for each value. `pori explain` shows it.
+    *values
+        What goes into the template.
+    """
 
     __slots__ = ()
 
 
 class Spec(ABC, Generic[State]):
-    """A family of edge sets.
+    """A family of edge sets, described by a root state and a child function.
 
     A state is any hashable that holds all that the later edges need to know about the earlier
     ones. Equal states share one node, so the less a state remembers, the smaller the diagram.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+
+    Examples
+    --------
+    >>> class Pairs(pizdd.Spec):
+    ...     def root(self):
+    ...         return 0
+    ...     def child(self, taken, level, take):
+    ...         if level + 1 == len(self.frontier.edges) and taken + take != 2:
+    ...             return pizdd.Reject("it has {} edges", taken + take)
+    ...         return taken + take
+    >>> len(pizdd.build(Pairs(pizdd.frontier_of(nx.cycle_graph(5)))))
+    10
     """
 
     legend: ClassVar[tuple[tuple[str, str], ...]] = ()
@@ -73,17 +109,41 @@ class Spec(ABC, Generic[State]):
 
     @abstractmethod
     def root(self) -> State | Verdict:
-        """The state before any edge is decided."""
+        """The state before any edge is decided.
+
+        Returns
+        -------
+        state, Accept or Reject
+            A verdict ends the search before it starts.
+        """
 
     @abstractmethod
     def child(self, state: State, level: int, take: bool) -> State | Verdict:
-        """The state after taking or skipping this level's edge.
+        """The state after taking or skipping one edge.
 
-        A state that outlives the last edge is accepted.
+        Parameters
+        ----------
+        state : hashable
+            The state before the edge.
+        level : int
+            The edge's position in `frontier.edges`.
+        take : bool
+            Whether the edge is in the set.
+
+        Returns
+        -------
+        state, Accept or Reject
+            A state that outlives the last edge is accepted.
         """
 
     def twin(self) -> CompiledSpec | None:
-        """The same family for the compiled search, if there is one. Subclasses inherit none."""
+        """The same family for the compiled search.
+
+        Returns
+        -------
+        CompiledSpec or None
+            None if there is no compiled version. A subclass does not inherit its parent's.
+        """
         return None
 
 
@@ -98,9 +158,22 @@ def compiled_version(spec: Spec[Any]) -> CompiledSpec | None:
 
 
 def renumbered(labels: Iterable[int]) -> tuple[int, ...]:
-    """Number components from 1 by first appearance, so that equal partitions are equal tuples.
+    """Number components by first appearance, so that equal partitions are equal tuples.
 
-    0 keeps its meaning and its number.
+    Parameters
+    ----------
+    labels : iterable of int
+        Each frontier vertex's component. 0 keeps its meaning and its number.
+
+    Returns
+    -------
+    tuple of int
+        The same components, numbered from 1.
+
+    Examples
+    --------
+    >>> pizdd.renumbered([7, 0, 3, 7])
+    (1, 0, 2, 1)
     """
     new = {0: 0}
     return tuple([new.setdefault(label, len(new)) for label in labels])

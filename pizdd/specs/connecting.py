@@ -16,7 +16,15 @@ Connections = tuple[tuple[int, ...], tuple[bool, ...]] | str
 
 
 class ConnectingSpec(Spec[Connections]):
-    """Every set of edges in which the terminals lie in one component."""
+    """Every set of edges in which the terminals lie in one component.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    terminals : iterable of vertex
+        The vertices to join.
+    """
 
     legend = (
         ("comp", "vertices with equal numbers are joined"),

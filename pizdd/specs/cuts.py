@@ -40,7 +40,20 @@ class Ties(NamedTuple):
 
 
 class CutSpec(Spec[CutState]):
-    """Every minimal s-t cut. If no path joins s and t, that is the empty set alone."""
+    """Every minimal s-t cut. If no path joins s and t, that is the empty set alone.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    s, t : vertex
+        The two vertices to part.
+
+    Raises
+    ------
+    InputError
+        If s or t is not a vertex, or both are the same.
+    """
 
     legend = (
         ("side", "0 with s and 1 with t"),

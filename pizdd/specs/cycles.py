@@ -10,7 +10,13 @@ from pizdd.specs.paths import PathSpec, PathState, joined
 
 
 class CycleSpec(Spec[PathState]):
-    """Every simple cycle."""
+    """Every simple cycle.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    """
 
     legend = PathSpec.legend
 

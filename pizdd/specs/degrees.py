@@ -30,10 +30,16 @@ _NEVER = 2**31
 
 
 class DegreeSpec(Spec[PathState]):
-    """`degrees` is a degree or a collection of them, for all vertices or as a mapping by vertex.
+    """Every set of edges that gives each vertex an allowed degree.
 
-    A vertex that the mapping leaves out may have any degree. If `connected`, the taken edges must
-    form exactly one component.
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    degrees : int, collection of int, or mapping of vertex to either
+        The allowed degrees. A vertex that the mapping leaves out may have any.
+    connected : bool
+        Whether the taken edges must form exactly one component.
     """
 
     legend = PathSpec.legend

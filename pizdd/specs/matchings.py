@@ -10,7 +10,13 @@ Covered = tuple[bool, ...]
 
 
 class MatchingSpec(Spec[Covered]):
-    """Every matching, the empty one included."""
+    """Every matching, the empty one included.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    """
 
     legend = (("covered", "whether a taken edge touches the vertex"),)
 

@@ -24,7 +24,15 @@ _BITS = 7  # as many flags as fit a cell of one byte
 
 
 class PartitionSpec(Spec[PartitionState]):
-    """Every partition into k connected parts. A vertex without edges is a part by itself."""
+    """Every partition of the vertices into k connected parts.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    k : int
+        The number of parts. A vertex without edges is a part by itself.
+    """
 
     legend = (
         ("comp", "vertices with equal numbers are in one part"),

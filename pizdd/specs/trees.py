@@ -15,7 +15,13 @@ Comp = tuple[int, ...]
 
 
 class SpanningTreeSpec(Spec[Comp]):
-    """Every spanning tree; none if the graph is disconnected."""
+    """Every spanning tree; none if the graph is disconnected.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    """
 
     legend = (("comp", "vertices with equal numbers are joined"),)
 
@@ -41,12 +47,20 @@ class SpanningTreeSpec(Spec[Comp]):
         return renumbered(staying)
 
     def twin(self) -> TrustedSpec:
-        """A tree is a forest with one root, and a root that comes late adds the fewest states."""
+        # A tree is a forest with one root, and a root that comes late adds the fewest states.
         return CompiledForests(self.frontier, self.frontier.edges[-1][1:])
 
 
 class ForestSpec(Spec[Comp]):
-    """The spanning forests in which each tree holds exactly one of the roots."""
+    """The spanning forests in which each tree holds exactly one of the roots.
+
+    Parameters
+    ----------
+    frontier : Frontier
+        The edges in order.
+    roots : iterable of vertex
+        One vertex for each tree.
+    """
 
     legend = (("comp", "vertices with equal numbers are joined, and 0 is joined to a root"),)
 

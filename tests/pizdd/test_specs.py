@@ -74,6 +74,16 @@ def forests(frontier, draw):
     return pizdd.ForestSpec(frontier, roots), rooted
 
 
+def steiner(frontier, draw):
+    terminals = set(some(draw, frontier))
+
+    def holds(g, _):
+        used = terminals | {v for v, degree in g.degree if degree}
+        return bool(used) and nx.is_tree(g.subgraph(used))
+
+    return pizdd.SteinerTreeSpec(frontier, terminals), holds
+
+
 def cuts(frontier, draw):
     def parts(levels):
         return not nx.has_path(subgraph(frontier, set(range(len(frontier.edges))) - levels), 0, 1)
@@ -115,7 +125,7 @@ def degrees(frontier, draw):
 
 
 CASES = [paths, directed_paths, cycles, matchings, trees, forests, cuts, connecting, partitions]
-cases = pytest.mark.parametrize("case", [*CASES, degrees], ids=lambda case: case.__name__)
+cases = pytest.mark.parametrize("case", [*CASES, degrees, steiner], ids=lambda case: case.__name__)
 
 
 @cases
@@ -146,7 +156,9 @@ def test_the_compiled_twin_gives_the_same_reduced_diagram_in_every_order(case):
     assert compared > 20
 
 
-@pytest.mark.parametrize("case", [paths, cycles, matchings, trees, cuts, partitions, degrees])
+@pytest.mark.parametrize(
+    "case", [paths, cycles, matchings, trees, cuts, partitions, degrees, steiner]
+)
 def test_the_twins_agree_on_edges_from_a_vertex_to_itself(case):
     draw = random.Random(3)
     for _ in range(30):
