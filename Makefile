@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test test-lowest tables benchmark lint
+.PHONY: docs demo test test-lowest tables benchmark lint
 
 demo: $(VENV)/has-package
 	$(BIN)/pori compare hanoi --methods zdd-paper,bfs-paper --engine compiled
@@ -39,12 +39,17 @@ lint: $(VENV)/has-lint
 	$(BIN)/lint-imports
 	$(BIN)/python -m tests.docstrings
 
+# A warning fails the build, and a broken link is a warning.
+docs: $(VENV)/has-docs
+	$(BIN)/python -m sphinx --quiet --fresh-env --fail-on-warning --conf-dir docs/site . build/site
+	@echo "Open build/site/index.html"
+
 $(VENV)/has-package: pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: make PYTHON=python3.12 ...")'
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-$(VENV)/has-test $(VENV)/has-benchmark $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-package
+$(VENV)/has-test $(VENV)/has-docs $(VENV)/has-benchmark $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-package
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	touch $@

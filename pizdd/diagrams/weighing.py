@@ -47,8 +47,7 @@ def at_most(diagram: Packed, weights: Floats, bound: float) -> Packed:
             return work.result(root)
         if trees[BOTTOM] + 1 == len(ranges.links):
             check_result_size(2 * len(ranges.links))
-            links, ends = (np.concatenate((x, x)) for x in (ranges.links, ranges.ends))
-            ranges = _Ranges(trees, links, ends)
+            ranges = _Ranges(trees, np.tile(ranges.links, (2, 1)), np.tile(ranges.ends, (2, 1)))
 
 
 def _backtrack(
