@@ -23,7 +23,7 @@ _HEADERS = {
 }
 # The arch action of the deck multiplies a median by 1 + A / (spans - B). By (A, B), the classes:
 _ARCH_ACTION = {
-    (0.25, 1): (1, 2, 5, 6, 7, 14, 17, 18, 19),
+    (0.25, 1): (1, 2, 3, 4, 5, 6, 7, 14, 17, 18, 19),
     (0.33, 0): (8, 10, 20, 22),
     (0.33, 1): (9, 11, 16, 21, 23),
     (0.09, 1): (12, 13),
@@ -62,7 +62,7 @@ def median_factors(network: Network, classes: Mapping[int, str], notes: list[str
                 f"{network.name}, {row_name(network, row)}: {spans:g} is no number of spans"
             )
         a, b = _ARCH_ACTION_OF.get(classes[row], (0, 0))
-        factors[row] *= 1 + a / (spans - b) if spans > 1 else 1
+        factors[row] *= 1 + a / (spans - b) if spans > b else 1
         changed.add(row)
     if changed:
         own = factors[list(changed)]

@@ -14,7 +14,7 @@ import numpy as np
 from pori.hazard import fragility, measures
 from pori.hazard.classes import Breakable, Classified
 from pori.hazard.correlated import CorrelatedShaking
-from pori.hazard.curves import Curves, Lognormal, Poisson
+from pori.hazard.curves import Curves, Lognormal, Points, Poisson
 from pori.hazard.earthquake import Earthquake
 from pori.hazard.measures import INCHES, MEASURES, PGV, SA_1, Measure
 from pori.hazard.motions import Exposed, JointScatter, Scattered, Shaken, mean_failure
@@ -133,6 +133,7 @@ class Exposure:
             if isinstance(source, PlainSource) and len(groups) > own_median:
                 stated = source.scale(self.network, measure) is not None
                 notes += measures.doubts_about(measure, medians, stated)
+            notes += (note for group in groups for note in _past_the_end(measure, group, medians))
         return list(dict.fromkeys(notes))
 
     def shaken(self, factor: float = 1.0) -> Network:
@@ -359,6 +360,20 @@ class Exposure:
         is_liquefied = quake.pgd is not None or any(x.cause == "liquefaction" for x in self._causes)
         if quake.liquefaction is not None and not is_liquefied:
             self._notes.append(f"{option('liquefaction')} has no effect without {option('pgd')}")
+        is_deformed = quake.pgd is not None or self._causes
+        if quake.ductile is not None and quake.fragility == "ala" and not is_deformed:
+            self._notes.append(f"{option('ductile')} has no effect without {option('pgd')}")
+
+
+def _past_the_end(measure: Measure, group: Exposed, medians: Floats) -> list[str]:
+    """A warning if a curve of points stops short of the shaking."""
+    curve, most = group.curves, medians[group.within_motion].max()
+    if not isinstance(curve, Points) or most <= curve.levels[-1] or curve.probabilities[-1] > 0.99:
+        return []
+    return [
+        f"the {measure.name} reaches {most:.3g} {measure.unit}, past the end of a curve at "
+        f"{curve.levels[-1]:.3g}, from where the probability stays {curve.probabilities[-1]:.3g}"
+    ]
 
 
 def _source(network: Network, quake: Earthquake, notes: list[str]) -> Source:

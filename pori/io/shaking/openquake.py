@@ -147,13 +147,11 @@ def _positions(what: str, wanted: pd.Index, rows: _Sheet, known: pd.Index, table
 
 def _event_tables(fields: Path, events: Path | None) -> tuple[_Sheet | None, _Sheet | None]:
     """The events and their realizations: given, in a zip, or beside it under OpenQuake's name."""
-    if events:
-        listed: _Sheet | None = _required(events, _EVENTS, "events")
-    else:
-        listed = _zipped(fields, _EVENTS) or _beside(fields, r"gmf-data(?=_\d+\.csv)", _EVENTS)
-    found = (events and _zipped(events, _REALIZATIONS)) or _zipped(fields, _REALIZATIONS)
-    found = found or (events and _beside(events, "events", _REALIZATIONS))
-    return listed, found or _beside(fields, r"gmf-data(?=_\d+\.csv)", _REALIZATIONS)
+    if events is None:
+        return _belonging_to(fields, _EVENTS), _belonging_to(fields, _REALIZATIONS)
+    listed = _required(events, _EVENTS, "events")
+    found = _belonging_to(events, _REALIZATIONS) or _belonging_to(fields, _REALIZATIONS)
+    return listed, found or _only_file(events.parent, "realizations.csv", _REALIZATIONS)
 
 
 def _numbered(rows: _Sheet, listed: _Sheet) -> tuple[Ints, Floats]:
@@ -192,7 +190,8 @@ def _weights(
         if (count := len(np.unique(realization))) > 1:
             notes.append(
                 f"the {count:,} realizations of {name} count equally; for their weights, put "
-                "OpenQuake's realizations table beside the events table, or in its zip"
+                f"OpenQuake's table of them in one zip with {name}, or give {option('events')} a "
+                "file that has realizations.csv beside it"
             )
         return np.ones(len(realization)), count
     known, weights = pd.Index(table.numbers(_REALIZATION)), table.numbers(("weight",))
@@ -286,10 +285,22 @@ def _zipped(path: Path, export: _Export) -> _Sheet | None:
     return _Sheet(*fitting[0], export) if fitting else None
 
 
-def _beside(path: Path, own: str, export: _Export) -> _Sheet | None:
-    """OpenQuake names the tables of one calculation alike: gmf-data_7.csv and events_7.csv."""
-    other = path.with_name(re.sub(own, export.title, path.name))
-    return _required(other, export, "events") if other != path and other.is_file() else None
+def _belonging_to(path: Path, export: _Export) -> _Sheet | None:
+    """The table in the same zip, or else beside the file with the number of its calculation.
+
+    OpenQuake writes gmf-data_7.csv and events_7.csv, and its web page puts output-31- in front.
+    """
+    found = _zipped(path, export)
+    if not found and (number := re.search(r"(?:gmf[-_]data|events)_(\d+)\.(csv|zip)$", path.name)):
+        return _only_file(path.parent, f"*{export.title}_{number[1]}.csv", export)
+    return found
+
+
+def _only_file(folder: Path, names: str, export: _Export) -> _Sheet | None:
+    """Other exports end alike, as in risk_by_events_7.csv."""
+    own = re.compile(rf"(output-\d+-)?{export.title}")
+    found = sorted(path for path in folder.glob(names) if own.match(path.name))
+    return _required(found[0], export, "events") if found else None
 
 
 def _fitting(files: list[tuple[bytes, str]], export: _Export) -> list[tuple[str, str]]:
@@ -297,7 +308,7 @@ def _fitting(files: list[tuple[bytes, str]], export: _Export) -> list[tuple[str,
     found = []
     for data, name in files:
         header = _header(text := decode(data, name, None, []), export)
-        cells = {cell.lower() for cell in header.cells} if header else set()
+        cells = set(header.keys) if header else set()
         if all(cells & set(names) for names in export.has) and not cells & set(export.lacks):
             found.append((text, name))
     return [file for file in found if export.title in file[1].lower()] or found
@@ -308,9 +319,14 @@ class _Header(NamedTuple):
     separator: str
     cells: list[str]
 
+    @property
+    def keys(self) -> list[str]:
+        return [cell.lower().replace(" ", "_") for cell in self.cells]
+
 
 def _header(text: str, export: _Export) -> _Header | None:
-    cell = rf"(^|[,;\t])[ \"]*({'|'.join(export.has[0])})[ \"]*([,;\t]|$)"
+    names = "|".join(export.has[0]).replace("_", "[_ ]")
+    cell = rf"(^|[,;\t])[ \"]*({names})[ \"]*([,;\t]|$)"
     if (found := re.search(cell, text[:_HEAD], re.IGNORECASE | re.MULTILINE)) is None:
         return None
     start, separator = text.rfind("\n", 0, found.start()) + 1, found[1] or found[3] or ","
@@ -327,7 +343,7 @@ class _Sheet:
         self.name, header = name, _header(text, export)
         assert header is not None
         self._first_line = text.count("\n", 0, header.start) + 2
-        text, headers = text[header.start :], [cell.lower() for cell in header.cells]
+        text, headers = text[header.start :], header.keys
         self.spelled = dict(zip(headers, header.cells, strict=True))
         try:
             with warnings.catch_warnings(action="error", category=pd.errors.ParserWarning):

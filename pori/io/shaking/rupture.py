@@ -18,6 +18,7 @@ from pori.io.text.markup import is_json, parse_json, parse_xml
 from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
+from pori_shared.words import counted
 
 _FORMS = "give GeoJSON, WKT, a table of lon and lat, or OpenQuake's rupture XML"
 _WKT = re.compile(r"(?:MULTI)?(?:LINESTRING|POLYGON)[ZM\s]*\([-+\d\s.,()e]*\)", re.IGNORECASE)
@@ -53,6 +54,10 @@ def read_rupture(path: PathLike, notes: list[str]) -> Rupture:
     for lon, lat in (x for part in parts for x in part[~(np.abs(part) <= (360, 90)).all(axis=1)]):
         swapped = "; the two are probably swapped" * bool(abs(lon) <= 90 < abs(lat) <= 360)
         raise InputError(f"{name}: {lon:g}, {lat:g} is no longitude and latitude{swapped}")
+    outlines = sum(len(part) > 3 and bool((part[0] == part[-1]).all()) for part in parts)
+    shapes = {"line": len(parts) - outlines, "closed outline": outlines}
+    drawn = " and ".join(counted(count, shape) for shape, count in shapes.items() if count)
+    notes.append(f"the fault of {name} is {drawn}, and distances are to its nearest point")
     return Rupture(name, tuple(parts))
 
 

@@ -10,7 +10,7 @@ from scipy import integrate, stats
 import pori
 from pori import InputError, Network, hazard
 from pori.hazard import vecchia
-from pori.hazard.measures import PGA, PGV
+from pori.hazard.measures import PGA, PGV, correlation, measure_named
 from pori.hazard.vecchia import Vecchia
 from pori.solving.cluster import dask_executor
 from tests.support import EXAMPLES
@@ -117,6 +117,55 @@ def test_a_tank_and_a_pipe_share_the_event_and_other_failures_are_independent():
     assert result.interval("T")[1] > result["T"]
 
 
+@pytest.mark.parametrize(
+    ("first", "second", "published"),
+    [  # as OpenQuake 3.26 works out Bradley (2012), and Baker and Jayaram (2008)
+        ("PGA", "PGV", 0.733),
+        ("PGV", "SA(0.3)", 0.6889),
+        ("PGV", "SA(1.0)", 0.7856),
+        ("PGV", "SA(3.0)", 0.7578),
+        ("PGA", "SA(1.0)", 0.5243),
+        ("SA(0.3)", "SA(1.0)", 0.5735),
+    ],
+)
+def test_measures_have_their_published_correlation(first, second, published):
+    pair = measure_named(first), measure_named(second)
+    assert correlation(*pair) == correlation(*pair[::-1]) == pytest.approx(published, abs=1e-4)
+
+
+def test_two_measures_correlate_at_one_place_and_keep_their_own_ranges():
+    points = np.vstack(([(0, 0), (5, 0)], np.random.default_rng(0).uniform(-5, 10, (98, 2))))
+    between = np.array([[1, 0.733], [0.733, 1]])
+    model = Vecchia.of_measures([points, points[:40]], np.array([8.5, 25.7]), between)
+    factor = model.correlated(np.eye(140, dtype=np.float32))
+    covariance = factor @ factor.T
+    assert covariance[:40, 100:].diagonal() == pytest.approx(0.733, abs=0.02)
+    assert [covariance[0, 1], covariance[100, 101]] == pytest.approx([0.1712, 0.5579], abs=0.02)
+    assert covariance.diagonal() == pytest.approx(1, abs=0.05)
+
+
+def test_links_of_two_measures_fail_together_as_the_bivariate_normal_says(write):
+    places = {"A": (0, 0), "B": (1, 0)}
+    own = {"attributes": {"class": ["a", "b"]}, "coordinates": places, "length_unit": "km"}
+    links = Network([("A", "B")] * 2, sources=["A"], **own)
+    curves = write("class,measure,median,beta\na,PGA,0.4,0.2\nb,PGV,40,0.2\n")
+    shaken = hazard.shake(links, classes="class", curves=curves, pga=0.4, pgv=40, tau=0.6, phi=0.8)
+    both = 0.25 + math.asin(0.733 / 1.04) / (2 * math.pi)
+    assert_near(pori.isolation(shaken, instances=100_000, seed=1), "B", both)
+
+
+def test_correlations_that_no_field_can_have_are_mended_and_noted(write):
+    periods = ["PGA", "PGV", "SA(0.3)", "SA(1.0)", "SA(3.0)"]
+    curves = write("class,measure,median,beta\n" + "".join(f"{x},{x},9,1\n" for x in periods))
+    places = {"coordinates": {0: (0, 0), 1: (0.01, 0)}, "crs": "EPSG:4326"}
+    links = Network([(0, 1)] * 5, attributes={"class": periods}, **places)
+    shaken = hazard.shake(links, classes="class", curves=curves, magnitude=6, epicentre="0:0")
+    factor = shaken.shaking.joint.within.correlated(np.eye(5, dtype=np.float32))
+    recorded = list(shaken.hazard.description["correlations"].values())
+    assert (factor @ factor.T)[np.triu_indices(5, 1)] == pytest.approx(recorded, abs=1e-3)
+    assert "correlations were changed" in " ".join(shaken.notes)
+
+
 def counted(method="bfs", **options):
     """Of a model with everything: two measures, a source that fails, and ground deformation."""
     model = {"fragility": "hazus", "pgv": 60, "pgd": 0.1, "classes": "PST2,PPP1", "pga": 0.4}
@@ -168,7 +217,7 @@ def test_intervals_cover_when_each_instance_has_its_own_field():
 
 
 def test_distances_come_from_the_system_the_lengths_or_the_unit():
-    def correlation(network):
+    def weight(network):
         shaken = hazard.shake(network, fragility="lognormal", pga=1, median=1, beta=1, phi=1)
         return shaken.shaking.shaken[0][0].within.weights.max()
 
@@ -182,11 +231,11 @@ def test_distances_come_from_the_system_the_lengths_or_the_unit():
             pairwise("ABC"), coordinates={v: (30 + k * degrees, 0) for k, v in enumerate("ABC")}
         ),
     ):
-        assert correlation(network) == pytest.approx(0.1712, abs=1e-3)
+        assert weight(network) == pytest.approx(0.1712, abs=1e-3)
     with pytest.raises(InputError, match="crs="):
-        correlation(two_links(5))
+        weight(two_links(5))
     with pytest.raises(InputError, match="no coordinates"):
-        correlation(Network([("A", "B")]))
+        weight(Network([("A", "B")]))
 
 
 def test_long_links_are_warned_of():

@@ -118,6 +118,14 @@ def test_ground_deformation_agrees_with_hazus_table_of_repairs_in_20_ft():
     assert both == pytest.approx(1 - math.exp(-0.8 * brittle - 0.2 * 0.01927724), 1e-5)
 
 
+def test_the_ala_has_1_06_repairs_in_1000_ft_at_an_inch_of_deformation():
+    network = pipe(1000, "ft")
+    for inches, repairs in ((1, 1.06), (10, 2.20956)):
+        expected = pytest.approx([1 - math.exp(-0.8 * repairs)], 1e-5)
+        assert hazard.deformation(network, inches, fragility="ala") == expected
+        assert hazard.shake(network, fragility="ala", pgd=inches).failure == expected
+
+
 @pytest.mark.parametrize(
     ("name", "state", "median", "beta"),
     [  # as SimCenter tabulates them
@@ -170,6 +178,10 @@ def test_classes_come_from_columns_of_links_and_of_vertices(cli, write):
         ("--fragility hazus --magnitude 6", "needs --epicentre"),
         ("--fragility hazus --pgv 9 --vs30 300", "goes with --magnitude"),
         ("--fragility hazus --fields a --sites b --tau 1", "drop --tau"),
+        ("--fragility hazus --fields a --sites b --years 0", "a time above 0"),
+        ("--fragility hazus --pgv 9 --years 50", "--years goes with --fields"),
+        ("--fragility hazus --pgv 9 --rupture a", "--rupture goes with --magnitude"),
+        ("--curves a --pga 1", "--curves goes with --class"),
         ("--fragility hazus --pgv 9 --phi -1", "from 0 to 3"),
         ("--fragility hazus --pgv 9 --correlation-range 5", "add --phi"),
         ("--fragility hazus --pgd 9 --liquefaction 20", "20%"),

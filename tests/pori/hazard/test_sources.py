@@ -1,15 +1,14 @@
-"""ShakeMaps, scenarios and OpenQuake's fields, from the file to the shaking of each link."""
+"""ShakeMaps and scenarios, from the file to the shaking of each link."""
 
 import gzip
 import io
+import json
 import math
 import zipfile
 
 import numpy as np
 import pytest
-from scipy import stats
 
-import pori
 from pori import InputError, Network, hazard
 from pori.io.geo.systems import from_lon_lat
 from tests.support import EXAMPLES
@@ -118,6 +117,25 @@ def test_the_scatter_comes_from_the_shakemap_or_else_the_model(write):
 GRID = grid_xml(VERSION_4)
 
 
+def test_a_recorded_shakemap_without_its_uncertainty_is_warned_of(write):
+    def warns(content, **options):
+        notes = hazard.shake(road(), **ROADS, shakemap=write(content, "grid.xml"), **options).notes
+        return any("uncertainty=" in note for note in notes)
+
+    assert warns(GRID) and warns(grid_xml(VERSION_4, STDPGA=0))
+    assert not warns(GRID, uncertainty=write(grid_xml({}, STDPGA=0.3), "u.xml"))
+    assert not warns(GRID, tau=0.1, phi=0.2)
+    assert not warns(grid_xml(VERSION_3, STDPGA=0.3))
+    assert not warns(GRID.replace("event_id=", 'shakemap_event_type="SCENARIO" event_id='))
+
+
+def test_a_shakemap_gives_any_period_that_it_has(write):
+    grid = write(grid_xml(VERSION_4, PSA06=40), "grid.xml")
+    assert hazard.shake(road(), **ROADS, measure="SA(0.6)", shakemap=grid).failure == [0.5]
+    with pytest.raises(InputError, match=r"no PSA20.*PSA10, PSA06"):
+        hazard.shake(road(), **ROADS, measure="SA(2)", shakemap=grid)
+
+
 @pytest.mark.parametrize(
     ("network", "content", "words"),
     [
@@ -207,104 +225,108 @@ def test_a_scenario_warns_outside_the_models_range_and_refuses_the_absurd(caplog
         hazard.shake(road((15, 38), (15, 38)), **ROADS, magnitude=6, epicentre="38:15")
 
 
-SITES = (
-    "#,,\"generated_by='x', checksum=1\"\ncustom_site_id,lon,lat\n9e1,-121.5,37.25\n0a,-121,37\n"
+KM = 1 / 111.3195  # of longitude, on the equator
+TRACE = [[0, -0.4], [0, 0.4]]
+OUTLINE = [[0, -0.4], [0, 0.4], [10 * KM, 0.4], [10 * KM, -0.4], [0, -0.4]]
+CORNERS = ("topLeft", "topRight", "bottomRight", "bottomLeft")
+PLANE = "".join(
+    f'<{corner} lon="{lon}" lat="{lat}" depth="5"/>'
+    for corner, (lon, lat) in zip(CORNERS, OUTLINE, strict=False)
 )
-FIELDS = "#,,,x\nevent_id,gmv_PGA,gmv_PGV,custom_site_id\n0,0.4,30,9e1\n0,0.9,70,0a\n1,0.2,9,0a\n"
 
 
-def with_fields(write, fields=FIELDS, sites=SITES, network=None, **model):
-    files = {"fields": write(fields, "gmf.csv"), "sites": write(sites, "mesh.csv")}
-    return hazard.shake(network or road(), **files, **ROADS | model)
+def geojson(kind, coordinates, **more):
+    hypocentre = {"geometry": {"type": "Point", "coordinates": [20 * KM, 0, 9]}}
+    fault = {"geometry": {"type": kind, "coordinates": coordinates}}
+    return json.dumps({"type": "FeatureCollection", "features": [hypocentre, fault]} | more)
+
+
+def nrml(kind, surface):
+    return (
+        '<nrml xmlns="http://openquake.org/xmlns/nrml/0.5" xmlns:gml="http://www.opengis.net/gml">'
+        f"<{kind}Rupture><magnitude>7</magnitude>{surface}</{kind}Rupture></nrml>"
+    )
+
+
+def line_xml(numbers, tag):
+    return f"<{tag}><gml:LineString><gml:posList>{numbers}</gml:posList></gml:LineString></{tag}>"
+
+
+DIPPING = (
+    "<simpleFaultGeometry><gml:LineString><gml:posList>0 -0.4 0 0.4</gml:posList></gml:LineString>"
+    "<dip>45</dip><upperSeismoDepth>0</upperSeismoDepth><lowerSeismoDepth>10</lowerSeismoDepth>"
+    "</simpleFaultGeometry>"
+)
+EDGES = line_xml("0 -0.4 0 0 0.4 0", "faultTopEdge")
+EDGES += line_xml(f"{10 * KM} -0.4 9 {10 * KM} 0.4 9", "faultBottomEdge")
+MERCATOR = {"crs": {"type": "name", "properties": {"name": "urn:ogc:def:crs:EPSG::3857"}}}
+LINES = {
+    "GeoJSON": geojson("LineString", TRACE),
+    "projected": geojson("LineString", [[0, -44000], [0, 44000]], **MERCATOR),
+    "upright, as ShakeMap has it": geojson(
+        "MultiPolygon", [[[[0, -0.4, 0], [0, 0.4, 0], [0, 0.4, 15], [0, -0.4, 15], [0, -0.4, 0]]]]
+    ),
+    "WKT": "LINESTRING (0 -0.4, 0 0.4)",
+    "table": "lat;lon\n-0,4;0\n0,4;0\n",
+    "two segments": "segment,lon,lat\na,0,-0.4\na,0,0.4\nb,0.1,-3\nb,0.1,-2\n",
+}
+OUTLINES = {
+    "GeoJSON": geojson("Polygon", [OUTLINE]),
+    "WKT": f"POLYGON (({', '.join(f'{x} {y}' for x, y in OUTLINE)}))",
+    "table": "lon,lat\n" + "".join(f"{x},{y}\n" for x, y in OUTLINE),
+    "plane": nrml("singlePlane", f"<planarSurface>{PLANE}</planarSurface>"),
+    "dipping": nrml("simpleFault", DIPPING),
+    "edges": nrml("complexFault", f"<complexFaultGeometry>{EDGES}</complexFaultGeometry>"),
+}
+
+
+def pipes_at(*km):
+    """Each is 1 km long, and so far east of longitude 0."""
+    places = {2 * k + end: (x * KM, 0) for k, x in enumerate(km) for end in (0, 1)}
+    ends = np.reshape(list(places), (-1, 2)).tolist()
+    return Network(ends, coordinates=places, crs="EPSG:4326", length=1, length_unit="km")
 
 
 @pytest.mark.parametrize(
-    "changed",
-    [
-        str,
-        lambda text: text.replace("custom_", "").replace("9e1", "0").replace("0a", "1"),
-        lambda text: text.replace(",", ";").replace(".", ",").replace("\n", "\r\n\r\n"),
-    ],
-    ids=["as exported", "older", "saved by a spreadsheet"],
+    ("content", "distances"),
+    [pytest.param(x, [3, 5, 20], id=f"line, {name}") for name, x in LINES.items()]
+    + [pytest.param(x, [3, 0, 10], id=f"outline, {name}") for name, x in OUTLINES.items()],
 )
-def test_a_link_takes_its_nearest_site_and_a_missing_row_is_no_shaking(changed, write):
-    network = with_fields(write, changed(FIELDS), changed(SITES))
-    assert network.failure == pytest.approx([0.25])  # a half in one of two events
-    assert "no row for 1 of its 4 pairs" in " ".join(network.notes)
-    result = pori.isolation(network, instances=20_000, seed=1)
-    assert result["B"] == pytest.approx(0.25, abs=0.01) and "2 events" in " ".join(result.notes)
+def test_a_fault_shakes_as_a_point_does_at_its_nearest_distance(content, distances, write):
+    quake = {"fragility": "hazus", "magnitude": 7, "tau": 0, "phi": 0}
+    shaken = hazard.shake(pipes_at(-3, 5, 20), **quake, rupture=write(content, "fault"))
+    from_point = hazard.shake(pipes_at(*distances), **quake, epicentre="0:0")
+    assert shaken.failure == pytest.approx(from_point.failure, rel=1e-3)
+    assert shaken.hazard.description["rupture"] == "fault"
+
+
+def test_a_pipe_2_km_from_the_fault_breaks_71_times_as_often_as_one_50_km_away(write):
+    quake = {"magnitude": 7.5, "rupture": write(LINES["WKT"], "fault.wkt"), "tau": 0, "phi": 0}
+    shaken = hazard.shake(pipes_at(2, 50), fragility="hazus", **quake)
+    near, far = -np.log1p(-shaken.failure)
+    assert round(near / far) == 71
+    assert "fault.wkt is 1 line," in " ".join(shaken.notes)
 
 
 @pytest.mark.parametrize(
-    "fields",
+    ("content", "words"),
     [
-        "#,,x\nsite_id,event_id,gmv_PGA\n0,0,4.00000E-01\n1,1,1.0E-01\n",
-        "eid,sid,gmv_PGA\n4578435137536,0,4.000000E-01\n4582730104832,1,1.0E-01\n",
-        "rlzi,sid,eid,gmv_PGA\n0,0,0,0.4\n0,1,0,0.1\n1,1,0,0.1\n",
+        ('{"type": "Point", "coordinates": [0, 0]}', "no line or outline"),
+        ("lon,lat\n0,0\n", "no line or outline"),
+        ("0 -0.4\n0 0.4\n", "a table of lon and lat"),
+        (geojson("LineString", [[0], [1]]), "cannot be read"),
+        ("LINESTRING (37 -122, 38 -122)", "swapped"),
+        ("LINESTRING (500000 4000000, 510000 4000000)", "no longitude and latitude"),
+        ("LINESTRING (50 50, 51 51)", "the fault is 7,"),
+        (nrml("gridded", "<griddedSurface/>"), "give its outline"),
+        (nrml("simpleFault", DIPPING.replace("45", "0")), "cannot be read"),
+        (zipped(fault="x"), "give GeoJSON"),
     ],
-    ids=["site first", "ids that hold the rupture", "ids used in each realisation"],
+    ids=lambda value: value if isinstance(value, str) and len(value) < 26 else "",
 )
-def test_the_layouts_of_earlier_versions(fields, write):
-    network = with_fields(write, fields, "site_id,lon,lat\n0,-121.5,37.25\n1,-121,37\n")
-    assert network.failure == pytest.approx([0.25])
-    assert "event ids" not in " ".join(network.notes)
-
-
-def test_a_gap_in_the_event_ids_is_named(write):
-    notes = with_fields(write, FIELDS.replace("\n1,", "\n4,")).notes
-    assert "3 of the event ids from 0 to 4 have none" in " ".join(notes)
-
-
-def test_a_relative_tolerance_stops_once_every_event_has_counted(write):
-    result = pori.isolation(with_fields(write), relative_tolerance=0.01)
-    assert result.instances == 100_000
-    assert "Only more events" in result.notes[-1]
-
-
-def test_openquakes_zip_serves_as_both_files(write):
-    export = io.BytesIO()
-    with zipfile.ZipFile(export, "w") as archive:
-        for name, text in {"gmf-data": FIELDS, "sitemesh": SITES, "sigma_epsilon": "x"}.items():
-            archive.writestr(f"{name}_7.csv", text)
-    assert with_fields(write, export.getvalue(), export.getvalue()).failure == pytest.approx([0.25])
-
-
-@pytest.mark.parametrize(
-    ("fields", "sites", "words"),
-    [
-        (SITES, FIELDS, "check fields="),
-        (FIELDS.replace("gmv_PGA", "gmv_SA(0.3)"), SITES, "no gmv_PGA"),
-        (FIELDS + "1,0.2,9,zz\n", SITES, "row 6: site zz is not in"),
-        (FIELDS + "Total,1.5,109,\n", SITES, "row 6 has no custom_site_id"),
-        (FIELDS + "1,0.2,9,0a\n", SITES, "row 6 repeats"),
-        (FIELDS.replace("0.9", "high"), SITES, "row 4: 'high'"),
-        (FIELDS.replace("0.9", "-0.9"), SITES, "row 4: .*below 0"),
-        (FIELDS.replace("0.4", "0,4"), SITES, "more cells"),
-        (FIELDS.replace("0.9", "0,9"), SITES, "Expected 4 fields"),
-        (FIELDS.replace("0.9", "inf"), SITES, "row 4"),
-        (FIELDS.replace("custom_", ""), SITES, "only one of"),
-        (FIELDS, SITES.replace("-121", "-100"), "km from the nearest site"),
-        (FIELDS, SITES.replace("lon,lat", "lat,lon"), "swapped"),
-    ],
-    ids=lambda value: value if len(value) < 40 else "",
-)
-def test_what_fields_refuse(fields, sites, words, write):
+def test_what_a_fault_refuses(content, words, write):
     with pytest.raises(InputError, match=words):
-        with_fields(write, fields, sites)
-
-
-def test_intervals_count_events_and_cover(write):
-    """Each trial has 40 events of a lognormal hazard, whose failure probability is known."""
-    truth = stats.norm.cdf(math.log(0.3 / 0.4) / math.hypot(0.7, 0.2))
-    covered = 0
-    for trial in range(40):
-        pga = 0.3 * np.exp(0.7 * np.random.default_rng(trial).standard_normal(40))
-        rows = "".join(f"{event},{value},9e1\n" for event, value in enumerate(pga))
-        network = with_fields(write, f"event_id,gmv_PGA,custom_site_id\n{rows}", beta=0.2)
-        low, high = pori.isolation(network, instances=4000, seed=trial).interval("B")
-        covered += low <= truth <= high
-        assert high - low < 0.32  # Wilson's for 40 trials is at most 0.3 wide
-    assert covered >= 36  # counting instances, about 7 would
+        hazard.shake(pipes_at(2), fragility="hazus", magnitude=7, rupture=write(content, "fault"))
 
 
 def test_the_command_records_the_source_and_sweeps_it(cli):
