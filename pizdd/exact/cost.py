@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from pizdd.exact.blocks import ROOT
-from pizdd.exact.partitions.levels import MOST_SLOTS
 from pizdd.order.widths import frontier_widths
 from pori_shared.arrays import Floats, Indices, Ints
 
 DEFAULT_MEMORY = 4 * 10**9
+MOST_SLOTS = 15
+"""The vertices that a state can hold at once: the frontier and those just entering it."""
 MOST_WIDTH = MOST_SLOTS - 1
 
 SECONDS_PER_STATE = 1e-7
@@ -37,7 +38,7 @@ class Footprint(NamedTuple):
 
     seconds: float
     layer: Ints | int
-    record: Ints | int
+    saved: Ints | int
     working: Ints | int
 
 
@@ -61,7 +62,7 @@ def seconds_for_order(ends: Indices) -> float:
 
 def memory_budget(states: Floats, footprint: Footprint, limit: int) -> Budget:
     """Choose the segments' size. The square root balances a segment against the checkpoints."""
-    stored = float((states * footprint.record).sum())
+    stored = float((states * footprint.saved).sum())
     checkpoint = float((states * footprint.layer).max())
     segment = max(min(_SEGMENT_BYTES, limit / 3), math.sqrt(stored * checkpoint))
     working = float((states * footprint.working).max()) + checkpoint

@@ -41,7 +41,7 @@ class Formulas(NamedTuple):
 
 
 class Reduction:
-    """Blocks and contraction. The cores fill in `formulas` for the `shared` edges; then `finish`.
+    """Blocks and contraction. The cores fill in `formulas` for the `shared` edges.
 
     `link_rows` and `vertex_rows` are the tape's inputs, and `chances` are the rows that follow
     from them alone.
@@ -73,8 +73,8 @@ class Reduction:
         self.chances = start, self.tape.length
         self.shared = self._settle_lone_edges()
 
-    def finish(self) -> Indices:
-        """Write the remaining formulas, and return the row of each vertex's isolation."""
+    def write_isolation(self) -> Indices:
+        """Once the cores are in, write the other formulas. Returns each vertex's row."""
         isolation = np.append(ZERO, np.where(self._is_source, ZERO, ONE))
         _hand_down(self.tape, self.plan, self.formulas)
         _combine_outward(self.tape, self._blocks, self.formulas, isolation)

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 from itertools import product
 from time import perf_counter
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from pori_shared.model.exact_form import ExactForm, exact_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of, silent
 from pori_shared.results import Result, Timing
+from pori_shared.words import option
 
 if TYPE_CHECKING:
     from pizdd.exact.solver import ExactSolver
@@ -29,7 +30,7 @@ def exact(network: Network, progress: Progress = silent, **limits: float) -> Res
     if network.shaking is not None:
         raise InputError(
             "exact values need independent failures, and this shaking is correlated; use "
-            "--method bfs, or --tau 0 --phi 0"
+            f"{option('method', 'bfs')}, or {option('tau', 0)} and {option('phi', 0)}"
         )
     form = exact_form(network)
     started = perf_counter()
@@ -47,17 +48,17 @@ def exact(network: Network, progress: Progress = silent, **limits: float) -> Res
 
 def prepared_solver(form: ExactForm, **limits: float) -> ExactSolver:
     """A solver for the form's network. A time limit is for all of `joint_cases` together."""
+    from pizdd.exact.cost import DEFAULT_MEMORY
     from pizdd.exact.solver import ExactSolver
 
     if len(form.together) > MOST_SPLIT_SEGMENTS:
         raise LimitError(
             f"{len(form.together):,} segments of {form.network.name} hold a one-way link, each "
             f"doubles the work of exact values, and the limit is {MOST_SPLIT_SEGMENTS}. "
-            "Use --method bfs"
+            f"Use {option('method', 'bfs')}"
         )
     seconds = limits.get("time_limit", math.inf) / 2 ** len(form.together)
-    options: dict[str, Any] = limits | {"time_limit": seconds}
-    return ExactSolver(form.network, **options)
+    return ExactSolver(form.network, int(limits.get("memory_limit", DEFAULT_MEMORY)), seconds)
 
 
 def joint_cases(form: ExactForm, vertex_failure: Floats) -> Iterator[tuple[float, Floats]]:

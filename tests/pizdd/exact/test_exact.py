@@ -85,7 +85,7 @@ def test_a_long_path_and_a_long_ring_have_their_closed_forms():
 
 
 def test_past_the_memory_limit_exact_refuses_and_auto_samples():
-    with pytest.raises(LimitError, match=r"width of 9.*--method bfs"):
+    with pytest.raises(LimitError, match=r"width of 9.*method='bfs'"):
         pori.isolation(grid(10), "exact", memory_limit=10**6)
     assert pori.isolation(grid(10), memory_limit=10**6).method == "bfs"
     assert pori.isolation(grid(60)).method == "bfs"

@@ -8,8 +8,9 @@ import pori
 from experiments.benchmark.networks import grid, water_file
 from pizdd.exact import cost
 from pizdd.exact.plain import plain_exact
-from pizdd.exact.solver import ExactSolver, exact_isolation
+from pizdd.exact.solver import ExactSolver
 from pori import LimitError, Network
+from pori.solving.exact import exact
 from tests.support import enumerated, random_network, wider_multigraphs
 
 
@@ -35,7 +36,7 @@ def mixed(seed, vertices, links, scale=1.0):
 def test_both_versions_equal_enumeration(network):
     network = network.with_inbound(False)
     expected = enumerated(network)
-    assert exact_isolation(network).isolation == close(expected)
+    assert exact(network).isolation == close(expected)
     assert list(plain_exact(network).values()) == close(expected)
 
 
@@ -43,14 +44,14 @@ def test_both_versions_equal_enumeration(network):
 def test_meshed_graphs_equal_enumeration(scale):
     for seed in range(12):
         network = mixed(seed, 5, 9, scale)
-        assert exact_isolation(network).isolation == close(enumerated(network))
+        assert exact(network).isolation == close(enumerated(network))
 
 
 @pytest.mark.parametrize("scale", [1.0, 1e-9])
 def test_larger_graphs_equal_the_plain_version(scale):
     for seed in range(12):
         network = mixed(seed, 8, 13, scale)
-        assert dict(exact_isolation(network)) == close(plain_exact(network))
+        assert dict(exact(network)) == close(plain_exact(network))
 
 
 def test_a_failing_vertex_is_a_one_way_link_from_its_inlet_to_its_outlet():
@@ -63,8 +64,8 @@ def test_a_failing_vertex_is_a_one_way_link_from_its_inlet_to_its_outlet():
         failure=[*network.failure, *network.failure, *network.vertex_failure],
         one_way=True,
     )
-    values = exact_isolation(split)
-    assert exact_isolation(network).isolation == close([values["out", v] for v in network.vertices])
+    values = exact(split)
+    assert exact(network).isolation == close([values["out", v] for v in network.vertices])
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -123,5 +124,5 @@ def test_water_networks_with_pumps_are_exact_and_agree_with_sampling(name):
 
 def test_too_many_one_way_links_are_refused_by_name():
     streets = grid(11).with_one_way(np.random.default_rng(0).integers(-1, 2, 220))
-    with pytest.raises(LimitError, match=r"one-way links.*--method bfs"):
-        exact_isolation(streets, time_limit=1.0)
+    with pytest.raises(LimitError, match=r"one-way links.*method='bfs'"):
+        exact(streets, time_limit=1.0)

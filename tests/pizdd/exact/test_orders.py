@@ -8,7 +8,7 @@ import pytest
 
 import pori
 from experiments.benchmark.networks import KINDS, backbone, lasting, shuffled
-from pizdd.exact import core, cost
+from pizdd.exact import cost, solver
 from pizdd.exact.solver import ExactSolver
 from pizdd.order import annealing
 from pizdd.order.beam_search import closing_order
@@ -39,13 +39,13 @@ def test_the_backbone_that_a_plain_pass_solved_in_its_generated_order():
 def test_shuffled_rows_cost_little_more_than_the_generated_order(kind, monkeypatch):
     network = backbone(kind, 120, 0)
     found = [ExactSolver(shuffled(network, seed)).predicted_seconds for seed in range(2)]
-    monkeypatch.setattr(core, "narrow_order", lambda ends, *_: np.arange(len(ends)))
+    monkeypatch.setattr(solver, "narrow_order", lambda ends, *_: np.arange(len(ends)))
     assert max(found) < 2 * ExactSolver(network).predicted_seconds
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_blocks_and_contraction_never_widen_the_given_order(seed, monkeypatch):
-    monkeypatch.setattr(core, "narrow_order", lambda ends, *_: np.arange(len(ends)))
+    monkeypatch.setattr(solver, "narrow_order", lambda ends, *_: np.arange(len(ends)))
     draw = random.Random(seed)
     links = [link for link in lasting(200, draw, 6) if draw.random() < 0.7]
     network = pori.Network(links, sources=[draw.choice(links)[0]], failure=0.5)

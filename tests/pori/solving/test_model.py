@@ -80,7 +80,7 @@ def test_too_many_segments_with_a_one_way_link_inside_are_sampled():
     links = [(k, k + 1) for k in range(22)]
     valves = [(k, k) for k in range(1, 22, 2)]
     chain = Network(links, sources=[0], failure=0.1, one_way=True, valves=valves)
-    with pytest.raises(LimitError, match=r"11 segments.*--method bfs"):
+    with pytest.raises(LimitError, match=r"11 segments.*method='bfs'"):
         pori.isolation(chain, "exact")
     assert pori.isolation(chain).method == "bfs"
 

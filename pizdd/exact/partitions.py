@@ -1,4 +1,4 @@
-"""One level of the forward and of the backward pass. `plain.py` is the readable version.
+"""The passes where only two-way links fail, one level for each edge. `plain.py` is easier to read.
 
 Layout: a state is a word with 4 bits for each frontier vertex, holding its component's label: 0
 if joined to the source, else from 1 by first appearance. A level's states index two tables:
@@ -15,13 +15,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from pizdd.exact.children import scrambled
-from pizdd.exact.passes import FAILS, WORKS
+from pizdd.exact import cost
+from pizdd.exact.blocks import ROOT
+from pizdd.exact.passes import FAILS, WORKS, Arrays, empty_table, push, scrambled
+from pizdd.exact.reduction import Reduction
 from pori_shared.arrays import Floats, Indices, Ints
 from pori_shared.compiling.jit import inline, kernel
 
-MOST_SLOTS = 15
-"""The vertices that a state can hold at once: the frontier and those just entering it."""
 SOURCE_SLOT = 15
 """Always holds label 0, and stands for the source where it is an edge's end."""
 BOTH = 2
@@ -30,7 +30,7 @@ BOTH = 2
 _CHUNK = 512
 
 
-class Level(NamedTuple):
+class PartitionLevel(NamedTuple):
     width: int
     """The frontier's size before the edge."""
     fresh: int
@@ -54,7 +54,7 @@ def _joined(label: int, a: int, b: int) -> int:
 
 
 @kernel
-def _advance(states: Ints, first: int, level: Level, outcome: int, work: Ints) -> None:
+def _advance(states: Ints, first: int, level: PartitionLevel, outcome: int, work: Ints) -> None:
     """For a chunk of states, fill `work` with the children and the words that map old labels
     to new ones. The states are the inner loop and it has no branches, so it vectorises."""
     _, fresh, u, v, staying, _ = level
@@ -63,7 +63,7 @@ def _advance(states: Ints, first: int, level: Level, outcome: int, work: Ints) -
     for k in range(len(chunk)):
         child[k] = renaming[k] = used[k] = 0
     shift = 0
-    for slot in range(MOST_SLOTS):
+    for slot in range(SOURCE_SLOT):
         if staying >> slot & 1:
             for k in range(len(chunk)):
                 state = chunk[k] | fresh
@@ -87,7 +87,9 @@ def _components(state: int, width: int) -> int:
 
 
 @kernel
-def next_states(states: Ints, level: Level, table: Indices, found: Ints, children: Indices) -> int:
+def next_states(
+    states: Ints, level: PartitionLevel, table: Indices, found: Ints, children: Indices
+) -> int:
     """List the distinct children in `found`, and return how many there are.
 
     `table` is a hash table of positions in `found`: zeros, and a power of two long.
@@ -123,7 +125,7 @@ def push_weights(
     states: Ints,
     mass: Floats,
     children: Indices,
-    level: Level,
+    level: PartitionLevel,
     fails: float,
     weight: Floats,
     next_mass: Floats,
@@ -158,7 +160,7 @@ def pull_back(
     states: Ints,
     mass: Floats,
     children: Indices,
-    level: Level,
+    level: PartitionLevel,
     fails: float,
     weight: Floats,
     next_future: Floats,
@@ -193,3 +195,78 @@ def pull_back(
             future[s, 0] = own + p * later_failed + q * later_worked
             slope += probability * (later_failed - later_worked)
     return cut_u, cut_v, both, slope
+
+
+class PartitionDiagram:
+    """Plans the levels, and tells the reduction which rows of the tape they will fill."""
+
+    def __init__(self, reduction: Reduction, edges: Indices) -> None:
+        ends, formulas = reduction.plan.ends[edges], reduction.formulas
+        self._levels = _plan_levels(ends)
+        self.chance_rows = formulas.shut[edges, 0]
+        self.given_rows = reduction.tape.inputs(3 * len(edges)).reshape(-1, 3)
+        # An edge that works joins its ends, so both are isolated or neither is.
+        formulas.given[edges] = self.given_rows[:, (0, 1, BOTH, BOTH, BOTH)]
+        self._widths = np.array([level.width for level in self._levels])
+        self.states = cost.predicted_states(ends)
+
+    def footprint(self, weighted: bool) -> cost.Footprint:
+        table = 8 * (self._widths + 1)
+        layer = 8 + (table if weighted else np.full_like(table, 8))
+        return cost.Footprint(cost.SECONDS_PER_STATE, layer, layer + 8, np.maximum(2 * table, 64))
+
+    def passes(self, fails: Floats, weight: Floats | None, for_slopes: bool) -> "_Passes":
+        return _Passes(self._levels, fails, weight)
+
+
+def _plan_levels(ends: Indices) -> list[PartitionLevel]:
+    """Work out the slots for edges in this order. ROOT is never on the frontier."""
+    edges = ends.tolist()
+    last = {end: level for level, edge in enumerate(edges) for end in edge}
+    levels, frontier = [], list[int]()
+    for level, edge in enumerate(edges):
+        working = frontier + [end for end in edge if end != ROOT and end not in frontier]
+        fresh = sum((slot + 1) << (4 * slot) for slot in range(len(frontier), len(working)))
+        u, v = (SOURCE_SLOT if end == ROOT else working.index(end) for end in edge)
+        staying = [slot for slot, vertex in enumerate(working) if last[vertex] > level]
+        mask = sum(1 << slot for slot in staying)
+        levels.append(PartitionLevel(len(frontier), fresh, u, v, mask, len(staying)))
+        frontier = [working[slot] for slot in staying]
+    return levels
+
+
+class _Layer(NamedTuple):
+    states: Ints
+    mass: Floats
+
+
+class _Passes:
+    def __init__(self, levels: list[PartitionLevel], fails: Floats, weight: Floats | None) -> None:
+        self._levels, self._fails, self._weighted = levels, fails, weight is not None
+        self._weight = np.zeros((len(levels), 3)) if weight is None else weight
+
+    def first_layer(self) -> _Layer:
+        return _Layer(np.zeros(1, np.int64), np.ones((1, 1)))
+
+    def last_future(self) -> Floats:
+        return np.zeros((1, 1))
+
+    def size(self, level: int, layer: _Layer) -> int:
+        return len(layer.states)
+
+    def forward(self, level: int, layer: _Layer) -> tuple[Arrays, _Layer]:
+        plan, fails, size = self._levels[level], self._fails[level], len(layer.states)
+        found, children = np.empty(2 * size, np.int64), np.empty((size, 2), np.int32)
+        states = found[: next_states(layer.states, plan, empty_table(size), found, children)].copy()
+        mass = np.zeros((len(states), plan.next_width + 1 if self._weighted else 1))
+        push(layer.mass, children, fails, mass)
+        if self._weighted:
+            push_weights(*layer, children, plan, fails, self._weight[level], mass)
+        return (*layer, children), _Layer(states, mass)
+
+    def backward(self, level: int, saved: Arrays, later: Floats) -> tuple[Floats, Floats]:
+        (states, mass, children), plan = saved, self._levels[level]
+        future = np.empty((len(states), plan.width + 1))
+        fails, weight = self._fails[level], self._weight[level]
+        found = pull_back(states, mass, children, plan, fails, weight, later, future)
+        return np.array(found), future

@@ -6,12 +6,12 @@ slot's vertex. That is the source alone once it is supplied, and empty if it has
 
 A mark is such a set too, and asks whether all of its vertices stay unsupplied. The marks of state s
 are `marks[start[s] : start[s + 1]]`, after two settled ones, SUPPLIED and CUT_OFF. Each level adds
-to every state one mark for each of its `given` values: its seeds.
+to every state one mark for each of its `given` values: `asked[state, k]`.
 
     mass[state, 0]     F, the probability of the state
     load[mark, 0]      for derivatives: the weight so far that depends on the mark
     never[mark]        B, the probability that the mark is never supplied
-    ahead[state]       for derivatives: the weighted seeds of the later levels
+    ahead[state]       for derivatives: the weighted `given` values of the later levels
 """
 
 from typing import NamedTuple
@@ -19,8 +19,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from pizdd.exact.children import scrambled
-from pizdd.exact.passes import FAILS, WORKS
+from pizdd.exact.passes import FAILS, WORKS, scrambled
 from pizdd.exact.reduction import GIVEN, NEITHER, OPEN, SHUT
 from pori_shared.arrays import Floats, Indices, Ints
 from pori_shared.compiling.jit import inline, kernel
@@ -35,7 +34,7 @@ _SOURCE = 1 << SOURCE_SLOT
 _EACH_ROW = 0x0001_0001_0001_0001
 
 
-class Level(NamedTuple):
+class ReachLevel(NamedTuple):
     """Sets of slots, but for the first two. The pairs are by outcome."""
 
     u: int
@@ -51,21 +50,21 @@ class Level(NamedTuple):
 
 
 @kernel
-def _masks(level: Level, words: int) -> Ints:
+def _state_bits(level: ReachLevel, words: int) -> Ints:
     """By word: the bits to set before the level, to set after it, and to keep in each outcome."""
-    masks = np.zeros((4, words), np.int64)
+    bits = np.zeros((4, words), np.int64)
     for slot in range(4 * words):
         word, shift = slot >> 2, 16 * (slot & 3)
-        masks[0, word] |= (level.entering & 1 << slot) << shift
-        masks[1, word] |= (level.revived & 1 << slot) << shift
+        bits[0, word] |= (level.entering & 1 << slot) << shift
+        bits[1, word] |= (level.revived & 1 << slot) << shift
         for outcome in range(2):
             if (level.staying & ~level.kills[outcome]) >> slot & 1:
-                masks[2 + outcome, word] |= _kept(level, outcome) << shift
-    return masks
+                bits[2 + outcome, word] |= _kept(level, outcome) << shift
+    return bits
 
 
 @inline
-def _kept(level: Level, outcome: int) -> int:
+def _kept(level: ReachLevel, outcome: int) -> int:
     return (level.receiving & ~level.kills[outcome]) | _SOURCE
 
 
@@ -83,13 +82,15 @@ def _spread(sets: int, u: int, v: int, gain_u: int, gain_v: int) -> int:
 
 
 @kernel
-def next_states(states: Ints, level: Level, table: Indices, found: Ints, children: Indices) -> int:
+def next_states(
+    states: Ints, level: ReachLevel, table: Indices, found: Ints, children: Indices
+) -> int:
     """List the distinct children in `found`, and return how many there are.
 
     `table` is a hash table of positions in `found`: zeros, and a power of two long.
     """
     u, v, words, count = level.u, level.v, states.shape[1], 0
-    masks, last = _masks(level, words), np.uint64(len(table) - 1)
+    bits, last = _state_bits(level, words), np.uint64(len(table) - 1)
     for state in range(len(states)):
         row_u, row_v = (
             _row(states, state, u, level.entering),
@@ -99,9 +100,9 @@ def next_states(states: Ints, level: Level, table: Indices, found: Ints, childre
             to = level.passes_to[outcome]
             gain_u, gain_v, key = row_v * (to >> u & 1), row_u * (to >> v & 1), np.uint64(0)
             for word in range(words):
-                rows = _spread(states[state, word] | masks[0, word], u, v, gain_u, gain_v)
+                rows = _spread(states[state, word] | bits[0, word], u, v, gain_u, gain_v)
                 supplied = (rows >> SOURCE_SLOT & _EACH_ROW) * (_SOURCE - 1)
-                found[count, word] = (rows | masks[1, word]) & ~supplied & masks[2 + outcome, word]
+                found[count, word] = (rows | bits[1, word]) & ~supplied & bits[2 + outcome, word]
                 key = scrambled(key + np.uint64(found[count, word]))
             at = key >> np.uint64(32) & last
             while table[at]:
@@ -123,14 +124,14 @@ def next_marks(
     states: Ints,
     start: Indices,
     marks: Marks,
-    level: Level,
+    level: ReachLevel,
     children: Indices,
     next_start: Indices,
     found: Marks,
     becomes: Indices,
-    seeds: Indices,
+    asked: Indices,
 ) -> None:
-    """List each child's marks in `found`, and say which of them each mark and seed becomes.
+    """List each child's marks in `found`, and say which of them each old or asked mark becomes.
 
     Taking the children in turn, a table by set tells which marks the present one has already.
     """
@@ -156,7 +157,7 @@ def next_marks(
             column = OPEN if outcome == WORKS else SHUT
             for k in range(NEITHER + 1 - OPEN if outcome == WORKS else OPEN - SHUT):
                 new = _spread(sets[k], u, v, gain_u, gain_v) & kept
-                seeds[state, column + k], count = _listed(new, place, found, begin, count)
+                asked[state, column + k], count = _listed(new, place, found, begin, count)
 
 
 @inline
@@ -172,20 +173,20 @@ def _listed(mark: int, place: Indices, found: Marks, begin: int, count: int) -> 
 
 
 @kernel
-def sow(mass: Floats, seeds: Indices, weight: Floats, next_load: Floats) -> None:
-    """Put the weights of this level's `given` values on its seeds."""
-    for state in range(len(seeds)):
+def add_weights(mass: Floats, asked: Indices, weight: Floats, next_load: Floats) -> None:
+    """Put the weights of this level's `given` values on the marks that ask for them."""
+    for state in range(len(asked)):
         for k in range(GIVEN):
-            next_load[seeds[state, k], 0] += weight[k] * mass[state, 0]
+            next_load[asked[state, k], 0] += weight[k] * mass[state, 0]
 
 
 @kernel
-def harvest(mass: Floats, seeds: Indices, next_never: Floats) -> Floats:
+def given_values(mass: Floats, asked: Indices, next_never: Floats) -> Floats:
     """The level's `given` values, and room for its slope."""
     found = np.zeros(GIVEN + 1)
-    for state in range(len(seeds)):
+    for state in range(len(asked)):
         for k in range(GIVEN):
-            found[k] += mass[state, 0] * next_never[np.uint64(seeds[state, k])]
+            found[k] += mass[state, 0] * next_never[np.uint64(asked[state, k])]
     return found
 
 

@@ -1,1 +1,0 @@
-"""States that say which frontier vertices are joined: enough when only two-way links fail."""

@@ -1,1 +1,0 @@
-"""States that say which frontier vertices reach which: for one-way links and failing vertices."""
