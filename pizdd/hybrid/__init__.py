@@ -1,8 +1,9 @@
-"""Method `hybrid`: rare isolations to a small relative error, by random contraction (Karger).
+"""Method `hybrid`: rare isolations to a small relative error, from two unbiased samplers.
 
-Give a link that fails with probability p a clock that has not rung by time t with probability p^t.
-At time t, make safe each link whose clock has rung, and raise the others' failure to p^(1 - t). On
-average nothing has changed, so the exact values of that smaller network are unbiased estimates.
-Each block runs until it has fallen into pieces that are small enough to solve. At t = 1 this would
-be plain sampling; stopping at t sees a cut of probability u in a share u^t of the samples.
+Both give a link that fails with probability p a clock, which has not rung by time t with
+probability p^t. The link fails if its clock is still silent at t = 1.
+
+A contraction sample (Karger) stops the clocks early and solves what is left, for all vertices at
+once. It is blind to a cut that outlasts its clocks too seldom. A vertex with such cuts gets cut
+samples of its own, which cost more. Start reading at `plain.py`, which has one of each.
 """

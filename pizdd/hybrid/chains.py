@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from pizdd.hybrid.estimate import Bounds
-from pizdd.hybrid.graph import Graph
+from pizdd.hybrid.graph import RootedGraph
 
 MOST_FOLDED = 0.02
 """The most that a folded chain may fail with."""
@@ -36,7 +36,7 @@ class _Fold(NamedTuple):
 class Chains:
     """`graph` is what remains of the given one, and `kept` lists its vertices in that one."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: RootedGraph) -> None:
         failure, own = np.split(graph.failure, [len(graph.ends)])
         one_way, self._count = graph.one_way, len(own)
         around: list[dict[int, float]] = [{} for _ in own]
@@ -50,7 +50,7 @@ class Chains:
         left = [(u, v, p) for u, others in enumerate(around) for v, p in others.items() if u < v]
         table = np.array(left).reshape(-1, 3)
         ends = np.vstack((graph.ends[one_way], table[:, :2]))
-        self.graph = Graph(
+        self.graph = RootedGraph(
             np.searchsorted(self.kept, ends).astype(np.int32),
             np.arange(len(ends)) < one_way.sum(),
             np.concatenate((failure[one_way], table[:, 2], own[self.kept])),

@@ -1,19 +1,21 @@
 """From samples of the wide blocks to values with 95% intervals."""
 
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
-from pizdd.hybrid.graph import Graph
-from pizdd.hybrid.samples import LARGEST, NORM, TIME, TOTAL, add_samples, plain_cuts
-from pori_shared.arrays import Flags, Floats, Ints
+from pizdd.hybrid.contraction_samples import LARGEST, NORM, TOTAL, contraction_sums
+from pizdd.hybrid.cut_samples import cut_samples, streams_of
+from pizdd.hybrid.design import Design, batches
+from pori_shared.arrays import Floats
 from pori_shared.progress import Progress
-from pori_shared.sampling.streams import GAMMA, key_of, mixed
 
-_BATCH_PARTS = 200_000  # a batch takes some 50 ms, between which Ctrl-C is heard
 _TAIL = 0.025
+_UNSEEN_CUT_SAMPLE = 3  # times the largest seen: a few dozen samples say little of the tail
 
 
 class Bounds(NamedTuple):
@@ -26,61 +28,75 @@ class Estimator:
     """A sample depends on the seed and its number, and batches are added in order, so the outcome
     does not depend on the workers."""
 
-    def __init__(
-        self, graph: Graph, block_of: Ints, is_sure: Flags, seed: int, workers: int
-    ) -> None:
-        """`is_sure` marks ROOT, and the vertices that nothing can part from it."""
-        self.samples, self._is_sure = 0, is_sure
-        self._graph, self._block_of, self._seed, self._workers = graph, block_of, seed, workers
-        self._sums = np.zeros((4, len(block_of)))
-        self._known = plain_cuts(graph, block_of, graph.failure)
+    def __init__(self, design: Design, seed: int, workers: int) -> None:
+        self._design, self._seed, self._workers = design, seed, workers
+        self._samples = self._rounds = 0
+        self._sums = np.zeros((3, len(design.known)))
+        self._cut_sums = np.zeros((3, len(design.candidates)))
 
     def sample_to(self, goal: int, progress: Progress) -> None:
-        size = max(1, _BATCH_PARTS // len(self._graph.failure))
-        with ThreadPoolExecutor(self._workers) as pool:
-            while self.samples < goal:
-                stop = min(goal, self.samples + 4 * self._workers * size)
-                work = partial(self._batch, size=size, goal=goal)
-                for sums in pool.map(work, range(self.samples, stop, size)):
-                    self._sums[[TOTAL, TIME]] += sums[[TOTAL, TIME]]
-                    self._sums[NORM] = np.hypot(self._sums[NORM], sums[NORM])
-                    self._sums[LARGEST] = np.maximum(self._sums[LARGEST], sums[LARGEST])
-                self.samples = stop
-                progress(stop, goal)
+        design, (count, rounds) = self._design, self._design.allotted(goal)
+        self._cut_sums = self._cut_sums[:, :count]
+        contractions = partial(contraction_sums, design.graph, design.block_of, self._seed)
+        cut_steps = int(design.round_steps[count - 1]) // count + 1 if count else 1
+        jobs = (
+            (contractions, self._sums, self._samples, goal, design.sample_steps),
+            (self._draw_cuts, self._cut_sums, self._rounds * count, rounds * count, cut_steps),
+        )
+        done, total = 0, sum((stop - first) * steps for _, _, first, stop, steps in jobs)
+        for draw, sums, first, stop, steps in jobs:
+            for drawn in self._add(sums, draw, batches(first, stop, steps)):
+                done += drawn * steps
+                progress(self._samples + (goal - self._samples) * done // total, goal)
+        self._samples, self._rounds = goal, rounds
 
     def bounds(self) -> Bounds:
-        """Fay and Feuer's gamma interval, which suits a sum of a few unequal terms.
+        design, sums, cut_sums = self._design, self._sums, self._cut_sums
+        value = np.clip(design.known + sums[TOTAL] / self._samples, design.least, 1.0)
+        # What a cut as probable as the whole value would add, in a sample that showed it.
+        unseen = (value ** (1 - design.times)).mean(axis=0) * (design.least > 0)
+        columns = design.known + np.array(_gamma_interval(sums, self._samples, unseen))
+        if count := cut_sums.shape[1]:
+            unseen = _UNSEEN_CUT_SAMPLE * cut_sums[LARGEST]
+            columns[:, design.candidates[:count]] = _gamma_interval(cut_sums, self._rounds, unseen)
+        return Bounds(*np.clip(columns, design.least, 1.0))
 
-        Its upper end allows for one more sample of the largest size. That is the largest seen, or
-        if more, what an unseen cut as probable as the estimate would have added.
-        """
-        count, sums = self.samples, self._sums
-        rest = sums[TOTAL] / count
-        value = np.minimum(self._known + rest, 1.0)
-        unseen = np.where(value > 0, value ** (1 - sums[TIME] / count), 1.0) * (sums[TIME] > 0)
-        unseen[self._is_sure] = 0.0
-        one_more = np.maximum(sums[LARGEST], unseen) / count
-        unit = np.maximum(np.maximum(rest, one_more), np.finfo(np.float64).tiny)
-        mean, extra = rest / unit, one_more / unit
-        variance = np.maximum((sums[NORM] / unit / count) ** 2 - mean**2 / count, 0.0)
-        low = unit * _gamma_quantile(_TAIL, mean, variance)
-        high = unit * _gamma_quantile(1 - _TAIL, mean + extra, variance + extra**2)
-        ends = np.minimum(self._known + low, value), np.clip(self._known + high, value, 1.0)
-        return Bounds(value, *ends)
+    def _add(
+        self, sums: Floats, draw: Callable[[range], Floats], work: Iterator[range]
+    ) -> Iterator[int]:
+        """Draw the batches into the sums. Yields now and then how many more samples are in."""
+        with ThreadPoolExecutor(self._workers) as pool:
+            while few := list(islice(work, 4 * self._workers)):
+                for more in pool.map(draw, few):
+                    sums[TOTAL] += more[TOTAL]
+                    sums[NORM] = np.hypot(sums[NORM], more[NORM])
+                    sums[LARGEST] = np.maximum(sums[LARGEST], more[LARGEST])
+                yield sum(map(len, few))
 
-    def _batch(self, first: int, size: int, goal: int) -> Floats:
-        sums, failure = np.zeros_like(self._sums), self._graph.failure
-        clocks = ring_times(failure, self._seed, range(first, min(first + size, goal)))
-        add_samples(self._graph, self._block_of, clocks, sums)
+    def _draw_cuts(self, samples: range) -> Floats:
+        """The sums of these cut samples, which are numbered round by round."""
+        sums = np.zeros_like(self._cut_sums)
+        rounds, columns = np.divmod(np.array(samples), sums.shape[1])
+        vertices = self._design.candidates[columns]
+        streams = streams_of(self._seed, vertices, rounds)
+        values = cut_samples(self._design.arcs, vertices, streams)[0]
+        for row, operation in ((TOTAL, np.add), (NORM, np.hypot), (LARGEST, np.maximum)):
+            operation.at(sums[row], columns, values)
         return sums
 
 
-def ring_times(failure: Floats, seed: int, samples: range) -> Floats:
-    """[sample, part]: exponential, and later than t with probability p^t."""
-    streams = mixed(key_of(seed) + np.array(samples, dtype=np.uint64)[:, None] * GAMMA)
-    digits = mixed(streams + np.arange(len(failure), dtype=np.uint64) * GAMMA) >> np.uint64(12)
-    with np.errstate(divide="ignore"):
-        return np.asarray(np.abs(np.log((digits + 0.5) * 2.0**-52) / np.log(failure)))
+def _gamma_interval(sums: Floats, count: int, unseen: Floats | float) -> Bounds:
+    """Fay and Feuer's interval, which suits a sum of a few unequal terms.
+
+    Its upper end allows for one more sample: the largest so far, or `unseen` if that is more.
+    """
+    value, one_more = sums[TOTAL] / count, np.maximum(sums[LARGEST], unseen) / count
+    unit = np.maximum(np.maximum(value, one_more), np.finfo(np.float64).tiny)
+    mean, extra = value / unit, one_more / unit
+    variance = np.maximum((sums[NORM] / unit / count) ** 2 - mean**2 / count, 0.0)
+    low = unit * _gamma_quantile(_TAIL, mean, variance)
+    high = unit * _gamma_quantile(1 - _TAIL, mean + extra, variance + extra**2)
+    return Bounds(value, np.minimum(low, value), np.maximum(high, value))
 
 
 def _gamma_quantile(level: float, mean: Floats, variance: Floats) -> Floats:

@@ -14,14 +14,19 @@ from pori_shared.arrays import Flags, Floats, Indices, Ints
 from pori_shared.compiling.jit import inline, kernel
 
 
-class Graph(NamedTuple):
+class RootedGraph(NamedTuple):
     ends: Indices
     one_way: Flags
     failure: Floats
     """By part."""
 
+    @property
+    def rates(self) -> Floats:
+        """By part: how fast its clock rings. 0 if it cannot fail."""
+        return -np.log(np.where(self.failure > 0, self.failure, 1.0))
 
-class Blocks(NamedTuple):
+
+class Contracted(NamedTuple):
     """What is left of a graph, split at its cut vertices. A block is named by its first vertex."""
 
     edges: Ints
@@ -46,7 +51,7 @@ def find(label: Indices, vertex: int) -> int:
 
 
 @kernel
-def contract(graph: Graph, chance: Floats, edges: Ints, label: Indices) -> Blocks:
+def contract(graph: RootedGraph, chance: Floats, edges: Ints, label: Indices) -> Contracted:
     """Merge along the safe ones of these edges, drop those that have failed, and split the rest."""
     m = len(graph.ends)
     for edge in edges:
@@ -63,7 +68,7 @@ def contract(graph: Graph, chance: Floats, edges: Ints, label: Indices) -> Block
 
 
 @inline
-def _split(n: int, edges: Ints, ends: Indices) -> Blocks:
+def _split(n: int, edges: Ints, ends: Indices) -> Contracted:
     start = np.zeros(n + 2, np.int32)
     for k in range(len(ends)):
         start[ends[k, 0] + 2] += 1
@@ -86,10 +91,10 @@ def _split(n: int, edges: Ints, ends: Indices) -> Blocks:
     for k in range(len(ends)):
         u, v = ends[k, 0], ends[k, 1]
         block_of_edge[k] = block_of[u if rank[u] > rank[v] else v]
-    return Blocks(edges, ends, order[1:], anchor, block_of, block_of_edge, size)
+    return Contracted(edges, ends, order[1:], anchor, block_of, block_of_edge, size)
 
 
-def blocks_of(graph: Graph, chance: Floats) -> Blocks:
+def blocks_of(graph: RootedGraph, chance: Floats) -> Contracted:
     """The blocks that are left when the parts fail with these chances."""
     n, m = len(chance) - len(graph.ends), len(graph.ends)
     return contract(graph, chance, np.arange(m), np.arange(n, dtype=np.int32))

@@ -6,14 +6,14 @@ import numpy as np
 
 from pizdd.exact.solver import ExactSolver
 from pizdd.hybrid.chains import Chains
+from pizdd.hybrid.design import design_for
 from pizdd.hybrid.estimate import Bounds, Estimator
-from pizdd.hybrid.graph import Graph, blocks_of
+from pizdd.hybrid.graph import RootedGraph, blocks_of
 from pizdd.hybrid.plain import MOST_SMALL
 from pori_shared.arrays import Flags, Floats, Indices, Ints
 from pori_shared.columns import NumberedLinks
 from pori_shared.errors import LimitError
 from pori_shared.intervals import relative_error
-from pori_shared.model.exact_form import never_isolated
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 
@@ -52,6 +52,9 @@ class HybridSolver:
                 raise OneWayError(
                     f"one-way links cannot be contracted, and {network.name} has too many"
                 )
+        sampled = self._wide[self._chains.kept]
+        block_of = np.unique(blocks.block_of[sampled], return_inverse=True)[1]
+        self._design = design_for(self._graph, block_of) if len(self._graph.ends) else None
 
     @property
     def sampled_parts(self) -> int:
@@ -70,12 +73,9 @@ class HybridSolver:
 
         It takes `most` samples, or fewer if those meet the relative tolerance.
         """
-        if not len(self._graph.ends):
+        if self._design is None:
             return self._combined(Bounds(*np.zeros((3, len(self._wide))))), None
-        sampled = self._wide[self._chains.kept]
-        block_of = np.unique(self._blocks.block_of[sampled], return_inverse=True)[1]
-        is_sure = never_isolated(as_network(self._graph, self._name))
-        estimator = Estimator(self._graph, block_of, is_sure, seed, workers)
+        estimator = Estimator(self._design, seed, workers)
         goal = min(most, _FIRST_SAMPLES) if tolerance else most
         while True:
             estimator.sample_to(goal, progress)
@@ -102,12 +102,12 @@ class HybridSolver:
                 wide |= group
         return wide
 
-    def _subgraph(self, edges: Flags) -> tuple[Ints, Graph]:
+    def _subgraph(self, edges: Flags) -> tuple[Ints, RootedGraph]:
         """These edges' vertices, ROOT first, and the graph in which they are numbered anew."""
         vertices = np.union1d(self._ends[edges], [0]).astype(np.int64)
         ends = np.searchsorted(vertices, self._ends[edges]).astype(np.int32)
         failure = np.concatenate((self._failure[edges], self._vertex_failure[vertices]))
-        return vertices, Graph(ends, self._one_way[edges], failure)
+        return vertices, RootedGraph(ends, self._one_way[edges], failure)
 
     def _combined(self, wide: Bounds) -> Bounds:
         """A vertex is isolated if its anchor is, or else if its block parts it from the anchor."""
@@ -121,21 +121,21 @@ class HybridSolver:
         return Bounds(*columns)
 
 
-def rooted(network: Network) -> Graph:
+def rooted(network: Network) -> RootedGraph:
     """Vertex v becomes v + 1. A source becomes ROOT or, if it can fail, hangs from it."""
     n, m = len(network.vertices), len(network.ends)
     own: Floats = np.zeros(n) if network.vertex_failure is None else network.vertex_failure
     fed = np.flatnonzero(network.is_source & (own > 0))
     ends: Indices = np.where((network.is_source & (own == 0))[network.ends], 0, network.ends + 1)
     one_way = np.zeros(m, dtype=np.bool_) if network.one_way is None else network.one_way
-    return Graph(
+    return RootedGraph(
         np.vstack((ends, np.column_stack((0 * fed, fed + 1)))).astype(np.int32),
         np.append(one_way, fed < 0),
         np.concatenate((network.require_scenario(), np.zeros(len(fed) + 1), own)),
     )
 
 
-def as_network(graph: Graph, name: str) -> Network:
+def as_network(graph: RootedGraph, name: str) -> Network:
     failure, own = np.split(graph.failure, [len(graph.ends)])
     return Network(
         NumberedLinks(graph.ends),

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from pori.solving.options import SolverOptions
 from pori.solving.sampling import sampled
 from pori_shared.checks import chosen_seed
@@ -10,10 +12,12 @@ from pori_shared.model.exact_form import exact_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.results import Result, Timing
+from pori_shared.words import counted, listed, option
 
 DEFAULT_RELATIVE_TOLERANCE = 0.1
 _DEFAULT_WORK, _MOST_WORK = 3 * 10**8, 3 * 10**9  # samples times links and vertices
 _LEAST_SAMPLES = 200
+_IN_DOUBT = 5  # an upper end this many times its estimate
 
 
 class CannotContractError(LimitError):
@@ -54,4 +58,19 @@ def hybrid(network: Network, options: SolverOptions, progress: Progress) -> Resu
     bounds, samples = solver.estimate(seed, most, tolerance, workers, progress)
     value, low, high = (column[form.vertex_of] for column in bounds)
     timing = Timing(working_clock() - prepared, prepared - started, prepared - started)
-    return Result(network, "hybrid", value, low, high, timing, None, samples, samples and seed)
+    result = Result(network, "hybrid", value, low, high, timing, None, samples, samples and seed)
+    return replace(result, notes=_doubts(result))
+
+
+def _doubts(result: Result) -> tuple[str, ...]:
+    """A note that names the vertices whose cuts the samples may have missed, the worst first."""
+    rows = np.flatnonzero(result.high > _IN_DOUBT * result.isolation)
+    if not len(rows):
+        return ()
+    rows = rows[np.argsort(-result.high[rows], kind="stable")]
+    names = listed([str(result.network.vertices[row]) for row in rows], 10)
+    return (
+        f"the estimate may be far too low for {counted(len(rows), 'vertex', 'vertices')}, since "
+        f"the samples can have missed a likely cut: {names}. Go by the interval's upper end, or "
+        f"raise {option('instances')}",
+    )

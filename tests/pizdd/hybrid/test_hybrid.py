@@ -9,11 +9,16 @@ from hypothesis import given
 
 import pori
 from pizdd.hybrid.chains import Chains, between
-from pizdd.hybrid.estimate import Bounds, ring_times
+from pizdd.hybrid.contraction_samples import (
+    TOTAL,
+    contraction_sums,
+    plain_cuts,
+    ring_times,
+    solve_blocks,
+)
+from pizdd.hybrid.estimate import Bounds
 from pizdd.hybrid.graph import blocks_of
-from pizdd.hybrid.plain import plain_sample, thinned
-from pizdd.hybrid.samples import TOTAL, add_samples, plain_cuts
-from pizdd.hybrid.small_blocks import solve
+from pizdd.hybrid.plain import contraction_sample, thinned
 from pizdd.hybrid.solver import HybridSolver, OneWayError, as_network, rooted
 from pori_shared.model.exact_form import exact_form
 from pori_shared.network import Network
@@ -54,7 +59,7 @@ def test_small_blocks_are_solved_exactly(network):
     graph = rooted(exact_form(network).network)
     chance = graph.failure.copy()
     chance[: len(graph.ends)] += 1e-300  # so that nothing is merged, and each vertex keeps its row
-    found = solve(graph, chance, blocks_of(graph, chance))[1:]
+    found = solve_blocks(graph, chance, blocks_of(graph, chance))[1:]
     others = ~network.is_source
     assert found[others] == pytest.approx(enumerated(network)[others], rel=1e-8, abs=1e-200)
 
@@ -67,9 +72,8 @@ def test_a_compiled_sample_is_the_plain_one(seed):
         blocks_of(graph, graph.failure).block_of,
         ring_times(graph.failure, seed, range(1)),
     )
-    sums, after = np.zeros((4, len(block_of))), thinned(network, clocks[0])
-    add_samples(graph, block_of, clocks, sums)
-    plain = np.array(list(plain_sample(network, clocks[0]).values()))
+    sums, after = contraction_sums(graph, block_of, seed, range(1)), thinned(network, clocks[0])
+    plain = np.array(list(contraction_sample(network, clocks[0]).values()))
     known = plain_cuts(graph, block_of, np.concatenate((after, graph.failure[len(after) :])))
     others = ~network.is_source
     assert (sums[TOTAL] + known)[1:][others] == pytest.approx(plain[others], rel=1e-9, abs=0)
