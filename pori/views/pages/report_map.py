@@ -15,7 +15,7 @@ from pori.planning.findings import Findings
 from pori.views.pages.template import page_points
 from pori.views.plots import symbols
 from pori.views.plots.layout import Drawing
-from pori.views.plots.maps import HEAT, SOURCE_COLOUR, colour_scale, link_grey
+from pori.views.plots.maps import HEAT, SOURCE_COLOUR, colour_scale, growth, link_grey, mark_size
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
 from pori_shared.topology import supplied
@@ -25,6 +25,7 @@ _SCREENS = (3.0, 1.4)  # the map's width for its height on a wide one, and the r
 _BESIDE_PANEL = 1.7  # a chosen vertex's panel pushes the network aside
 _MOST_CRITICAL = 10
 _MOST_TICKS = 5
+_SHADES = 32
 _COLOURS = {
     "source": SOURCE_COLOUR,
     "fragile": symbols.INK,
@@ -41,6 +42,7 @@ def map_data(findings: Findings, drawing: Drawing) -> dict[str, Any]:
     ringed, is_source = symbols.ringed_vertices(network), network.is_source
     critical = findings.links.rows[: min(_MOST_CRITICAL, 1 + len(shapes) // 5)]
     reached, shaking = supplied(network), _shaking(network, drawing)
+    stretch = _MAP_SIZE / (float(np.ptp(drawing.points, axis=0).max()) or 1.0)
     return {
         "names": [str(vertex) for vertex in network.vertices],
         "places": places,
@@ -59,7 +61,8 @@ def map_data(findings: Findings, drawing: Drawing) -> dict[str, Any]:
         "gain": rounded(row.gain for row in by_link),
         "critical": [row.link for row in critical if row.loss > 0],
         "colours": _COLOURS | {"link": link_grey(on_shaking=shaking is not None)},
-        "scale": _scale(colour_scale(findings.result.isolation[reached]), HEAT),
+        "scale": _isolation_scale(findings.result.isolation[reached]),
+        "scaleBars": [(length * stretch, name) for length, name in drawing.scale_bars],
         "views": _views(findings, lines),
         "shaking": shaking,
     }
@@ -94,8 +97,17 @@ def _views(findings: Findings, lines: list[Floats]) -> list[dict[str, Any]]:
     return views
 
 
+def _isolation_scale(values: Floats) -> dict[str, Any]:
+    """With the width of each shade's dot, so that the worst stand out as they do in a picture."""
+    scale = colour_scale(values)
+    top = scale.vmax or 1.0
+    shares = np.asarray(scale.inverse(np.linspace(0, 1, _SHADES))) / top
+    areas = growth(shares, float(values.mean()) / top, mark_size(None, len(values)))
+    return _scale(scale, HEAT) | {"widths": rounded(np.sqrt(areas))}
+
+
 def _scale(scale: Normalize, colours: Colormap) -> dict[str, Any]:
-    shades = [to_hex(colours(k / 31)) for k in range(32)]
+    shades = [to_hex(colours(x)) for x in np.linspace(0, 1, _SHADES)]
     is_log, low, high = isinstance(scale, LogNorm), scale.vmin or 0.0, scale.vmax or 0.0
     ticks = [(round(float(scale(x)), 4), x) for x in rounded(_ticks(low, high, is_log))]
     return {"low": low, "high": high, "log": is_log, "colours": shades, "ticks": ticks}

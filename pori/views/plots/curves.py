@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from pori.io.writing.records import failure_line, model_line
 from pori.views.plots.canvas import literal, new_figure
-from pori.views.summary import method_line, network_name, provenance_lines
-from pori.views.tables import shown
+from pori.views.summary import loss_name, method_line, network_name
+from pori.views.tables import as_given, shown, with_interval
 from pori_shared.annual import Catalogue
 from pori_shared.errors import InputError
 from pori_shared.losses import Losses
@@ -82,18 +83,21 @@ def losses_figure(result: Result) -> "Figure":
     figure = new_figure(7.5, 4.8)
     axes = figure.add_subplot()
     draw_losses(axes, losses, "estimate and 95% band", Catalogue.of(network))
-    marks = {"mean": losses.mean} | {f"{q:.0%} quantile": losses.quantile(q) for q in (0.95, 0.99)}
+    marks = {f"{q:.0%} quantile": losses.quantile(q) for q in (0.95, 0.99)}
     if annual := result.annual_losses:
         periods = [years for years in (100, 475, 2475) if years in annual.return_periods]
         marks = {f"once in {years:,} years:": annual.at(years) for years in periods}
+    marks = dict(zip(marks, as_given(list(map(float, marks.values()))), strict=True))
+    if not annual:
+        marks = {"mean": with_interval(losses.mean, *losses.mean_interval)[0]} | marks
     for (name, loss), dashes in zip(marks.items(), ("-.", "--", ":"), strict=False):
-        axes.axvline(loss, color="0.35", lw=1, ls=dashes, label=f"{name} {shown(float(loss))}")
+        axes.axvline(float(loss), color="0.35", lw=1, ls=dashes, label=f"{name} {shown(loss)}")
     if not losses.values.any():
         axes.text(0.5, 0.5, "no instance lost anything", ha="center", transform=axes.transAxes)
     axes.legend(loc="best", framealpha=0.9, edgecolor="none")
     title = f"{network_name(network)}: {method_line(result.method, result.instances, result.seed)}"
-    axes.set_title(literal(title), fontsize=11)
-    add_footer(figure, provenance_lines(network))
+    axes.set_xlabel(literal(f"isolated {loss_name(network, losses)}, of {losses.total:,.6g}"))
+    add_heading(figure, network, title)
     return figure
 
 
@@ -126,16 +130,27 @@ def recovery_figure(network: Network, recovery: "Recovery", cost: str | None) ->
     left = [recovery.before, *(step.isolated for step in recovery.steps)]
     figure = curves_figure(
         f"{network_name(network)}: recovery under a heuristic order",
-        (cost or "repairs", "share of the demand supplied"),
+        (
+            cost or "repairs",
+            f"share of the {'vertices' if network.demand is None else 'demand'} supplied",
+        ),
         [0, *(step.elapsed for step in recovery.steps)],
         {"supplied": [1 - isolated / total for isolated in left]},
-        provenance_lines(network),
+        list(filter(None, [model_line(network)])),
         drawstyle="steps-post",
     )
     figure.axes[0].set_ylim(0, 1.04)
     if cost is None:
         figure.axes[0].locator_params("x", integer=True)
     return figure
+
+
+def add_heading(figure: "Figure", network: Network, title: str) -> None:
+    """The title, and what was run. An earthquake takes many words, so it goes at the foot."""
+    lines, width = [title, failure_line(network), model_line(network)], 11 * figure.get_figwidth()
+    wrapped = (textwrap.fill(literal(line), int(width)) for line in lines if line)
+    figure.suptitle("\n".join(wrapped), fontsize=11)
+    add_footer(figure, [network.hazard.summary] if network.hazard else [])
 
 
 def add_footer(figure: "Figure", lines: Sequence[str]) -> None:

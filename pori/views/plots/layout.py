@@ -1,17 +1,22 @@
 """Where to draw the vertices and the links."""
 
+import math
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from pori.io.geo.systems import flattened, in_degrees
+from pori.io.geo.systems import flattened, in_degrees, in_space, system
+from pori.io.text.headers import METRES
 from pori_shared.arrays import Floats, Ints
 from pori_shared.network import Network
 from pori_shared.topology import adjacency, component_labels
 
 _STRESS_VERTICES = 600  # past this, all-pairs distances take too long and a few pivots must do
 _PIVOTS = 30
+_SAMPLED_LINKS = 2000
+_TRUE_TO_LENGTHS = 1.2  # how far half of the links may differ in scale, on a map that has one
 
 
 class Drawing(NamedTuple):
@@ -21,6 +26,8 @@ class Drawing(NamedTuple):
     """Whether these are the network's own coordinates."""
     units: tuple[float, float] = (1.0, 1.0)
     """What one unit of the network's x, and of its y, measures here."""
+    scale_bars: Sequence[tuple[float, str]] = ()
+    """Round distances, shortest first: each one's length here, and its name."""
 
 
 def drawing_of(network: Network) -> Drawing:
@@ -40,7 +47,45 @@ def drawing_of(network: Network) -> Drawing:
     lines = straight_lines(network, points)
     for link, shape in zip(bent, shapes, strict=True):
         lines[link] = shape
-    return Drawing(points, lines, True, units)
+    drawing = Drawing(points, lines, True, units)
+    return drawing._replace(scale_bars=_scale_bars(network, drawing))
+
+
+def _scale_bars(network: Network, drawing: Drawing) -> list[tuple[float, str]]:
+    """In the units of the links' lengths, and in "map units" if nothing says what one measures."""
+    extent = float(np.ptp(drawing.points, axis=0).max())
+    if not extent:
+        return []
+    small, large, size = "map units", "", 1.0
+    if metres := _metres_per_unit(network, drawing, extent):
+        small, large = ("ft", "mi") if network.length_unit in ("ft", "mi") else ("m", "km")
+        size = METRES[small] / metres
+    many = METRES[large] / METRES[small] if large else np.inf
+    power = math.floor(math.log10(extent / size))
+    rounds = [k * 10.0**p for p in range(power - 8, power + 2) for k in (1, 2, 5)]
+    bars = [(x * size, f"{x:,.12g} {small}") for x in rounds if x < many]
+    bars += [(x * many * size, f"{x:,.12g} {large}") for x in rounds if x >= 1 and large]
+    return [bar for bar in bars if extent / 1e5 < bar[0] < 2 * extent]
+
+
+def _metres_per_unit(network: Network, drawing: Drawing, extent: float) -> float | None:
+    """By the coordinate system, or else by the links' lengths if the drawing is true to them."""
+    if drawing.units != (1.0, 1.0):  # degrees were flattened into metres
+        return 1.0
+    if (found := system(network.crs)) is not None and not found.is_geographic:
+        step = extent / 100  # a projection such as Mercator's stretches, so measure in the middle
+        middle = np.median(drawing.points, axis=0) + np.array([[0, 0], [step, 0]])
+        metres = float(np.linalg.norm(np.diff(in_space(middle, network.crs), axis=0))) / step
+        return metres if 0 < metres < np.inf else None
+    if network.length is None or network.length_unit is None:
+        return None
+    some = slice(None, None, 1 + len(drawing.lines) // _SAMPLED_LINKS)
+    drawn = np.array([np.hypot(*np.diff(x, axis=0).T).sum() for x in drawing.lines[some]])
+    known = (network.length[some] > 0) & (drawn > 0)
+    if not known.any():
+        return None
+    low, ratio, high = np.percentile(network.length[some][known] / drawn[known], (25, 50, 75))
+    return float(ratio) * METRES[network.length_unit] if high < _TRUE_TO_LENGTHS * low else None
 
 
 def straight_lines(network: Network, points: Floats) -> list[Floats]:

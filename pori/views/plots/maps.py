@@ -1,5 +1,6 @@
-"""Maps coloured by vertex or by link, whose marks shrink as the network grows."""
+"""Maps coloured by vertex or by link, on which the worst stand out."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, ListedColormap, LogNorm, Normalize
 from matplotlib.figure import Figure
+from matplotlib.transforms import ScaledTranslation
 
+from pori.io.writing.records import junction_streets
 from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.labels import Label, write_labels
 from pori.views.plots.layout import Drawing
-from pori_shared.arrays import Flags, Floats
+from pori.views.plots.symbols import INK
+from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.network import Network
 
 LABELLED_VERTICES = 100
@@ -21,35 +26,63 @@ NOT_TO_SCALE = "positions are a layout: the network has no coordinates"
 # Light to dark, so that it also reads in grey; the palest end would vanish on white.
 HEAT: Colormap = ListedColormap(colormaps["inferno_r"](np.linspace(0.03, 0.9, 256)))
 _LINK_HEAT = ListedColormap(HEAT(np.linspace(0.1, 1, 256)))
-_NAMED_WORST = 5
-_MANY_ORDERS = 2e-3
+_NAMED_WORST, _NAMED_SOURCES, _ALL_NAMED = 5, 10, 40
+_LONGEST_LABEL = 44
+_BAD_SHARE = 0.1  # of the highest value
+_NEIGHBOURHOOD = 0.05  # of the map's longer side
+_RARE, _MANY_ORDERS = 1e-3, 2e-3
+_LEAST_GROWTH, _MOST_GROWTH = 0.3, 4.0
+_WORST_AREA, _LARGEST_AREA = 60, 520  # square points, however many vertices there are
 
 
 def figure_for(drawing: Drawing) -> tuple[Figure, Axes]:
     """A figure of the drawing's proportions."""
     width, height = np.ptp(drawing.points, axis=0) + 1e-9
-    figure = new_figure(10, float(np.clip(8.5 * height / width + 1, 3.5, 11)))
+    figure = new_figure(10, float(np.clip(8.5 * height / width + 1.8, 3.5, 11)))
     return figure, figure.add_subplot()
 
 
 def colour_scale(values: Floats) -> Normalize:
-    """Logarithmic where a linear scale would give many unequal marks the same colour."""
+    """Linear, so that the worst stand out, unless all are rare and orders of magnitude apart."""
     positive = values[values > 0]
     if not len(positive):
         return Normalize(0, 1)
     top, (low, high) = float(positive.max()), np.percentile(positive, (25, 75))
-    if high < 0.08 * top or low < _MANY_ORDERS * top:
+    if top < _RARE and (high < 0.08 * top or low < _MANY_ORDERS * top):
         return LogNorm(float(np.percentile(positive, 5)), top, clip=True)
     return Normalize(0, top)
+
+
+def growth(shares: Floats, typical: float, size: float) -> Floats:
+    """The area of a mark for each share of the highest value, as a multiple of `size`.
+
+    `typical` is the mean share. The fewer vertices are bad, the more those can grow.
+    """
+    most = max(_MOST_GROWTH, _WORST_AREA / size)
+    largest = np.clip(_LEAST_GROWTH + (1 - _LEAST_GROWTH) / max(typical, 1e-9), 1, most)
+    return np.asarray(_LEAST_GROWTH + (largest - _LEAST_GROWTH) * np.clip(shares, 0, 1))
 
 
 def link_grey(on_shaking: bool) -> str:
     return "#555555" if on_shaking else "#9a9a9a"
 
 
-def mark_size(axes: Axes, vertices: int) -> float:
-    """The area of a vertex's mark, in square points."""
-    return float(np.clip(14_000 / vertices, 2.5, 200) * _share_of_page(axes))
+def mark_size(axes: Axes | None, vertices: int) -> float:
+    """The area of a vertex's mark, in square points. Without axes, on a whole page."""
+    return float(np.clip(14_000 / vertices, 2.5, 200) * (_share_of_page(axes) if axes else 1))
+
+
+def mark_areas(
+    axes: Axes, network: Network, values: Floats, scale: Normalize, crossed: Flags
+) -> Floats:
+    """The area of each vertex's mark in `draw_vertex_values`."""
+    size, plain = mark_size(axes, len(values)), ~(network.is_source | crossed)
+    shares = values / (scale.vmax or 1)
+    areas = size * growth(shares, float(shares[plain].sum()) / max(plain.sum(), 1), size)
+    areas = np.clip(areas, 0.8 * size * _has_room_for_names(network, size), _LARGEST_AREA)
+    areas[crossed] = 1.5 * size
+    areas[network.is_source] = max(1.2 * size, 70) if len(values) > 1000 or size > 60 else 50
+    return areas
 
 
 def draw_vertex_values(
@@ -61,43 +94,48 @@ def draw_vertex_values(
     crossed: Flags | None = None,
     named: bool = True,
 ) -> Any:
-    """Grey links under coloured vertices, the worst on top. Returns what a colour bar needs.
+    """Grey links under vertices that darken and grow with their value, the worst on top.
 
     The `crossed` vertices are cut off even if nothing fails, and get a cross for a colour.
-    Names that do not fit inside the marks are written for the worst vertices, if `named`.
+    If `named`, labels point out the sources and the worst. Returns what a colour bar needs.
     """
     n = len(values)
     size = mark_size(axes, n)
-    labelled = n <= LABELLED_VERTICES and size > 90 and _longest_name(network) <= 3
+    labelled = _has_room_for_names(network, size)
     grey = link_grey(on_shaking=bool(axes.images))
     draw_links(axes, drawing, colors=grey, linewidths=np.clip(size**0.5 / 9, 0.3, 1.2))
+    crossed = np.zeros(n, np.bool_) if crossed is None else crossed
     order = np.argsort(values, kind="stable")
-    order = order[~network.is_source[order]]
-    if crossed is not None and crossed.any():
-        (x, y), order = drawing.points[crossed].T, order[~crossed[order]]
+    order = order[~(network.is_source | crossed)[order]]
+    if crossed.any():
+        x, y = drawing.points[crossed].T
         axes.scatter(x, y, 1.5 * size, "black", marker="X", lw=0, zorder=2, label=NEVER_SUPPLIED)
+    areas = mark_areas(axes, network, values, scale, crossed)
     shown = np.maximum(values, scale.vmin or 0)
     marks = axes.scatter(
         drawing.points[order, 0],
         drawing.points[order, 1],
-        s=size,
+        s=areas[order],
         c=shown[order],
         cmap=HEAT,
         norm=scale,
-        edgecolors="#444444",
-        linewidths=0.5 if n <= 2000 else 0,
+        edgecolors="#555555",
+        linewidths=0.4 if n <= 2000 else 0,
         zorder=2,
     )
-    square = max(1.2 * size, 70) if n > 1000 or size > 60 else 50
+    square = float(areas[network.is_source].max(initial=0))
     draw_sources(axes, network, drawing, square)
     at_risk = network.is_source & (values > 0)  # a source that can fail has a value of its own
     (x, y), inside = drawing.points[at_risk].T, shown[at_risk]
     axes.scatter(x, y, 0.6 * square, inside, cmap=HEAT, norm=scale, linewidths=0, zorder=3)
     if labelled:
-        dark = (np.asarray(scale(shown)) > 0.4) | (network.is_source & ~at_risk) | (values >= 1)
+        dark = (np.asarray(scale(shown)) > 0.4) | (network.is_source & ~at_risk) | crossed
         write_names(axes, network, drawing.points, dark)
-    elif named and _share_of_page(axes) > 0.6:
-        _name_worst(axes, network, drawing, order[::-1][: n if n <= 40 else _NAMED_WORST].tolist())
+    if named and _share_of_page(axes) > 0.6 and (not labelled or junction_streets(network)):
+        is_bad = values[order] > _BAD_SHARE * values[order].max(initial=0)
+        worst = _spread_out(drawing, order[is_bad][::-1])
+        labels = [Label(k, f"{_short_name(network, k)}: {values[k]:#.2g}", True) for k in worst]
+        write_labels(axes, drawing, areas, labels + _plain_labels(network, worst))
     return marks
 
 
@@ -118,12 +156,15 @@ def draw_network(axes: Axes, network: Network, drawing: Drawing) -> Any:
     labelled = n <= LABELLED_VERTICES and _longest_name(network) <= 3
     fill, size = ("white", 1.5 * size) if labelled else ("#444444", size / 5)
     axes.scatter(*drawing.points.T, s=size, c=fill, ec="#444444", lw=float(labelled), zorder=2)
+    square = max(1.2 * size, 70)
     if network.sources:
-        draw_sources(axes, network, drawing, max(1.2 * size, 70))
+        draw_sources(axes, network, drawing, square)
     if labelled:
         write_names(axes, network, drawing.points, network.is_source)
     else:
-        _name_worst(axes, network, drawing, list(range(n)) if n <= 40 else [])
+        write_labels(
+            axes, drawing, np.where(network.is_source, square, size), _plain_labels(network)
+        )
     return links
 
 
@@ -148,14 +189,31 @@ def draw_link_values(axes: Axes, network: Network, drawing: Drawing, values: Flo
 
 
 def draw_links(axes: Axes, drawing: Drawing, **style: Any) -> LineCollection:
-    """Also frames the map."""
+    """Also frames the map, and gives it a scale bar."""
     links = LineCollection(drawing.lines, zorder=1, capstyle="round", **style)
     axes.add_collection(links)
     axes.update_datalim(drawing.points)
+    low, high = axes.dataLim.get_points()
+    if axes.images:  # the shaking reaches past the network, and the bar goes in its corner
+        draw_scale_bar(axes, drawing, np.array([low, high]))
+    elif drawing.scale_bars:
+        low = low - (0, 0.1 * (high - low).max())
+        draw_scale_bar(axes, drawing, np.array([low, high]))
     axes.margins(0.05)
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
     return links
+
+
+def draw_scale_bar(axes: Axes, drawing: Drawing, frame: Floats) -> None:
+    """In the lower left of the box between these two corners. A layout has no scale, and no bar."""
+    side = float(np.ptp(frame, axis=0).max())
+    for length, name in [bar for bar in drawing.scale_bars if bar[0] <= side / 4][-1:]:
+        x, y = frame[0] + 0.025 * side
+        style: dict[str, Any] = {"color": INK, "lw": 1.2, "marker": "|", "ms": 6, "zorder": 5}
+        axes.plot([x, x + length], [y, y], gid="scale-bar", **style)
+        above = axes.transData + ScaledTranslation(0, 4 / 72, axes.figure.dpi_scale_trans)
+        axes.text(x + length / 2, y, name, size=8, ha="center", va="bottom", transform=above)
 
 
 def draw_sources(axes: Axes, network: Network, drawing: Drawing, size: float) -> None:
@@ -177,21 +235,32 @@ def write_names(axes: Axes, network: Network, points: Floats, on_dark: Any) -> N
         axes.text(x, y, literal(vertex), size=7, color=colour, ha="center", va="center_baseline")
 
 
-def _name_worst(axes: Axes, network: Network, drawing: Drawing, rows: list[int]) -> None:
-    """Name these vertices and the sources, leaving out names that would cover each other."""
-    gap, named = np.ptp(drawing.points, axis=0).max() * np.array([0.07, 0.02]), list[Floats]()
-    for row in [*np.flatnonzero(network.is_source)[:10].tolist(), *rows]:
-        point = drawing.points[row]
-        if all((abs(point - other) > gap).any() for other in named):
-            named.append(point)
-            axes.annotate(
-                literal(network.vertices[row])[:24],
-                (point[0], point[1]),
-                (7, 6),
-                textcoords="offset points",
-                size=8,
-                bbox={"boxstyle": "round,pad=0.15", "fc": "white", "ec": "none", "alpha": 0.8},
-            )
+def _spread_out(drawing: Drawing, rows: Ints) -> list[int]:
+    """The first few rows, but one for each neighbourhood, since a bad branch has many bad ones."""
+    reach, chosen = _NEIGHBOURHOOD * np.ptp(drawing.points, axis=0).max(), list[int]()
+    rows = rows[: max(_NAMED_WORST, len(drawing.points) // 10)]
+    while len(rows) and len(chosen) < _NAMED_WORST:
+        chosen.append(int(rows[0]))
+        rows = rows[np.hypot(*(drawing.points[rows] - drawing.points[rows[0]]).T) > reach]
+    return chosen
+
+
+def _plain_labels(network: Network, without: Sequence[int] = ()) -> list[Label]:
+    """For the first sources, and for every vertex of a small network whose names are its own."""
+    rows = np.flatnonzero(network.is_source)[:_NAMED_SOURCES].tolist()
+    if len(network.vertices) <= _ALL_NAMED and junction_streets(network) is None:
+        rows += range(len(network.vertices))
+    return [Label(k, _short_name(network, k)) for k in dict.fromkeys(rows) if k not in without]
+
+
+def _short_name(network: Network, row: int) -> str:
+    streets = junction_streets(network)
+    name = (streets and streets[row]) or str(network.vertices[row])
+    return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 3]}..."
+
+
+def _has_room_for_names(network: Network, size: float) -> bool:
+    return len(network.vertices) <= LABELLED_VERTICES and size > 90 and _longest_name(network) <= 3
 
 
 def _longest_name(network: Network) -> int:

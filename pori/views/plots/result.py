@@ -2,10 +2,10 @@
 
 from typing import TYPE_CHECKING, Any
 
-from pori.io.writing.records import model_line
 from pori.views.plots import curves
-from pori.views.plots.canvas import check_picture, literal, save
-from pori.views.summary import method_line, network_name, network_title, provenance_lines
+from pori.views.plots.canvas import check_picture, save
+from pori.views.summary import method_line, network_name, network_title
+from pori_shared.arrays import Floats
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.network import Network
@@ -64,8 +64,9 @@ def plot(result: object, path: PathLike | None = None, style: str = "auto") -> "
     --------
     >>> import pori
     >>> network = pori.Network([(1, 2), (2, 3), (1, 3)], sources=[1], failure=0.1)
-    >>> pori.plot(network).get_suptitle()
-    'network: 3 vertices, 3 links, 1 source'
+    >>> print(pori.plot(network).get_suptitle())
+    network: 3 vertices, 3 links, 1 source
+    links fail with probability 0.1
     >>> figure = pori.plot(pori.isolation(network), style="map")
     """
     check_style(style)
@@ -127,14 +128,10 @@ def _network_figure(network: Network) -> "Figure":
     from pori.views.plots.layout import drawing_of
 
     figure, axes = maps.figure_for(drawing := drawing_of(network))
-    notes = provenance_lines(network)
     if (links := maps.draw_network(axes, network, drawing)) is not None:
         figure.colorbar(links, ax=axes, label="failure probability", shrink=0.7, pad=0.02)
-    elif network.failure is not None and len(network.failure):
-        notes.insert(0, f"every link fails with probability {network.failure[0]:.4g}")
     _add_legend(axes, network, drawing)
-    figure.suptitle(literal(network_title(network)), fontsize=11)
-    curves.add_footer(figure, notes)
+    curves.add_heading(figure, network, network_title(network))
     return figure
 
 
@@ -148,10 +145,7 @@ def _isolation_figure(result: Result, style: str) -> "Figure":
     else:
         figure = _map_figure(result)
     how = method_line(result.method, result.instances, result.seed)
-    title = [f"{network_name(network)}: {how}", model_line(network)]
-    figure.suptitle("\n".join(literal(line) for line in title if line), fontsize=11)
-    if network.hazard:
-        curves.add_footer(figure, [network.hazard.summary])
+    curves.add_heading(figure, network, f"{network_name(network)}: {how}")
     return figure
 
 
@@ -170,15 +164,19 @@ def _map_figure(result: Result) -> "Figure":
     scale = maps.colour_scale(result.isolation[reached])
     marks = maps.draw_vertex_values(axes, network, drawing, result.isolation, scale, ~reached)
     figure.colorbar(marks, ax=axes, label="isolation probability", shrink=0.7, pad=0.02)
-    _add_legend(axes, network, drawing)
+    areas = maps.mark_areas(axes, network, result.isolation, scale, ~reached)
+    _add_legend(axes, network, drawing, areas)
     return figure
 
 
-def _add_legend(axes: "Axes", network: Network, drawing: "Drawing") -> None:
+def _add_legend(
+    axes: "Axes", network: Network, drawing: "Drawing", areas: Floats | None = None
+) -> None:
     from pori.views.plots import maps, symbols
 
     size = maps.mark_size(axes, len(network.vertices))
-    keys = axes.get_legend_handles_labels()[0] + symbols.draw_symbols(axes, network, drawing, size)
+    keys = axes.get_legend_handles_labels()[0]
+    keys += symbols.draw_symbols(axes, network, drawing, size, areas)
     caveat = None if drawing.to_scale else maps.NOT_TO_SCALE
     style: dict[str, Any] = {"frameon": False, "title": caveat, "markerscale": 0.7, "ncols": 4}
     axes.legend(handles=keys, loc="upper center", bbox_to_anchor=(0.5, 0), **style)

@@ -19,6 +19,7 @@ INK = "#222222"
 SHAKING: Colormap = ListedColormap(colormaps["PuBu"](np.linspace(0.03, 0.55, 256)))
 _VALVE_SHARE = 0.28  # of the way along its link
 _MOST_SYMBOLS = 1500
+_MANY_ARROWS, _ROOM = 100, 0.03  # the room that each of many needs, as a share of the map
 _MOST_RINGS = 300  # where every vertex would have one
 _PIXELS = 240
 
@@ -72,8 +73,10 @@ def ring_caption(network: Network) -> str | None:
     return "can fail" if len(ringed_vertices(network)) else "every vertex can fail"
 
 
-def draw_symbols(axes: Axes, network: Network, drawing: Drawing, size: float) -> list[Artist]:
-    """For vertices whose marks have this area. Returns the keys for a legend."""
+def draw_symbols(
+    axes: Axes, network: Network, drawing: Drawing, size: float, areas: Floats | None = None
+) -> list[Artist]:
+    """For marks whose area is about `size`, or each one's own. Returns the keys for a legend."""
     keys: list[Artist] = []
     points, lines, links = drawing.points, drawing.lines, one_way_links(network)
     side = float(np.clip(0.75 * size**0.5, 4.5, 9))
@@ -84,6 +87,9 @@ def draw_symbols(axes: Axes, network: Network, drawing: Drawing, size: float) ->
     if len(links):
         spans = np.hypot(*np.diff(points[network.ends[links]], axis=1)[:, 0].T)
         longest = links[np.argsort(-spans, kind="stable")[:_MOST_SYMBOLS]]
+        if len(links) > _MANY_ARROWS:  # on a short link one would only hide the vertices
+            roomy = np.count_nonzero(spans > _ROOM * np.ptp(points, axis=0).max())
+            longest = longest[: max(roomy, _MANY_ARROWS // 2)]
         _draw_turned(axes, arrow_places(lines, longest), [(5, 0), (-4, 3.5), (-4, -3.5)], side)
         key(">", "one-way" + " (marked on the longest links)" * (len(longest) < len(links)))
     if network.valves is not None and 0 < len(network.valves) <= _MOST_SYMBOLS:
@@ -92,7 +98,8 @@ def draw_symbols(axes: Axes, network: Network, drawing: Drawing, size: float) ->
         key(r"$\bowtie$", "valve", ms=9)
     if caption := ring_caption(network):
         rows = ringed_vertices(network)
-        area = np.where(network.is_source[rows], 2.4 * max(size, 60), (size**0.5 + 4.5) ** 2)
+        own = size if areas is None else areas[rows]
+        area = np.where(network.is_source[rows], 2.4 * max(size, 60), (own**0.5 + 4.5) ** 2)
         axes.scatter(points[rows, 0], points[rows, 1], area, fc="none", ec=INK, lw=0.9, zorder=2.5)
         key("o" * bool(len(rows)), caption, mfc="none", ms=11)
     return keys
@@ -114,7 +121,7 @@ def _draw_turned(axes: Axes, places: Floats, outline: list[Any], side: float) ->
         offset_transform=axes.transData,
         color=INK,
         linewidths=0,
-        zorder=2.2,
+        zorder=1.8,
     )
     marks.set_transform(Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans)
     axes.add_collection(marks, autolim=False)

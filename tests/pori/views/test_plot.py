@@ -36,7 +36,7 @@ def test_a_network_shows_its_failure_probabilities_and_needs_none(tmp_path):
     figure = pori.plot(TOWN, tmp_path / "town.svg")
     assert figure.axes[0].collections[0].get_array().tolist() == [0.1, 0.2, 0.3, 0.4]
     assert (tmp_path / "town.svg").stat().st_size
-    assert "probability 0.25" in pori.plot(TOWN.with_failure(0.25)).get_supxlabel()
+    assert "probability 0.25" in pori.plot(TOWN.with_failure(0.25)).get_suptitle()
     assert pori.plot(Network([], vertices=["alone"]))._repr_png_().startswith(b"\x89PNG")
 
 

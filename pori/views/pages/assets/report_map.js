@@ -1,6 +1,7 @@
 // Drawing the map. Marks of one colour share one path, which keeps a city's network quick to move, so
 // pointing finds the nearest mark by arithmetic. A dot is a line of no length with a round cap.
 const COLOURS = DATA.colours, SHADES = DATA.scale.colours;
+const WIDEST_DOT = 24, LONGEST_BAR = 160;
 const state = { view: DATA.views[0], chosen: undefined, cuts: [] };
 
 const dots = (vertices) => vertices.map((v) => `M${DATA.places[v]}h.01`).join("");
@@ -43,14 +44,16 @@ function draw() {
     mark(lines(cuts.flatMap((cut) => cut.links)), COLOURS.cut, 6, { id: "cut-links" });
     mark(dots(cuts.flatMap((cut) => cut.vertices)), COLOURS.cut, square + 12, { id: "cut-vertices" });
   };
-  mark(dots(DATA.fragile), COLOURS.fragile, 1.5 * dot + (dot > 6 ? 1 : 2), { id: "fragile" });
+  const fragile = new Set(DATA.fragile), rings = shape(marks, "g", { id: "fragile" });
   mark(dots(DATA.fragileSources), COLOURS.fragile, 1.4 * square + 12);
   mark(dots(DATA.fragileSources), "white", 1.4 * square + 8);
   if (dot > 6) thick();
-  if (dot > 6) mark(dots(DATA.fragile), "white", 1.5 * dot - 3);
   byShade.forEach((vertices, k) => {
-    if (dot > 6) mark(dots(vertices), "#444", dot + 1.5);
-    mark(dots(vertices), SHADES[k], dot);
+    const width = Math.min(dot * DATA.scale.widths[k], WIDEST_DOT), ringed = dots(vertices.filter((v) => fragile.has(v)));
+    stroke(rings, ringed, COLOURS.fragile, width + (dot > 6 ? 8 : 3));
+    if (dot > 6) stroke(rings, ringed, "white", width + 5);
+    if (dot > 6) mark(dots(vertices), "#555", width + 1.2);
+    mark(dots(vertices), SHADES[k], width);
   });
   if (dot <= 6) thick();
   for (const [colour, extra] of [["white", 3], [COLOURS.source, 0]]) {
@@ -86,6 +89,18 @@ function drawSymbols() {
     stroke(symbols, d, "white", 2.5);
     stroke(symbols, d, colour, 0.5, { id, class: "solid" });
   }
+  drawScaleBar();
+}
+
+// The longest round distance that fits, in the lower left corner. A layout has no scale.
+function drawScaleBar() {
+  const { centre, reach, scale } = camera;
+  const [length, name] = DATA.scaleBars.findLast(([size]) => size <= LONGEST_BAR * scale) ?? [];
+  if (!length) return;
+  const corner = [centre[0] - reach[0] + 14 * scale, centre[1] + reach[1] - 14 * scale];
+  const bar = shape(symbols, "g", { id: "scale-bar", transform: `translate(${corner}) scale(${scale})` });
+  for (const [colour, width] of [["white", 5], ["#222", 1.5]]) stroke(bar, `M0-5V0h${length / scale}v-5`, colour, width);
+  shape(bar, "text", { x: 6, y: -7, "font-size": 13, stroke: "white", "stroke-width": 3, "paint-order": "stroke" }).textContent = name;
 }
 
 function distanceToLine([x, y], line) {
