@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING
 
 from pizdd import drawing, family_file
-from pizdd.diagrams import algebra, apply, measures, members, weighing
+from pizdd.diagrams import algebra, apply, queries, weighing
 from pizdd.diagrams.nodes import BOTTOM, Diagram, NodeTable
 from pizdd.diagrams.packed import Packed, power_set, sized
 from pizdd.diagrams.set_operations import BOTH, ONLY_LEFT, ONLY_RIGHT, combined
@@ -104,7 +104,7 @@ class Family:
             raise InputError("the family is empty, so there is nothing to sample")
         draw = random.Random(seed).randrange
         ranks = [draw(self.count()) for _ in range(whole_number(count, "the count", 0))]
-        return [self._edges(members.at_rank(self._diagram, self._counts, rank)) for rank in ranks]
+        return [self._edges(queries.at_rank(self._diagram, self._counts, rank)) for rank in ranks]
 
     def including(self, x: Hashable) -> "Family":
         """Keep the sets that hold an edge, or that touch a vertex.
@@ -353,7 +353,7 @@ class Family:
         iterator of frozenset
         """
         by_edge = weights_by_level(self.frontier, weights)
-        return map(self._edges, members.lightest_first(self._diagram, by_edge))
+        return map(self._edges, queries.lightest_first(self._diagram, by_edge))
 
     def heaviest(self, weights: Weights = 1) -> Iterator[EdgeSet]:
         """List the sets, one at a time, by falling total weight.
@@ -368,7 +368,7 @@ class Family:
         iterator of frozenset
         """
         by_edge = weights_by_level(self.frontier, weights)
-        return map(self._edges, members.lightest_first(self._diagram, -by_edge))
+        return map(self._edges, queries.lightest_first(self._diagram, -by_edge))
 
     def probability(self, weights: Weights) -> float:
         """Find the probability that the set of present edges is a member.
@@ -396,7 +396,7 @@ class Family:
         for label, chance in zip(self.frontier.labels, present, strict=True):
             if not 0 <= chance <= 1:
                 raise InputError(f"edge {label!r} has the probability {chance:g}, outside 0 to 1")
-        return measures.probability(self._diagram, present)
+        return queries.probability(self._diagram, present)
 
     def save(self, path: PathLike) -> None:
         """Write the family with its edges, for `pizdd.load`.
@@ -497,13 +497,13 @@ class Family:
         return self._diagram.root != BOTTOM
 
     def __iter__(self) -> Iterator[EdgeSet]:
-        return map(self._edges, members.every(self._diagram))
+        return map(self._edges, queries.every(self._diagram))
 
     def __contains__(self, edges: object) -> bool:
         if not isinstance(edges, Iterable):
             return False
         try:
-            return members.holds(self._diagram, {self.frontier.level(edge) for edge in edges})
+            return queries.holds(self._diagram, {self.frontier.level(edge) for edge in edges})
         except InputError:
             return False
 
@@ -537,11 +537,11 @@ class Family:
 
     @cached_property
     def _count(self) -> int:
-        return measures.Counts(self._diagram, keep_all=False)[self._diagram.root]
+        return queries.Counts(self._diagram, keep_all=False)[self._diagram.root]
 
     @cached_property
-    def _counts(self) -> measures.Counts:
-        return measures.Counts(self._diagram, keep_all=True)
+    def _counts(self) -> queries.Counts:
+        return queries.Counts(self._diagram, keep_all=True)
 
     def _edges(self, levels: list[int]) -> EdgeSet:
         return frozenset(map(self.frontier.labels.__getitem__, levels))

@@ -8,15 +8,14 @@ import typer
 
 import pori
 from pori.cli import (
-    catalogue,
     compare,
+    data,
     explain,
     importance,
     paths,
     plan,
     report,
     run,
-    sample,
     sweep,
     why,
 )
@@ -32,8 +31,8 @@ for function in (
     run.run,
     why.why,
     compare.compare,
-    sample.sample,
-    catalogue.networks,
+    data.sample,
+    data.networks,
     sweep.sweep,
     paths.paths,
     explain.explain,

@@ -92,7 +92,7 @@ class _Combined:
         return self.drawn.seed
 
     def fill(self, first_block: int, alive: Words) -> None:
-        from pori_shared.model.masks import combine
+        from pori_shared.sampling.kernels import combine
 
         step = max(1, _DRAWN_ROWS // max(self.rows, 1))
         states = empty_rows(min(step, len(alive)), self.rows)

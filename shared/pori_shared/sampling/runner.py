@@ -73,7 +73,7 @@ class Tally:
     def _count_with_losses(
         self, solver: Solver, alive: Words, instances: int, tick: Tick, stakes: Stakes
     ) -> None:
-        from pori_shared.sampling.loss_kernel import add_up
+        from pori_shared.sampling.kernels import add_up
 
         self.losses = self.losses or LossCounts(stakes)
         step = max(1, _MARKED_ROWS // (len(self.counts) + 64))

@@ -1,11 +1,11 @@
-"""Adding up marked instances in both directions: by vertex, and by instance."""
+"""Two passes over batches of instances, kept apart so that small jobs never load numba."""
 
 import numpy as np
 
-from pori_shared.arrays import Floats, Ints, Words
+from pori_shared.arrays import Floats, Indices, Ints, Words
 from pori_shared.compiling.blocks import BLOCK, WORDS
 from pori_shared.compiling.jit import kernel
-from pori_shared.compiling.lanes import count_bits, load
+from pori_shared.compiling.lanes import count_bits, load, store
 
 
 @kernel
@@ -25,3 +25,16 @@ def add_up(isolated: Words, weights: Floats, counts: Ints, losses: Floats) -> No
                     for bit in range(64):
                         is_isolated = (bits >> np.uint64(bit)) & np.uint64(1)
                         losses[first + np.uint64(bit)] += weight if is_isolated else 0.0
+
+
+@kernel
+def combine(states: Words, merges: Indices, needs: Indices, alive: Words) -> None:
+    """Merge the rows of `states` in place and fill `alive` from them, as a `SamplingForm` says."""
+    for block in range(len(alive)):
+        base = block * states.shape[1]
+        for k in range(len(merges)):
+            first, other = base + merges[k, 0], base + merges[k, 1]
+            store(states, first, load(states, first) & load(states, other))
+        for link in range(len(needs)):
+            ends = load(states, base + needs[link, 1]) & load(states, base + needs[link, 2])
+            store(alive, block * len(needs) + link, load(states, base + needs[link, 0]) & ends)
