@@ -17,7 +17,7 @@ import pori
 from experiments.benchmark.networks import grid
 from pizdd.diagrams.nodes import BOTTOM, TOP, NodeTable
 from pori import InputError
-from pori_shared.compiling import jit as compiling
+from pori_shared.compiling import jit
 from tests.support import FIGURE_1, random_network
 
 STORED = Path(__file__).parents[1] / "released" / "format_1" / "family.zdd"
@@ -26,13 +26,12 @@ SUBSETS = [frozenset(x) for k in range(7) for x in combinations(FRONTIER.edges, 
 
 
 @pytest.fixture(params=["interpreted", "compiled"])
-def families(request, monkeypatch):
+def families(request):
     """Pairs of a family and the same as a set: arbitrary ones, from the empty to the full."""
-    fast = request.param == "compiled"
-    monkeypatch.setattr(compiling, "_forced", fast)
     draw = random.Random(1)
     chosen = [set(draw.sample(SUBSETS, k)) for k in (0, 1, 1, 2, 3, 5, 8, 13, 30, 50, 64)]
-    return [(family_of(sets), sets) for sets in [*chosen, {frozenset()}]]
+    with jit.forced(compiling=request.param == "compiled"):
+        yield [(family_of(sets), sets) for sets in [*chosen, {frozenset()}]]
 
 
 def family_of(sets):
