@@ -136,6 +136,9 @@ def _with_links_settled(draft: Draft, options: Reading) -> Draft:
 def _with_nodes(draft: Draft, nodes: Features | NodeTable | None, options: Reading) -> Draft:
     if options.nodes:
         nodes = read_nodes(options.nodes, options, draft.notes, draft.cell_count())
+    marks = [] if nodes is None else headers.claimants(list(nodes.columns), "source")
+    if len(marks) > 1 and options.sources is not None:  # none is needed, so any will do
+        options = replace(options, columns={"source": marks[0], **options.chosen})
     if isinstance(nodes, NodeTable):
         nodes = as_points(draft, nodes, options.chosen) or nodes
     if isinstance(nodes, NodeTable):  # TNTP's list the zones too, which were dropped

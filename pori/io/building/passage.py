@@ -134,7 +134,7 @@ def _note_other_ways(draft: Draft) -> None:
     others = Counter[str]()
     for (kind, way), count in kinds.items():
         if not osm_tags.is_road(kind):
-            others[way if way in osm_tags.FERRIES else kind or "no highway"] += count
+            others[osm_tags.kind_of_way(kind, way) or "no highway"] += count
     if 0 < others.total() < len(draft.links) or others.keys() & osm_tags.FERRIES:
         names = listed([f"{kind} ({count:,})" for kind, count in others.most_common()])
         draft.notes.append(f"lines that are no roads for cars count as links too: {names}")

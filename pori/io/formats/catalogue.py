@@ -39,7 +39,8 @@ _FOREIGN = (
     ("graph6 or sparse6", r"\A>>(graph|sparse|digraph)6<<", _AS_GRAPHML),
     (
         "a MATPOWER case",
-        r"(?m)^[ \t]*(function\s+(mpc\s*=|\[\s*baseMVA)|\w+\.baseMVA\s*=|[mp]pc\.(bus|branch)\s*=)",
+        r"(?m)^[ \t]*(function\s+(mpc\s*=|\[\s*baseMVA)|\w+\.baseMVA\s*="
+        r"""|[mp]pc(\.|\[["'])(bus|branch|baseMVA)\W*=)""",
         "in MATLAB, write its branches as a table with mpc = loadcase(FILE); "
         "writematrix(mpc.branch(mpc.branch(:, 11) > 0, 1:2), 'links.csv')",
     ),

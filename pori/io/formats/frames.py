@@ -20,7 +20,7 @@ from pori.io.text import headers
 from pori.io.text.cells import Column, Values, array_columns, as_cell
 from pori.io.text.delimited import read_delimited
 from pori.io.text.files import clean
-from pori.io.text.roles import find_end_columns
+from pori.io.text.roles import find_end_columns, with_ends_filled
 from pori.io.text.table import judge_marks
 from pori_shared.columns import in_link_order
 from pori_shared.errors import InputError
@@ -57,7 +57,8 @@ def read_frames(links: pd.DataFrame, nodes: object, options: Reading) -> FramesR
             columns |= array_columns({"failure": failure}, f"{_LINKS}, row")
             options = replace(options, failure="failure")
         ends = named_ends(columns, options.columns, _LINKS)
-        ends = ends or find_end_columns(columns, _LINKS)
+        if ends is None:
+            ends = find_end_columns(columns := with_ends_filled(columns), _LINKS)
         has_number_ids = ends is not None and all(_is_number(columns[end]) for end in ends)
         draft = _read_links(links, columns, ends, options)
     nodes = nodes.to_frame() if isinstance(nodes, pd.Series) else nodes

@@ -1,5 +1,6 @@
 """GeoJSON and its sequences, read without GDAL so that they need no extra."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,7 @@ from pori.io.geo.systems import system
 from pori.io.text.cells import columns_of
 from pori.io.text.files import clean
 from pori_shared.errors import InputError
+from pori_shared.lines import Point
 
 _Record = dict[str, Any]
 _NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
@@ -76,7 +78,9 @@ def _shape(geometry: _Record | None, depth: int) -> Any:
         if not planar:
             return None
         if kind == "linestring":  # several times quicker than the general way
-            return shapely.linestrings(planar)
+            return shapely.linestrings(_with_heights(planar, geometry["coordinates"]))
+        if kind == "multilinestring":
+            planar = list(map(_with_heights, planar, filter(None, geometry["coordinates"])))
         return shapely.geometry.shape({"type": kind, "coordinates": planar})
     except shapely.errors.ShapelyError:
         raise ValueError from None
@@ -100,6 +104,13 @@ def _planar(coordinates: Any, nesting: int) -> Any:
     if nesting:
         return [_planar(part, nesting - 1) for part in coordinates if part]
     return float(coordinates[0]), float(coordinates[1])
+
+
+def _with_heights(planar: list[Point], given: list[Any]) -> Sequence[tuple[float, ...]]:
+    """The line with its heights again, if every position has one."""
+    if not all(len(x or ()) > 2 and isinstance(x[2], int | float) for x in given):
+        return planar
+    return [(*xy, position[2]) for xy, position in zip(planar, given, strict=True)]
 
 
 def _crs(document: _Record) -> str | None:

@@ -23,7 +23,16 @@ from pori.io.geo.junctions import (
     flyovers,
     near_miss_notes,
 )
-from pori.io.geo.levels import apart_note, are_pipes, end_levels, line_levels, names_apart, parted
+from pori.io.geo.levels import (
+    apart_note,
+    are_pipes,
+    end_heights,
+    end_levels,
+    line_levels,
+    names_apart,
+    parted,
+    stacked,
+)
 from pori.io.geo.nearest import Places
 from pori.io.geo.systems import LON_LAT, settled_system
 from pori.io.text import headers
@@ -40,6 +49,7 @@ _CAD_FIELDS = {
     "layer": {"entityhandle", "entityhand", "subclasses", "paperspace", "lyrcolor", "entlinetyp"},
     "level": {"graphicgroup", "graphicgro"},
 }
+_IF_A_FLYOVER = "if that is a flyover, give the ends' levels, 0 or 1, in fields F_ZLEV and T_ZLEV"
 _OWN_NAMES = {"id", "failure", "capacity"}
 
 
@@ -70,7 +80,7 @@ def read_lines(
         links = Links.of(zip(*identifiers(columns[ends[0]], columns[ends[1]]), strict=True))
         draft, whole = with_drawing(replace(draft, links=links), lines), np.arange(len(lines))
     else:
-        draft, whole = _joined_by_drawing(draft, lines, options)
+        draft, whole = _joined_by_drawing(draft, features, options)
     draft = with_lengths(draft, features.line_rows[whole], options)
     for points in (features, nodes):
         if points is not None and len(points.points):
@@ -116,12 +126,12 @@ def _turned(pairs: Ints, which: Flags) -> Ints:
     return np.where(which[:, None], pairs[:, ::-1], pairs)
 
 
-def _joined_by_drawing(draft: Draft, lines: Lines, options: Reading) -> tuple[Draft, Ints]:
+def _joined_by_drawing(draft: Draft, features: Features, options: Reading) -> tuple[Draft, Ints]:
     """Also returns the line that each link is a piece of.
 
     Where lines name their ends, a link runs from its first name to its second, however it is drawn.
     """
-    stated, named = end_levels(draft.columns), _end_columns(draft)
+    lines, stated, named = features.lines, end_levels(draft.columns), _end_columns(draft)
     level = line_levels(draft.columns, len(lines))
     if stated:
         is_flat = stated.levels[:, 0] == stated.levels[:, 1]
@@ -129,10 +139,10 @@ def _joined_by_drawing(draft: Draft, lines: Lines, options: Reading) -> tuple[Dr
     pieces, whole, junctions = _split(draft, lines, level, options)
     first, last = (np.searchsorted(whole, np.arange(len(lines)), x) for x in ("left", "right"))
     tips = np.column_stack((2 * first, 2 * last - 1))  # each line's own ends among its pieces'
-    given = _named_links(draft, named) if named else None
-    against = np.zeros(len(lines), dtype=np.bool_)
-    if given:
-        against = _against_drawing(junctions.ends.ravel()[tips], given.ends)
+    at = junctions.ends.ravel()[tips]
+    against = _drawn_backward(at, _named_links(draft, named)) if named else np.zeros(len(at), bool)
+    is_whole = named and all(all(draft.columns[end].cells) for end in named)
+    given = _named_links(draft, named) if named and is_whole else None
     tips = _turned(tips, against)
     ends, left = _parted(
         junctions, stated.levels if stated else _written_levels(given), tips, whole
@@ -140,9 +150,12 @@ def _joined_by_drawing(draft: Draft, lines: Lines, options: Reading) -> tuple[Dr
     if stated and len(left):
         draft.notes.append(apart_note(stated, left))
     elif not stated and not (given and "osmid" in draft.columns):
-        _note_flyovers(
-            draft, junctions._replace(ends=ends, xy=_with_copies(junctions.xy, left)), level[whole]
-        )
+        parted_at = junctions._replace(ends=ends, xy=_with_copies(junctions.xy, left))
+        _note_flyovers(draft, parted_at, level[whole])
+        if not are_pipes(draft.columns):
+            own_ends = ends.ravel()[tips]
+            _note_heights(draft, parted_at.xy, _turned(own_ends, against), features.heights)
+            _note_heights(draft, parted_at.xy, own_ends, end_heights(draft.columns))
     if given and named:
         names = _junction_names(
             draft, len(junctions.xy), len(left), ends.ravel()[tips], given, named
@@ -189,7 +202,14 @@ def _note_flyovers(draft: Draft, junctions: Junctions, level: Ints) -> None:
     if len(places := flyovers(junctions, level)):
         draft.notes.append(
             f"{_places(places)}, the ends of a bridge or a tunnel are joined to a road that runs "
-            "across; if that is a flyover, give the ends' levels in fields F_ZLEV and T_ZLEV"
+            f"across; {_IF_A_FLYOVER}"
+        )
+
+
+def _note_heights(draft: Draft, xy: Floats, ends: Ints, heights: Floats | None) -> None:
+    if heights is not None and len(found := stacked(ends, heights)):
+        draft.notes.append(
+            f"{_places(xy[found])}, ends at different heights are joined; {_IF_A_FLYOVER}"
         )
 
 
@@ -258,20 +278,27 @@ def _note_repeated_lines(draft: Draft) -> None:
 
 
 def _end_columns(draft: Draft) -> tuple[str, str] | None:
-    """The headers under which every line names its two ends, if there are such."""
+    """The headers under which the lines name their two ends, if there are such."""
     try:
-        ends = find_end_columns(draft.columns, draft.name)
+        return find_end_columns(draft.columns, draft.name)
     except InputError:
         return None
-    return ends if ends and all(all(draft.columns[end].cells) for end in ends) else None
 
 
 def _named_links(draft: Draft, ends: tuple[str, str]) -> Links:
-    """The links as these two columns give them."""
+    """The links as these two columns give them. An end without a name is like no other."""
     cells = [draft.columns[header].cells for header in ends]
     if not all("".join(column).isascii() for column in cells):
         cells = [list(map(clean, column)) for column in cells]
-    return Links.of(zip(*cells, strict=True))
+    blanks = map("\0{}".format, count())
+    return Links.of(zip(*([x or next(blanks) for x in column] for column in cells), strict=True))
+
+
+def _drawn_backward(places: Ints, named: Links) -> Flags:
+    """No line is, if the names recur all over the map, as cross streets and mileposts do."""
+    against = _against_drawing(places, named.ends)
+    sightings = np.unique(_turned(places, against) << 32 | named.ends)
+    return against & (2 * len(sightings) <= 3 * len(named.names))
 
 
 def _against_drawing(places: Ints, names: Ints) -> Flags:

@@ -21,7 +21,7 @@ from pori.io.text import headers
 from pori.io.text.cells import Column
 from pori.io.text.numerals import looks_numeric
 from pori.io.text.parts import joined_columns
-from pori.io.text.roles import find_end_columns, named_column
+from pori.io.text.roles import find_end_columns, named_column, with_ends_filled
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
 from pori_shared.options import given
@@ -63,6 +63,7 @@ def _read_rows(table: Table, name: str, columns: Columns, notes: list[str], weig
         names, first_row = table.rows[header_row], header_row + 1
         _check_title(table, header_row)
     fields = table.columns(names, first_row)
+    fields = fields if isinstance(columns, Mapping) and "u" in columns else with_ends_filled(fields)
     ends = named_ends(fields, columns, name) or find_end_columns(fields, table.name)
     if ends is None:
         raise InputError(

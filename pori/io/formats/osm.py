@@ -2,7 +2,9 @@
 
 import re
 from array import array
+from collections import Counter
 from collections.abc import Collection, Iterable, Iterator
+from sys import intern
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,7 +22,7 @@ from pori.io.text.markup import without_declaration
 from pori_shared.arrays import Floats, Ints
 from pori_shared.errors import InputError, LimitError
 from pori_shared.lines import Lines, Point
-from pori_shared.words import counted
+from pori_shared.words import counted, listed
 
 MOST_ROAD_POINTS = 10_000_000
 
@@ -83,7 +85,6 @@ def read_osm(content: bytes | str, name: str, options: Reading, notes: list[str]
         coordinates=Places(names, stretches.points[tips[first]]),
         crs=LON_LAT,
     )
-    notes.append(f"read {counted(len(ways.ids), 'road')}; paths, tracks and the like are left out")
     return with_lengths(draft, way, options)
 
 
@@ -96,7 +97,7 @@ def _roads(content: bytes | str, name: str, notes: list[str]) -> _Ways:
     else:
         file = osmium.io.FileBuffer(content, "pbf")
     try:
-        versions, is_history = _current_versions(osmium, file)
+        versions, kinds, is_history = _current_versions(osmium, file)
         ways = _read_ways(osmium, file, name, _node_places(osmium, file), versions)
         unknown = np.isnan(ways.xy)
         if 2 * unknown.sum() > unknown.size:  # Overpass's `out geom` puts the places in the ways
@@ -107,7 +108,7 @@ def _roads(content: bytes | str, name: str, notes: list[str]) -> _Ways:
             _place_again(osmium, file, ways, np.arange(len(ways.nodes)))
         else:  # nodes drawn in an editor have negative ids, for which osmium keeps no places
             _place_again(osmium, file, ways, np.flatnonzero(ways.nodes < 0))
-        notes += _ferry_notes(osmium, file) + _barrier_notes(osmium, file, ways)
+        notes += _left_out(osmium, file, len(ways.ids), kinds) + _barrier_notes(osmium, file, ways)
         return ways
     except (RuntimeError, ValueError, osmium.InvalidLocationError) as error:
         raise InputError(f"{name} is not valid OpenStreetMap ({error}); export it again") from None
@@ -163,18 +164,23 @@ def _with_ids(osmium: Any, file: Any, kind: Any, ids: Collection[int]) -> Iterat
     return (item for item in objects if item.id in ids) if ids else iter(())
 
 
-def _current_versions(osmium: Any, file: Any) -> tuple[dict[int, int], bool]:
-    """The last version of each way that ever was a road, and whether any has another.
+def _current_versions(osmium: Any, file: Any) -> tuple[dict[int, int], Counter[str], bool]:
+    """The last version of each highway or route, their kinds, and whether any has another version.
 
     That version may be deleted or no road any more, so the tags cannot be used to find it.
     """
-    roads = _tagged(osmium, file, osmium.osm.WAY, "highway", osm_tags.ROADS)
-    versions, is_history = {way.id: way.version for way in roads}, False
+    ways = osmium.FileProcessor(file, osmium.osm.WAY)
+    tagged = {}
+    for way in ways.with_filter(osmium.filter.KeyFilter("highway", "route")):
+        kind = osm_tags.kind_of_way(way.tags.get("highway", ""), way.tags.get("route", ""))
+        tagged[way.id] = way.version, "" if way.deleted else intern(kind)
+    versions, is_history = {way: version for way, (version, _) in tagged.items()}, False
     for way in _with_ids(osmium, file, osmium.osm.WAY, set(versions)):
         is_history |= way.version != versions[way.id]
         versions[way.id] = max(way.version, versions[way.id])
+    kinds = Counter(kind for way, (version, kind) in tagged.items() if version == versions[way])
     with osmium.io.Reader(file, osmium.osm.NOTHING) as reader:
-        return versions, is_history or reader.header().has_multiple_object_versions
+        return versions, kinds, is_history or reader.header().has_multiple_object_versions
 
 
 def _repeats_nodes(content: bytes | str) -> bool:
@@ -194,14 +200,15 @@ def _place_again(osmium: Any, file: Any, ways: _Ways, rows: Ints) -> None:
             ways.xy[row] = last[node][1]
 
 
-def _ferry_notes(osmium: Any, file: Any) -> list[str]:
-    routes = _tagged(osmium, file, osmium.osm.WAY, "route", osm_tags.FERRIES)
-    ferries = {
-        x.id for x in routes if not x.deleted and x.tags.get("highway") not in osm_tags.ROADS
-    }
-    if not ferries:
-        return []
-    return [f"ferries ({len(ferries):,}) are left out, so what only they reach counts as cut off"]
+def _left_out(osmium: Any, file: Any, roads: int, kinds: Counter[str]) -> list[str]:
+    skipped = ("", *osm_tags.ROADS, *osm_tags.FERRIES)
+    others = [f"{kind} ({count:,})" for kind, count in kinds.most_common() if kind not in skipped]
+    notes = [f"read {counted(roads, 'road')}" + f", and left out {listed(others)}" * bool(others)]
+    routes = _tagged(osmium, file, osmium.osm.RELATION, "route", osm_tags.FERRIES)
+    ferries = sum(kinds[kind] for kind in osm_tags.FERRIES) or len({x.id for x in routes})
+    if ferries:
+        notes.append(f"ferries ({ferries:,}) are left out, so what only they reach is cut off")
+    return notes
 
 
 def _barrier_notes(osmium: Any, file: Any, ways: _Ways) -> list[str]:

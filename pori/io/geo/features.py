@@ -42,6 +42,8 @@ class Features:
     point_rows: Ints
     outlines: Shapes | None = None
     """For each point, the site that it stands in for, or None. Without any site, None."""
+    heights: Floats | None = None
+    """Shape (lines, 2): how high each line's ends are drawn. None if the lines are flat."""
 
     @classmethod
     def of(
@@ -83,6 +85,9 @@ class Features:
         if others := np.count_nonzero(is_area & ~is_empty & ~is_site):
             notes.append(f"skipped {counted(others, 'feature')} with neither line nor point")
         features = cls(name, crs, columns, lines, rows[is_line], points, point_rows)
+        if shapely.has_z(parts[is_line]).any():
+            heights = shapely.get_coordinates(parts[is_line], include_z=True)[:, 2]
+            features.heights = heights[end_rows(lines)]
         return features._with_sites(shapes, rest[is_site]) if is_site.any() else features
 
     def _with_sites(self, shapes: Shapes, rows: Ints) -> Features:
@@ -120,6 +125,8 @@ class Features:
                 none if part.outlines is None else shapely.transform(part.outlines, moved)
             )
         start = np.cumsum(np.concatenate([[0], *(np.diff(part.lines.start) for part in parts)]))
+        flat = (np.full((len(part.lines), 2), np.nan) for part in parts)
+        heights = [y if x.heights is None else x.heights for x, y in zip(parts, flat, strict=True)]
         has_sites = any(part.outlines is not None for part in parts)
         return cls(
             name,
@@ -130,6 +137,7 @@ class Features:
             np.vstack(points),
             np.concatenate(point_rows),
             np.concatenate(outlines) if has_sites else None,
+            np.vstack(heights),
         )
 
     @property
@@ -147,6 +155,7 @@ class Features:
             points=self.points[points],
             point_rows=self.point_rows[points],
             outlines=None if self.outlines is None else self.outlines[points],
+            heights=None if self.heights is None else self.heights[lines],
         )
 
     def columns_at(self, rows: Ints) -> dict[str, Column]:

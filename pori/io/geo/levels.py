@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,9 +10,11 @@ import numpy as np
 from pori.io.text import osm_tags
 from pori.io.text.cells import Column
 from pori.io.text.headers import plain
-from pori_shared.arrays import Ints
+from pori_shared.arrays import Floats, Ints
 from pori_shared.words import counted
 
+_MOST_LEVELS = 9
+_CLEARANCE = 3  # metres; in feet it is still more than a survey's error
 _HEIGHTS = {"bridge": 1, "tunnel": -1}
 _NO = {"", "no", "n", "0", "false", "f", "none", "nan", "null", "<na>", "n/a", "-", "ford"}
 _KINDS = {"type", "kind", "structure", "class", "roadtype", "brunnel"}
@@ -60,35 +62,61 @@ def _level(key: str, cell: str) -> int:
     return _HEIGHTS.get(cell, 0)
 
 
-def end_levels(columns: Mapping[str, Column]) -> EndLevels | None:
-    """The levels in a pair of fields such as `F_ZLEV` and `T_ZLEV`.
+def _height_fields(columns: Mapping[str, Column]) -> Iterator[tuple[str, str]]:
+    """Pairs such as `F_ZLEV` and `T_ZLEV`.
 
-    Levels are small whole numbers, or letters. Measured heights are not levels: pipes that meet in
-    a manhole enter it at different depths.
+    The heights of pipes say nothing: those that meet in a manhole enter it at different depths.
     """
     parts = ((_END_LEVEL.fullmatch(plain(header)), header) for header in columns)
     by_side = {found[1] + found[2]: header for found, header in parts if found}
-    for pair in _SIDES:
-        if not by_side.keys() >= set(pair):
-            continue
-        first, second = names = by_side[pair[0]], by_side[pair[1]]
+    for first, second in _SIDES:
+        if first in by_side and second in by_side:
+            is_height = re.search("elev|z$|^z[^l]", plain(by_side[first]).replace("nodelev", ""))
+            if not (is_height and are_pipes(columns)):
+                yield by_side[first], by_side[second]
+
+
+def end_levels(columns: Mapping[str, Column]) -> EndLevels | None:
+    """The levels that a pair of fields gives: small whole numbers, or letters."""
+    for first, second in _height_fields(columns):
         cells = columns[first].cells + columns[second].cells
-        meanings = _level_codes(Counter(cells))
-        may_be_height = re.search("elev|z$|^z[^l]", plain(first).replace("nodelev", ""))
-        if meanings and not (may_be_height and (are_pipes(columns) or 0 not in meanings.values())):
+        if meanings := _level_codes(Counter(cells)):
             levels = np.fromiter(map(meanings.__getitem__, cells), np.int64, len(cells))
-            return EndLevels(names, levels.reshape(2, -1).T)
+            return EndLevels((first, second), levels.reshape(2, -1).T)
+    return None
+
+
+def end_heights(columns: Mapping[str, Column]) -> Floats | None:
+    """Shape (lines, 2): the heights in such a pair of fields, if they are measured ones."""
+    for pair in _height_fields(columns):
+        return np.column_stack([columns[header].known_numbers([]) for header in pair])
     return None
 
 
 def _level_codes(uses: Counter[str]) -> dict[str, int] | None:
     given = [cell for cell, _ in uses.most_common() if cell.lower() not in osm_tags.UNTAGGED]
-    ground = dict.fromkeys(uses, 0)
-    if given and all(re.fullmatch(r"[+-]?\d([.,]0+)?", cell) for cell in given):
-        return ground | {cell: int(re.split("[.,]", cell)[0]) for cell in given}
+    codes = {x: int(hit[1]) for x in given if (hit := re.fullmatch(r"([+-]?\d\d?)([.,]0+)?", x))}
     if given and given[0].isalpha() and all(len(cell) == 1 for cell in given):
-        return ground | {x: ord(x) - ord(given[0]) for x in given if x.isalpha()}
-    return None
+        codes = {x: ord(x) - ord(given[0]) for x in given if x.isalpha()}
+    elif not given or len(codes) < len(given):
+        return None
+    elif 0 not in codes.values() or max(map(abs, codes.values())) > _MOST_LEVELS:
+        [(usual, _)] = uses.most_common(1)
+        ground = codes.get(usual, 0)  # some count from 1, and some in tens
+        if abs(ground) > 1 or 2 * uses[usual] < uses.total():
+            return None  # metres above the sea
+        codes = {cell: code - ground for cell, code in codes.items()}
+    return dict.fromkeys(uses, 0) | codes
+
+
+def stacked(ends: Ints, heights: Floats) -> Ints:
+    """The vertices at which two or more ends lie a road's height above two or more others."""
+    known = ~np.isnan(heights.ravel())
+    vertex, height = ends.ravel()[known], heights.ravel()[known]
+    order = np.lexsort((height, vertex))
+    vertex, height = vertex[order], height[order]
+    has_gap = height[2:-1] - height[1:-2] >= _CLEARANCE
+    return np.unique(vertex[3:][(vertex[:-3] == vertex[3:]) & has_gap])
 
 
 def parted(ends: Ints, levels: Ints, count: int) -> tuple[Ints, Ints]:

@@ -201,6 +201,12 @@ class Column:
         return [_FLAGS[cell.lower()] for cell in self.cells]
 
 
+def say_the_same(first: str, second: str) -> bool:
+    """Whether two cells differ at most in case, or in their word for yes or no."""
+    first, second = first.lower(), second.lower()
+    return _FLAGS.get(first, first) == _FLAGS.get(second, second)
+
+
 def refuse_formulas(column: Column) -> None:
     """For a column that is about to be used."""
     if isinstance(column.values, list) and NO_VALUE in column.values:

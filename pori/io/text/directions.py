@@ -20,6 +20,7 @@ _WORDS = dict.fromkeys(_FORWARD, 1) | dict.fromkeys(_BACKWARD, -1) | dict.fromke
 _GEOFABRIK = {"f": 1, "t": -1, "b": 0, "": 0}
 _PGROUTING = _WORDS | {"2": 0, "3": 0}  # no, and reversible; elsewhere 2 often means backward
 _PGROUTING_HEADERS = {"gid", "osm_id", "source_osm", "reverse_cost", "tag_id", "oneway"}
+_PGROUTING_HEADERS |= {"reverse_co", "cost_s", "maxspeed_forward", "the_geom"}
 
 
 def is_direction(cell: str) -> bool:
@@ -38,7 +39,7 @@ def directions(column: Column, beside: Collection[str] = ()) -> Ints:
     # Geofabrik's shapefiles write F, T and B for forward, backward and both.
     if ("b" in used or "fclass" in others) and used <= _GEOFABRIK.keys():
         meanings = _GEOFABRIK
-    elif column.header.lower() == "one_way" and others & _PGROUTING_HEADERS:
+    elif column.header.lower() == "one_way" and (others & _PGROUTING_HEADERS or "-1" in used):
         meanings = _PGROUTING
     known = {}
     for cell, word in words.items():

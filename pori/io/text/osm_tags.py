@@ -17,6 +17,7 @@ PACKED = ("othertags", "alltags", "tags")
 """The columns that may hold all of a way's tags."""
 
 _ONE_WAY = {"yes": "yes", "true": "yes", "1": "yes", "-1": "-1", "reverse": "-1"}
+_BARRING = {"no", "private", "agricultural", "forestry", "military", "emergency", "psv", "bus"}
 _SHAPEFILE_HEADER = 10  # characters
 
 
@@ -59,7 +60,12 @@ def one_way(oneway: str, junction: str, highway: str) -> str:
 
 def is_barred(*access: str) -> bool:
     """Whether cars may not pass, given the values for the keys of `ACCESS`."""
-    return next(filter(None, access), "") in ("no", "private")
+    return _BARRING.issuperset(re.split(" *; *", next(filter(None, access), "")))
+
+
+def kind_of_way(highway: str, route: str) -> str:
+    """Its `highway`, unless it is a ferry and no road."""
+    return route if route in FERRIES and not is_road(highway) else highway
 
 
 def is_road(highway: str) -> bool:

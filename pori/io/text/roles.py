@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from pori.io.text import headers
-from pori.io.text.cells import Column, Values
+from pori.io.text.cells import Column, Values, say_the_same
 from pori_shared.errors import InputError
 
 Roles = Mapping[str, str | None]
@@ -73,7 +73,7 @@ def _merged(best: Column, other: Column, are_lengths: bool) -> Column | None:
     is_read = ~np.isnan(ours), ~np.isnan(theirs)
     if not are_lengths and ((is_read[0] != best.filled) | (is_read[1] != other.filled)).any():
         pairs = list(zip(best.cells, other.cells, strict=True))
-        agree = all(a.lower() == b.lower() for a, b in pairs if a and b)
+        agree = all(say_the_same(a, b) for a, b in pairs if a and b)
         return _filled_in(best, other, [a or b for a, b in pairs], best.mark) if agree else None
     both = is_read[0] & is_read[1]
     for scale, rounding in _scales(best, other, both.any()) if are_lengths else [(1.0, None)]:
@@ -115,6 +115,19 @@ def _step(column: Column) -> float:
     """What the column's numbers are rounded to: 1, 0.1, 0.01 and so on."""
     values = np.nan_to_num(column.known_numbers([])[:1000])
     return 10.0 ** -next((k for k in range(9) if (values.round(k) == values).all()), 9)
+
+
+def with_ends_filled(columns: Mapping[str, Column]) -> dict[str, Column]:
+    """Rival pairs of ends fill each other's gaps, as after two tables were put end to end."""
+    filled, pairs = dict(columns), headers.end_pairs(list(columns))
+    for rivals in zip(*pairs, strict=True) if len(pairs) > 1 else ():
+        rows = list(zip(*(columns[header].cells for header in rivals), strict=True))
+        if any(len(set(row) - {""}) > 1 for row in rows):
+            return dict(columns)
+        for header in rivals:
+            if "" in columns[header].cells:
+                filled[header] = Column(header, list(map(max, rows)), columns[header].where)
+    return filled
 
 
 def find_end_columns(columns: Mapping[str, Column], name: str) -> tuple[str, str] | None:

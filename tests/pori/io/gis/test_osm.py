@@ -107,3 +107,68 @@ def test_a_missing_version_and_a_local_time_stop_nothing(write):
     nodes += '<node id="2" lat="1" lon="1.01"/>'
     way = '<way id="1"><nd ref="1"/><nd ref="2"/><tag k="highway" v="road"/></way>'
     assert read_network(write(f"<osm>{nodes}{way}</osm>")).links == (("1", "2"),)
+
+
+def raw_way(number, nodes, extra="", **tags):
+    return way(number, nodes, extra, **tags).replace('<tag k="highway" v="primary"/>', "")
+
+
+def test_ferries_are_counted_whether_ways_or_relations_carry_the_tag(write):
+    road = way(1, [1, 2])
+    ferries = raw_way(2, [2, 3], route="ferry"), raw_way(3, [2, 4], route="ferry")
+    assert noted(read_network(write(extract(NODES, road, *ferries))), "ferries (2)")
+    relation = '<relation id="1"><member type="way" ref="2"/><tag k="route" v="ferry"/></relation>'
+    for crossing in (raw_way(2, [2, 3]), ferries[0]):
+        assert noted(read_network(write(extract(NODES, road, crossing, relation))), "ferries (1)")
+    assert not noted(read_network(write(extract(NODES, road))), "ferries")
+
+
+@pytest.mark.parametrize(
+    ("tags", "is_barred"),
+    [
+        ({"access": "no"}, True),
+        ({"access": "private"}, True),
+        ({"motor_vehicle": "no"}, True),
+        ({"vehicle": "agricultural;forestry"}, True),
+        ({"access": "yes", "motorcar": "no"}, True),
+        ({"access": "no", "motor_vehicle": "yes"}, False),
+        ({"access": "destination"}, False),
+        ({"bicycle": "no"}, False),
+    ],
+)
+def test_barred_roads_are_counted_and_can_be_dropped(write, tags, is_barred):
+
+    table = f"u,v,highway,{','.join(tags)}\n1,2,primary\n2,3,primary,{','.join(tags.values())}\n"
+    for content in (extract(NODES, way(1, [1, 2]), way(2, [2, 3], **tags)), table):
+        assert noted(read_network(write(content)), "barred to cars (1)") == is_barred
+        assert len(read_network(write(content), drop_closed=True).links) == 2 - is_barred
+
+
+def test_barriers_and_roads_under_construction_are_counted(write):
+    gate = '<node id="9" lon="10.705" lat="59.9"><tag k="barrier" v="bollard"/></node>'
+    network = read_network(write(extract(NODES, gate, way(1, [1, 9, 2]), *WAYS[2:])))
+    assert noted(network, "barriers on roads (1)")
+    assert noted(network, "left out", "footway (1)", "construction (1)")
+
+
+def test_only_the_last_version_in_a_history_file_counts(write, tmp_path):
+    old, new = 'version="1" visible="true"', 'version="2" visible="true"'
+    nodes = NODES.replace("<node ", f"<node {old} ").replace('id="-7"', 'id="7"')
+    history = extract(
+        nodes + f'<node id="7" {new} lon="10.76" lat="59.9"/>',
+        way(1, [1, 2], old) + way(1, [1, 3], new, oneway="yes"),
+        way(2, [3, 4], old) + '<way id="2" version="2" visible="false"/>',
+        way(3, [3, 5], old) + way(3, [3, 5], new, highway="footway"),
+        way(4, [3, 7], old, highway="construction") + way(4, [3, 7], new),
+        raw_way(5, [3, 6], old, route="ferry") + '<way id="5" version="2" visible="false"/>',
+    )
+    xml = write(history, "town.osh")
+    with osmium.SimpleWriter(tmp_path / "town.osh.pbf") as writer:
+        for item in osmium.FileProcessor(xml):
+            writer.add(item)
+    for path in (xml, tmp_path / "town.osh.pbf"):
+        network = read_network(path, one_way=True)
+        assert network.links == (("1", "3"), ("3", "7"))
+        assert network.one_way.tolist() == [True, False]
+        assert network.coordinates[network.index("7")].tolist() == [10.76, 59.9]
+        assert noted(network, "history") and not noted(network, "ferries")
