@@ -25,10 +25,13 @@ _UNITS = (
     "Times are seconds, and a number in a header is the failure probability. Rows named published "
     f"are the authors', on their own networks and a Core i7-8565U; the others are ours. {PROJECTED}"
 )
-NOTES_2022 = ["t1 is Algorithm 1 as printed, t2 solving and t their sum.", _UNITS]
+NOTES_2022 = [
+    "t1 is drawing the N instances by Algorithm 1, t2 solving them and t their sum.",
+    _UNITS,
+]
 NOTES_2024 = [
-    "tz is the ZDD method's total time and tc the BFS method's; both include the same t1. "
-    "zdd-paper against bfs-paper on one engine tests the paper's claim.",
+    "tz is the ZDD method's total time and tc the BFS method's; both include drawing the N "
+    "instances. zdd-paper against bfs-paper on one engine tests the paper's claim.",
     _UNITS,
 ]
 
@@ -121,10 +124,11 @@ def _groups(
             rows = [row for row in published if row.instances == size and row.network in names]
             rows.sort(key=lambda row: failures_of(row.network).index(row.failure))
             number = rows[0].table.lower() if rows else f"{kind}_{size}"
-            title = f"{year}, Table {rows[0].table}" if rows else f"As in {year}"
+            title = f"Table {rows[0].table} of {year}" if rows else f"As in {year}"
+            timed = "the ZDD method" if year == 2022 else "ZDD and BFS"
             stem = f"{'zdd' if year == 2022 else 'bfs'}_times_{number}"
             theirs = {name: [row for row in rows if row.network == name] for name in names}
-            yield size, theirs, stem, f"{title}: {kind}, N = {size:,}"
+            yield size, theirs, stem, f"{title}: seconds of {timed} on the {kind}, N = {size:,}"
 
 
 def _leading(selection: Selection, name: str, ran: Variant) -> list[object]:
@@ -198,7 +202,9 @@ def averages(gaps: Sequence[Gap]) -> Table:
         "A mean decrease d stands for the ratio 1 / (1 - d), the harmonic mean of the ratios.",
         PROJECTED,
     ]
-    return Table(headers, rows, "2024: mean decrease below N = 1,000,000", notes)
+    return Table(
+        headers, rows, "The mean decrease in time from ZDD to BFS, below N = 1,000,000", notes
+    )
 
 
 def _mean(gaps: Sequence[Gap]) -> list[object]:

@@ -40,10 +40,9 @@ def compare(
     pori compare kobe --instances 100,1000 --repeats 3 --plot times.pdf
     """
     from pori.solving import comparison
-    from pori.views.latex import latex_float
     from pori.views.plots.canvas import save
     from pori.views.plots.timings import comparison_figure
-    from pori.views.timings import comparison_document, comparison_table
+    from pori.views.timings import comparison_document, comparison_latex, comparison_table
 
     form, sizes = out.checked_format(), _sizes(instances)
     check_plot(plot)
@@ -60,9 +59,10 @@ def compare(
             **given(diagrams),
         )
     table = comparison_table(outcome, plain_numbers=form == "csv")
-    note(*(line for line in outcome.notes if form == "json" or line not in table.notes))
+    shown = () if form in ("json", "latex") else table.notes
+    note(*(line for line in outcome.notes if line not in shown))
     if form == "latex":
-        out.write(latex_float(table))
+        out.write(comparison_latex(outcome))
     else:
         out.show(table, document=comparison_document(outcome))
     if plot is not None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import accumulate, groupby, product
+from time import perf_counter, process_time
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ _BUILDING = {"compiled": 4e-8, "dd": 5e-7, "python": 5e-6}
 _INTERSECTING, _WALKING = 1e-8, 1e-7
 _BYTES_PER_REDUCED_NODE = 150  # in zdd-batch
 _DEFAULT_SECONDS = 2
+_LEAST_SHARE_OF_A_CORE, _SECONDS_TO_JUDGE = 0.6, 1.0
 _ROUND_NUMBERS = [k * 10**power for power in range(5) for k in (1, 2, 5)] + [100_000]
 
 
@@ -47,7 +49,8 @@ class Comparison:
         several numbers of instances, those of the smallest come first. Of repeats, each is the one
         with the median total time.
     notes : tuple of str
-        Why any method was left out, and whether the papers' two ran on unlike engines.
+        Why any method was left out, whether the papers' two ran on unlike engines, and whether
+        the machine was too busy for good times.
     repeats : int
         How often each method was timed.
     left_out : tuple of str
@@ -105,10 +108,9 @@ def percent_decrease(ratio: float) -> float:
 
 def ratio_text(ratio: float) -> str:
     """Such as 390x, to three digits at most."""
-    rounded = float(f"{ratio:.3g}")
-    return (
-        f"{rounded:,.0f}x" if rounded >= 10 else f"{ratio:.1f}x" if ratio >= 1 else f"{ratio:.2g}x"
-    )
+    if ratio >= 9.95:
+        return f"{float(f'{ratio:.3g}'):,.0f}x"
+    return f"{ratio:.1f}x" if ratio >= 0.995 else f"{ratio:.2g}x"
 
 
 def compare(
@@ -185,9 +187,11 @@ def compare(
     costs = _costs(graph, chosen, options, may_leave_out=methods is None)
     affordable = _DEFAULT_SECONDS / max(*costs.seconds.values(), 1e-9)
     sizes = sizes or [max((n for n in _ROUND_NUMBERS if n <= affordable), default=1)]
+    wall, cpu = perf_counter(), process_time()
     results = _median_results(network, costs.seconds, sizes, repeats, options, progress)
+    busy = _busy_notes(perf_counter() - wall, process_time() - cpu)
     left_out = tuple(method for method in chosen if method not in costs.seconds)
-    return Comparison(results, (*costs.notes, *engine_notes(results)), repeats, left_out)
+    return Comparison(results, (*costs.notes, *engine_notes(results), *busy), repeats, left_out)
 
 
 def engine_notes(results: Sequence[Result]) -> list[str]:
@@ -199,6 +203,15 @@ def engine_notes(results: Sequence[Result]) -> list[str]:
     return [
         f"zdd-paper and bfs-paper ran on unlike engines, {zdd} and {bfs}; the fair pair is "
         f"{option('methods', list(PRINTED_METHODS))} with {option('engine', 'compiled')}"
+    ]
+
+
+def _busy_notes(wall: float, cpu: float) -> list[str]:
+    if wall < _SECONDS_TO_JUDGE or cpu >= _LEAST_SHARE_OF_A_CORE * wall:
+        return []
+    return [
+        f"the machine was busy, and this run got {cpu / wall:.0%} of a core; its times and ratios "
+        "are unreliable, so run it again when the machine is quiet"
     ]
 
 

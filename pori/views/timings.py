@@ -1,9 +1,13 @@
 """Run times as the papers tabulate them, for `pori compare` and for the papers' own tables."""
 
+from dataclasses import replace
+
 from pori.io.writing.records import provenance
 from pori.solving.comparison import Comparison, engine_notes, percent_decrease, ratio_text
-from pori.views.summary import network_document, network_title, provenance_lines
+from pori.views.latex import latex_float
+from pori.views.summary import heading, network_document
 from pori.views.tables import Figure, Table
+from pori_shared.results import Result
 from pori_shared.words import counted, option
 
 _STEPS = ("sampling", "preparation", "solving", "total")
@@ -29,12 +33,17 @@ def decrease_and_ratio(
     return percent, factor(ratio, projected)
 
 
+def engine_text(result: Result) -> str:
+    """The tuned methods have no choice of engine, and are always machine code."""
+    return result.engine if result.engine in ("dd", "python") else "compiled"
+
+
 def comparison_title(comparison: Comparison) -> str:
     first = comparison.results[0]
     how = [counted(first.instances or 0, "instance")] if len(comparison.runs) == 1 else []
     how += [] if first.seed is None else [f"seed {first.seed}"]
     how += [f"median of {comparison.repeats}"] * (comparison.repeats > 1)
-    return "; ".join(filter(None, [network_title(first.network), ", ".join(how)]))
+    return heading(first.network, ", ".join(how))
 
 
 def comparison_table(comparison: Comparison, plain_numbers: bool = False) -> Table:
@@ -45,17 +54,33 @@ def comparison_table(comparison: Comparison, plain_numbers: bool = False) -> Tab
             times, ratio = [getattr(result.timing, x) for x in _STEPS], run.ratio[result.method]
             cells: list[object]
             if plain_numbers:
-                cells = [*times, percent_decrease(ratio), ratio, result.nodes_searched]
+                cells = [
+                    result.engine,
+                    *times,
+                    percent_decrease(ratio),
+                    ratio,
+                    result.nodes_searched,
+                ]
             else:
-                cells = [*(Figure(f"{x:.6f}") for x in times), *decrease_and_ratio(ratio, digits=4)]
-            rows.append([result.instances, result.method, result.engine, *cells])
+                cells = [engine_text(result), *(Figure(f"{x:.6f}") for x in times)]
+                cells += decrease_and_ratio(ratio, digits=4)
+            rows.append([result.instances, result.method, *cells])
     if plain_numbers:
         headers = [*(f"{step}_s" for step in _STEPS), "decrease_percent", "ratio", "nodes_searched"]
     else:
         headers = [*(f"{step} (s)" for step in _STEPS), "decrease", "ratio"]
     headers = ["instances", "method", "engine", *headers]
-    table = Table(headers, rows, comparison_title(comparison), _notes(comparison))
+    notes = _findings(comparison) + _advice(comparison)
+    table = Table(headers, rows, comparison_title(comparison), notes)
     return table if len(comparison.runs) > 1 else table.without(["instances"])
+
+
+def comparison_latex(comparison: Comparison) -> str:
+    """The table for a paper: with a caption, and with no advice on what to run next."""
+    table = comparison_table(comparison)
+    notes = [line[0].upper() + line[1:] for line in _findings(comparison)]
+    caption = "Run times on " + "; ".join(table.title.splitlines())
+    return latex_float(replace(table, title=caption, notes=notes))
 
 
 def comparison_document(comparison: Comparison) -> dict[str, object]:
@@ -79,19 +104,23 @@ def comparison_document(comparison: Comparison) -> dict[str, object]:
     return document | {"methods": rows}
 
 
-def _notes(comparison: Comparison) -> list[str]:
+def _findings(comparison: Comparison) -> list[str]:
     last = comparison.runs[-1].results
     notes = [
         "the counts are identical at every vertex" if comparison.identical else "the counts DIFFER",
         f"the decrease and the ratio compare each total with that of {last[0].method}",
         "solving includes preparation, but not compiling",
-        *engine_notes(last),
-        *provenance_lines(last[0].network),
     ]
     if comparison.left_out:
         notes.append(f"left out, for the size of their diagrams: {', '.join(comparison.left_out)}")
+    return notes
+
+
+def _advice(comparison: Comparison) -> list[str]:
+    last = comparison.runs[-1].results
+    notes, slowest = engine_notes(last), max(last, key=lambda result: result.timing.total)
     if idle := [r.method for r in last if 2 * r.timing.preparation > r.timing.total]:
-        only = f" and {option('methods', idle)}" * (len(idle) < len(last))
+        only = f" and {option('methods', idle)}" * (slowest.method not in idle)
         notes.append(
             f"preparation, which is paid once, is most of the time of {', '.join(idle)}; try more "
             f"instances{only}"

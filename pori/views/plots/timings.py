@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pori.solving.comparison import Comparison, engine_notes, ratio_text
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.curves import add_footer
-from pori.views.timings import comparison_title
+from pori.views.timings import comparison_title, engine_text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,14 +44,14 @@ def comparison_figure(comparison: Comparison) -> "Figure":
     """A line for each method or, for a single number of instances, a mark on a row of its own."""
     figure = new_figure(8, 4.6 if comparison.runs[1:] else 1.6 + 0.45 * len(comparison.results))
     axes, last = figure.add_subplot(), comparison.runs[-1].results
-    names = [f"{r.method} ({r.engine})" if r.engine else r.method for r in last]
+    names = [f"{r.method} ({engine_text(r)})" for r in last]
     ratios = list(map(ratio_text, comparison.ratio.values()))
     if comparison.runs[1:]:
         for result, name, ratio in zip(last, names, ratios, strict=True):
             own = (r for r in comparison.results if r.method == result.method)
             seconds = {r.instances or 0: r.timing.total for r in own}
             draw_times(axes, seconds, label=f"{name}: {ratio}", **method_style(result.method))
-        title = f"method (engine): speed\non {last[0].instances:,} instances"
+        title = f"speed over {last[0].method}\non {last[0].instances:,} instances"
         figure.legend(loc="outside right center", frameon=False, title=title)
     else:
         for row, (result, ratio) in enumerate(zip(last, ratios, strict=True)):
@@ -64,6 +64,7 @@ def comparison_figure(comparison: Comparison) -> "Figure":
         axes.set_xlabel(f"total time in seconds; beside each mark, its speed over {last[0].method}")
         axes.grid(True, alpha=0.3)
     warnings = [*engine_notes(last), *["the counts DIFFER"] * (not comparison.identical)]
-    add_footer(figure, warnings)
-    figure.suptitle(literal(comparison_title(comparison)), fontsize=11, wrap=True)
+    title, *scenario = comparison_title(comparison).splitlines()
+    add_footer(figure, scenario + warnings)
+    figure.suptitle(literal(title), fontsize=11, wrap=True)
     return figure

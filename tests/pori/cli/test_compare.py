@@ -77,7 +77,8 @@ def test_every_format_and_the_picture_hold_the_same_study(cli, fixed_times, tmp_
     assert (tmp_path / "t.pdf").read_bytes().startswith(b"%PDF")
     *_, row = csv.DictReader(cli(*line, "--format", "csv").out.splitlines())
     assert [float(row[x]) for x in ("instances", "ratio")] == pytest.approx([1000, 10])
-    assert r"\caption{bursa (stand-in)" in cli(*line, "--format", "latex").out
+    latex = cli(*line, "--format", "latex").out
+    assert r"\caption{Run times on bursa (stand-in)" in latex and "bfs & compiled &" in latex
 
     network = pori.read_network("bursa")
     study = pori.compare(network, ["bfs-paper", "bfs"], instances=[10, 1000], repeats=3)
@@ -128,6 +129,14 @@ def test_bad_options_are_refused_before_any_work(options, words, cli, fixed_time
 def test_unlike_engines_are_pointed_out(engine, cli):
     outcome = cli("compare", "bursa", *PRINTED, "--instances", 2, "--engine", engine)
     assert ("zdd-paper,bfs-paper with --engine compiled" in outcome.out) == (engine == "dd")
+
+
+@pytest.mark.parametrize(("wall", "cpu"), [(10, 2), (10, 9), (0.5, 0.1)])
+def test_a_busy_machine_is_pointed_out(wall, cpu, cli, monkeypatch):
+    monkeypatch.setattr(comparison, "perf_counter", iter([5, 5 + wall]).__next__)
+    monkeypatch.setattr(comparison, "process_time", iter([1, 1 + cpu]).__next__)
+    notes = cli("compare", *QUICK, "--instances", 2).err
+    assert ("busy" in notes) == ("20% of a core" in notes) == (cpu == 2)
 
 
 def test_what_is_left_out_is_explained_and_never_advised(cli):
