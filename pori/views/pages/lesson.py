@@ -1,16 +1,20 @@
 """The step-through page. It replays a trace; the search itself is never run in the browser."""
 
+import math
 from collections.abc import Mapping
+from itertools import combinations, starmap
 
 from pizdd.diagrams import layout
 from pizdd.diagrams.nodes import FIRST_NODE, Diagram, Node, NodeTable
 from pori.teaching.algorithm import Algorithm, whole_algorithm
 from pori.teaching.trace import Trace
-from pori.views.pages.template import page_points, render_page
-from pori.views.plots.layout import drawing_of
+from pori.views.pages.template import Points, page_points, render_page
+from pori.views.plots.layout import drawing_of, graph_layout
 from pori.views.summary import network_name
 from pori_shared.errors import InputError, LimitError
+from pori_shared.network import Network
 
+_GRAPH_SIZE, _ENOUGH_ROOM = 360, 50  # the room is for two vertices and an edge's name
 _PARTS = ("graph", "diagram", "methods", "algorithm")
 _SIZES = ("RADIUS", "TERMINAL_RADIUS", "LANE", "PARALLEL_LANE")
 
@@ -38,7 +42,6 @@ def lesson_page(trace: Trace) -> str:
 
 def _search_data(trace: Trace) -> dict[str, object]:
     network, frontier, subject = trace.network, trace.frontier, trace.subject
-    points, _ = page_points(drawing_of(network).points, [], 360)
     index = network.index
     grown = {number: Node(node.level, *node.children) for number, node in trace.nodes.items()}
     becomes = {removal.node: removal.becomes for removal in trace.removals}
@@ -50,7 +53,7 @@ def _search_data(trace: Trace) -> dict[str, object]:
     return {
         "vertices": [
             {"name": str(vertex), "x": x, "y": y}
-            for vertex, (x, y) in zip(network.vertices, points, strict=True)
+            for vertex, (x, y) in zip(network.vertices, _places(network), strict=True)
         ],
         "special": [index(vertex) for vertex in subject.special],
         "oneWay": frontier.one_way,
@@ -66,6 +69,18 @@ def _search_data(trace: Trace) -> dict[str, object]:
         "noun": subject.noun,
         "legend": [f"{name}: {meaning}." for name, meaning in subject.spec.legend],
     }
+
+
+def _places(network: Network) -> Points:
+    """The network's own map, unless that crowds vertices which a layout would keep apart."""
+
+    def room(points: Points) -> float:
+        return min(starmap(math.dist, combinations(points, 2)), default=_ENOUGH_ROOM)
+
+    own, _ = page_points(drawing_of(network).points, [], _GRAPH_SIZE)
+    if network.coordinates is None or room(own) >= _ENOUGH_ROOM:
+        return own
+    return max(own, page_points(graph_layout(network), [], _GRAPH_SIZE)[0], key=room)
 
 
 def _algorithm_data(algorithm: Algorithm) -> dict[str, object]:

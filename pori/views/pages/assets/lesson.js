@@ -63,6 +63,12 @@ function showState(table, node, when) {
   }
 }
 
+function showSubgraphs(words, count, examples, level) {
+  byId("partial-count").textContent = words + (count > examples.length ? ", among them:" : count ? ":" : ".");
+  byId("partials").replaceChildren();
+  for (const taken of examples) drawThumbnail(byId("partials"), taken, level);
+}
+
 // Show a node's state, and one of its partial subgraphs on the graph. With an arc that leads on to
 // a node, show that one's state too. The graph marks the frontier of each state that is shown.
 function inspect(node, arcs, arc) {
@@ -75,10 +81,7 @@ function inspect(node, arcs, arc) {
   byId("after-key").parentElement.hidden = child === undefined;
 
   const last = child ?? node, { count, examples } = partialSubgraphs(last, arcs);
-  byId("partial-count").textContent = `${nodeName(last)} stands for ${counted(count, "partial subgraph")}` +
-    (count > examples.length ? `, among them:` : ":");
-  byId("partials").replaceChildren();
-  for (const taken of examples) drawThumbnail(byId("partials"), taken, GROWN.nodes.get(last).level);
+  showSubgraphs(`${nodeName(last)} stands for ${counted(count, "partial subgraph")}`, count, examples, GROWN.nodes.get(last).level);
 
   const taken = [...partialSubgraphs(node, arcs).examples[0], ...arc?.take ? [level] : []];
   drawGraph(byId("graph"), {
@@ -119,23 +122,27 @@ function renderSearch({ arcs, level }) {
   }[arc.kind];
   say(`${nodeName(arc.parent)}: ${arc.take ? "take" : "skip"} ${edgeName(level)} (${edgeEnds(level)})`,
     `${outcome}: ${arc.words}.`,
-    leaving.length && `This is the last edge of ${leaving.map(vertexName).join(" and of ")}.`);
+    leaving.length && `This is the last edge of vertex ${leaving.map(vertexName).join(" and of vertex ")}.`);
   byId("words").firstChild.className = "verdict";
 }
 
 function renderReduction({ removals, removal, finished, level }) {
   const diagram = finished ? REDUCED : reducedSoFar(removals), selected = view.selected ?? removal?.node;
   inspect(selected ?? ROOT, DATA.arcs.length);
-  byId("inspector").hidden = selected === undefined;
+  byId("inspector").hidden = selected === undefined && !finished;
   byId("frontier-key").style.visibility = selected === undefined ? "hidden" : "";
   if (selected === undefined) drawGraph(byId("graph"), { edgeClass: () => "", marked: [] });
   drawMain(diagram, finished ? REDUCED : GROWN,
     { level, selected, doomed: removal?.node, current: removal?.becomes });
   if (removal) return say(`Remove ${nodeName(removal.node)}`, `${removal.words}.`.replace(/^the/, "The"));
+  if (finished && selected === undefined) {
+    showState(byId("state"));
+    const examples = partialSubgraphs(TOP, DATA.arcs.length)?.examples ?? [];
+    showSubgraphs(`The diagram holds ${counted(DATA.members, DATA.noun)}`, DATA.members, examples, DATA.edges.length);
+  }
   if (finished) {
     return say("Reduced", `${counted(GROWN.nodes.size, "node")} became ${diagram.nodes.size}. Each route from ` +
-      `the top to ⊤ is a ${DATA.noun}, and there ${DATA.members === 1 ? "is" : "are"} ` +
-      `${counted(DATA.members, DATA.noun)}.`);
+      `the top to ⊤ is a ${DATA.noun}: its solid arcs say which edges are taken.`);
   }
   say("Reduction", "Two rules shrink the diagram from the bottom up. A node whose 1-arc leads to ⊥ " +
     "is skipped, and nodes with the same edge and children are shared.");
@@ -147,6 +154,7 @@ function renderFailure() {
   drawGraph(byId("graph"), {
     edgeClass: (level) => view.failed.has(level) ? "failed" : "",
     marked: reached,
+    isolated: DATA.special.filter((end) => !reached.includes(end)),
     onEdge(level) {
       if (!view.failed.delete(level)) view.failed.add(level);
       render();

@@ -48,10 +48,10 @@ const doneWords = (isolated) => `Done. ${isolated.length ? `Isolated: ${namesOf(
 function zddWords({ line, vertex, source, paths, found, isolated }, works, both) {
   const [v, s] = [vertex, source].map((k) => k !== undefined && vertexName(k));
   switch (line) {
-    case 1: return `The power set holds every subset of the ${counted(works.filter(Boolean).length, "working link")}.`;
+    case 1: return `It holds every subset of the ${counted(works.filter(Boolean).length, "working link")}.`;
     case 2: return `Is vertex ${v} joined to a source?`;
     case 3: return `Try source ${s} for vertex ${v}.`;
-    case 4: return `With all links there would be ${counted(countSets(paths), "path")} from ${s} to ${v}.`;
+    case 4: return `If nothing fails: ${counted(countSets(paths), "path")} from ${s} to ${v}.`;
     case 5: return found ? `${counted(countSets(both), "path")} left, so ${s} reaches ${v}.` : `No path is left, so ${s} does not reach ${v}.`;
     case 6: return `No source reaches ${v}: it is isolated.`;
     default: return doneWords(isolated);
@@ -83,12 +83,12 @@ function renderWhole({ works, zdd, bfs, finished }) {
   for (const vertex of bfs.queue) add(byId("queue"), "li", vertexName(vertex));
   drawGraph(byId("graph"), {
     edgeClass: (level) => !works[level] ? "failed" : bfs.used.includes(level) ? "taken" : "",
-    marked: bfs.marked, ringed: [bfs.vertex], squares: WHOLE.sources,
+    marked: bfs.marked, isolated: bfs.isolated, ringed: [bfs.vertex], squares: WHOLE.sources,
   });
-  const frame = PATHS.get(`${zdd.source ?? WHOLE.sources[0]} ${zdd.vertex ?? OTHERS[0]}`);
-  byId("diagram-title").textContent = zdd.paths ? `Paths ${[zdd.source, zdd.vertex].map(shortName).join(" to ")}` : "Paths";
+  const ends = [zdd.source ?? WHOLE.sources[0], zdd.vertex ?? OTHERS[0]], frame = PATHS.get(ends.join(" "));
+  byId("diagram-title").textContent = `Paths ${ends.map(shortName).join(" to ")}`;
   drawDiagrams([
-    { id: "diagram", diagram: zdd.paths, frame },
+    { id: "diagram", diagram: frame, look: { unbuilt: !zdd.paths } },
     { id: "power-set", diagram: powerSet(works) },
     { id: "intersection", diagram: both, frame },
   ]);

@@ -54,7 +54,7 @@ function drawTerminal(svg, terminal, place, current, size = 1) {
   shape(group, "text", {}, nodeName(terminal));
 }
 
-// look = { level, arc: { parent, take }, current, selected, doomed, named, onNode(node) }
+// look = { level, arc: { parent, take }, current, selected, doomed, named, unbuilt, onNode(node) }
 function drawDiagram(svg, diagram, look, [left, right], spacing) {
   const y = (level) => MARGIN + spacing * level;
   if (look.level !== undefined) {
@@ -93,7 +93,7 @@ function sides(diagram, named) {
 
 // Diagrams side by side, at one scale: the largest at which all fit the panel, times the zoom.
 // Each is { id, diagram, look, frame }. It gets the room of its frame, so that it stays in place
-// while it grows or shrinks, and without a diagram that room stays empty.
+// while it grows or shrinks, and without a diagram a question mark stands there.
 function drawDiagrams(panels) {
   const room = byId("diagrams"), rows = DATA.edges.length;
   const spans = panels.map(({ diagram, frame = diagram, look }) => sides(frame, look?.named));
@@ -103,7 +103,7 @@ function drawDiagrams(panels) {
   const tallest = room.offsetHeight - titles[0].offsetHeight - 4;
   let fit = Math.min(LARGEST_SCALE, tallest / (LEAST_SPACING * rows + 2 * MARGIN));
   while (fit > 0.01 && widthAt(fit) > room.offsetWidth) fit *= 0.98;
-  const spacing = Math.max(LEAST_SPACING, Math.min(MOST_SPACING, (tallest / fit - 2 * MARGIN) / rows));
+  const spacing = Math.max(LEAST_SPACING, Math.min(MOST_SPACING / Math.min(1, fit), (tallest / fit - 2 * MARGIN) / rows));
   const scale = Math.max(fit, 0.01) * view.zoom, height = spacing * rows + 2 * MARGIN;
   panels.forEach(({ id, diagram, look = {} }, k) => {
     const svg = byId(id), [left, right] = spans[k];
@@ -111,6 +111,8 @@ function drawDiagrams(panels) {
     svg.setAttribute("viewBox", `${left} 0 ${right - left} ${height}`);
     svg.setAttribute("width", (right - left) * scale);
     svg.setAttribute("height", height * scale);
+    svg.classList.toggle("unbuilt", !diagram || look.unbuilt === true);
     if (diagram) drawDiagram(svg, diagram, look, spans[k], spacing);
+    else shape(svg, "text", { transform: `translate(${(left + right) / 2},${height / 2}) scale(${(right - left) / 24})` }, "?");
   });
 }

@@ -4,14 +4,15 @@ const shortName = (vertex) => vertexName(vertex).replace(/^(.{7}).{2,}/u, "$1…
 const edgeName = (level) => `e${level + 1}`;
 const edgeEnds = (level) => DATA.edges[level].map(vertexName).join(DATA.oneWay[level] ? " → " : " – ");
 
-// Marks shrink with the shortest edge. In a tight graph an edge's name stands beside it, and in a
-// crowded one it is a tooltip.
-const TIGHT = 0.9, CROWDED = 0.55;
+// Marks shrink with the shortest edge. A tight graph gets a wider panel, and in a crowded one an
+// edge's name is only a tooltip.
+const TIGHT = 0.9, CROWDED = 0.5;
 const MARK_SCALE = (() => {
   const lengths = DATA.edges.map(([u, v]) =>
     Math.hypot(DATA.vertices[u].x - DATA.vertices[v].x, DATA.vertices[u].y - DATA.vertices[v].y));
-  return Math.max(CROWDED, Math.min(1.3, Math.min(...lengths) / 70));
+  return Math.max(CROWDED, Math.min(1.3, Math.min(...lengths) / 85));
 })();
+const NAME_SCALE = Math.max(MARK_SCALE, 0.7);
 
 // An edge bows as little as keeps it off the other vertices and off the edges parallel to it.
 const CURVES = DATA.edges.map((edge, level) => {
@@ -25,12 +26,27 @@ const CURVES = DATA.edges.map((edge, level) => {
   const steps = parallel.length > 1 ? [...parallel.keys(), parallel.length].map((k) => 0.25 + 0.5 * k) : [0.15, 0.3, 0.45, 0.6, 0.8, 1];
   const bows = [...parallel.length > 1 ? [] : [0], ...steps.flatMap((bow) => [bow, -bow])];
   const bow = bows.sort((p, q) => clearance(q) - clearance(p))[parallel.indexOf(level)];
-  const aside = MARK_SCALE < TIGHT && MARK_SCALE > CROWDED ? 26 / (Math.hypot(a.x - b.x, a.y - b.y) || 1) : 0;
-  return { d: `M${a.x},${a.y} Q${at(2 * bow, 0.5)} ${b.x},${b.y}`, middle: at(bow + aside, 0.5) };
+  const length = Math.hypot(a.x - b.x, a.y - b.y) || 1;
+  const away = NAME_SCALE * (20 + 6 * Math.abs(a.y - b.y) / length);  // a name is wider than high
+  return {
+    d: `M${a.x},${a.y} Q${at(2 * bow, 0.5)} ${b.x},${b.y}`, middle: at(bow, 0.5), away,
+    points: Array.from({ length: 21 }, (_, k) => at(bow, k / 20)),
+    sides: [-1, 1].map((side) => at(bow + 2 * side * away / length, 0.5)),
+  };
 });
 
-function frameGraph(svg, margin) {
-  const points = [...DATA.vertices.map(({ x, y }) => [x, y]), ...CURVES.map(({ middle }) => middle)];
+// A name stands beside its edge, so that the line shows. Where it could be taken for another
+// edge's, it stands on the clearest part of its own.
+const NAME_PLACES = CURVES.reduce((placed, curve) => {
+  const others = [...placed, ...CURVES.filter((other) => other !== curve).flatMap(({ points }) => points)];
+  const room = ([x, y]) => others.reduce((least, [u, v]) => Math.min(least, Math.hypot(x - u, y - v)), Infinity);
+  const clearest = (places) => places.reduce((best, place) => room(place) > room(best) + 1 ? place : best);
+  const side = clearest(curve.sides);
+  return [...placed, room(side) > 1.3 * curve.away ? side : clearest([curve.middle, ...curve.points.slice(4, -4)])];
+}, []);
+
+function frameGraph(svg, margin, more = []) {
+  const points = [...DATA.vertices.map(({ x, y }) => [x, y]), ...CURVES.map(({ middle }) => middle), ...more];
   const [left, top] = [0, 1].map((axis) => Math.min(...points.map((point) => point[axis])) - margin);
   const [right, bottom] = [0, 1].map((axis) => Math.max(...points.map((point) => point[axis])) + margin);
   svg.replaceChildren();
@@ -48,9 +64,9 @@ function drawArrow(group, curve, forward) {
   });
 }
 
-// look = { edgeClass(level), marked, ringed and squares: vertices, current: level, onEdge(level) }
+// look = { edgeClass(level), marked, ringed, squares and isolated: vertices, current: level, onEdge(level) }
 function drawGraph(svg, look) {
-  frameGraph(svg, DATA.vertices.some((vertex) => vertex.name.length > 3) ? 60 : 38);
+  frameGraph(svg, DATA.vertices.some((vertex) => vertex.name.length > 3) ? 56 : 34, NAME_PLACES);
   DATA.edges.forEach((_, level) => {
     const { d, middle } = CURVES[level];
     const style = look.edgeClass(level);
@@ -59,18 +75,18 @@ function drawGraph(svg, look) {
     shape(group, "path", { d, class: `edge ${style}` });
     const target = shape(group, "path", { d, class: "target" });
     if (DATA.oneWay[level]) drawArrow(group, target, DATA.edges[level][0] < DATA.edges[level][1]);
-    const strong = level === look.current || style === "failed";
-    const words = [style === "failed" ? "✕" : "", MARK_SCALE > CROWDED ? edgeName(level) : ""];
-    shape(group, "text", {
-      class: `edge-name ${strong ? "strong" : ""}`,
-      transform: `translate(${middle}) scale(${Math.max(MARK_SCALE, 0.7)})`,
-    }, words.join(" ").trim());
+    const at = (place) => `translate(${place}) scale(${NAME_SCALE})`;
+    if (style === "failed") shape(group, "path", { class: "cross", d: "M-9,-9 9,9 M-9,9 9,-9", transform: at(middle) });
+    if (MARK_SCALE > CROWDED) {
+      const strong = level === look.current ? "strong" : "";
+      shape(group, "text", { class: `edge-name ${strong}`, transform: at(NAME_PLACES[level]) }, edgeName(level));
+    }
     shape(group, "title", {}, `${edgeName(level)}: ${edgeEnds(level)}`);
     if (look.onEdge) makeButton(group, `link ${edgeEnds(level)}`, () => look.onEdge(level));
   });
   DATA.vertices.forEach(({ name, x, y }, vertex) => {
     const group = shape(svg, "g", {
-      class: `vertex ${look.marked.includes(vertex) ? "marked" : ""}`,
+      class: `vertex ${["marked", "isolated"].filter((mark) => look[mark]?.includes(vertex)).join(" ")}`,
       transform: `translate(${x},${y}) scale(${MARK_SCALE})`,
     });
     const isSquare = (look.squares ?? DATA.special).includes(vertex);
@@ -90,7 +106,7 @@ function drawThumbnail(parent, taken, level) {
   const svg = shape(parent, "svg", { role: "img", "aria-label": taken.map(edgeName).join(", ") });
   frameGraph(svg, 30);
   DATA.edges.forEach((_, k) => {
-    const [width, colour] = taken.includes(k) ? [22, "black"] : [5, k < level ? "#888" : "#ddd"];
+    const [width, colour] = taken.includes(k) ? [22 * NAME_SCALE, "black"] : [6, k < level ? "#888" : "#ddd"];
     shape(svg, "path", {
       d: CURVES[k].d, fill: "none", stroke: colour, "stroke-width": width, "stroke-linecap": "round",
     });
