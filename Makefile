@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: docs demo test test-lowest tables benchmark lint
+.PHONY: docs demo test test-lowest notebooks tables benchmark lint
 
 demo: $(VENV)/has-package
 	$(BIN)/pori compare hanoi --methods zdd-paper,bfs-paper --engine compiled
@@ -25,6 +25,10 @@ test-lowest:
 		--resolution lowest-direct --overrides $(VENV)-lowest/floor.txt --editable ".[test]"
 	touch $(VENV)-lowest/has-package $(VENV)-lowest/has-test
 	NUMBA_CACHE_DIR=$(abspath $(VENV)-lowest/numba) $(MAKE) test VENV=$(VENV)-lowest
+
+# With ARGS=--write their outputs, and the tutorial's pictures, are stored.
+notebooks: $(VENV)/has-notebooks
+	$(BIN)/python -m tests.notebooks $(ARGS)
 
 tables: $(VENV)/has-package
 	$(BIN)/python -m experiments $(ARGS)
@@ -50,6 +54,6 @@ $(VENV)/has-package: pyproject.toml
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
-$(VENV)/has-test $(VENV)/has-docs $(VENV)/has-benchmark $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-package
+$(VENV)/has-test $(VENV)/has-notebooks $(VENV)/has-docs $(VENV)/has-benchmark $(VENV)/has-lint: $(VENV)/has-%: $(VENV)/has-package
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable ".[$*]"
 	touch $@
