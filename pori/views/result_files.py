@@ -21,6 +21,7 @@ from pori_shared.errors import InputError
 from pori_shared.files import PathLike, write_text
 from pori_shared.network import Network
 from pori_shared.results import Result
+from pori_shared.words import option
 
 MAP_FORMATS = ("geojson", "gpkg")
 RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", *MAP_FORMATS)
@@ -37,14 +38,16 @@ def choose_format(form: str | None, path: PathLike | None, choices: Sequence[str
         return form
     suffix = Path(path or "").suffix.lower().lstrip(".")
     if _SUFFIXES.get(suffix, suffix) not in choices:
-        raise InputError(f"cannot write {path}: this writes {', '.join(choices)}; pass --format")
+        raise InputError(
+            f"cannot write {path}: this writes {', '.join(choices)}; pass {option('format')}"
+        )
     return _SUFFIXES.get(suffix, suffix)
 
 
 def check_result_format(form: str, path: PathLike | None) -> None:
     """Refuse, before any work, a format that needs a file or a library that is not there."""
     if form in _BINARY and path is None:
-        raise InputError(f"{_BINARY[form]} needs a file; pass --output result.{form}")
+        raise InputError(f"{_BINARY[form]} needs a file; pass {option('output', f'result.{form}')}")
     if form == "gpkg":
         from pori.io.geo.features import gis_library
 
@@ -96,10 +99,42 @@ def result_text(result: Result, form: str) -> str:
 
 
 def write_result(result: Result, path: PathLike, format: str | None = None) -> None:
-    """Write CSV, JSON, xlsx, GraphML, GeoJSON, GeoPackage, Markdown, LaTeX or text.
+    """Write a result as a table, a workbook or a map layer.
 
-    By default the suffix says which.
+    Text, Markdown and LaTeX are rounded for people, and the other formats keep every digit. All but
+    CSV say what was run: the failure probabilities, the model and any earthquake.
+
+    Parameters
+    ----------
+    result : Result
+        What `isolation` returned.
+    path : str or Path
+        The file. One that exists is replaced, but only once the new one is whole.
+    format : str, optional
+        "table", "csv", "json", "markdown", "latex", "xlsx", "graphml", "geojson" or "gpkg". By
+        default the suffix says which; .txt, .md and .tex stand for table, markdown and latex.
+
+    Raises
+    ------
+    InputError
+        If the format is unknown, the file cannot be written, or a map layer is asked of a network
+        without coordinates.
+    LimitError
+        If a workbook would need more rows than Excel allows.
+
+    Examples
+    --------
+    >>> network = pori.read_network("examples/town.inp", failure=0.05)
+    >>> pori.write_result(pori.isolation(network), "risk.txt")
+    >>> from pathlib import Path
+    >>> Path("risk.txt").read_text().splitlines()[1]
+    'links fail with probability 0.05'
     """
+    if not isinstance(result, Result):
+        raise InputError(
+            f"write_result takes what pori.isolation returns, not {type(result).__name__}"
+            + "; use its to_pandas()" * hasattr(result, "to_pandas")
+        )
     form = choose_format(format, path, RESULT_FORMATS)
     check_result_format(form, path)
     if form == "xlsx":
@@ -119,7 +154,7 @@ def write_sheets(sheets: Mapping[str, Table], path: PathLike) -> None:
 def write_layers(found: Layers, path: PathLike, form: str) -> None:
     """In one of `MAP_FORMATS`."""
     if form == "gpkg":
-        from pori.io.writing.geopackage import write_geopackage
+        from pori.io.writing.frames import write_geopackage
 
         write_geopackage(found, path)
     else:

@@ -194,8 +194,13 @@ def to_precision(value: float, margin: float) -> float:
 
 
 def with_interval(value: float, low: float, high: float) -> tuple[float, ...]:
-    """A value and the ends of its interval, all to the precision that the interval shows."""
-    return tuple(to_precision(x, (high - low) / 2) for x in (value, low, high))
+    """A value and the ends of its interval, all to the precision that the interval shows.
+
+    The value keeps its first digit in any case, since a 0 would read as "never".
+    """
+    margin = (high - low) / 2
+    own = min(margin, 3 * value) if low >= 0 and value > 0 else margin
+    return to_precision(value, own), to_precision(low, margin), to_precision(high, margin)
 
 
 def as_counts(values: Sequence[float]) -> Sequence[float]:
@@ -213,10 +218,6 @@ def as_given(values: Sequence[float]) -> Sequence[float]:
             read = {x: Rounded(x, f"{x:,.{decimals}f}") for x in distinct}
             return [read[x] for x in values]
     return values
-
-
-def percent(share: float) -> str:
-    return f"{100 * share:.2g}%" if 0 < share < 0.01 else f"{share:.1%}"
 
 
 def as_percent(share: float, margin: float = 0.0) -> Rounded:

@@ -242,7 +242,8 @@ class Result(Mapping[Vertex, float]):
         Returns
         -------
         pandas.DataFrame
-            A row for each vertex, indexed by vertex, with a column `isolation`.
+            A row for each vertex, indexed by vertex, with a column `isolation`. Its `attrs` say
+            what was run.
         """
         from pori.io.writing.frames import result_to_pandas
 

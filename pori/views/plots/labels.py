@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
+from matplotlib.collections import LineCollection
 from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation, Text
 
@@ -34,16 +35,14 @@ class Label(NamedTuple):
 
 def write_labels(axes: Axes, drawing: Drawing, areas: Floats, labels: Sequence[Label]) -> None:
     """`areas` are those of all the vertices' marks. Earlier labels get the better places."""
-    radii, texts = np.sqrt(areas) / 2, {}
+    texts = {}
     for row, text, bold in labels:
         x, y = drawing.points[row]
-        leader = {"arrowstyle": "-", "color": "#333333", "lw": 0.6, "shrinkA": 0}
         texts[row] = axes.annotate(
             literal(text),
             (x, y),
             (0, 0),
             textcoords="offset points",
-            arrowprops=leader | {"shrinkB": radii[row]},
             size=8,
             weight="bold" if bold else "normal",
             ha="center",
@@ -52,7 +51,7 @@ def write_labels(axes: Axes, drawing: Drawing, areas: Floats, labels: Sequence[L
             in_layout=False,
             zorder=5,
         )
-    axes.add_artist(_Placer(axes, drawing, radii, texts))
+    axes.add_artist(_Placer(axes, drawing, np.sqrt(areas) / 2, texts))
 
 
 class _Placer(Artist):
@@ -64,6 +63,8 @@ class _Placer(Artist):
         super().__init__()
         self.set(zorder=-1, in_layout=False)
         self._map, self._drawing, self._radii, self._texts = axes, drawing, radii, texts
+        self._leaders = LineCollection([], colors="#222222", lw=0.7, ls=":", zorder=1.9)
+        axes.add_collection(self._leaders, autolim=False)
 
     def draw(self, renderer: RendererBase) -> None:
         """A box is a row of its centre and half its size."""
@@ -74,16 +75,14 @@ class _Placer(Artist):
 
         def text_box(text: Text) -> Floats:
             text.set_visible(True)
-            if isinstance(text, Annotation):
-                text.update_positions(renderer)
-            return box_of(Text.get_window_extent(text, renderer).get_points())
+            return box_of(text.get_window_extent(renderer).get_points())
 
         points = axes.transData.transform(self._drawing.points) * per_pixel
         others = [text_box(text) for text in axes.texts if text not in self._texts.values()]
         taken = np.vstack([np.column_stack((points, self._radii, self._radii)), *others])
         lines = self._drawing.lines if len(self._drawing.lines) <= _MOST_LINKS else []
         links = _dotted([axes.transData.transform(line) * per_pixel for line in lines])
-        frame = box_of(axes.bbox.get_points())
+        frame, leaders = box_of(axes.bbox.get_points()), []
         for row, text in self._texts.items():
             half, rest = text_box(text)[2:], np.delete(taken, row, axis=0)
             found = _free_place(points[row], self._radii[row], half, frame, rest, links)
@@ -92,9 +91,11 @@ class _Placer(Artist):
                 continue
             centre, gap = found
             text.xyann = tuple(centre - points[row])
-            if text.arrow_patch:
-                text.arrow_patch.set_linewidth(0.6 * (gap > _NO_LEADER))
+            if gap > _NO_LEADER:
+                ends = np.array([points[row], np.clip(points[row], centre - half, centre + half)])
+                leaders.append(axes.transData.inverted().transform(ends / per_pixel))
             taken = np.vstack((taken, [*centre, *half]))
+        self._leaders.set_segments(leaders)
 
 
 def _free_place(

@@ -32,6 +32,7 @@ _BAD_SHARE = 0.1  # of the highest value
 _NEIGHBOURHOOD = 0.05  # of the map's longer side
 _RARE, _MANY_ORDERS = 1e-3, 2e-3
 _LEAST_GROWTH, _MOST_GROWTH = 0.3, 4.0
+_TYPICAL_IN_PANELS = 0.5
 _WORST_AREA, _LARGEST_AREA = 60, 520  # square points, however many vertices there are
 
 
@@ -78,7 +79,10 @@ def mark_areas(
     """The area of each vertex's mark in `draw_vertex_values`."""
     size, plain = mark_size(axes, len(values)), ~(network.is_source | crossed)
     shares = values / (scale.vmax or 1)
-    areas = size * growth(shares, float(shares[plain].sum()) / max(plain.sum(), 1), size)
+    typical = float(shares[plain].sum()) / max(plain.sum(), 1)
+    if _share_of_page(axes) < 1:  # side by side, one value must have one size
+        typical = _TYPICAL_IN_PANELS
+    areas = size * growth(shares, typical, size)
     areas = np.clip(areas, 0.8 * size * _has_room_for_names(network, size), _LARGEST_AREA)
     areas[crossed] = 1.5 * size
     areas[network.is_source] = max(1.2 * size, 70) if len(values) > 1000 or size > 60 else 50

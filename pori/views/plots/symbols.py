@@ -90,7 +90,8 @@ def draw_symbols(
         if len(links) > _MANY_ARROWS:  # on a short link one would only hide the vertices
             roomy = np.count_nonzero(spans > _ROOM * np.ptp(points, axis=0).max())
             longest = longest[: max(roomy, _MANY_ARROWS // 2)]
-        _draw_turned(axes, arrow_places(lines, longest), [(5, 0), (-4, 3.5), (-4, -3.5)], side)
+        arrow = [(5, 0), (-4, 3.5), (-4, -3.5)]
+        _draw_turned(axes, arrow_places(lines, longest), arrow, side, zorder=1.8)  # under vertices
         key(">", "one-way" + " (marked on the longest links)" * (len(longest) < len(links)))
     if network.valves is not None and 0 < len(network.valves) <= _MOST_SYMBOLS:
         bow_tie = [(4, 4), (4, -4), (-4, 4), (-4, -4)]
@@ -105,7 +106,9 @@ def draw_symbols(
     return keys
 
 
-def _draw_turned(axes: Axes, places: Floats, outline: list[Any], side: float) -> None:
+def _draw_turned(
+    axes: Axes, places: Floats, outline: list[Any], side: float, zorder: float = 2.2
+) -> None:
     """Marks that keep their size on the page, each turned along its link."""
     from matplotlib.collections import PolyCollection
     from matplotlib.transforms import Affine2D
@@ -121,7 +124,7 @@ def _draw_turned(axes: Axes, places: Floats, outline: list[Any], side: float) ->
         offset_transform=axes.transData,
         color=INK,
         linewidths=0,
-        zorder=1.8,
+        zorder=zorder,
     )
     marks.set_transform(Affine2D().scale(1 / 72) + axes.figure.dpi_scale_trans)
     axes.add_collection(marks, autolim=False)

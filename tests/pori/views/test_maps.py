@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 from matplotlib.collections import PathCollection, PolyCollection
 from matplotlib.colors import LogNorm
-from matplotlib.text import Text
 
 import pori
 from pori import Network
@@ -111,7 +110,7 @@ def test_labels_cover_no_vertex_and_no_other_label(count, dpi):
     figure.set_dpi(dpi)
     figure.draw_without_rendering()
     axes = figure.axes[0]
-    boxes = [Text.get_window_extent(text) for text in axes.texts if text.get_visible()]
+    boxes = [text.get_window_extent() for text in axes.texts if text.get_visible()]
     assert len(boxes) == (count + 1 if count < 40 else 6) + 1  # and the scale bar's
     assert all(box.count_overlaps(boxes) == 1 for box in boxes)
     for marks in (x for x in axes.collections if isinstance(x, PathCollection)):

@@ -7,6 +7,7 @@ import pytest
 import pori
 from pori import Network
 from pori.views.summary import summary_lines, vertex_name
+from pori.views.tables import shown, with_interval
 from tests.pori.views.test_result_files import SUFFIXES, content
 from tests.support import EXAMPLES
 
@@ -81,6 +82,16 @@ def test_people_read_no_more_digits_than_the_sample_supports(cli):
     row = next(x for x in cli(*arguments).out.splitlines() if x.startswith("J7"))
     assert row.split()[1:4] == [f"{worst[key]:.2f}" for key in ("isolation", "low", "high")]
     assert repr(worst["low"]) in cli(*arguments, "--format", "csv").out
+
+
+def test_a_value_that_was_seen_never_reads_as_zero():
+    assert list(map(shown, with_interval(0.00031, 0.0, 0.037))) == ["0.0003", "0.000", "0.037"]
+
+
+def test_a_dataframe_remembers_what_was_run():
+    frame = pori.isolation(pori.read_network(TOWN, failure=0.0123)).to_pandas()
+    assert frame.attrs["scenario"]["failure"] == [0.0123] * 2
+    assert (frame.attrs["method"], frame.attrs["demand_unit"]) == ("exact", "LPS")
 
 
 def test_the_summary_and_the_losses_give_one_mean(cli):
