@@ -20,6 +20,8 @@ from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
 from pizdd.toolkit import (
     build,
     connecting,
+    count,
+    count_paths,
     cuts,
     cycles,
     directed_paths,
@@ -60,6 +62,8 @@ __all__ = [
     "Step",
     "build",
     "connecting",
+    "count",
+    "count_paths",
     "cuts",
     "cycles",
     "directed_paths",

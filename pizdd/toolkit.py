@@ -1,13 +1,16 @@
 """From a graph to a family, in one call."""
 
 import math
+import sys
 from collections.abc import Collection, Hashable, Iterable
 from contextlib import suppress
 from typing import Any, cast
 
 from pizdd import family_file
 from pizdd.diagrams import packed
+from pizdd.edge_values import Weights
 from pizdd.family import Family
+from pizdd.length_limit import LengthLimit
 from pizdd.order.by_name import link_order
 from pizdd.order.widths import frontier_widths
 from pizdd.search.compiled_spec import CompiledSpec
@@ -21,18 +24,20 @@ from pizdd.specs.cycles import CycleSpec
 from pizdd.specs.degrees import Degrees, DegreeSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
-from pizdd.specs.paths import DirectedPathSpec, PathSpec
+from pizdd.specs.paths import DirectedPathSpec, PathSpec, path_spec
 from pizdd.specs.steiner_trees import SteinerTreeSpec
 from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError
 from pori_shared.files import PathLike
 from pori_shared.network import Network
+from pori_shared.progress import Progress, silent
 
 GraphLike = Any
 """A list of edges, a networkx graph, a `Network`, or a `Frontier` with its order fixed."""
 
 _MOST_FRONTIER_ENTRIES = 10_000_000
+_MOST_EDGES_IN_THE_USUAL_ORDER = 3_000
 
 
 def frontier_of(graph: GraphLike, order: str = "auto") -> Frontier:
@@ -60,17 +65,22 @@ def frontier_of(graph: GraphLike, order: str = "auto") -> Frontier:
     >>> pizdd.frontier_of(nx.grid_2d_graph(4, 9)).width
     4
     """
+    return _frontier(graph, order)
+
+
+def _frontier(graph: GraphLike, order: str | None) -> Frontier:
+    """With no order the edges stay as they are listed, however wide that is."""
     if isinstance(graph, Frontier):
         return graph
     if hasattr(graph, "nodes"):
         undirected = graph.to_undirected() if graph.is_directed() else graph
-        frontier = frontier_of(Network(undirected.edges(), vertices=graph), order)
+        frontier = _frontier(Network(undirected.edges(), vertices=graph), order)
         frontier.ends_in_order, frontier.coordinates = False, _node_places(graph)
         return frontier
     network = graph if isinstance(graph, Network) else Network(graph)
-    links, labels = link_order(network, order), edge_labels(network.links)
-    widths = frontier_widths(network.ends[links])
-    if widths.sum() > _MOST_FRONTIER_ENTRIES:
+    links = link_order(network, "given" if order is None else order)
+    widths, labels = frontier_widths(network.ends[links]), edge_labels(network.links)
+    if order and widths.sum() > _MOST_FRONTIER_ENTRIES:
         raise LimitError(f"the frontier is {widths.max():,} vertices wide, far past any search")
     edges = [network.links[k] for k in links]
     one_way = None if network.one_way is None else network.one_way[links].tolist()
@@ -94,19 +104,85 @@ def _node_places(graph: Any) -> dict[Vertex, tuple[float, float]] | None:
 
 
 def build(
-    spec: Spec[Any] | CompiledSpec, node_limit: int | None = NODE_LIMIT, engine: str | None = None
+    spec: Spec[Any] | CompiledSpec,
+    node_limit: int | None = NODE_LIMIT,
+    engine: str | None = None,
+    *,
+    workers: int | None = 1,
+    progress: Progress = silent,
 ) -> Family:
     """Run the frontier-based search for a spec.
 
-    Args:
-        node_limit: the most nodes before reduction. None allows 100 million if compiled.
-        engine: "python" for the plain search, or "compiled" for the spec's twin if it has one. By
-            default the twin, unless the job is over before numba would be loaded.
+    Parameters
+    ----------
+    spec : Spec or CompiledSpec
+        What the family's members are.
+    node_limit : int or None
+        The most nodes before reduction. None allows 400 million if compiled, which is about 4 GB.
+    engine : {"python", "compiled"}, optional
+        The plain search, or the spec's twin if it has one. By default the twin, unless the job is
+        over before numba would be loaded.
+    workers : int or None
+        The threads that share each large level of a compiled search. None is all cores.
+    progress : callable, optional
+        Called now and then with the edges decided and their total.
+
+    Returns
+    -------
+    Family
+
+    Raises
+    ------
+    LimitError
+        As soon as it is plain that the diagram will pass the node limit.
+
+    Examples
+    --------
+    >>> pizdd.build(pizdd.CycleSpec(pizdd.frontier_of(nx.complete_graph(4))))
+    <Family of 7 sets in 13 nodes>
     """
     check_spec(spec)
     limit = packed.MOST_NODES if node_limit == math.inf else node_limit
     limit = None if limit is None else whole_number(limit, "the node limit", 1)
-    return Family(Searcher(engine).build(spec, limit).diagram, spec.frontier)
+    return Family(Searcher(engine, workers).build(spec, limit, progress).diagram, spec.frontier)
+
+
+def count(
+    spec: Spec[Any] | CompiledSpec,
+    *,
+    memory_limit: int | None = None,
+    engine: str | None = None,
+    workers: int | None = 1,
+    progress: Progress = silent,
+) -> int:
+    """Count a spec's sets exactly, without their diagram.
+
+    Each state carries the number of ways to reach it, and only two levels are kept.
+
+    Parameters
+    ----------
+    spec : Spec or CompiledSpec
+        What is counted.
+    memory_limit : int, optional
+        The bytes that the states may take; 4 GB by default.
+    engine, workers, progress
+        As for `build`.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    LimitError
+        As soon as it is plain that the count will pass the memory limit.
+
+    Examples
+    --------
+    >>> pizdd.count(pizdd.MatchingSpec(pizdd.frontier_of(nx.path_graph(100))))
+    573147844013817084101
+    """
+    return Searcher(engine, workers).count(check_spec(spec), memory_limit, progress).sets
 
 
 def check_spec(spec: Any) -> Spec[Any] | CompiledSpec:
@@ -127,17 +203,111 @@ def _joining(spec: Spec[Any], terminals: Collection[Vertex]) -> Family:
     return Family(Searcher().build(spec, None).diagram, spec.frontier, terminals)
 
 
-def path_spec(frontier: Frontier, s: Vertex, t: Vertex) -> Spec[Any]:
-    """The paths from s to t, which honour the frontier's one-way edges if it has any."""
-    if any(frontier.one_way):
-        return DirectedPathSpec(frontier, s, t, frontier.one_way)
-    return PathSpec.between(frontier, s, t)
+def paths(
+    graph: GraphLike,
+    s: Vertex,
+    t: Vertex,
+    max_length: int | None = None,
+    weights: Weights | None = None,
+    *,
+    workers: int | None = 1,
+    progress: Progress = silent,
+) -> Family:
+    """The simple paths from s to t.
+
+    Parameters
+    ----------
+    graph : graph
+        Of directions, only a `Network`'s one-way links count.
+    s, t : vertex
+        The two ends.
+    max_length : int, optional
+        Keep only the paths that are at most this long. Unless the graph is a `Frontier`, a large
+        search may then choose an edge order of its own.
+    weights : mapping or int, optional
+        Each edge's length, as a whole number that is not negative. By default 1.
+    workers, progress
+        As for `build`.
+
+    Returns
+    -------
+    Family
+
+    Examples
+    --------
+    >>> grid = nx.grid_2d_graph(3, 3)
+    >>> len(pizdd.paths(grid, (0, 0), (2, 2))), len(pizdd.paths(grid, (0, 0), (2, 2), max_length=6))
+    (12, 10)
+    """
+    searcher = Searcher(None, workers)
+    if max_length is None:
+        spec = path_search(graph, s, t, None, weights)
+        diagram = searcher.build(spec, None, progress).diagram
+        return Family(diagram, spec.frontier, (s, t) if isinstance(spec, PathSpec) else None)
+    frontier = _frontier(graph, None)
+    if usual := len(frontier.edges) <= _MOST_EDGES_IN_THE_USUAL_ORDER:
+        frontier = frontier_of(graph)  # so that the family combines with the graph's others
+    limit = LengthLimit(frontier, s, t, max_length, weights)
+    order = limit.usable if frontier is graph else limit.best_order(favour_given=usual)
+    return limit.family(order, searcher.build(limit.spec(order), None, progress).diagram)
 
 
-def paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:
-    """The simple paths from s to t. Of directions, only a `Network`'s one-way links count."""
-    spec = path_spec(frontier_of(graph), s, t)
-    return _joining(spec, (s, t)) if isinstance(spec, PathSpec) else build(spec, None)
+def count_paths(
+    graph: GraphLike,
+    s: Vertex,
+    t: Vertex,
+    max_length: int | None = None,
+    weights: Weights | None = None,
+    *,
+    memory_limit: int | None = None,
+    workers: int | None = 1,
+    progress: Progress = silent,
+) -> int:
+    """Count the simple paths from s to t exactly, without their diagram.
+
+    Parameters
+    ----------
+    graph, s, t, max_length, weights
+        As for `paths`.
+    memory_limit, workers, progress
+        As for `count`.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    LimitError
+        As soon as it is plain that the count will pass the memory limit.
+
+    Examples
+    --------
+    >>> pizdd.count_paths(nx.grid_2d_graph(6, 6), (0, 0), (5, 5))
+    1262816
+    """
+    if max_length is None and weights is None and not isinstance(graph, Frontier):
+        max_length = sys.maxsize  # it binds no path, but drops idle edges and frees the order
+    spec = path_search(graph, s, t, max_length, weights)
+    return count(spec, memory_limit=memory_limit, workers=workers, progress=progress)
+
+
+def path_search(
+    graph: GraphLike,
+    s: Vertex,
+    t: Vertex,
+    max_length: int | None,
+    weights: Weights | None,
+    order: str = "auto",
+) -> Spec[Any]:
+    """The spec to search. With a limit, its frontier has only the edges that may be of use."""
+    if max_length is None:
+        if weights is not None:
+            raise InputError("weights only measure a path against max_length; give that too")
+        return path_spec(frontier_of(graph, order), s, t)
+    free = order == "auto" and not isinstance(graph, Frontier)
+    limit = LengthLimit(_frontier(graph, None if free else order), s, t, max_length, weights)
+    return limit.spec(limit.best_order() if free else limit.usable)
 
 
 def directed_paths(graph: GraphLike, s: Vertex, t: Vertex) -> Family:

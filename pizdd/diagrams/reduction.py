@@ -4,21 +4,30 @@ Layout. Before reduction, nodes are numbered from 2 in the order in which they a
 has those from `starts[l]` to `starts[l + 1]`, and `arcs[node]` holds the 0-child and the 1-child.
 """
 
+from collections.abc import Callable
+
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import HIGH, LEVEL, LOW, Packed, node_rows, put_node, scrambled
 from pori_shared.arrays import Indices, Ints
-from pori_shared.compiling.loops import at, helper, loop_for
+from pori_shared.compiling.jit import at, helper, loop_for
 
 PLACES_PER_NODE = 8
 """A level's hash table has at most this many places for each node, unless it is the smallest."""
 FEWEST_PLACES = 64
 _NODES_PER_CALL = 1 << 22  # a fraction of a second, so that Ctrl-C is heard
 
+SpanReducer = Callable[[Indices, Ints, Indices, Indices, int, int, int], int]
 
-def reduced(arcs: Indices, starts: Ints, table: Indices, root: int) -> Packed:
-    """The unique smallest diagram of the same family. It spoils `arcs`."""
+
+def reduced(
+    arcs: Indices, starts: Ints, table: Indices, root: int, loop: SpanReducer | None = None
+) -> Packed:
+    """The unique smallest diagram of the same family. It spoils `arcs`.
+
+    `loop` may stand in for `reduce`.
+    """
     nodes, used, bottom = node_rows(int(starts[-1])), FIRST_NODE, len(starts) - 1
-    loop = loop_for(len(nodes), reduce)
+    loop = loop or loop_for(len(nodes), reduce)
     while bottom:
         top = min(bottom - 1, int(starts.searchsorted(starts[bottom] - _NODES_PER_CALL)))
         used, bottom = loop(arcs, starts, table, nodes, top, bottom, used), top

@@ -30,6 +30,10 @@ def _automatic(ends: Indices) -> Ints:
 
 
 def _path_seconds(ends: Indices) -> float:
+    return 5e-6 * path_states(ends)
+
+
+def path_states(ends: Indices) -> float:
     """A frontier vertex multiplies the path states by about 2.3 while it has one decided edge
     (degree 0 or 1), and by about 3 once it has more."""
     vertex = ends.ravel()
@@ -40,7 +44,7 @@ def _path_seconds(ends: Indices) -> float:
     after = np.where(is_last, 0.0, np.where(is_first, np.log(2.3), np.log(3.0)))
     before = np.where(is_first, 0.0, np.where(is_second, np.log(2.3), np.log(3.0)))
     log_states = np.cumsum(np.bincount(by_vertex // 2, after - before))
-    return 5e-6 * float(np.exp(np.minimum(log_states, 500)).sum())
+    return float(np.exp(np.minimum(log_states, 500)).sum())
 
 
 def _breadth_first(ends: Indices) -> Ints:

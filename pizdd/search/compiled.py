@@ -1,24 +1,38 @@
 """Running the compiled search: its memory, its limits and its progress."""
 
+from collections.abc import Iterator
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 
-from pizdd.diagrams.nodes import FIRST_NODE, TOP
+from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP
 from pizdd.diagrams.packed import MOST_NODES, Packed, node_rows
-from pizdd.diagrams.reduction import PLACES_PER_NODE, reduced
+from pizdd.diagrams.reduction import PLACES_PER_NODE, reduce, reduced
 from pizdd.search import driver
 from pizdd.search.child_pointer import CELL_OVERFLOW, RAISED, address_of
-from pizdd.search.compiled_spec import CELLS, NUMBERS, CompiledSpec, TrustedSpec, steps_of, width_of
+from pizdd.search.compiled_spec import (
+    CELLS,
+    NUMBERS,
+    CellStep,
+    CompiledSpec,
+    TrustedSpec,
+    steps_of,
+    width_of,
+)
 from pizdd.search.driver import Job, Space
+from pizdd.search.large_levels import SHARD_ROWS, ShardedLevel
 from pizdd.search.limits import NodeLimitError, check_size
+from pizdd.search.plain import Tally
 from pori_shared.arrays import Ints
-from pori_shared.compiling.loops import compiled
+from pori_shared.compiling.jit import compiled
 from pori_shared.errors import InputError
 from pori_shared.progress import Progress, silent
+from pori_shared.words import option
 
 _NODES_PER_CALL = 1 << 20  # a fraction of a second, so that Ctrl-C is heard
 _CHUNK_WORDS = 512  # a chunk of states stays in the first cache
+_LARGE_DIAGRAM = 1 << 25
 _STATE_BYTES = 2_000_000_000
 
 
@@ -65,9 +79,9 @@ def new_space(job: Job, nodes: int, level_nodes: int) -> Space:
 class CompiledSearch:
     """Builds diagrams one after another, in memory that it keeps. Each has the same cells."""
 
-    def __init__(self) -> None:
+    def __init__(self, workers: int = 1) -> None:
         self._space: Space | None = None
-        self._wide = False
+        self._wide, self._workers = False, workers
 
     @property
     def level_sizes(self) -> list[int]:
@@ -86,22 +100,60 @@ class CompiledSearch:
             return Packed(node_rows(FIRST_NODE), TOP)
         job, limit = job_of(spec, self._wide), min(node_limit, MOST_NODES // 4)
         self._space = self._space or new_space(job, 1 << 20, max(256, (1 << 14) // len(job.root)))
-        if not self._grown(spec, job, limit, progress):
-            self._space, self._wide = None, True
-            return self.build(spec, node_limit, progress)
-        space = self._space
-        return reduced(space.arcs, space.starts[: len(job.steps) + 1], space.table, FIRST_NODE)
+        with ShardedLevel(job, self._workers) if self._workers > 1 else nullcontext() as shared:
+            if self._grown(spec, job, limit, shared, progress):
+                return self._reduced(len(job.steps), shared)
+        self._space, self._wide = None, True
+        return self.build(spec, node_limit, progress)
 
-    def _grown(self, spec: CompiledSpec, job: Job, limit: int, progress: Progress) -> bool:
+    def count(self, spec: CompiledSpec) -> Iterator[Tally]:
+        """As `plain.count`. If the cells turn out to be too small, the tallies go on from there."""
+        sizes, told = np.zeros(len(spec.frontier.edges) + 1, np.int64), 0
+        if len(sizes) == 1:
+            yield Tally([], 0, 1)
+            return
+        forced = isinstance(spec, TrustedSpec) and spec.last_edge_is_forced
+        for wide in (False, True):
+            job, level, fault = job_of(spec, wide), 0, 0
+            with ShardedLevel(job, self._workers) as states:
+                states.load(np.append(job.root, 1)[None], digits=1)
+                while level < len(job.steps) and not fault:
+                    step = CellStep(*job.steps[level].tolist())
+                    one_child = forced and bool(step.u_leaves or step.v_leaves) and not step.last
+                    level, fault = states.count(level, one_child, sizes)
+                    new, told = sizes[told + 1 : level + 1].tolist(), max(told, level)
+                    yield Tally(new, states.bytes_per_state, states.accepted)
+            if fault == RAISED:
+                raise _raised(spec, job, level)
+            if not fault:
+                return
+
+    def _grown(
+        self,
+        spec: CompiledSpec,
+        job: Job,
+        limit: int,
+        shared: ShardedLevel | None,
+        progress: Progress,
+    ) -> bool:
         """Grow the whole diagram, unless it turns out to need wider cells."""
         assert self._space is not None
-        level, levels, starts = 0, len(job.steps), self._space.starts
+        level, levels, starts, in_shards = 0, len(job.steps), self._space.starts, False
         driver.plant(job, self._space)
         while level < levels:
-            self._space = _with_room(self._space, job, level, limit)
-            made = int(starts[level + 1])
-            pause_at = made + min(_NODES_PER_CALL, limit // 64)
-            level = compiled(driver.grow)(job, self._space, level, pause_at)
+            first, end = starts[level : level + 2].tolist()
+            self._space = space = _with_room(self._space, job, level, limit)
+            states = space.states[level & 1, : (end - first) * len(job.root)]
+            if shared and end - first > (1 + (not in_shards)) * SHARD_ROWS:
+                if not in_shards:
+                    shared.load(states.reshape(end - first, -1))
+                fault, in_shards = shared.grow(level, space.arcs, first), True
+                starts[level + 2], starts[-1], level = end + shared.size, level, fault or level + 1
+            else:
+                if shared and in_shards:
+                    states[:], in_shards = shared.rows().ravel(), False
+                pause_at = end + min(_NODES_PER_CALL // (16 if shared else 1), limit // 64)
+                level = compiled(driver.grow)(job, space, level, pause_at)
             if level == CELL_OVERFLOW:
                 return False
             if level == RAISED:
@@ -111,6 +163,30 @@ class CompiledSearch:
             progress(level, levels)
         return True
 
+    def _reduced(self, levels: int, shared: ShardedLevel | None) -> Packed:
+        """A large diagram gives back its arcs' memory as fast as its nodes take more."""
+        assert self._space is not None
+        arcs, starts, _, table, *_ = self._space
+        room, large = len(arcs), starts[levels] > _LARGE_DIAGRAM
+
+        def reduce_span(*arguments: Any) -> int:
+            nodes, top, bottom, used = arguments[3:]
+            if shared and np.diff(starts[top : bottom + 1]).mean() > SHARD_ROWS:
+                arcs[:FIRST_NODE, 0] = BOTTOM, TOP
+                for level in reversed(range(top, bottom)):
+                    used = shared.reduce(
+                        level, arcs, range(*starts[level : level + 2]), nodes, used
+                    )
+            else:
+                used = compiled(reduce)(*arguments)
+            if large:  # no view of it is left
+                arcs.resize((starts[top + 1], 2), refcheck=False)
+            return int(used)
+
+        if large:
+            self._space = self._space._replace(arcs=np.empty((room, 2), np.int32))
+        return reduced(arcs, starts[: levels + 1], table, FIRST_NODE, reduce_span)
+
 
 def _with_room(space: Space, job: Job, level: int, limit: int) -> Space:
     """The space, or a larger copy, with room for every child of this level to be new."""
@@ -119,14 +195,14 @@ def _with_room(space: Space, job: Job, level: int, limit: int) -> Space:
     if end + most > len(space.arcs):
         # Room that is never written costs nothing, and a copy does.
         ahead = (end - first) * (len(job.steps) - level)
-        arcs = np.empty((max(min(4 * (end + ahead), limit), 2 * (end + most)), 2), dtype=np.int32)
+        arcs = np.empty((max(min(4 * (end + ahead), limit), end + 2 * most), 2), dtype=np.int32)
         arcs[:first] = space.arcs[:first]
         space = space._replace(arcs=arcs)
     if most * words > space.states.shape[1]:
-        if 8 * most * words > max(_STATE_BYTES, 20 * limit):
+        if 8 * most * words > max(_STATE_BYTES, 6 * limit):
             raise NodeLimitError(
                 f"one level has {end - first:,} states of {job.cells:,} cells, more than memory "
-                "allows; choose an order with a narrower frontier, or raise --node-limit"
+                f"allows; choose an order with a narrower frontier, or raise {option('node_limit')}"
             )
         larger = new_space(job, 0, 2 * most)
         larger.states[level & 1, : most // 2 * words] = space.states[level & 1, : most // 2 * words]

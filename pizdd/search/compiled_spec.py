@@ -138,6 +138,9 @@ class CompiledSpec(ABC):
 class TrustedSpec(CompiledSpec):
     """One of ours. Its child works on the stored cells, with no check of an index or a value."""
 
+    last_edge_is_forced = False
+    """Whether at most one child of a state goes on, at an edge that is some vertex's last."""
+
     def largest_cell(self) -> int:
         """What no cell passes, unless in the root. The default covers mates and components."""
         return 2 * width_of(self.frontier) + 4

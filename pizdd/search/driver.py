@@ -12,7 +12,7 @@ from pizdd.diagrams.reduction import cleared
 from pizdd.search.child_pointer import call
 from pizdd.search.compiled_spec import LAST
 from pori_shared.arrays import Indices, Ints
-from pori_shared.compiling.loops import at, helper
+from pori_shared.compiling.jit import at, helper
 from pori_shared.compiling.moves import prefetch
 
 
@@ -102,7 +102,7 @@ def _share(space: Space, words: int, arcs_of: tuple[int, ...], mask: int, made: 
     fresh, known, table = space.fresh, space.states[~level & 1], space.table
     before = space.starts[level + 1] - 1
     for k in range(count):  # a large table is not in the cache, so ask for all the places at once
-        space.places[k] = _hashed(fresh, space.survivors[k] * words, words) & mask
+        space.places[k] = hashed_state(fresh, space.survivors[k] * words, words) & mask
         prefetch(table, table.itemsize * space.places[k])
     for k in range(count):
         parent, place = space.survivors[k], space.places[k]
@@ -110,7 +110,7 @@ def _share(space: Space, words: int, arcs_of: tuple[int, ...], mask: int, made: 
         for word in range(words):
             known[at(made * words + word)] = fresh[at(state + word)]
         number = table[at(place)]  # counted from 1
-        while (number != 0) & _differ(known, max(number - 1, 0) * words, fresh, state, words):
+        while (number != 0) & differ(known, max(number - 1, 0) * words, fresh, state, words):
             place = (place + 1) & mask
             number = table[at(place)]
         new = number == 0
@@ -120,18 +120,42 @@ def _share(space: Space, words: int, arcs_of: tuple[int, ...], mask: int, made: 
     return made
 
 
+# In the next three, the first words are written out: a loop costs more than the work in it.
+
+
 @helper
-def _hashed(fresh: Ints, state: int, words: int) -> int:
-    hashed = 0
-    for word in range(words):
-        hashed = (hashed ^ fresh[at(state + word)]) * 0x2545F4914F6CDD1D
-        hashed ^= hashed >> 32
+def hashed_state(states: Ints, start: int, words: int) -> int:
+    """A hash of which the low 31 bits are good."""
+    hashed = _mixed(states[at(start)])
+    if words > 1:
+        hashed = _mixed(hashed ^ states[at(start + 1)])
+        for word in range(2, words):
+            hashed = _mixed(hashed ^ states[at(start + word)])
     return hashed * 0x5851F42D4C957F2D >> 33
 
 
 @helper
-def _differ(known: Ints, old: int, fresh: Ints, new: int, words: int) -> bool:
-    bits = known[at(old)] ^ fresh[at(new)]
-    for word in range(1, words):
+def differ(known: Ints, old: int, fresh: Ints, new: int, words: int) -> bool:
+    bits = known[at(old)] ^ fresh[at(new)] | known[at(old + words - 1)] ^ fresh[at(new + words - 1)]
+    for word in range(1, words - 1):
         bits |= known[at(old + word)] ^ fresh[at(new + word)]
     return bool(bits)
+
+
+@helper
+def copy_words(target: Ints, to: int, source: Ints, start: int, words: int) -> None:
+    last = words - 1
+    target[at(to)], target[at(to + last)] = source[at(start)], source[at(start + last)]
+    if words > 2:
+        target[at(to + 1)], target[at(to + last - 1)] = (
+            source[at(start + 1)],
+            source[at(start + last - 1)],
+        )
+        for word in range(2, last - 1):
+            target[at(to + word)] = source[at(start + word)]
+
+
+@helper
+def _mixed(word: int) -> int:
+    word *= 0x2545F4914F6CDD1D
+    return word ^ word >> 32

@@ -6,6 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from pori_shared.errors import InputError
+from pori_shared.words import counted
 
 Vertex = Hashable
 Edge = tuple[Vertex, Vertex]
@@ -220,6 +221,15 @@ class Frontier:
     def width(self) -> int:
         """The size of the largest frontier. The cost of a search is exponential in it."""
         return max(self._widths, default=0)
+
+    def __repr__(self) -> str:
+        vertices = counted(len(self.vertices), "vertex", "vertices")
+        return f"<Frontier of {counted(len(self.edges), 'edge')} on {vertices}, {self.width} wide>"
+
+    def _repr_html_(self) -> str:
+        from pori.views.teaching_tables import frontier_table
+
+        return frontier_table(self).html()
 
 
 def edge_labels(edges: tuple[Edge, ...]) -> tuple[Hashable, ...]:

@@ -1,16 +1,23 @@
 """When a search gives up."""
 
+from collections.abc import Sequence
+
 from pizdd.search.frontier import Frontier
 from pori_shared.errors import LimitError
+from pori_shared.words import option
 
 NODE_LIMIT = 5_000_000
 """Nodes before reduction. In Python this many take about a minute and a gigabyte."""
-COMPILED_NODE_LIMIT = 100_000_000
-"""Compiled, this many take seconds and about two gigabytes."""
+COMPILED_NODE_LIMIT = 400_000_000
+"""Compiled, this many take under half a minute and under four gigabytes."""
+MEMORY_LIMIT = 4 * 10**9
+"""The bytes of a count."""
+
+_WIDENINGS_SEEN = 3
 
 
 class NodeLimitError(LimitError):
-    """The diagram has passed the node limit, or is plainly going to."""
+    """The search has passed a limit on its size, or is plainly going to."""
 
 
 def check_size(made: int, level_size: int, frontier: Frontier, level: int, limit: int) -> None:
@@ -23,6 +30,32 @@ def check_size(made: int, level_size: int, frontier: Frontier, level: int, limit
     if made + level_size * as_wide // 2 > limit:
         raise NodeLimitError(
             f"the diagram would pass the limit of {limit:,} nodes: its frontier is up to "
-            f"{max(widths)} vertices wide. Raise --node-limit (in Python, node_limit) or, for "
-            "isolation, use --method bfs"
+            f"{max(widths)} vertices wide. Raise {option('node_limit')} or, for isolation, use "
+            f"{option('method', 'bfs')}"
         )
+
+
+def check_memory(sizes: Sequence[int], state_bytes: int, frontier: Frontier, limit: int) -> None:
+    """Raise if a count whose levels so far have these sizes needs, or bodes, more than `limit`."""
+    needed = sizes[-1] * state_bytes
+    if needed > limit or (needed > limit / 32 and needed * _growth(sizes, frontier) > 10 * limit):
+        unit, name = (1e9, "GB") if limit >= 1e9 else (1e6, "MB") if limit >= 1e6 else (1e3, "kB")
+        raise NodeLimitError(
+            f"the count would pass its memory limit of {limit / unit:g} {name}: it has "
+            f"{sizes[-1]:,} states after {len(sizes) - 1:,} of {len(frontier.edges):,} edges, and "
+            f"its frontier is up to {frontier.width} vertices wide. Raise {option('memory_limit')}"
+        )
+
+
+def _growth(sizes: Sequence[int], frontier: Frontier) -> float:
+    """By what factor levels will grow, if each vertex that the frontier has yet to gain does half
+    as much as the last few did. That is cautious, since they tend to do as much.
+    """
+    widths = [0, *frontier.widths]
+    widest = max(widths[: len(sizes)])
+    narrower = widest - _WIDENINGS_SEEN
+    if narrower < 0 or widths.index(widest) != len(sizes) - 1:
+        return 1.0
+    before = max(sizes[: widths.index(max(w for w in widths[: len(sizes)] if w <= narrower)) + 1])
+    to_come = min(frontier.width - widest, 2 * _WIDENINGS_SEEN**2)
+    return float((sizes[-1] / before) ** (to_come / _WIDENINGS_SEEN / 2))

@@ -1,15 +1,15 @@
-"""Frontier-based search: grow a diagram breadth-first from a spec, then reduce it.
+"""Frontier-based search: grow a diagram breadth-first from a spec and reduce it, or only count.
 
 Before reduction a node is known by its level and its number there. Numbers 0 and 1 are the
 terminals at every level, so a level's own nodes count from 2.
 """
 
-from collections.abc import Callable, Hashable
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
 from typing import Any, NamedTuple
 
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, TOP, Diagram, NodeTable
-from pizdd.search.limits import NODE_LIMIT as NODE_LIMIT
-from pizdd.search.limits import check_size
+from pizdd.search.limits import NODE_LIMIT, check_size
 from pizdd.search.spec import Accept, Spec, StateCheck, Verdict
 from pori_shared.progress import Progress, silent
 
@@ -90,6 +90,43 @@ def reduced(grown: Grown) -> Diagram:
     table = NodeTable()
     root = reduce(grown, table)[0][grown.root]
     return Diagram(tuple(table.nodes), root)
+
+
+class Tally(NamedTuple):
+    """How far a count has come."""
+
+    level_sizes: list[int]
+    """The states of each level that was reached since the last tally."""
+    state_bytes: int
+    """The memory that each state of the latest level takes."""
+    accepted: int
+
+
+def count(spec: Spec[Any]) -> Iterator[Tally]:
+    """The same search without the diagram: each state carries the number of ways to reach it.
+
+    It gives a tally after each edge, so that the caller can show progress or give up.
+    """
+    levels, start = len(spec.frontier.edges), spec.root()
+    check = StateCheck(spec, start)
+    if isinstance(start, Verdict) or not levels:
+        yield Tally([], 0, _terminal(start))
+        return
+    ways_to: dict[Hashable, int] = {start: 1}
+    accepted, state_bytes = 0, 2 * (300 + 16 * spec.frontier.width)  # two levels of tuples
+    for level in range(levels):
+        below: Counter[Hashable] = Counter()
+        for state, ways in ways_to.items():
+            for take in (False, True):
+                outcome = spec.child(state, level, take)
+                if not isinstance(outcome, Verdict):
+                    check(outcome, level, take)
+                if level < levels - 1 and not isinstance(outcome, Verdict):
+                    below[outcome] += ways  # sharing
+                elif _terminal(outcome) == TOP:
+                    accepted += ways
+        ways_to = below
+        yield Tally([len(below)], state_bytes, accepted)
 
 
 def _terminal(outcome: object) -> int:

@@ -18,7 +18,7 @@ from pizdd.search.compiled_spec import (
     width_of,
 )
 from pizdd.search.frontier import Frontier
-from pori_shared.compiling.loops import helper
+from pori_shared.compiling.jit import helper
 
 UNUSED, FULL, WANTED, ANCHORED, MATE = range(5)
 """WANTED is unused but must be visited. ANCHORED: the piece runs to an end of the path.
@@ -44,9 +44,11 @@ def path_data(frontier: Frontier, roles: Sequence[int]) -> list[int]:
 class CompiledPaths(TrustedSpec):
     """The data is `path_data`."""
 
+    last_edge_is_forced = True
+
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
-        return _path_child(state, step, take, data)
+        return path_child(state, step, take, data)
 
 
 class CompiledDirectedPaths(TrustedSpec):
@@ -54,34 +56,19 @@ class CompiledDirectedPaths(TrustedSpec):
     whose edge is one-way. A second cell for each end of a piece says which ways are barred there.
     """
 
+    last_edge_is_forced = True
+
     def root(self) -> list[int]:
         return [0] * width_of(self.frontier)
 
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
-        u, v, ways, starts = step.u, step.v, step.width, step.vertices + 1
-        if step.u_enters and data[step.u_vertex] == ANCHORED:
-            state[ways + u] = _NO_WAY_IN if data[starts + step.u_vertex] else _NO_WAY_OUT
-        if step.v_enters and data[step.v_vertex] == ANCHORED:
-            state[ways + v] = _NO_WAY_IN if data[starts + step.v_vertex] else _NO_WAY_OUT
-        if take:
-            at_u, at_v = state[ways + u], state[ways + v]
-            one_way = data[starts + step.vertices + step.level]
-            no_forward = (at_u & _NO_WAY_OUT | at_v & _NO_WAY_IN) != 0
-            no_back = (at_v & _NO_WAY_OUT | at_u & _NO_WAY_IN | one_way) != 0
-            if no_forward and no_back:
-                return REJECT
-            _enter(state, step, data)
-            far_u, far_v = _far_end(state, u), _far_end(state, v)
-            state[ways + u] = state[ways + v] = 0
-            if far_u >= MATE:
-                state[ways + far_u - MATE] = no_forward * _NO_WAY_IN + no_back * _NO_WAY_OUT
-            if far_v >= MATE:
-                state[ways + far_v - MATE] = no_back * _NO_WAY_IN + no_forward * _NO_WAY_OUT
-        return _path_child(state, step, take, data)
+        return directed_path_child(state, step, take, data)
 
 
 class CompiledCycles(TrustedSpec):
+    last_edge_is_forced = True
+
     @staticmethod
     def child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
         if take:
@@ -97,18 +84,42 @@ class CompiledCycles(TrustedSpec):
 
 
 @helper
-def _path_child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
-    """Written with `|` and `&`, so that each verdict costs the processor one guess."""
+def path_child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
+    """Written with `|` and `&`, and with no early return, so that the processor need not guess."""
     _enter(state, step, data)
+    refused = False
     if take:
         at_u, at_v = state[step.u], state[step.v]
         third_edge = (at_u == FULL) | (at_v == FULL)
-        if third_edge | (at_u == MATE + step.v) | (step.u == step.v):  # or a cycle
-            return REJECT
+        refused = third_edge | (at_u == MATE + step.v) | (step.u == step.v)  # or a cycle
         _join(state, step)
-        if (at_u == ANCHORED) & (at_v == ANCHORED):
-            return _alone(state, step) if step.level >= data[step.vertices] else REJECT
-    return REJECT if _stranded(state, step) else CONTINUE
+        if (at_u ^ ANCHORED | at_v ^ ANCHORED) == 0:
+            return REJECT if refused or step.level < data[step.vertices] else _alone(state, step)
+    return REJECT if refused | _stranded(state, step) else CONTINUE
+
+
+@helper
+def directed_path_child(state: Cells, step: CellStep, take: bool, data: Cells) -> Outcome:
+    u, v, ways, starts = step.u, step.v, step.width, step.vertices + 1
+    if step.u_enters and data[step.u_vertex] == ANCHORED:
+        state[ways + u] = _NO_WAY_IN if data[starts + step.u_vertex] else _NO_WAY_OUT
+    if step.v_enters and data[step.v_vertex] == ANCHORED:
+        state[ways + v] = _NO_WAY_IN if data[starts + step.v_vertex] else _NO_WAY_OUT
+    if take:
+        at_u, at_v = state[ways + u], state[ways + v]
+        one_way = data[starts + step.vertices + step.level]
+        no_forward = (at_u & _NO_WAY_OUT | at_v & _NO_WAY_IN) != 0
+        no_back = (at_v & _NO_WAY_OUT | at_u & _NO_WAY_IN | one_way) != 0
+        if no_forward and no_back:
+            return REJECT
+        _enter(state, step, data)
+        far_u, far_v = _far_end(state, u), _far_end(state, v)
+        state[ways + u] = state[ways + v] = 0
+        if far_u >= MATE:
+            state[ways + far_u - MATE] = no_forward * _NO_WAY_IN + no_back * _NO_WAY_OUT
+        if far_v >= MATE:
+            state[ways + far_v - MATE] = no_back * _NO_WAY_IN + no_forward * _NO_WAY_OUT
+    return path_child(state, step, take, data)
 
 
 @helper

@@ -226,3 +226,10 @@ class DirectedPathSpec(Spec[DirectedState]):
         else:
             ends = [i for i, c in enumerate(comp) if c == comp[end] and deg[i] == 1 and i != end]
         return [i for i in ends if working[i] not in (self.s, self.t)]
+
+
+def path_spec(frontier: Frontier, s: Vertex, t: Vertex) -> PathSpec | DirectedPathSpec:
+    """The paths from s to t, which honour the frontier's one-way edges if it has any."""
+    if any(frontier.one_way):
+        return DirectedPathSpec(frontier, s, t, frontier.one_way)
+    return PathSpec.between(frontier, s, t)

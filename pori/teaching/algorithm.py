@@ -6,7 +6,7 @@ from pizdd.diagrams.nodes import Diagram, NodeTable
 from pizdd.search.frontier import Vertex, edge_labels
 from pizdd.search.limits import NodeLimitError
 from pizdd.search.plain import grow, reduce
-from pizdd.toolkit import path_spec
+from pizdd.specs.paths import path_spec
 from pori.solving.methods import isolation
 from pori.teaching.trace import Trace
 from pori_shared.errors import InputError, LimitError

@@ -1,4 +1,4 @@
-"""What `pori paths` reports about the diagram of the s-t paths."""
+"""What `pori paths` reports about the s-t paths and their diagram."""
 
 from collections import defaultdict
 from collections.abc import Hashable
@@ -11,20 +11,23 @@ from pizdd.order.by_name import ORDERS, link_order
 from pizdd.order.widths import frontier_widths
 from pizdd.search.frontier import Frontier, Vertex
 from pizdd.search.limits import NodeLimitError
-from pizdd.search.searcher import Searcher
-from pizdd.toolkit import frontier_of, path_spec
+from pizdd.search.searcher import AnySpec, Searcher
+from pizdd.toolkit import path_search
 from pori_shared.errors import LimitError
 from pori_shared.network import Network
 from pori_shared.progress import Progress, part_of
 
-_QUICK_NODES = 200_000  # a second or two
+QUICK_NODES = 200_000
+"""The plain search makes this many in a second or two."""
 
 
-class PathDiagram(NamedTuple):
-    family: Family
+class FoundPaths(NamedTuple):
+    paths: int
+    family: Family | None
+    """None if the paths were only counted."""
+    frontier: Frontier
     level_sizes: list[int]
     """Before reduction."""
-    seconds: float
     engine: str
 
 
@@ -42,22 +45,31 @@ class PathQuestion(NamedTuple):
     network: Network
     s: Vertex
     t: Vertex
+    max_length: int | None = None
+
+    def spec(self, order: str) -> AnySpec:
+        return path_search(self.network, self.s, self.t, self.max_length, None, order)
 
 
-def path_diagram(
-    question: PathQuestion, order: str, engine: str | None, limit: int | None, progress: Progress
-) -> PathDiagram:
+def built_paths(
+    spec: AnySpec, engine: str | None, limit: int | None, workers: int | None, progress: Progress
+) -> FoundPaths:
     """By default the plain search while that is quick, since its nodes are those of a lesson."""
-    spec = path_spec(frontier := frontier_of(question.network, order), question.s, question.t)
-    built, started = None, perf_counter()
+    built, frontier = None, spec.frontier
+    searcher = Searcher(engine or "compiled", workers)
     if engine is None:
         with suppress(NodeLimitError):
-            built = Searcher("python").build(spec, min(limit or _QUICK_NODES, _QUICK_NODES))
-    built = built or Searcher(engine or "compiled").build(spec, limit, progress)
-    sizes = built.level_sizes or [0] * len(frontier.edges)
-    return PathDiagram(
-        Family(built.diagram, frontier), sizes, perf_counter() - started, built.engine
-    )
+            built = Searcher("python").build(spec, min(limit or QUICK_NODES, QUICK_NODES))
+    built = built or searcher.build(spec, limit, progress)
+    family, sizes = Family(built.diagram, frontier), built.level_sizes or [0] * len(frontier.edges)
+    return FoundPaths(family.count(), family, frontier, sizes, built.engine)
+
+
+def counted_paths(
+    spec: AnySpec, engine: str | None, memory: int | None, workers: int | None, progress: Progress
+) -> FoundPaths:
+    found = Searcher(engine or "compiled", workers).count(spec, memory, progress)
+    return FoundPaths(found.sets, None, spec.frontier, found.level_sizes, found.engine)
 
 
 def order_costs(
@@ -67,9 +79,10 @@ def order_costs(
     costs, network = [], question.network
     for k, order in enumerate(ORDERS):
         try:
-            built = path_diagram(question, order, engine, limit, part_of(progress, k, len(ORDERS)))
-            nodes, family = sum(built.level_sizes), built.family
-            costs.append(OrderCost(order, family.frontier.width, nodes, family.size, built.seconds))
+            spec, started = question.spec(order), perf_counter()
+            built = Searcher(engine).build(spec, limit, part_of(progress, k, len(ORDERS)))
+            sizes, seconds = (sum(built.level_sizes), built.diagram.size), perf_counter() - started
+            costs.append(OrderCost(order, spec.frontier.width, *sizes, seconds))
         except LimitError:
             width = int(frontier_widths(network.ends[link_order(network, order)]).max(initial=0))
             costs.append(OrderCost(order, width))

@@ -13,7 +13,8 @@ from typing import Any, NamedTuple
 import pizdd
 from pizdd import CompiledSpec, Spec
 from pizdd.search.frontier import Frontier, Vertex
-from pizdd.toolkit import check_spec, path_spec
+from pizdd.specs.paths import path_spec
+from pizdd.toolkit import check_spec
 from pori_shared.errors import InputError, PoriError
 from pori_shared.network import Network
 from pori_shared.words import option

@@ -1,19 +1,33 @@
-"""The tables of `pori paths` and `pori explain`."""
+"""The tables of `pori paths` and `pori explain`, and of a frontier."""
 
 from collections.abc import Hashable, Sequence
 
-from pori.teaching.path_summary import OrderCost, PathDiagram
+from pizdd.search.frontier import Frontier
+from pori.teaching.path_summary import FoundPaths, OrderCost
 from pori.teaching.trace import Trace
 from pori.views.tables import Table
 from pori_shared.words import counted
 
 
-def level_table(diagram: PathDiagram) -> Table:
-    frontier = diagram.family.frontier
-    levels = zip(frontier.edges, frontier.widths, diagram.level_sizes, strict=True)
+def level_table(found: FoundPaths) -> Table:
+    frontier = found.frontier
+    levels = zip(frontier.edges, frontier.widths, found.level_sizes, strict=True)
     rows = [[k, str(u), str(v), width, size] for k, ((u, v), width, size) in enumerate(levels, 1)]
-    notes = ["width: the frontier after the edge; nodes: before reduction"]
+    nodes = "the states that the count held" if found.family is None else "before reduction"
+    notes = [f"width: the frontier after the edge; nodes: {nodes}"]
     return Table(["level", "u", "v", "width", "nodes"], rows, notes=notes)
+
+
+def frontier_table(frontier: Frontier, most_rows: int = 20) -> Table:
+    """For a notebook: the first levels."""
+    rows, vertices = [], list[Hashable]()
+    for level, (u, v) in enumerate(frontier.edges[:most_rows]):
+        vertices = [x for x in dict.fromkeys([*vertices, u, v]) if frontier.last_level[x] > level]
+        edge = f"{u} {'->' if frontier.one_way[level] else '-'} {v}"
+        rows.append([level, edge, ", ".join(map(str, vertices))])
+    more = len(frontier.edges) - len(rows)
+    notes = [f"... and {counted(more, 'more edge')}"] * (more > 0)
+    return Table(["level", "edge", "the frontier after it"], rows, repr(frontier)[1:-1], notes)
 
 
 def order_table(costs: list[OrderCost], node_limit: int) -> Table:

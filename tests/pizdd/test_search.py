@@ -153,3 +153,9 @@ def test_a_compiled_child_must_return_an_outcome():
 
     with pytest.raises(InputError, match=r"returns bool.*pizdd\.CONTINUE"):
         pizdd.build(Mine(TRIANGLE))
+
+
+def test_a_frontier_shows_itself_briefly_and_its_vertices_stay_text():
+    assert repr(TRIANGLE) == "<Frontier of 3 edges on 3 vertices, 2 wide>"
+    page = pizdd.Frontier([("<b>", k) for k in range(50)] + [(0, 1)])._repr_html_()
+    assert "&lt;b&gt;, 0, 1" in page and "31 more edges" in page and page.count("<tr>") == 21

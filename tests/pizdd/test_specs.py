@@ -138,6 +138,7 @@ def test_the_plain_spec_gives_what_enumeration_does(case):
         expected = [levels for levels in subsets if belongs(subgraph(frontier, levels), levels)]
         found = pizdd.build(spec, engine="python")
         assert sorted(tuple(sorted(map(frontier.level, x))) for x in found) == sorted(expected)
+        assert pizdd.count(spec, engine="python") == len(expected)
         members += len(expected)
     assert members > 10
 
@@ -152,6 +153,7 @@ def test_the_compiled_twin_gives_the_same_reduced_diagram_in_every_order(case):
             if twin := compiled_version(spec):
                 plain, compiled = pizdd.build(spec, engine="python"), pizdd.build(twin)
                 assert (compiled.size, compiled.to_dot()) == (plain.size, plain.to_dot())
+                assert pizdd.count(twin) == plain.count()
                 compared += plain.size > 0
     assert compared > 20
 
