@@ -30,10 +30,10 @@ from pizdd.specs.short_paths import LONGEST, ShortPathSpec
 from pori_shared.arrays import Indices
 from pori_shared.checks import whole_number
 from pori_shared.errors import LimitError
-from pori_shared.words import option
 
 _FIRST_BUDGET, _LAST_BUDGET = 50_000, 4_000_000  # of states, for each order's trial
 _QUICK_STATES = 20_000_000  # a second or two
+_TOLERATED = 2  # times the best order's states, in an order that is favoured
 _HASTY, _PATIENT = 0.02, 2.0  # the seconds of a search for a narrow order
 
 
@@ -48,7 +48,7 @@ class LengthLimit:
     ) -> None:
         path_spec(frontier, s, t)  # it checks the ends
         self.frontier, self.s, self.t = frontier, s, t
-        self.max_length = whole_number(max_length, option("max_length"), 0)
+        self.max_length = whole_number(max_length, "the maximum length", 0)
         values = by_level(frontier, 1 if weights is None else weights, "weight")
         self.weights = [
             whole_number(value, f"the weight of edge {label!r}", 0)
@@ -58,7 +58,7 @@ class LengthLimit:
         longest = sum(nlargest(len(self._from_s) - 1, (self.weights[k] for k in self.usable)))
         self._binds = self.max_length < longest
         if self._binds and self.max_length > LONGEST:
-            raise LimitError(f"{option('max_length')} may be at most 2^48; use a larger unit")
+            raise LimitError("the maximum length may be at most 2^48; use a larger unit")
 
     def spec(self, order: Sequence[int]) -> Spec[Any]:
         """For a search of the usable edges alone, in this order."""
@@ -97,7 +97,7 @@ class LengthLimit:
                 budget *= 8
             else:
                 break
-        enough = max(_QUICK_STATES, 2 * best.states)
+        enough = max(_QUICK_STATES, _TOLERATED * best.states)
         given = any(trial.order is self.usable and trial.states <= enough for trial in trials)
         return self.usable if given else best.order
 

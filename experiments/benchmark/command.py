@@ -23,6 +23,8 @@ _PARTS = {
     "model": ("sampler", "model", ("wntr",)),
     "baseline": ("baseline", "bfs", ("wntr",)),
     "search": ("families", "search", ("graphillion",)),
+    "counting": ("counting", "grids", ()),
+    "short-paths": ("counting", "short_paths", ()),
     "toolkit": ("families", "toolkit", ("graphillion",)),
     "engines": ("baseline", "zdd_paper", ()),
     "zdd": ("scale", "zdd", ()),

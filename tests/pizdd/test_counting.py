@@ -163,7 +163,8 @@ def test_short_paths_are_those_that_networkx_lists(lengths, one_way, monkeypatch
 @pytest.mark.parametrize("heaviest", [1, 4])
 def test_whichever_order_wins_the_paths_are_those_of_the_filter(heaviest, monkeypatch):
     monkeypatch.setattr(length_limit, "_FIRST_BUDGET", 20)
-    monkeypatch.setattr(length_limit, "_QUICK_STATES", 500)
+    monkeypatch.setattr(length_limit, "_QUICK_STATES", 200)
+    monkeypatch.setattr(length_limit, "_TOLERATED", 0)
     draw, orders = random.Random(5), set()
     for _ in range(12):
         links = [link for link in grid(5).links if draw.random() < 0.9]
@@ -213,8 +214,8 @@ def test_a_limit_that_binds_no_path_may_be_any_size():
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"max_length": -1}, "max_length must be at least 0"),
-        ({"max_length": 2.5}, "max_length must be a whole number"),
+        ({"max_length": -1}, "maximum length must be at least 0"),
+        ({"max_length": 2.5}, "maximum length must be a whole number"),
         ({"weights": 2}, "give that too"),
         ({"max_length": 2, "weights": {(0, 1): 1}}, r"edge \(1, 2\) has no weight"),
         ({"max_length": 2, "weights": {(0, 1): 1, (2, 1): -1}}, r"\(1, 2\) must be at least 0"),
@@ -247,4 +248,4 @@ def test_the_command_limits_the_length(cli):
     assert found["paths"] == len(found["listed"]) == math.comb(8, 4)
     assert {len(route) for route in found["listed"]} == {9}
     assert "0 paths of at most 7 links" in cli(*line, 7, "--sample", 1, "--dot", "none.dot").out
-    assert cli(*line, -1).refused("--max-length must be at least 0")
+    assert cli(*line, -1).refused("maximum length must be at least 0")
