@@ -75,7 +75,10 @@ def sweep_document(sweep: Sweep) -> dict[str, Any]:
     network = sweep.last.network
     document = {"method": result.method, "instances": result.instances, "seed": result.seed}
     run = provenance(network)
-    run["scenario"] |= {"summary": sweep_provenance(sweep)[0]}  # the rest is of the last level
+    run["scenario"]["summary"] = sweep_provenance(sweep)[0]
+    for key in ("failure", "vertex_failure"):  # over all the levels
+        ends = [x for own in sweep.values() for x in provenance(own.network)["scenario"][key] or ()]
+        run["scenario"][key] = [min(ends), max(ends)] if ends else None
     about = {"network": network_document(network), "level": sweep.meaning, "levels": levels}
     return document | run | about
 

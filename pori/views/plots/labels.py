@@ -24,7 +24,8 @@ _WORTH_A_LINK = 12.0  # how much farther a name moves so as not to lie on a link
 _TURNS = np.linspace(0, 2 * np.pi, 16, endpoint=False) + np.pi / 4
 _DIRECTIONS = np.column_stack((np.cos(_TURNS), np.sin(_TURNS)))
 _BESIDE = _DIRECTIONS / abs(_DIRECTIONS).max(axis=1, keepdims=True)  # on a square
-_MOST_LINKS = 5000
+_MANY = 5000  # past this, labels do not look at each vertex and link
+_CELL = 2.0
 
 
 class Label(NamedTuple):
@@ -79,12 +80,13 @@ class _Placer(Artist):
 
         points = axes.transData.transform(self._drawing.points) * per_pixel
         others = [text_box(text) for text in axes.texts if text not in self._texts.values()]
-        taken = np.vstack([np.column_stack((points, self._radii, self._radii)), *others])
-        lines = self._drawing.lines if len(self._drawing.lines) <= _MOST_LINKS else []
+        marks = np.column_stack((points, self._radii, self._radii))
+        taken = np.vstack([marks if len(marks) <= _MANY else _thinned(marks), *others])
+        lines = self._drawing.lines if len(self._drawing.lines) <= _MANY else []
         links = _dotted([axes.transData.transform(line) * per_pixel for line in lines])
         frame, leaders = box_of(axes.bbox.get_points()), []
         for row, text in self._texts.items():
-            half, rest = text_box(text)[2:], np.delete(taken, row, axis=0)
+            half, rest = text_box(text)[2:], taken[(taken != marks[row]).any(axis=1)]
             found = _free_place(points[row], self._radii[row], half, frame, rest, links)
             if found is None:
                 text.set_visible(False)
@@ -109,17 +111,26 @@ def _free_place(
         centres = point + _BESIDE * (half + radius + _CLEARANCE) + gap * _DIRECTIONS
         fits = (abs(centres - frame[:2]) + half <= frame[2:]).all(axis=1)
         room = _CLEARANCE if gap > _NO_LEADER else _UNMISTAKABLE
-        centres = centres[fits & ~_covers(centres, half + room, taken)]
         costs = gap + _WORTH_A_LINK * _covers(centres, half, links)
-        if len(centres) and costs.min() < least:
+        costs[~fits | _covers(centres, half + room, taken)] = np.inf
+        if costs.min() < least:
             best, least = (centres[costs.argmin()], float(gap)), costs.min()
     return best
 
 
 def _covers(centres: Floats, half: Floats, boxes: Floats) -> Flags:
-    """Whether a label at each of these centres would overlap any of the boxes."""
+    """Whether a label at each of these centres, which ring a point, would overlap any box."""
+    middle, reach = centres.mean(axis=0), np.ptp(centres, axis=0) / 2 + half
+    boxes = boxes[(abs(boxes[:, :2] - middle) < reach + boxes[:, 2:]).all(axis=1)]
     apart = abs(centres[:, None] - boxes[:, :2])
     return np.asarray((apart < half + boxes[:, 2:]).all(axis=2).any(axis=1))
+
+
+def _thinned(marks: Floats) -> Floats:
+    """The largest mark in each small cell of the page, grown to stand for the others there."""
+    marks = marks[np.argsort(-marks[:, 2], kind="stable")]
+    _, first = np.unique(marks[:, :2] // _CELL @ (1, 1e6), return_index=True)
+    return np.asarray(marks[first] + (0, 0, _CELL, _CELL))
 
 
 def _dotted(lines: Sequence[Floats]) -> Floats:

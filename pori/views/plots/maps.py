@@ -198,13 +198,11 @@ def draw_links(axes: Axes, drawing: Drawing, **style: Any) -> LineCollection:
     axes.add_collection(links)
     axes.update_datalim(drawing.points)
     low, high = axes.dataLim.get_points()
-    if axes.images:  # the shaking reaches past the network, and the bar goes in its corner
-        draw_scale_bar(axes, drawing, np.array([low, high]))
-    elif drawing.scale_bars:
-        low = low - (0, 0.1 * (high - low).max())
-        draw_scale_bar(axes, drawing, np.array([low, high]))
-    axes.margins(0.05)
-    axes.set_aspect("equal", adjustable="datalim")
+    on_shaking = bool(axes.images)  # which reaches past the network, and is then the frame
+    below = 0 if on_shaking else 0.1 * (high - low).max()
+    draw_scale_bar(axes, drawing, np.array([low - (0, below), high]))
+    axes.margins(0 if on_shaking else 0.05)
+    axes.set_aspect("equal", adjustable="box" if on_shaking else "datalim")
     axes.set_axis_off()
     return links
 

@@ -157,10 +157,9 @@ def _map_figure(result: Result) -> "Figure":
     figure, axes = maps.figure_for(drawing)
     if network.hazard and (grid := symbols.shaking_grid(network, drawing)):
         width, height = grid.high - grid.low
-        figure.set_figheight(min(7.5 * height / width + 2.6, 11.5))
+        figure.set_figheight(min(7.5 * height / width + 2.1, 11.5))
         shaking, label = symbols.draw_shaking(axes, grid), network.hazard.label
-        bar = figure.colorbar(shaking, ax=axes, label=label, shrink=0.7, location="left", pad=0.02)
-        bar.ax.locator_params(nbins=6)  # ticks that changed with its height would push it out
+        figure.colorbar(shaking, ax=axes, label=label, shrink=0.7, pad=0.03)
     reached = supplied(network)  # the others' 1 would flatten the scale
     scale = maps.colour_scale(result.isolation[reached])
     marks = maps.draw_vertex_values(axes, network, drawing, result.isolation, scale, ~reached)

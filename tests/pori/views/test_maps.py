@@ -103,7 +103,7 @@ def test_two_and_twenty_percent_differ_in_colour_and_size_whatever_the_rest(safe
     assert pale - dark > 0.5 and large > 3 * small and large >= 50
 
 
-@pytest.mark.parametrize(("count", "dpi"), [(35, 72), (500, 150)])
+@pytest.mark.parametrize(("count", "dpi"), [(35, 72), (500, 150), (5001, 90)])
 def test_labels_cover_no_vertex_and_no_other_label(count, dpi):
     random = np.random.default_rng(count)
     figure = pori.plot(star(random.random(count), coordinates=random.normal(size=(count + 1, 2))))

@@ -63,7 +63,9 @@ def test_a_sweep_gives_its_levels_as_they_were_typed(cli):
     out = cli(*arguments).out
     assert "level: failure probability, 1.25e-05 to 0.5\n" in out and " 0.5  " in out
     assert "end of The Pier (12)" in out and "weighted" not in out and "demand" not in out
-    [_, last] = cli(*arguments, "--format", "json").json["levels"]
+    document = cli(*arguments, "--format", "json").json
+    assert document["scenario"]["failure"] == [0.0000125, 0.5]
+    last = document["levels"][-1]
     assert (last["worst_vertex"], last["weighted_mean"]) == ("12", last["mean"])
 
 
