@@ -63,7 +63,8 @@ def _draw_field(axes: "Axes", network: Network) -> None:
     from matplotlib.collections import LineCollection
 
     midpoints = Places(network, [], on_earth=False).in_km(np.arange(len(network.ends)))
-    within = Vecchia.of(midpoints, PGV.correlation_range).draw(np.random.default_rng(1), 1)[:, 0]
+    model = Vecchia.of([midpoints], np.array([PGV.correlation_range]), np.ones((1, 1)))
+    within = model.draw(np.random.default_rng(1), 1)[:, 0]
     pipes = LineCollection(drawing_of(network).lines, linewidths=1.3)
     pipes.set_array(_MEDIAN_PGV * np.exp(PGV.phi * within))
     axes.add_collection(pipes)

@@ -256,7 +256,7 @@ class Exposure:
         if ranges.all() and any(motion.phi.any() for motion in motions.values()):
             correlation = attainable(correlation, ranges)
             points = [self._points(x, reach) for x, reach in zip(motions, ranges, strict=True)]
-            within = Vecchia.of_measures(points, ranges, correlation)
+            within = Vecchia.of(points, ranges, correlation)
             for (key, motion), reach in zip(motions.items(), ranges.tolist(), strict=True):
                 own = within if len(motions) == 1 else None
                 motion = replace(motion, within=own, correlation_range=reach)

@@ -6,8 +6,10 @@ The sites are ordered from coarse to fine: the first span the whole area and car
 at long range, and the later ones fill in between near neighbours.
 
 Several measures of shaking are drawn as one field, whose sites are pairs of a place and a measure.
-Each keeps its own range. Between two, the correlation at one place falls off at the root mean
-square of their two rates: the multivariate Matern model of Apanasovich, Genton and Sun (2012).
+They take turns from coarse to fine, since near neighbours alone cannot tie one measure to a
+finished field of another. Each keeps its own range. Between two, the correlation at one place falls
+off at the root mean square of their two rates: the multivariate Matern model of Apanasovich, Genton
+and Sun (2012).
 """
 
 from __future__ import annotations
@@ -41,32 +43,23 @@ class Vecchia:
     spread: Singles
 
     @classmethod
-    def of(cls, points: Floats, correlation_range: float) -> Vecchia:
-        """The points and the range are in km."""
-        return cls.of_measures([points], np.array([correlation_range]), np.ones((1, 1)))
-
-    @classmethod
-    def of_measures(cls, points: Sequence[Floats], ranges: Floats, correlation: Floats) -> Vecchia:
-        """For each measure its points and its range. The field holds their points end to end.
+    def of(cls, points: Sequence[Floats], ranges: Floats, correlation: Floats) -> Vecchia:
+        """For each measure its points and its range, in km. The field holds them end to end.
 
         `correlation` is between the measures at one place, and must be `attainable`.
         """
-        origin = np.vstack(points).min(axis=0)
-        sites: list[Floats] = []
-        site_of, neighbours = [np.empty(0, np.int64)] * len(points), []
-        # Measures with few sites come first, and are then all but exact.
-        turns = sorted(range(len(points)), key=lambda k: len(points[k]))
-        for k in turns:
-            cells = np.round((points[k] - origin) / _SAME_PLACE_KM)
-            distinct, inverse = np.unique(cells, axis=0, return_inverse=True)
-            order = _coarse_to_fine(distinct)
-            site_of[k] = sum(map(len, sites)) + np.argsort(order)[inverse.ravel()]
-            sites.append(distinct[order] * _SAME_PLACE_KM)
-            neighbours.append(_neighbours_of_last(sites))
-        near = np.vstack(neighbours)[:, : sum(map(len, sites)) - 1]
-        measure = np.repeat(turns, list(map(len, sites)))
-        weights, spread = _conditionals(np.vstack(sites), near, measure, ranges, correlation)
-        made = cls(np.concatenate(site_of), np.maximum(near, 0).astype(np.uint32), weights, spread)
+        measure = np.repeat(np.arange(len(points)), list(map(len, points)))
+        places = np.vstack(points)
+        cells = np.round((places - places.min(axis=0)) / _SAME_PLACE_KM)
+        distinct, inverse = np.unique(
+            np.column_stack((measure, cells)), axis=0, return_inverse=True
+        )
+        order = _coarse_to_fine(distinct[:, 1:], distinct[:, 0])
+        sites, measure = distinct[order, 1:] * _SAME_PLACE_KM, distinct[order, 0].astype(np.int64)
+        near = _neighbours(sites, measure)
+        weights, spread = _conditionals(sites, near, measure, ranges, correlation)
+        site_of = np.argsort(order)[inverse.ravel()]
+        made = cls(site_of, np.maximum(near, 0).astype(np.uint32), weights, spread)
         made.correlated(np.zeros((len(spread), 1), np.float32))  # compile now, not while timed
         return made
 
@@ -128,15 +121,16 @@ def correlate(
             field[site, k] = total[k]
 
 
-def _coarse_to_fine(sites: Floats) -> Ints:
-    """From ever finer grids, the site nearest the middle of each cell that has none yet."""
+def _coarse_to_fine(sites: Floats, measure: Floats) -> Ints:
+    """From ever finer grids, each measure's site nearest the middle of each cell that has none."""
     level = np.full(len(sites), -1)
     size, depth = sites.max() + 1, 0
     while (level < 0).any():
         corner, within = np.divmod(sites / size, 1)
+        cell = np.column_stack((corner, measure))
         off_centre = np.where(level < 0, ((within - 0.5) ** 2).sum(axis=1), -1)
-        order = np.lexsort((off_centre, *corner.T))
-        firsts = order[np.append(True, np.diff(corner[order], axis=0).any(axis=1))]
+        order = np.lexsort((off_centre, *cell.T))
+        firsts = order[np.append(True, np.diff(cell[order], axis=0).any(axis=1))]
         level[firsts[level[firsts] < 0]] = depth
         size, depth = size / 2, depth + 1
     # Within a level, scatter the sites, or each would have all its neighbours on one side.
@@ -144,42 +138,33 @@ def _coarse_to_fine(sites: Floats) -> Ints:
     return np.lexsort((golden, level))
 
 
-def _neighbours_of_last(sites: list[Floats]) -> Ints:
-    """For each site of the last measure, near earlier sites of every measure in turn.
-
-    They are numbered through all the measures, and padded with -1.
-    """
-    from scipy.spatial import KDTree
-
-    own, starts = sites[-1], np.cumsum([0, *map(len, sites)])
-    found = np.full((len(own), NEIGHBOURS, len(sites)), -1)
-    before = _nearest_before(own)
-    found[:, : before.shape[1], 0] = np.where(before < 0, -1, starts[-2] + before)
-    for k, others in enumerate(sites[:-1]):
-        count = min(NEIGHBOURS, len(others))
-        nearest = np.reshape(KDTree(others).query(own, count)[1], (len(own), count))
-        found[:, :count, k + 1] = starts[k] + nearest
-    in_turn = found.reshape(len(own), -1)
-    real_first = np.argsort(in_turn < 0, axis=1, kind="stable")[:, :NEIGHBOURS]
-    return np.take_along_axis(in_turn, real_first, 1)
+def _neighbours(sites: Floats, measure: Ints) -> Ints:
+    """For each site, the nearest earlier sites of every measure in turn, padded with -1."""
+    nearest = [_nearest_before(sites, np.flatnonzero(measure == k)) for k in np.unique(measure)]
+    in_turn = np.stack(nearest, axis=2).reshape(len(sites), -1)
+    real_first = np.argsort(in_turn < 0, axis=1, kind="stable")
+    return np.take_along_axis(in_turn, real_first[:, : min(NEIGHBOURS, len(sites) - 1)], 1)
 
 
-def _nearest_before(sites: Floats) -> Ints:
-    """For each site the nearest earlier ones, padded with -1."""
+def _nearest_before(sites: Floats, among: Ints) -> Ints:
+    """For each site the nearest earlier ones among these, padded with -1."""
     from scipy.spatial import KDTree
 
     count = min(NEIGHBOURS, len(sites) - 1)
     found = np.full((len(sites), count), -1)
-    start = 1
+    start = among[0] + 1
     while start < len(sites):
         end = min(start + min(start // 2 + 1, 20_000), len(sites))
-        tree, waiting, asked = KDTree(sites[:end]), np.arange(start, end), 2 * count
+        known = among[among < end]
+        tree, waiting, asked = KDTree(sites[known]), np.arange(start, end), 2 * count
         while len(waiting):
-            near = np.reshape(tree.query(sites[waiting], min(asked, end))[1], (len(waiting), -1))
+            nearest = tree.query(sites[waiting], min(asked, len(known)))[1]
+            near = known[np.reshape(nearest, (len(waiting), -1))]
             near[near >= waiting[:, None]] = -1
             earlier_first = np.argsort(near < 0, axis=1, kind="stable")[:, :count]
             found[waiting, : earlier_first.shape[1]] = np.take_along_axis(near, earlier_first, 1)
-            waiting = waiting[(near >= 0).sum(axis=1) < np.minimum(waiting, count)]
+            wanted = np.minimum(known.searchsorted(waiting), count)
+            waiting = waiting[(near >= 0).sum(axis=1) < wanted]
             asked *= 2
         start = end
     return found

@@ -25,6 +25,10 @@ def two_links(km, **more):
     return Network([("A", "B"), ("B", "C")], sources=["A", "C"], coordinates=places, **more)
 
 
+def one_measure(points, reach):
+    return Vecchia.of([points], np.array([reach]), np.ones((1, 1)))
+
+
 def assert_near(result, vertex, probability):
     """Within four standard errors."""
     error = math.sqrt(probability * (1 - probability) / result.instances)
@@ -37,7 +41,7 @@ def assert_near(result, vertex, probability):
 def test_drawn_fields_have_jayaram_and_bakers_correlation(measure, published):
     others = np.random.default_rng(0).uniform(-5, 15, (200, 2))
     points = np.vstack(([(0, 0), (1, 0), (0, 5), (6, 8)], others))
-    fields = Vecchia.of(points, measure.correlation_range).draw(np.random.default_rng(1), 20_000)
+    fields = one_measure(points, measure.correlation_range).draw(np.random.default_rng(1), 20_000)
     # A sampled correlation has a standard error of at most 0.007.
     assert np.corrcoef(fields[:4])[0, 1:] == pytest.approx(published, abs=0.025)
     assert fields.std(axis=1) == pytest.approx(1, abs=0.025)
@@ -47,13 +51,13 @@ def test_drawn_fields_have_jayaram_and_bakers_correlation(measure, published):
 def test_the_approximation_is_as_close_as_the_docs_say(sites, error):
     points = np.random.default_rng(sites).normal(0, 5, (sites, 2))
     points = np.vstack((points, points[:3]))  # as parallel links do
-    factor = Vecchia.of(points, 8.5).correlated(np.eye(sites, dtype=np.float32))
+    factor = one_measure(points, 8.5).correlated(np.eye(sites, dtype=np.float32))
     wanted = np.exp(-3 * np.linalg.norm(points[:, None] - points, axis=2) / 8.5)
     assert np.abs(factor @ factor.T - wanted).max() < error
 
 
 def test_the_kernel_equals_its_plain_version():
-    model = Vecchia.of(np.random.default_rng(0).uniform(0, 9, (100, 3)), 8.5)
+    model = one_measure(np.random.default_rng(0).uniform(0, 9, (100, 3)), 8.5)
     plain = np.random.default_rng(1).standard_normal((100, 70), np.float32)
     compiled = plain.copy()
     vecchia.correlate_plainly(model.neighbours, model.weights, model.spread, plain)
@@ -133,15 +137,17 @@ def test_measures_have_their_published_correlation(first, second, published):
     assert correlation(*pair) == correlation(*pair[::-1]) == pytest.approx(published, abs=1e-4)
 
 
-def test_two_measures_correlate_at_one_place_and_keep_their_own_ranges():
-    points = np.vstack(([(0, 0), (5, 0)], np.random.default_rng(0).uniform(-5, 10, (98, 2))))
+@pytest.mark.parametrize("second", [10, 300])
+def test_two_measures_correlate_and_keep_their_own_ranges(second):
+    points = np.random.default_rng(0).uniform(0, 8, (300, 2))
     between = np.array([[1, 0.733], [0.733, 1]])
-    model = Vecchia.of_measures([points, points[:40]], np.array([8.5, 25.7]), between)
-    factor = model.correlated(np.eye(140, dtype=np.float32))
-    covariance = factor @ factor.T
-    assert covariance[:40, 100:].diagonal() == pytest.approx(0.733, abs=0.02)
-    assert [covariance[0, 1], covariance[100, 101]] == pytest.approx([0.1712, 0.5579], abs=0.02)
-    assert covariance.diagonal() == pytest.approx(1, abs=0.05)
+    model = Vecchia.of([points, points[:second]], np.array([25.7, 8.5]), between)
+    factor = model.correlated(np.eye(300 + second, dtype=np.float32))
+    km = np.linalg.norm(points[:, None] - points, axis=2)
+    across = 0.733 * np.exp(-3 * km[:, :second] / 11.41)  # the rates' root mean square
+    own = np.exp(-3 * km / 25.7), np.exp(-3 * km[:second, :second] / 8.5)
+    errors = factor @ factor.T - np.block([[own[0], across], [across.T, own[1]]])
+    assert np.abs(errors).max() < 0.06 and np.sqrt((errors**2).mean()) < 0.01
 
 
 def test_links_of_two_measures_fail_together_as_the_bivariate_normal_says(write):
