@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
@@ -18,6 +19,7 @@ from pori_shared.arrays import Floats
 Singles = NDArray[np.float32]
 
 _STEPS = np.linspace(-8, 8, 129)  # the trapezoid rule, which is very exact under a bell curve
+_SLICES = 4096
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,9 +119,34 @@ class Points:
     def log_capacities(self, generator: np.random.Generator, instances: int) -> Singles:
         """Indexed [thing, instance]. The curve is read backwards, from a uniform number."""
         uniform = generator.random((self.things, instances))
-        drawn = np.interp(uniform, self.probabilities, self.levels, right=np.inf).astype(np.float32)
+        drawn = self.levels_by_table(uniform)
         with np.errstate(divide="ignore"):
             return np.log(drawn, out=drawn)
+
+    def levels_at(self, probabilities: Floats) -> Floats:
+        """Where the curve reaches them; infinite if it never does."""
+        return np.interp(probabilities, self.probabilities, self.levels, right=np.inf)
+
+    def levels_by_table(self, probabilities: Floats) -> Singles:
+        """The same for probabilities below 1, without a search among the points for each."""
+        (starts, rises), scaled = self._slices, _SLICES * probabilities
+        slices = scaled.astype(np.intp)
+        scaled -= slices
+        levels = rises.take(slices)
+        levels *= scaled.astype(np.float32)
+        levels += starts.take(slices)
+        bent = np.flatnonzero(np.isnan(levels))
+        levels.put(bent, self.levels_at(probabilities.take(bent)))
+        return np.asarray(levels)
+
+    @cached_property
+    def _slices(self) -> tuple[Singles, Singles]:
+        """In equal slices of probability, the first level and the rise. NaN if the curve bends."""
+        ends = self.levels_at(np.arange(_SLICES + 1) / _SLICES)
+        rises = np.diff(np.where(np.isinf(ends), 0, ends))
+        knots = _SLICES * self.probabilities
+        rises[np.clip([np.ceil(knots) - 1, np.floor(knots)], 0, _SLICES - 1).astype(int)] = np.nan
+        return ends[:-1].astype(np.float32), rises.astype(np.float32)
 
 
 @dataclass(frozen=True, eq=False)

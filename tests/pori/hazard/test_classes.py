@@ -9,6 +9,7 @@ from scipy import integrate, stats
 
 import pori
 from pori import InputError, Network, hazard
+from pori.hazard.curves import Points
 from tests.support import EXAMPLES
 
 TABLE = "class,measure,median,beta\nsteel,PGA,0.8,0.5\nmasonry,PGA,0.4,0.6\n"
@@ -82,6 +83,15 @@ def test_points_are_joined_by_straight_lines_from_0_and_stay_level_after_the_las
     assert shaken.failure == pytest.approx([0, 0.05, 0.1, 0.4, 0.5])
     assert "past the end of a curve at 0.6" in " ".join(shaken.notes)
     assert "past the end" not in " ".join(steel(write, POINTS, [0.6]).notes)
+
+
+@pytest.mark.parametrize("last", [0.5, 0.77, 1])
+def test_the_table_that_reads_a_curve_backwards_equals_the_search(last):
+    points = [(0.1, 0), (0.2, 1e-9), (0.3, 0.25), (0.5, 0.25), (0.6, 0.3), (2, last), (3, last)]
+    curve = Points.through(points, 0.15, 1)
+    near = np.add.outer(curve.probabilities, [-1e-4, -1e-12, 0, 1e-12, 1e-4]).ravel()
+    wanted = np.append(np.random.default_rng(0).random(9000), near[(near >= 0) & (near < 1)])
+    np.testing.assert_allclose(curve.levels_by_table(wanted), curve.levels_at(wanted), rtol=1e-6)
 
 
 def test_openquakes_curves_have_a_mean_and_a_deviation_and_limits(write):
