@@ -296,10 +296,10 @@ TOWN += ["--sites", EXAMPLES / "events" / "sitemesh_1.csv", "--instances", 1000,
 def test_a_plan_is_judged_by_the_annual_figure(cli):
     line = ["plan", "reinforce", *TOWN, "--budget", 2]
     per_event = cli(*line, "--format", "json").json
-    annual = cli(*line, "--years", 5000, "--format", "json").json["annual"]
+    annual = cli(*line, "--years", 1000, "--format", "json").json["annual"]
     for figure in ("before", "after", "gain"):
-        assert annual[figure] == pytest.approx(per_event[figure] * 100 / 5000) != 0
-    assert "a year" in cli(*line, "--years", 5000).out and "a year" not in cli(*line).out
+        assert annual[figure] == pytest.approx(per_event[figure] * 100 / 1000) != 0
+    assert "a year" in cli(*line, "--years", 1000).out and "a year" not in cli(*line).out
 
 
 def text_of(path):
@@ -321,8 +321,8 @@ def test_every_output_records_the_curves_the_events_and_the_years(line, cli, tmp
     words = line.split()
     command = 1 + (words[0] == "plan")
     vertex = ["J7"] * (words[0] == "why")
-    outcome = cli(*words[:command], *TOWN, *vertex, "--years", 5000, *words[command:])
+    outcome = cli(*words[:command], *TOWN, *vertex, "--years", 1000, *words[command:])
     assert outcome.code == 0, outcome.err
     text = text_of(tmp_path / words[-1])
     assert "curves.csv" in text and "gmf-data_1.csv" in text and "events_1.csv" in text
-    assert "5,000 years" in text or '"years": 5000' in text.replace("&quot;", '"')
+    assert "1,000 years" in text or '"years": 1000' in text.replace("&quot;", '"')
