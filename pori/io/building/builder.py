@@ -21,7 +21,7 @@ from pori.io.building.passage import (
 )
 from pori.io.building.scenario import Scenario, with_scenario
 from pori.io.building.valves import with_valves
-from pori.io.drafts.arcs import same_street, with_arcs_merged
+from pori.io.drafts.directions import same_street, with_arcs_merged
 from pori.io.drafts.draft import Draft, Settings, natural_order
 from pori.io.drafts.options import Reading
 from pori.io.drafts.points import as_points, with_points

@@ -10,18 +10,19 @@ from itertools import repeat
 
 import numpy as np
 
+from pori.io.drafts.directions import by_costs, directions, is_direction
 from pori.io.drafts.draft import Assumption, Draft, Links, natural_order
-from pori.io.geo.levels import apart_note, end_levels, names_apart, parted
+from pori.io.geo.junctions import apart_note, end_levels, names_apart, parted
 from pori.io.geo.nearest import Places
 from pori.io.text import headers, osm_tags
 from pori.io.text.cells import Column, refuse_formulas
-from pori.io.text.directions import by_costs, directions, is_direction
 from pori.io.text.numerals import looks_numeric
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.words import counted, listed, option
 
-_LIKE_DIRECTION = re.compile(r"dir|one.?way|flow|travel|sens|richt", re.IGNORECASE)
+# GMNS's `dir_flag` only says which way a shape is drawn.
+_LIKE_DIRECTION = re.compile(r"dir(?!_flag)|one.?way|flow|travel|sens|richt", re.IGNORECASE)
 _CLOSED = {"closed", "close", "shut", "off", "inactive", "outofservice", "abandoned", "disabled"}
 _OPEN = {"", "open", "opened", "cv", "on", "active", "inservice", "enabled"}
 _YES, _NO = {"1", "yes", "y", "true", "t", "x"}, {"0", "no", "n", "false", "f"}

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from pori.io.building.failure import Failure, failure_column, probabilities_of
+from pori.io.drafts.directions import directions
 from pori.io.drafts.draft import Draft
 from pori.io.formats.link_table import link_header, read_link_table, with_settings
 from pori.io.text import headers
 from pori.io.text.cells import Column, identifiers, positions
-from pori.io.text.directions import directions
 from pori.io.text.numerals import looks_numeric
 from pori.io.text.roles import role_column, roles_among
 from pori.io.text.table import Table

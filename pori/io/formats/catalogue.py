@@ -8,11 +8,10 @@ from typing import NamedTuple
 
 from pori.io.drafts.draft import Draft
 from pori.io.drafts.vertices import with_node_table
-from pori.io.formats import datasets, epanet, gml, node_link, numbered, osm, pajek, wkt
+from pori.io.formats import epanet, graph_files, node_link, numbered, osm, wkt
 from pori.io.formats.geojson import geojson_features
 from pori.io.formats.graph import ListedGraph, read_graph
-from pori.io.formats.graphml import read_graphml
-from pori.io.formats.input_file import InputFile
+from pori.io.formats.input_file import InputFile, as_utf8, is_gis_json, is_gis_xml, system_beside
 from pori.io.formats.instances import is_instance_text, parse_instances
 from pori.io.formats.layers import line_layer
 from pori.io.formats.lines import read_lines
@@ -75,7 +74,7 @@ def format_of(file: InputFile) -> Format:
 
 
 def _layer(file: InputFile) -> Draft:
-    source = file.dataset or datasets.as_utf8(file.text)
+    source = file.dataset or as_utf8(file.text)
     lines, points, cad_layers = line_layer(source, file.name, file.options, file.notes)
     return read_lines(lines, points, replace(file.options, layer=cad_layers), file.notes)
 
@@ -138,11 +137,11 @@ def _tables(file: InputFile, *tables: Table) -> Draft:
         if first_end and row is None and len(tables) > 1:
             columns = None
         drafts.append(read_link_table(table, name, columns, notes))
-    return wkt.with_drawn_links(joined_tables(drafts), options, datasets.system_beside(file.path))
+    return wkt.with_drawn_links(joined_tables(drafts), options, system_beside(file.path))
 
 
 def _drawn(file: InputFile, lines: Features) -> Draft:
-    lines.crs = lines.crs or datasets.system_beside(file.path)
+    lines.crs = lines.crs or system_beside(file.path)
     return read_lines(lines, None, file.options, file.notes)
 
 
@@ -157,13 +156,11 @@ def _labelled(parse: Callable[[str, str], ListedGraph]) -> Callable[[InputFile],
 
 
 def _graphml(file: InputFile) -> Draft:
-    return read_graphml(file.text, file.name, file.options.chosen, file.notes)
+    return graph_files.read_graphml(file.text, file.name, file.options.chosen, file.notes)
 
 
 def _is_gis_xml(file: InputFile) -> bool:
-    return file.xml_root not in (None, "graphml") and datasets.is_gis_xml(
-        file.text, file.xml_root or ""
-    )
+    return file.xml_root not in (None, "graphml") and is_gis_xml(file.text, file.xml_root or "")
 
 
 def _is_instances(file: InputFile) -> bool:
@@ -194,10 +191,10 @@ FORMATS = (
     Format("TNTP", lambda f: numbered.TNTP.search(f.text, 0, 10_000), _tntp),
     Format("other programs' models", _foreign, _refuse_foreign),
     Format("OpenStreetMap XML", lambda f: f.xml_root == "osm", _osm),
-    Format("GEXF", lambda f: f.xml_root == "gexf", _labelled(gml.gexf_graph)),
+    Format("GEXF", lambda f: f.xml_root == "gexf", _labelled(graph_files.gexf_graph)),
     Format("GDAL's XML", _is_gis_xml, _layer),
     Format("GraphML", lambda f: f.xml_root is not None, _graphml),
-    Format("GDAL's JSON", lambda f: datasets.is_gis_json(f.document), _layer),
+    Format("GDAL's JSON", lambda f: is_gis_json(f.document), _layer),
     Format("JSON: a graph, a table or GeoJSON", lambda f: f.documents, _json),
     Format(
         "Matrix Market",
@@ -205,9 +202,9 @@ FORMATS = (
         _of_text(numbered.read_matrix_market),
     ),
     Format("DIMACS", lambda f: numbered.DIMACS.match(f.text), _of_text(numbered.read_dimacs)),
-    Format("GML", lambda f: gml.SIGNATURE.match(f.text), _labelled(gml.gml_graph)),
-    Format("Pajek", lambda f: pajek.SIGNATURE.match(f.text), _labelled(pajek.pajek_graph)),
+    Format("GML", lambda f: graph_files.GML.match(f.text), _labelled(graph_files.gml_graph)),
+    Format("Pajek", lambda f: numbered.PAJEK.match(f.text), _labelled(numbered.pajek_graph)),
     Format("instances", _is_instances, lambda f: parse_instances(f.text, f.name)),
-    Format("TGF", lambda f: pajek.is_tgf(f.text, f.name), _labelled(pajek.tgf_graph)),
+    Format("TGF", lambda f: numbered.is_tgf(f.text, f.name), _labelled(numbered.tgf_graph)),
     Format("table", lambda f: True, _text_table),
 )

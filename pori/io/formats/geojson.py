@@ -17,6 +17,7 @@ _Record = dict[str, Any]
 _NESTING = {"point": 0, "multipoint": 1, "linestring": 1, "multilinestring": 2}
 
 
+@np.errstate(invalid="ignore")  # a NaN is reported below, with its feature
 def geojson_features(
     documents: list[Any], name: str, notes: list[str], are_sites: bool = False
 ) -> Features:

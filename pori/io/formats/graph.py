@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from pori.io.drafts.arcs import same_street, with_arcs_merged
+from pori.io.drafts.directions import same_street, with_arcs_merged
 from pori.io.drafts.draft import Draft, Links, note_what_is_lost
 from pori.io.drafts.vertices import find_node_columns, other_node_columns, with_node_roles
 from pori.io.formats.wkt import parsed

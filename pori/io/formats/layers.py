@@ -12,20 +12,19 @@ import numpy as np
 
 from pori.io.drafts.draft import note_what_is_lost
 from pori.io.drafts.options import Reading
-from pori.io.formats.datasets import Source, offline, on_disk, require_local
+from pori.io.formats.input_file import Source, offline, on_disk, require_local
 from pori.io.formats.lines import cad_layers
 from pori.io.geo.features import Features, Shapes, gis_library, invalid_feature
 from pori.io.text.cells import Column, array_columns
 from pori.io.text.files import MOST_BYTES, is_mostly_utf8
 from pori.io.text.headers import claimants, find_named
-from pori.io.text.parts import chosen_parts, names_in, parts_note, quoted, several_parts
+from pori.io.text.parts import NODE_PARTS, chosen_parts, names_in, parts_note, quoted, several_parts
 from pori_shared.errors import InputError, LimitError
 from pori_shared.words import option
 
 MOST_FEATURES = 2_000_000
 MOST_SHAPE_BYTES = 200 * 10**6
 _SLOW_FEATURES = 100_000
-_NODE_LAYERS = ("nodes", "vertices", "junctions")
 _HARMLESS = re.compile(r"Measured \(M\)|file extension|Non closed ring|curve", re.IGNORECASE)
 
 
@@ -69,7 +68,7 @@ def _own_nodes(
     layers: dict[str, _Layer], name: str, options: Reading, notes: list[str]
 ) -> Features | None:
     sites = [title for title, layer in layers.items() if layer.kind in ("points", "areas")]
-    own = [title for title in sites if title.lower() in _NODE_LAYERS][:1]
+    own = [title for title in sites if title.lower() in NODE_PARTS][:1]
     marking = [title for title in sites if title not in own and _marks_sources(layers[title])]
     if marking and options.sources is None:
         cure = option("nodes", f"{name}:{','.join(own + marking)}")

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from pori.io.drafts.arcs import same_street, with_arcs_merged
+from pori.io.drafts.directions import same_street, with_arcs_merged
 from pori.io.drafts.draft import Draft, Links
 from pori.io.drafts.lengths import with_lengths
 from pori.io.drafts.options import Names, Reading
@@ -16,20 +16,18 @@ from pori.io.formats.link_table import named_ends
 from pori.io.geo.features import Features, distinct, end_rows
 from pori.io.geo.junctions import (
     Junctions,
+    apart_note,
+    are_pipes,
     bare_crossings,
     cut,
+    end_heights,
+    end_levels,
     find_cuts,
     find_junctions,
     flyovers,
-    near_miss_notes,
-)
-from pori.io.geo.levels import (
-    apart_note,
-    are_pipes,
-    end_heights,
-    end_levels,
     line_levels,
     names_apart,
+    near_miss_notes,
     parted,
     stacked,
 )

@@ -8,7 +8,7 @@ from itertools import chain
 
 import numpy as np
 
-from pori.io.drafts.arcs import any_pair, with_arcs_merged
+from pori.io.drafts.directions import any_pair, with_arcs_merged
 from pori.io.drafts.draft import Draft, Links
 from pori.io.text import headers
 from pori.io.text.cells import Column, identifiers, positions

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pori.io.drafts.arcs import any_pair, same_street, with_arcs_merged
+from pori.io.drafts.directions import any_pair, directions, same_street, with_arcs_merged
 from pori.io.drafts.draft import Draft, Links, Settings
 from pori.io.drafts.options import Reading
 from pori.io.drafts.vertices import with_node_roles
@@ -17,7 +17,6 @@ from pori.io.formats.graph import Record, from_starts, is_from_osm, runs_backwar
 from pori.io.geo.features import lines_of
 from pori.io.geo.nearest import Places
 from pori.io.text.cells import Column, as_cell
-from pori.io.text.directions import directions
 from pori.io.text.files import clean
 from pori.io.text.roles import Roles
 from pori_shared.arrays import Flags, Ints

@@ -9,13 +9,12 @@ from pori.io.drafts.vertices import with_node_table
 from pori.io.formats.link_table import link_header
 from pori.io.formats.side_tables import node_header, node_table
 from pori.io.text import headers
-from pori.io.text.parts import chosen_parts, parts_note, several_parts
+from pori.io.text.parts import NODE_PARTS, chosen_parts, parts_note, several_parts
 from pori.io.text.table import Table
 from pori_shared.errors import InputError
 from pori_shared.words import option
 
 _LIKE_AN_END = re.compile(r"(?i)(?<![a-z])(bus|node|junction|terminal)(?![a-z])(?!.*(name|type))")
-_NODE_SHEETS = ("nodes", "vertices", "junctions")
 
 
 def read_sheets(
@@ -42,7 +41,7 @@ def read_sheets(
         table = sheets[fitting[0]] if fitting else choose_sheet(sheets, name, lambda _: False, cure)
         chosen = [title for title in sheets if sheets[title] is table]
     unread = {title: table for title, table in sheets.items() if title not in chosen}
-    node_sheets = [title for title in unread if title.strip().lower() in _NODE_SHEETS]
+    node_sheets = [title for title in unread if title.strip().lower() in NODE_PARTS]
     if unread:
         others = [
             title for title in unread if title not in node_sheets and _may_hold_links(unread[title])

@@ -6,8 +6,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from pori.io.drafts.draft import Draft
-from pori.io.formats.epanet import epanet_draft
-from pori.io.formats.epanet_sections import Sections
+from pori.io.formats.epanet import Sections, epanet_draft
 from pori.io.text.cells import as_cell
 from pori_shared.errors import InputError
 

@@ -272,5 +272,5 @@ def gis_library(module: str, purpose: str) -> Any:
     except ImportError:
         raise InputError(
             f"{purpose} needs {module.partition('.')[0]}; install it with "
-            "pip install 'relative-isolation[gis]'"
+            'pip install ".[gis]" in a clone of the project'
         ) from None

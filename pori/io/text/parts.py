@@ -11,6 +11,9 @@ from pori_shared.errors import InputError
 from pori_shared.options import split_list
 from pori_shared.words import listed, option
 
+NODE_PARTS = ("nodes", "vertices", "junctions")
+"""A sheet or a layer of this name describes the vertices."""
+
 _MOST_LISTED = 30
 
 

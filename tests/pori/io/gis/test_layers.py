@@ -194,7 +194,7 @@ def test_damaged_large_and_unreadable_layers_are_refused(tmp_path, write, monkey
     with pytest.raises(LimitError, match="2 features"):
         read_network(path)
     monkeypatch.setitem(sys.modules, "pyogrio", None)
-    with pytest.raises(InputError, match=r"pip install 'relative-isolation\[gis\]'"):
+    with pytest.raises(InputError, match=r'pip install "\.\[gis\]"'):
         read_network(path)
 
 
