@@ -26,11 +26,13 @@ UNDRAWN = np.uint64(0)
 
 _UNIT = 2.0**32
 _NEVER = 2**61  # the capacity of an arc that cannot fail
-_NO_CUT = _NEVER // 2
 _HASTY_PATHS = 64  # then shortest paths, whose number is bounded whatever the capacities
 _NODES_AT_ONCE = 200  # between which Ctrl-C is heard
-_INWARD, _OUTWARD = 0, 1  # whether flow runs to the node that a search starts from, or away
 _FLOW, _SEARCH, _SEEN, _STEPS, _CUTS = range(5)
+
+# Arguments of `_send`. For each plain integer among them, numba would compile it once more.
+_INWARD, _OUTWARD = np.int64(0), np.int64(1)  # flow runs to a search's first node, or away from it
+_SOURCE, _NO_CUT = np.int64(ROOT), np.int64(_NEVER // 2)
 
 
 class Arcs(NamedTuple):
@@ -160,7 +162,7 @@ def _find_cuts(
                 more = _capacity(arcs.weight[half >> 1], arcs.headroom, stream, half >> 1)
                 all_arcs_in = min(all_arcs_in + more, _NO_CUT)
         most = min(best[0, node], all_arcs_in)
-        sent = _send(arcs, work, stream, node, ROOT, arcs.height, _INWARD, most)
+        sent = _send(arcs, work, stream, node, _SOURCE, arcs.height, _INWARD, most)
         work.strength[node] = sent
         if sent == best[0, node]:
             continue
@@ -187,18 +189,18 @@ def _sample(
         stream, exponent = streams[k], 0.0
         work.counters[_FLOW] += 1
         work.counters[_STEPS] = 0
-        _send(arcs, work, stream, node, ROOT, arcs.height, _INWARD, _NO_CUT)
+        _send(arcs, work, stream, node, _SOURCE, arcs.height, _INWARD, _NO_CUT)
         size = _list_cut(arcs, work, depth, cut)
         cut[:size].sort()
         for half in cut[:size]:
             # The sides are now two networks, in each of which an end of the arc has a demand.
             outer, inner, weight = arcs.tail[half], arcs.tail[half ^ 1], arcs.weight[half >> 1]
             has, most = work.capacity[half >> 1], int((weight + arcs.headroom) * _UNIT)
-            brought = _send(arcs, work, stream, outer, ROOT, arcs.height, _INWARD, most - has)
+            brought = _send(arcs, work, stream, outer, _SOURCE, arcs.height, _INWARD, most - has)
             passed = _send(arcs, work, stream, inner, node, depth, _OUTWARD, brought)
             exponent += weight * (has + passed) / most
             # From here on the arc has failed, so its flow goes back.
-            _send(arcs, work, stream, outer, ROOT, arcs.height, _OUTWARD, has + brought)
+            _send(arcs, work, stream, outer, _SOURCE, arcs.height, _OUTWARD, has + brought)
             _send(arcs, work, stream, inner, node, depth, _INWARD, has + passed)
         values[k], steps[k] = math.exp(-exponent), work.counters[_STEPS]
 
@@ -240,10 +242,10 @@ def _send(
     work: _Work,
     stream: np.uint64,
     first: int,
-    goal: int,
+    goal: int | np.int64,
     height: Ints,
-    way: int,
-    most: int,
+    way: np.int64,
+    most: int | np.int64,
 ) -> int:
     """Send up to `most` between `first` and `goal`, on their side of the cut if there is one yet.
 
@@ -290,4 +292,4 @@ def _send(
             room[came_by[found] ^ way ^ 1] += amount
             found = tail[came_by[found] ^ 1]
         sent, paths = sent + amount, paths + 1
-    return most
+    return int(most)
