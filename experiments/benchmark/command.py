@@ -34,6 +34,7 @@ _PARTS = {
     "exact": ("exact", "run", ("graphillion", "wntr")),
     "hubs": ("exact", "hubs", ()),
     "rare": ("rare", "run", ()),
+    "coverage": ("coverage", "run", ()),
     "reading": ("reading", "epanet", ("wntr",)),
     "tables": ("reading", "large_tables", ()),
     "layers": ("reading", "layers", ("geopandas", "pyogrio")),
