@@ -19,7 +19,7 @@ from pori_shared.words import counted, option
 Columns = dict[str, list[Any]]
 
 _ALL = slice(None)
-_MOST_STREETS = 2
+_MOST_STREETS, _MOST_UNNAMED_LINKS = 2, 8
 _WHOLE = re.compile(r"0|-?[1-9]\d{0,17}")
 _DECIMAL = re.compile(r"-?(0|[1-9]\d{0,14})(\.\d+)?([eE]-\d+)?")
 
@@ -153,7 +153,10 @@ def street_column(network: Network) -> Columns:
 
 @lru_cache(maxsize=1)
 def junction_streets(network: Network) -> tuple[str, ...] | None:
-    """Such as "Mill Lane & Quay Street" for each vertex, or "" where no named street meets it."""
+    """Such as "Mill Lane & Quay Street", "end of Mill Lane" or "off Mill Lane" for each vertex.
+
+    One that lies far from any named street has "".
+    """
     if (streets := street_names(network)) is None:
         return None
     meeting: list[dict[str, None]] = [{} for _ in network.vertices]
@@ -161,9 +164,16 @@ def junction_streets(network: Network) -> tuple[str, ...] | None:
         if street:
             meeting[u][street] = meeting[v][street] = None
     degrees = np.bincount(network.ends.ravel(), minlength=len(meeting)).tolist()
+    nearest = np.array([min(names, default="") for names in meeting], dtype=object)
+    tails, heads = np.vstack((network.ends, network.ends[:, ::-1])).T
+    for _ in range(_MOST_UNNAMED_LINKS):
+        known = nearest.astype(bool)
+        onward = known[tails] & ~known[heads]
+        nearest[heads[onward]] = nearest[tails[onward]]
     return tuple(
         "end of " * (degree == 1 == len(names)) + " & ".join(sorted(names)[:_MOST_STREETS])
-        for names, degree in zip(meeting, degrees, strict=True)
+        or (near and f"off {near}")
+        for names, degree, near in zip(meeting, degrees, nearest, strict=True)
     )
 
 

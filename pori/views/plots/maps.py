@@ -256,8 +256,10 @@ def _plain_labels(network: Network, without: Sequence[int] = ()) -> list[Label]:
 
 
 def _short_name(network: Network, row: int) -> str:
-    streets = junction_streets(network)
-    name = (streets and streets[row]) or str(network.vertices[row])
+    """A vertex's streets say more than a number, and less than a name such as "Hospital"."""
+    streets, name = junction_streets(network), str(network.vertices[row])
+    if streets and streets[row] and (len(name) <= 3 or any(map(str.isdigit, name))):
+        name = streets[row]
     return name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 3]}..."
 
 

@@ -121,3 +121,15 @@ def test_junctions_are_called_by_their_streets(cli, tmp_path):
     assert content(tmp_path / "a.csv").startswith("vertex,source,isolation,low,high\n12,")
     assert "streets" not in json.loads(content(tmp_path / "a.json"))["vertices"][0]
     assert any("end of The Pier: 0.2" in x.get_text() for x in pori.plot(result).axes[0].texts)
+
+
+def test_a_junction_on_unnamed_roads_is_off_the_nearest_street(write):
+    rows = ["0,1,Mill Lane", *(f"{k},{k + 1}," for k in range(1, 11))]
+    network = pori.read_network(write("\n".join(["u,v,street", *rows])))
+    assert [vertex_name(network, row) for row in (0, 1, 2, 9, 10)] == [
+        "end of Mill Lane (0)",
+        "Mill Lane (1)",
+        "off Mill Lane (2)",
+        "off Mill Lane (9)",
+        "10",
+    ]
