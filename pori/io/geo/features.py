@@ -80,9 +80,9 @@ class Features:
             )
         is_area = shapely.get_dimensions(shapes[rest]) == 2
         is_site = ~is_empty & (is_source | (is_area & (has_demand | are_sites)))
-        if empty := np.count_nonzero(is_empty):
+        if empty := int(is_empty.sum()):
             notes.append(f"{name}: skipped {counted(empty, 'feature')} with an empty geometry")
-        if others := np.count_nonzero(is_area & ~is_empty & ~is_site):
+        if others := int((is_area & ~is_empty & ~is_site).sum()):
             notes.append(f"skipped {counted(others, 'feature')} with neither line nor point")
         features = cls(name, crs, columns, lines, rows[is_line], points, point_rows)
         if shapely.has_z(parts[is_line]).any():

@@ -47,7 +47,7 @@ def parts_note(what: str, chosen: list[str], with_links: list[str]) -> str:
     if not (others := [title for title in with_links if title not in chosen]):
         return note
     cure = option(what.split()[-1], ",".join([*chosen, others[0]]))
-    return f"{note}, and those of {quoted(others)} are left out; to join, list them, as in {cure}"
+    return f"{note}, and any in {quoted(others)} are left out; to join, list them, as in {cure}"
 
 
 def quoted(titles: Sequence[str]) -> str:

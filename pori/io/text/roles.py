@@ -76,7 +76,7 @@ def _merged(best: Column, other: Column, are_lengths: bool) -> Column | None:
         agree = all(say_the_same(a, b) for a, b in pairs if a and b)
         return _filled_in(best, other, [a or b for a, b in pairs], best.mark) if agree else None
     both = is_read[0] & is_read[1]
-    for scale, rounding in _scales(best, other, both.any()) if are_lengths else [(1.0, None)]:
+    for scale, rounding in _scales(best, other, bool(both.any())) if are_lengths else [(1.0, None)]:
         tolerances = (1e-9, 0.0) if rounding is None else (_ROUNDING, rounding)
         if np.allclose(theirs[both] * scale, ours[both], *tolerances):
             if not (is_read[1] & ~is_read[0]).any():

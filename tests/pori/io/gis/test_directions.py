@@ -172,3 +172,8 @@ def test_pgroutings_codes(write, table):
 def test_elsewhere_a_2_may_mean_backward_and_is_refused(write):
     with pytest.raises(InputError, match="'2' in column 'oneway' is no direction"):
         read_network(write("from,to,oneway\na,b,1\nb,c,2\n"), one_way=True)
+
+
+def test_a_street_that_is_closed_in_one_direction_is_one_way(write):
+    path = write("u,v,status\na,b,closed\nb,a,open\nb,c,open\nc,b,open\n")
+    assert arcs(read_network(path, directed=True, drop_closed=True, one_way=True)) == {("b", "a")}

@@ -6,7 +6,7 @@ import pytest
 import shapely
 
 from pori import InputError, Network, read_network
-from tests.pori.io.gis.shapes import A, B, C, D, feature, geojson, noted, streets
+from tests.pori.io.gis.shapes import A, B, C, D, feature, geojson, noted, places, streets
 
 MIDDLE, WEST, EAST, SOUTH, NORTH = (10, 50), (9.99, 50), (10.01, 50), (10, 49.99), (10, 50.01)
 CROSS = [WEST, MIDDLE], [MIDDLE, EAST], [SOUTH, MIDDLE], [MIDDLE, NORTH]
@@ -170,3 +170,23 @@ def test_a_source_by_id_needs_no_shape():
         {"id": [*"abc"], "x": [None, 1, 2], "y": [None, 0, 0], "source": [1, 0, 0]}
     )
     assert Network.from_pandas(links, nodes).sources == ("a",)
+
+
+@pytest.mark.parametrize("suffix", ["geojson", "gpkg"])
+def test_a_flyover_stays_one_in_a_result(cli, tmp_path, suffix):
+    crossing("F_ZLEV", "T_ZLEV", 0, 1).to_file(tmp_path / "in.gpkg")
+    options = "--sources", "@9.99:50", "--failure", 0.1
+    assert cli("run", "in.gpkg", *options, "--output", f"out.{suffix}").code == 0
+    again = read_network(tmp_path / f"out.{suffix}")
+    assert (len(again.vertices), cut_off(again)) == (6, 3)
+
+
+def test_sources_in_several_layers_are_never_chosen_among_silently(tmp_path):
+    path = tmp_path / "town.gpkg"
+    streets(u=[*"ab"], v=[*"bc"]).to_file(path, layer="roads")
+    places(A, source=[1]).to_file(path, layer="nodes")
+    geopandas.GeoDataFrame({"source": [1]}, geometry=[SITE], crs=4326).to_file(path, layer="sites")
+    for nodes in (None, path):
+        with pytest.raises(InputError, match="nodes,sites"):
+            read_network(path, nodes=nodes)
+    assert read_network(path, nodes=f"{path}:nodes,sites").sources == ("a", "c")

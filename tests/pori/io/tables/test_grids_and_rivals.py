@@ -173,3 +173,12 @@ def test_other_programs_files_are_named_for_what_they_are(write, content, words)
 def test_xml_is_no_side_table_either(write, option):
     with pytest.raises(InputError, match="is XML"):
         read_network(write("u,v\n1,2\n"), **{option: write("<a>\n<b c='1'/>\n</a>", "side.csv")})
+
+
+def test_joined_sheets_may_name_their_ends_differently_and_errors_name_the_sheet(workbook):
+    cables = pd.DataFrame({"Here": [2], "There": [3], "pf": [7]})
+    path, ends = workbook(line=LINES.assign(pf=0.1), cables=cables), {"u": "Here", "v": "There"}
+    assert read_network(path, columns=ends, failure=0.1).links == (("2", "3"),)
+    assert len(read_network(path, sheet="line,cables", columns=ends, failure=0.1).links) == 3
+    with pytest.raises(InputError, match=r"cables.*row 2"):
+        read_network(path, sheet="line,cables", columns=ends)
