@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Collection, Iterable, Sequence, Set
 from contextlib import suppress
 from itertools import islice
-from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -19,8 +18,10 @@ from pizdd.drawing import Picture
 from pizdd.family import Family
 from pizdd.search.frontier import Frontier
 from pori.views.plots.canvas import as_png, literal, new_figure, save
-from pori.views.plots.layout import Drawing, drawing_of
+from pori.views.plots.labels import Label, write_labels
+from pori.views.plots.layout import Drawing, bowed, drawing_of
 from pori.views.plots.symbols import draw_symbols, places_along
+from pori_shared.arrays import Floats
 from pori_shared.errors import InputError, LimitError
 from pori_shared.files import PathLike
 from pori_shared.network import Network
@@ -29,7 +30,9 @@ from pori_shared.words import counted
 _TAKEN, _LEFT = "#0a5fb0", "#c4c8ce"
 _PAPER = {"fc": "white", "ec": "none", "pad": 0.5, "alpha": 0.9}
 _PAGE_WIDTH, _DIAGRAM_HEIGHT, _LETTER = 10.0, 6.2, 0.11  # inches
-_NAMED_VERTICES, _DOTTED_VERTICES, _NAMED_EDGES = 40, 400, 12
+_NAMED_BESIDE, _NAMED_INSIDE, _DOTTED_VERTICES = 12, 40, 400  # vertices
+_NAMED_EDGES, _LONGEST_NAME = 12, 14
+_CLEARANCE, _BULGES = 0.075, (0, 0.08, -0.08, 0.15, -0.15, 0.25, -0.25)  # of the graph, of an edge
 _MOST_PANELS, _DEFAULT_PANELS, _OVERVIEW_PANELS = 36, 12, 4
 _MOST_EDGES, _OVERVIEW_EDGES = 20_000, 1_000
 _SMALL_DIAGRAM, _SAMPLED_DIAGRAM = 30, 1_000_000  # nodes
@@ -69,7 +72,7 @@ def overview_png(family: Family, diagram: Callable[[], Picture]) -> bytes | None
     if family.size > _SMALL_DIAGRAM or (drawn := diagram()).height > 130 * _DIAGRAM_HEIGHT:
         return as_png(_panels(frontier, members, title))
     network, inch = _network(frontier), max(80, drawn.height / _DIAGRAM_HEIGHT)
-    drawing, across = drawing_of(network), drawn.width / inch
+    drawing, across = _drawing(network), drawn.width / inch
     rows, columns, width, height = _grid(drawing, len(members), 4.6)
     whole = max(across + columns * width, _LETTER * len(title))
     figure = new_figure(whole, max(drawn.height / inch, rows * height) + 0.45)
@@ -123,7 +126,7 @@ def _as_members(frontier: Frontier, given: Iterable[object]) -> list[Member]:
 
 def _panels(frontier: Frontier, members: Sequence[Member], title: str) -> Figure:
     network = _network(frontier)
-    drawing = drawing_of(network)
+    drawing = _drawing(network)
     rows, columns, width, height = _grid(drawing, len(members), _PAGE_WIDTH)
     whole = max(columns * width, _LETTER * len(title))
     figure = new_figure(whole, rows * height * bool(members) + 0.35 * bool(title))
@@ -146,6 +149,28 @@ def _network(frontier: Frontier) -> Network:
     )
 
 
+def _drawing(network: Network) -> Drawing:
+    """In a small graph a straight edge bows, if it would seem to end at a vertex in its way."""
+    drawing = drawing_of(network)
+    if len(network.vertices) > _NAMED_INSIDE:
+        return drawing
+    points, lines = drawing.points, list(drawing.lines)
+    enough = _CLEARANCE * float(np.ptp(points, axis=0).max())
+
+    def room(curve: Floats, others: Floats) -> float:
+        dots = np.linspace(curve[:-1], curve[1:], 5).reshape(-1, 1, 2)
+        return float(np.linalg.norm(dots - others, axis=2).min(initial=enough))
+
+    for link, line in enumerate(lines):
+        if len(line) == 2:
+            # No bow gets an edge away from a vertex that lies at one of its ends.
+            others = points[np.linalg.norm(points[:, None] - line, axis=2).min(axis=1) > enough]
+            curves = [bowed(line[0], line[1], bulge) for bulge in _BULGES]
+            best = int(np.argmax([room(curve, others) for curve in curves]))
+            lines[link] = curves[best] if best else line
+    return drawing._replace(lines=lines)
+
+
 def _joining(frontier: Frontier) -> list[int]:
     return [level for level, (u, v) in enumerate(frontier.edges) if u != v]
 
@@ -158,7 +183,7 @@ def _grid(drawing: Drawing, panels: int, room: float) -> tuple[int, int, float, 
     most = max(int(room / wanted), 1) if panels <= 12 else math.ceil(math.sqrt(1.5 * panels))
     rows = -(-max(panels, 1) // most)
     columns = -(-max(panels, 1) // rows)
-    width = min(room / columns, wanted * (1.5 if panels == 1 else 1))
+    width = min(room / columns, wanted * (1.5 if panels <= 4 else 1))
     return rows, columns, width, width * shape + 0.3
 
 
@@ -175,20 +200,19 @@ def _draw_member(
         lines = [drawing.lines[link] for link in np.flatnonzero(chosen)]
         axes.add_collection(LineCollection(lines, colors=colour, lw=width, capstyle="round"))
     touched = np.isin(np.arange(n), network.ends[taken])
-    rims, names = np.where(touched, _TAKEN, "#8a9099"), list(map(literal, network.vertices))
-    is_named = n <= _NAMED_VERTICES and step >= 22
-    inside = is_named and max(map(len, names)) <= 2
+    rims, names = np.where(touched, _TAKEN, "#8a9099"), list(map(str, network.vertices))
+    inside = n <= _NAMED_INSIDE and step >= 22 and max(map(len, names)) <= 2
+    size = min(0.5 * step, 19) ** 2 if inside else (1.5 * thick) ** 2
     if n <= _DOTTED_VERTICES:
-        size = min(0.5 * step, 19) ** 2 if inside else (1.5 * thick) ** 2
         fill = np.where(touched, _TAKEN, "white") if inside else rims
         axes.scatter(*points.T, s=size, c=fill, ec=rims, lw=float(inside), zorder=3, clip_on=False)
-    for name, (x, y), is_dark in zip(names, points.tolist(), touched, strict=True):
-        if inside:
-            style: dict[str, Any] = {"ha": "center", "va": "center_baseline"}
-            colour = "white" if is_dark else "0.3"
-            axes.text(x, y, name, size=min(0.28 * step, 11), color=colour, **style)
-        elif is_named and n <= 12:
-            axes.annotate(name[:14], (x, y), (4, 5), textcoords="offset points", bbox=_PAPER)
+    if inside:
+        for name, (x, y), is_dark in zip(names, points.tolist(), touched, strict=True):
+            text = axes.text(x, y, literal(name), size=min(0.28 * step, 11), ha="center")
+            text.set(va="center_baseline", color="white" if is_dark else "0.3")
+    elif n <= _NAMED_BESIDE and inches >= 2:
+        labels = [Label(row, name[:_LONGEST_NAME]) for row, name in enumerate(names)]
+        write_labels(axes, drawing, np.full(n, size), labels)
     low, high = points.min(axis=0) - 0.13 * span, points.max(axis=0) + 0.13 * span
     low, high = np.minimum(low, axes.dataLim.min), np.maximum(high, axes.dataLim.max)
     axes.set(xlim=(low[0], high[0]), ylim=(low[1], high[1]), aspect="equal")

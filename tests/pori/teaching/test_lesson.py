@@ -1,9 +1,10 @@
 """The lesson's page in a browser. Diagrams are read from what is drawn, as a student would."""
 
-from itertools import product
+from itertools import combinations, product
 
 import numpy as np
 import pytest
+from shapely import box
 
 import pizdd
 from experiments.benchmark.networks import grid
@@ -15,7 +16,7 @@ from pori.teaching import algorithm
 from pori.teaching.subjects import FAMILIES, Choices, figure_1, ladder
 from pori.teaching.trace import lesson_frontier, trace_built_in
 from pori.views.pages.lesson import lesson_page
-from tests.support import enumerated, random_network
+from tests.support import EXAMPLES, enumerated, random_network
 
 # `struck` counts the marks that a line comes within a pixel of, besides those at its two ends.
 # `sets` follows the arcs from the top node, by where they begin and end.
@@ -133,6 +134,22 @@ def test_the_whole_diagram_fits_its_panel_until_it_is_zoomed(lesson, page):
     assert page.evaluate(overflow) == [0, 0]
 
 
+def test_names_keep_off_each_other_and_inside_the_panel(cli, page, tmp_path):
+    for network in ("kobe", EXAMPLES / "roads.csv", EXAMPLES / "town.inp"):
+        cli("explain", network, "--family", "matchings", "--output", "lesson.html")
+        page.goto((tmp_path / "lesson.html").as_uri())
+        panel, *boxes = page.evaluate(
+            """() => [...document.querySelectorAll("#graph, #graph text")].map((element) => {
+                const { left, top, right, bottom, height } = element.getBoundingClientRect();
+                const leading = element.id ? 0 : height / 5;
+                return [left, top + leading, right, bottom - leading];
+            })"""
+        )
+        assert page.locator(".edge-name").count() == page.locator("#graph .edge").count()
+        assert all(box(*panel).contains(box(*name)) for name in boxes)
+        assert not any(box(*a).intersects(box(*b)) for a, b in combinations(boxes, 2)), network
+
+
 def test_the_graph_marks_the_frontiers_that_the_tables_list(lesson, page):
     lesson(ladder())
     steps = page.evaluate(
@@ -210,6 +227,7 @@ def test_each_side_marks_its_line_and_bfs_shows_its_queue(lesson, page):
     assert zdd == (1, *(2, 3, 4, 5) * 3, 6, 0)
     assert bfs[:10] == (1, 2, *(3, 4) * 3, 5, 0) and queues[:6] == ("", "1", "", "23", "3", "3")
     assert page.inner_text("#zdd-words") == page.inner_text("#bfs-words") == "Done. Isolated: 4."
+    assert page.locator("#graph .isolated").text_content() == "4"
     page.click("#draw")
     assert page.inner_text("#tally-title") == "Tally of 1 instance" and page.is_enabled("#next")
 
@@ -240,6 +258,9 @@ def test_stepping_playing_and_selecting(cli, page, tmp_path):
     assert page.inner_text("#position").startswith("step 3 ")
     page.keyboard.press(" ")
     page.wait_for_selector("#position:has-text('step 4 ')")
+    page.evaluate("goTo(19)")
+    members = page.locator("#partials svg").evaluate_all("all => all.map((x) => x.ariaLabel)")
+    assert sorted(members) == ["e1, e3", "e2, e4"]
     page.keyboard.press("End")
     assert page.is_disabled("#next") and page.inner_text("#play") == "Play"
 

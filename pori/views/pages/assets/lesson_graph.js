@@ -35,14 +35,27 @@ const CURVES = DATA.edges.map((edge, level) => {
   };
 });
 
-// A name stands beside its edge, so that the line shows. Where it could be taken for another
+// A label is a row of points, and its room is their least distance from the points that are taken.
+const roomOf = (label, taken) => Math.min(...label.map(([x, y]) =>
+  taken.reduce((least, [u, v]) => Math.min(least, Math.hypot(x - u, y - v)), Infinity)));
+const clearest = (labels, taken) => labels.map((label) => [label, roomOf(label, taken)])
+  .reduce((best, next) => next[1] > best[1] + 1 ? next : best)[0];
+
+// A vertex's name that is too long for its mark stands where there is most room around it. These
+// are its middle and its two ends.
+const LONG_NAMES = DATA.vertices.reduce((placed, { name, x, y }) => {
+  const half = 5 * NAME_SCALE * name.length, gap = 24 * MARK_SCALE;
+  const around = [[0, -1], [0, 1], [1, -1], [-1, -1], [1, 1], [-1, 1], [1, 0], [-1, 0]].map(([across, down]) =>
+    [0, -half, half].map((end) => [x + across * (half + (down ? 0 : gap + 4)) + end, y + down * (gap + 10 * NAME_SCALE)]));
+  return [...placed, name.length > 3 ? clearest(around, [...placed.flat(), ...CURVES.flatMap(({ points }) => points)]) : []];
+}, []);
+
+// An edge's name stands beside it, so that the line shows. Where it could be taken for another
 // edge's, it stands on the clearest part of its own.
-const NAME_PLACES = CURVES.reduce((placed, curve) => {
-  const others = [...placed, ...CURVES.filter((other) => other !== curve).flatMap(({ points }) => points)];
-  const room = ([x, y]) => others.reduce((least, [u, v]) => Math.min(least, Math.hypot(x - u, y - v)), Infinity);
-  const clearest = (places) => places.reduce((best, place) => room(place) > room(best) + 1 ? place : best);
-  const side = clearest(curve.sides);
-  return [...placed, room(side) > 1.3 * curve.away ? side : clearest([curve.middle, ...curve.points.slice(4, -4)])];
+const EDGE_NAMES = CURVES.reduce((placed, curve) => {
+  const taken = [...placed, ...LONG_NAMES.flat(), ...CURVES.flatMap((other) => other === curve ? [] : other.points)];
+  const best = (places) => clearest(places.map((place) => [place]), taken)[0], side = best(curve.sides);
+  return [...placed, roomOf([side], taken) > 1.3 * curve.away ? side : best([curve.middle, ...curve.points.slice(4, -4)])];
 }, []);
 
 function frameGraph(svg, margin, more = []) {
@@ -66,7 +79,7 @@ function drawArrow(group, curve, forward) {
 
 // look = { edgeClass(level), marked, ringed, squares and isolated: vertices, current: level, onEdge(level) }
 function drawGraph(svg, look) {
-  frameGraph(svg, DATA.vertices.some((vertex) => vertex.name.length > 3) ? 56 : 34, NAME_PLACES);
+  frameGraph(svg, 34, [...EDGE_NAMES, ...LONG_NAMES.flat()]);
   DATA.edges.forEach((_, level) => {
     const { d, middle } = CURVES[level];
     const style = look.edgeClass(level);
@@ -79,7 +92,7 @@ function drawGraph(svg, look) {
     if (style === "failed") shape(group, "path", { class: "cross", d: "M-9,-9 9,9 M-9,9 9,-9", transform: at(middle) });
     if (MARK_SCALE > CROWDED) {
       const strong = level === look.current ? "strong" : "";
-      shape(group, "text", { class: `edge-name ${strong}`, transform: at(NAME_PLACES[level]) }, edgeName(level));
+      shape(group, "text", { class: `edge-name ${strong}`, transform: at(EDGE_NAMES[level]) }, edgeName(level));
     }
     shape(group, "title", {}, `${edgeName(level)}: ${edgeEnds(level)}`);
     if (look.onEdge) makeButton(group, `link ${edgeEnds(level)}`, () => look.onEdge(level));
@@ -98,7 +111,9 @@ function drawGraph(svg, look) {
     } else {
       shape(group, "circle", { r: 17 });
     }
-    shape(group, "text", name.length > 3 ? { class: "long-name", y: -34 } : {}, name);
+    const [place] = LONG_NAMES[vertex];
+    const beside = place && `scale(${1 / MARK_SCALE}) translate(${place[0] - x},${place[1] - y}) scale(${NAME_SCALE})`;
+    shape(group, "text", place ? { class: "long-name", transform: beside } : {}, name);
   });
 }
 
