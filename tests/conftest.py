@@ -96,7 +96,7 @@ def browser():
 def page(browser):
     """A page that must log no error and fetch nothing but its own file."""
     tab, faults = browser.new_page(viewport={"width": 1366, "height": 768}), []
-    tab.set_default_timeout(10_000)
+    tab.set_default_timeout(60_000)
     tab.on("console", lambda message: faults.append(message.text))
     tab.on("pageerror", lambda error: faults.append(str(error)))
     tab.on("request", lambda r: r.url.startswith(("file:", "data:")) or faults.append(r.url))

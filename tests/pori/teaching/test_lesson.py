@@ -210,6 +210,20 @@ def test_the_tally_is_that_of_the_packages_methods(given, lesson, page):
     assert (abs(counts / 1000 - exact) <= 4 * np.sqrt(exact * (1 - exact) / 1000)).all()
 
 
+def test_the_last_chapters_diagrams_are_pizdds(lesson, page):
+    frontier = lesson(TWO_SOURCES).frontier
+    steps = page.evaluate(
+        """() => STEPS.flatMap(({ zdd, works }, k) => zdd?.line === 5 ? [[
+            works, zdd.source, zdd.vertex, goTo(k) ??
+            ["diagram", "power-set", "intersection"].map((id) => read(byId(id)))]] : [])"""
+    )
+    assert len(steps) >= len(TWO_SOURCES.vertices) - 2
+    for works, source, vertex, shown in steps:
+        paths = pizdd.paths(frontier, TWO_SOURCES.vertices[source], TWO_SOURCES.vertices[vertex])
+        subsets = pizdd.power_set(frontier, [frontier.labels[k] for k in np.flatnonzero(works)])
+        assert shown == [clean(paths), clean(subsets), clean(paths & subsets)]
+
+
 def test_each_side_marks_its_line_and_bfs_shows_its_queue(lesson, page):
     lesson(figure_1().with_failure([0, 0, 1, 1]).with_sources(["1"]))
     page.click("#to-whole")
