@@ -14,9 +14,9 @@ from pizdd.search.child_pointer import CELL_OVERFLOW, RAISED, address_of
 from pizdd.search.compiled_spec import (
     CELLS,
     NUMBERS,
-    CellStep,
     CompiledSpec,
     TrustedSpec,
+    forced_levels,
     steps_of,
     width_of,
 )
@@ -112,15 +112,14 @@ class CompiledSearch:
         if len(sizes) == 1:
             yield Tally([], 0, 1)
             return
-        forced = isinstance(spec, TrustedSpec) and spec.last_edge_is_forced
+        forced = forced_levels(spec.frontier)
+        forced &= isinstance(spec, TrustedSpec) and spec.last_edge_is_forced
         for wide in (False, True):
             job, level, fault = job_of(spec, wide), 0, 0
-            with ShardedLevel(job, self._workers) as states:
+            with ShardedLevel(job, self._workers, forced) as states:
                 states.load(np.append(job.root, 1)[None], digits=1)
                 while level < len(job.steps) and not fault:
-                    step = CellStep(*job.steps[level].tolist())
-                    one_child = forced and bool(step.u_leaves or step.v_leaves) and not step.last
-                    level, fault = states.count(level, one_child, sizes)
+                    level, fault = states.count(level, sizes)
                     new, told = sizes[told + 1 : level + 1].tolist(), max(told, level)
                     yield Tally(new, states.bytes_per_state, states.accepted)
             if fault == RAISED:

@@ -17,7 +17,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from pizdd.search.frontier import Frontier, Vertex
-from pori_shared.arrays import Ints
+from pori_shared.arrays import Flags, Ints
 
 Cells = Any
 """Integers that can be read and written by position."""
@@ -159,6 +159,12 @@ def steps_of(frontier: Frontier) -> Ints:
 def width_of(frontier: Frontier) -> int:
     """How many cells the vertices share."""
     return int(steps_of(frontier)[:, WIDTH].max(initial=0))
+
+
+def forced_levels(frontier: Frontier) -> Flags:
+    """Where `last_edge_is_forced` applies: at each vertex's last edge, but for the very last."""
+    step = CellStep(*steps_of(frontier).T)
+    return np.asarray((step.u_leaves | step.v_leaves) > step.last)
 
 
 def cells_by_level(frontier: Frontier) -> Iterator[dict[Vertex, int]]:

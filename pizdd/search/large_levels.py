@@ -14,12 +14,13 @@ from pizdd.diagrams.reduction import FEWEST_PLACES
 from pizdd.search import shards
 from pizdd.search.driver import Job
 from pizdd.search.shards import DIGIT_BITS, MOST_SHARDS, TOP_DIGIT_LIMIT, Level, Scratch
-from pori_shared.arrays import Indices, Ints
+from pori_shared.arrays import Flags, Indices, Ints
 from pori_shared.compiling.jit import compiled
 
 SHARD_ROWS = 4096
 """With its table, a shard of this many rows stays in the second cache."""
 _SHARDS_PER_THREAD = 2  # fewer are done before a thread has woken
+_MOST_FORCED = 8
 _WORDS_PER_CALL = 1 << 22  # a fraction of a second, so that Ctrl-C is heard
 
 
@@ -28,7 +29,12 @@ class ShardedLevel:
     nodes and their numbers are the same for any number of workers.
     """
 
-    def __init__(self, job: Job, workers: int) -> None:
+    def __init__(self, job: Job, workers: int, forced: Flags | None = None) -> None:
+        """`forced` marks the edges that a count may pass without merging."""
+        stops = np.arange(1, len(job.steps) + 1)
+        if forced is not None:
+            merged_at = np.append(np.flatnonzero(~forced), len(forced))
+            stops = np.minimum(merged_at[merged_at.searchsorted(stops)], stops + _MOST_FORCED)
         self._workers = workers = min(workers, MOST_SHARDS // _SHARDS_PER_THREAD)
         # A child may write in its data, so each thread has a copy.
         self._jobs = [job._replace(data=job.data.copy()) for _ in range(workers)]
@@ -36,8 +42,8 @@ class ShardedLevel:
         first, sizes = np.zeros((2, MOST_SHARDS), np.int64)
         runs = np.empty((2 * MOST_SHARDS, MOST_SHARDS + 1), np.int64)
         words, indices = np.empty(0, np.int64), np.empty(0, np.int32)
-        self._level = Level(1, 0, words, first, sizes, words, runs, indices, indices)
-        self._own = [Scratch(words, indices, indices, indices, words, indices)] * workers
+        self._level = Level(1, 0, stops, words, first, sizes, words, runs, indices, indices)
+        self._own = [Scratch(words, words, indices, indices, indices, words, indices)] * workers
         self._shards = 1
         self.accepted = 0
         """In a count, the sets that have been accepted so far."""
@@ -81,10 +87,10 @@ class ShardedLevel:
         self._in_threads(batches, lambda _, *span: link(*span, level, count, end, own_arcs))
         return 0
 
-    def count(self, edge: int, forced: bool, level_sizes: Ints) -> tuple[int, int]:
+    def count(self, edge: int, level_sizes: Ints) -> tuple[int, int]:
         """Decide an edge, or many while levels are small. Returns the next, and 0 or a fault.
 
-        `forced` says that at this edge no state has two children. The new levels' sizes are noted.
+        The new levels' sizes are noted.
         """
         if self._shards == 1 and (size := self.size) <= SHARD_ROWS:
             most = min(max(4 * size, 64), SHARD_ROWS)
@@ -94,9 +100,9 @@ class ShardedLevel:
             patience = _WORDS_PER_CALL // (level.words + level.digits) + 1
             edge, top = loop(own, level, self._jobs[0], edge, most, patience, level_sizes)
         else:
-            top = self._advance(edge) if forced else self._decide(edge, self._level.origins)
-            edge += top >= 0
-            level_sizes[edge] = self.size
+            top, stop = self._decide(edge, self._level.origins), int(self._level.stops[edge])
+            if top >= 0:
+                level_sizes[edge + 1 : stop + 1], edge = self.size, stop
         for own in self._own:
             if own.accepted.any():
                 digits = enumerate(own.accepted.tolist())
@@ -125,14 +131,6 @@ class ShardedLevel:
 
         self._in_threads(count, finish_shards)
         return used + self.size
-
-    def _advance(self, edge: int) -> int:
-        self._make_scratch(int(self._level.sizes[: self._shards].max()))
-        advance, level = compiled(shards.advance), self._level
-        self._in_threads(
-            self._shards, lambda k, *span: advance(*span, self._own[k], level, self._jobs[k], edge)
-        )
-        return 0
 
     def _decide(self, edge: int, arcs: Indices) -> int:
         """Returns what `merge` does, or a fault."""
@@ -177,12 +175,13 @@ class ShardedLevel:
         self._make_scratch(largest_shard)
 
     def _make_scratch(self, largest_shard: int) -> None:
-        length = self._level.words + self._level.digits
+        """At a forced edge, a batch's two children lie side by side."""
+        rows, length = 2 * largest_shard + 1, self._level.words + self._level.digits
         for k, own in enumerate(self._own):
-            if len(own.fresh) < largest_shard * length or len(own.hashes) < largest_shard:
-                rows, lists = 2 * largest_shard, np.empty((4, 2 * largest_shard), np.int32)
-                fresh = np.empty(rows * length, np.int64)
-                self._own[k] = Scratch(fresh, *lists[:2], lists[2:].ravel(), *own[4:])
+            if len(own.fresh) < rows * length or len(own.hashes) < rows:
+                fresh, spare = np.empty((2, 2 * rows * length), np.int64)
+                survivors, hashes, outcomes = np.empty((3, 2 * rows), np.int32)
+                self._own[k] = Scratch(fresh, spare, survivors, hashes, outcomes, *own[5:])
 
     def _in_threads(self, parts: int, task: Callable[[int, int, int], Any]) -> list[Any]:
         """Call `task(thread, low, high)` on ranges of the parts. This thread is number 0."""

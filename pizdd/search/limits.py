@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from pizdd.search.frontier import Frontier
 from pori_shared.errors import LimitError
 from pori_shared.words import option
@@ -13,7 +15,7 @@ COMPILED_NODE_LIMIT = 400_000_000
 MEMORY_LIMIT = 4 * 10**9
 """The bytes of a count."""
 
-_WIDENINGS_SEEN = 3
+_WIDENINGS_SEEN, _MOST_WIDENINGS = 3, 18
 
 
 class NodeLimitError(LimitError):
@@ -51,11 +53,9 @@ def _growth(sizes: Sequence[int], frontier: Frontier) -> float:
     """By what factor levels will grow, if each vertex that the frontier has yet to gain does half
     as much as the last few did. That is cautious, since they tend to do as much.
     """
-    widths = [0, *frontier.widths]
-    widest = max(widths[: len(sizes)])
-    narrower = widest - _WIDENINGS_SEEN
-    if narrower < 0 or widths.index(widest) != len(sizes) - 1:
+    widths = np.maximum.accumulate([0, *frontier.widths])[: len(sizes)]
+    then = int(widths.searchsorted(widths[-1] - _WIDENINGS_SEEN, "right"))
+    to_come = min(frontier.width - widths[-1], _MOST_WIDENINGS)
+    if not then or not to_come:
         return 1.0
-    before = max(sizes[: widths.index(max(w for w in widths[: len(sizes)] if w <= narrower)) + 1])
-    to_come = min(frontier.width - widest, 2 * _WIDENINGS_SEEN**2)
-    return float((sizes[-1] / before) ** (to_come / _WIDENINGS_SEEN / 2))
+    return float(max(sizes[-1] / max(sizes[:then]), 1) ** (to_come / _WIDENINGS_SEEN / 2))

@@ -8,7 +8,8 @@ passes, and within a pass any thread may take any shard:
 2. `merge` collects the children that go to a shard, and keeps one of each.
 3. `link`, if a diagram is being built, points each arc at the node that its child became.
 
-Where no state has two children, a count needs only `advance`, and leaves merging to a later level.
+An edge is forced if no state has two children there. A count lets each batch pass such edges within
+`expand`, while it is in the cache, and merges only after them.
 
 Layout: a row is a state's words and then, in a count, the number of ways to reach the state, as
 digits of 62 bits with the lowest first. Shard k has `sizes[k]` rows of `rows`, from `first[k]` on.
@@ -35,12 +36,16 @@ TOP_DIGIT_LIMIT = 1 << 60
 """A level's counts add up to at most twice those of the level before. So while their top digits
 add up to less than this, the next level needs no more digits."""
 
+_Arrays = tuple[Ints, Indices, Indices]
+
 
 class Level(NamedTuple):
     """The memory that the threads share."""
 
     words: int
     digits: int
+    stops: Ints
+    """For each edge, the next at which states are merged. Those between are forced."""
     rows: Ints
     first: Ints
     sizes: Ints
@@ -57,6 +62,8 @@ class Scratch(NamedTuple):
 
     fresh: Ints
     """One batch, before it is sorted."""
+    spare: Ints
+    """With `fresh`, it takes turns to hold a batch's children at forced edges."""
     survivors: Indices
     """The rows of the batch that go on."""
     hashes: Indices
@@ -77,21 +84,20 @@ def expand(
     `arcs` are those of this level. An arc to a terminal is written at once.
     """
     length, before = level.words + level.digits, _rows_before(level, low)
-    cells, last = job.cells * length // level.words, job.steps[edge, LAST]
     for shard in range(low, high):
         size, parents = level.sizes[shard], level.rows[level.first[shard] * length :]
         outcomes = own.outcomes if level.digits else arcs[2 * before :]
         for word in range(size * length):
             own.fresh[at(word)] = parents[at(word)]
         for take in range(2):
-            batch = own.fresh if take else parents
-            arrays = job.steps[edge], job.data, batch, outcomes, own.survivors
-            count = call(job.children, arrays, size, cells, take)
+            batch = parents if take else own.fresh
+            count = _children(own, level, job, edge, (batch, outcomes, own.survivors), size, take)
             if count < 0:
-                return int(count)
-            count = 0 if last else count
-            if level.digits:
-                _add_accepted(own, level, batch, size, count, take)
+                return count
+            spare, other = own.spare, own.fresh
+            for forced in range(edge + 1, level.stops[edge]):
+                count = _pass_forced(own, level, job, forced, batch, spare, count)
+                batch, spare, other = spare, other, spare
             runs = level.runs[2 * shard + take]
             runs[0] = 2 * before + take * size
             _sort(own, level, batch, count, runs, shards, 2 * before + take)
@@ -99,23 +105,41 @@ def expand(
     return 0
 
 
-def advance(low: int, high: int, own: Scratch, level: Level, job: Job, edge: int) -> None:
-    """Replace each state of these shards by its one child, if it has one."""
-    length = level.words + level.digits
-    cells = job.cells * length // level.words
-    for shard in range(low, high):
-        size, parents, kept = level.sizes[shard], level.rows[level.first[shard] * length :], 0
-        for word in range(size * length):
-            own.fresh[at(word)] = parents[at(word)]
-        for take in range(2):
-            batch = own.fresh if take else parents
-            arrays = job.steps[edge], job.data, batch, own.outcomes, own.survivors
-            count = call(job.children, arrays, size, cells, take)
-            _add_accepted(own, level, batch, size, count, take)
-            for k in range(count):
-                copy_words(parents, (kept + k) * length, batch, own.survivors[k] * length, length)
-            kept += count
-        level.sizes[shard] = kept
+@helper
+def _children(
+    own: Scratch, level: Level, job: Job, edge: int, arrays: _Arrays, size: int, take: int
+) -> int:
+    """Turn a batch into its children. Returns how many go on, or the child's fault."""
+    batch, outcomes, survivors = arrays
+    cells = job.cells * (level.words + level.digits) // level.words
+    count = call(
+        job.children, (job.steps[edge], job.data, batch, outcomes, survivors), size, cells, take
+    )
+    count = min(count, 0) if job.steps[edge, LAST] else count
+    if level.digits and count >= 0:
+        _add_accepted(own, level, batch, size, survivors[:count], take)
+    return int(count)
+
+
+@helper
+def _pass_forced(
+    own: Scratch, level: Level, job: Job, edge: int, batch: Ints, target: Ints, count: int
+) -> int:
+    """Put both children of each survivor in `target`, and list those that go on in their place."""
+    length, kept = level.words + level.digits, 0
+    for k in range(count):
+        copy_words(target, k * length, batch, own.survivors[at(k)] * length, length)
+    second = target[count * length :]
+    for word in range(count * length):
+        second[at(word)] = target[at(word)]
+    for take in range(2):
+        listed = own.survivors[kept:]
+        arrays = second if take else target, own.outcomes, listed
+        more = _children(own, level, job, edge, arrays, count, take)
+        for k in range(more * take):
+            listed[at(k)] += count
+        kept += more
+    return kept
 
 
 @helper
@@ -153,8 +177,10 @@ def count_small_levels(
         fault = expand(0, 1, own, level, 1, job, edge, own.outcomes)
         if fault:
             return edge, fault
-        top, edge = merge(0, 1, own, level, 2), edge + 1
-        level_sizes[edge] = level.sizes[0]
+        top = merge(0, 1, own, level, 2)
+        for _ in range(level.stops[edge] - edge):
+            edge += 1
+            level_sizes[edge] = level.sizes[0]
         if max(top, own.accepted[level.digits - 1]) >= TOP_DIGIT_LIMIT:
             break
     return edge, top
@@ -201,15 +227,15 @@ def _rows_before(level: Level, shard: int) -> int:
 
 @helper
 def _add_accepted(
-    own: Scratch, level: Level, batch: Ints, size: int, count: int, take: int
+    own: Scratch, level: Level, batch: Ints, size: int, survivors: Indices, take: int
 ) -> None:
     """The outcome of a survivor is TOP too, until it is cleared."""
     tops = 0
     for row in range(size):
         tops += own.outcomes[at(2 * row + take)]
-    if tops > count:
-        for k in range(count):
-            own.outcomes[2 * own.survivors[k] + take] = BOTTOM
+    if tops > len(survivors):
+        for k in range(len(survivors)):
+            own.outcomes[2 * survivors[k] + take] = BOTTOM
         for row in range(size):
             if own.outcomes[2 * row + take] == TOP:
                 ways = row * (level.words + level.digits) + level.words

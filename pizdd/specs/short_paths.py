@@ -7,13 +7,16 @@ sure to take more than is left.
 The bound gives each open end a radius, such that no two radii add up to more than the distance
 between their ends. However the ends are paired, the joins are then as long as all radii together.
 Half the distance to the nearest other end is such a radius, and each then grows as far as it can.
+
+The compiled twin goes one step further. An unused vertex that is too far out of the way for any
+join is marked as full, so that states which differ only there become one.
 """
 
 import math
 from collections.abc import Hashable, Iterator, Sequence
 from copy import copy
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -24,6 +27,7 @@ from pizdd.search.compiled_spec import (
     CellStep,
     Outcome,
     TrustedSpec,
+    forced_levels,
     steps_of,
     width_of,
 )
@@ -48,7 +52,7 @@ LONGEST = 2**48
 """The largest limit on the length, so that no sum of distances overflows."""
 _FAR = 2 * LONGEST
 _BITS = 7  # of the length in one cell
-_MOST_DISTANCES = 20_000_000
+_MOST_DISTANCES, _MOST_THINNING = 20_000_000, 10
 
 
 class ShortPathSpec(Spec[ShortPathState]):
@@ -137,10 +141,24 @@ def _joining_length(
 # In the compiled search, the length that is left fills the last cells of a state, `_BITS` to each.
 # The data goes on from that of any path, and its last number says where. From there it has:
 #   - the number of those cells, and the levels at which s and t enter;
-#   - room to list the open ends and their radii;
-#   - for each level, the weight, the most that later edges can add, and where its distances start;
+#   - room to list the open ends, as `_Ends` describes;
+#   - for each level, the weight, the most that later edges can add, and where its distances start,
+#     or 0 if it has none;
 #   - tables of twice the distances between cells, with s and t after the vertices' cells.
 _HEADER, _PER_LEVEL = 3, 3
+
+
+class _Ends(NamedTuple):
+    """Where in the data a state's open ends are listed."""
+
+    cells: int
+    pieces: int
+    """Equal for two ends that may not be joined to each other."""
+    radii: int
+    """Doubled, like the distances, so that they are whole."""
+    table: int
+    side: int
+    """The length of a row of that table."""
 
 
 class CompiledShortPaths(TrustedSpec):
@@ -153,8 +171,10 @@ class CompiledShortPaths(TrustedSpec):
         self._paths_root, self._limit = paths.root(), spec.max_length
         entering = [frontier.first_level[spec.s], frontier.first_level[spec.t]]
         head = [*paths.data, len(digits), *entering, *[0] * 3 * (width_of(frontier) + 3)]
-        tables, numbers = _distance_tables(spec)
-        starts = len(head) + _PER_LEVEL * len(numbers) + numbers * tables[0].size
+        tables, bounded = _distance_tables(spec)
+        starts = np.zeros(len(frontier.edges), np.int64)
+        starts[bounded] = len(head) + _PER_LEVEL * len(starts)
+        starts[bounded] += np.arange(len(tables)) * math.prod(tables.shape[1:])
         levels = np.column_stack((spec.weights, list(_most_to_come(spec))[::-1], starts))
         parts = head, levels.ravel(), tables.ravel(), [len(paths.data)]
         super().__init__(frontier, np.concatenate(parts, dtype=np.int64))
@@ -194,22 +214,23 @@ def _most_to_come(spec: ShortPathSpec) -> Iterator[int]:
 
 
 def _distance_tables(spec: ShortPathSpec) -> tuple[Ints, Ints]:
-    """As `ShortPathSpec._distances`, by cell. Returns the tables, and each level's number there.
+    """As `ShortPathSpec._distances`, by cell. Returns the tables, and the levels that have one.
 
-    If a table for each level would be too many, the edges between two entering vertices share
-    that of the first, whose distances are no longer than their own.
+    The bound is needed only before an edge at which states can double. If even those tables would
+    be too many, it is applied less often.
     """
     frontier, width = spec.frontier, width_of(spec.frontier)
-    steps = [CellStep(*row) for row in steps_of(frontier).tolist()]
-    own = np.array([step.u_enters | step.v_enters for step in steps], dtype=np.bool_)
-    own |= len(steps) * (width + 2) ** 2 <= _MOST_DISTANCES
-    if own.sum() * (width + 2) ** 2 > 5 * _MOST_DISTANCES:
+    bounded = np.flatnonzero(~forced_levels(frontier)[1:])
+    thinning = 1 + len(bounded) * (width + 2) ** 2 // _MOST_DISTANCES
+    if thinning > _MOST_THINNING:
         raise LimitError(f"the frontier is {width:,} vertices wide, far past any search")
-    numbers, tables = own.cumsum() - 1, np.empty((own.sum(), width + 2, width + 2), np.int64)
+    bounded = bounded[::thinning]
+    tables = np.empty((len(bounded), width + 2, width + 2), np.int64)
+    table_of = dict(zip(bounded.tolist(), tables, strict=True))
     table, places = np.full(tables.shape[1:], _FAR), {spec.s: width, spec.t: width + 1}
-    for step in reversed(steps):
-        if own[step.level]:
-            tables[numbers[step.level]] = table
+    for step in map(CellStep._make, reversed(steps_of(frontier).tolist())):
+        if step.level in table_of:
+            table_of[step.level][:] = table
         table[step.u, step.u] = table[step.v, step.v] = 0
         through = table[:, [step.u]] + (table[step.v] + 2 * spec.weights[step.level])
         np.minimum(table, np.minimum(through, through.T), out=table)
@@ -220,7 +241,7 @@ def _distance_tables(spec: ShortPathSpec) -> tuple[Ints, Ints]:
                     table[places[vertex]] = table[cell]
                     table[:, places[vertex]] = table[:, cell]
                 table[cell] = table[:, cell] = _FAR
-    return tables, numbers
+    return tables, bounded
 
 
 @helper
@@ -230,56 +251,78 @@ def _within_length(
     if outcome == REJECT:
         return REJECT
     header, side = data[step.numbers - 1], step.width + 2
-    digits, ends = data[header], header + _HEADER
-    row = ends + 3 * (side + 1) + _PER_LEVEL * step.level
-    left = 0
+    digits, lists, room = data[header], header + _HEADER, side + 1
+    row, left = lists + 3 * room + _PER_LEVEL * step.level, 0
     for digit in range(digits):
         left = left << _BITS | state[step.cells - 1 - digit]
     left = min(left - take * data[row], data[row + 1])
     if left < 0:
         return REJECT
-    if outcome != CONTINUE:
-        return outcome
     for digit in range(digits):
         state[step.cells - digits + digit] = left >> _BITS * digit & (1 << _BITS) - 1
+    if outcome != CONTINUE or not data[row + 2]:
+        return outcome
+    ends = _Ends(lists, lists + room, lists + 2 * room, data[row + 2], side)
+    count = _list_ends(state, step, data, ends, header + 1)
+    spare = 2 * left - _set_radii(data, ends, count, 2 * left)
+    if spare < 0:
+        return REJECT
+    _fill_remote_vertices(state, step, data, ends, count, spare)
+    return CONTINUE
 
-    count, table, kinds, radii = 0, data[row + 2], ends + side + 1, ends + 2 * side + 2
+
+@helper
+def _list_ends(state: Cells, step: CellStep, data: Cells, ends: _Ends, entering: int) -> int:
+    """Returns how many there are. Until s or t has entered, it is one of them."""
+    count = 0
     for cell in range(step.width):
-        data[ends + count] = cell
+        data[ends.cells + count] = cell
         count += state[cell] > FULL
     for k in range(count):
-        cell = data[ends + k]
-        data[kinds + k] = min(state[cell], MATE + cell)
+        cell = data[ends.cells + k]
+        data[ends.pieces + k] = min(state[cell], MATE + cell)
     for terminal in range(2):
-        data[ends + count], data[kinds + count] = step.width + terminal, ANCHORED
-        count += step.level < data[header + 1 + terminal]
-    if count == 2:
-        data[kinds] = 0
-    spare = 2 * left
+        data[ends.cells + count], data[ends.pieces + count] = step.width + terminal, ANCHORED
+        count += step.level < data[entering + terminal]
+    if count == 2:  # no other piece is left, so the path's two ends may meet
+        data[ends.pieces] = UNUSED
+    return count
+
+
+@helper
+def _set_radii(data: Cells, ends: _Ends, count: int, enough: int) -> int:
+    """As `_joining_length`, but the radii do not grow if they are more than `enough` already."""
+    total = 0
     for k in range(count):
-        own, kind, nearest = table + side * data[ends + k], data[kinds + k], _FAR
-        for other in range(count):
-            distance = data[own + data[ends + other]]
-            nearest = min(nearest, distance | (data[kinds + other] == kind) * _FAR)
-        data[radii + k] = nearest >> 1
-        spare -= nearest >> 1
-    if spare < 0:
-        return REJECT
-    for k in range(count - 1, -1, -1):
-        own, kind, nearest = table + side * data[ends + k], data[kinds + k], _FAR
-        for other in range(count):
-            distance = data[own + data[ends + other]] - data[radii + other]
-            nearest = min(nearest, distance + (data[kinds + other] == kind) * _FAR)
-        spare -= nearest - data[radii + k]
-        data[radii + k] = nearest
-    if spare < 0:
-        return REJECT
+        data[ends.radii + k] = radius = _room_around(data, ends, count, k, 0) >> 1
+        total += radius
+    for k in range(count - 1 if total <= enough else -1, -1, -1):
+        radius = _room_around(data, ends, count, k, 1)
+        total += radius - data[ends.radii + k]
+        data[ends.radii + k] = radius
+    return int(total)
+
+
+@helper
+def _room_around(data: Cells, ends: _Ends, count: int, k: int, less_radii: int) -> int:
+    """The distance from end k to the nearest that it may be joined to, or to that one's radius."""
+    row, piece, least = ends.table + ends.side * data[ends.cells + k], data[ends.pieces + k], _FAR
+    for other in range(count):
+        gap = data[row + data[ends.cells + other]] - less_radii * data[ends.radii + other]
+        least = min(least, gap + (data[ends.pieces + other] == piece) * _FAR)
+    return least
+
+
+@helper
+def _fill_remote_vertices(
+    state: Cells, step: CellStep, data: Cells, ends: _Ends, count: int, spare: int
+) -> None:
+    """A join that passes a vertex is longer than its two radii by at least the two least gaps."""
     for cell in range(step.width):
-        own = table + side * cell
-        if (state[cell] == UNUSED) & (data[own + cell] == 0):
+        row = ends.table + ends.side * cell
+        if (state[cell] == UNUSED) & (data[row + cell] == 0):  # a cell may be vacant
             first = second = _FAR
             for k in range(count):
-                detour = data[own + data[ends + k]] - data[radii + k]
-                first, second = min(first, detour), min(second, max(first, detour))
+                gap = data[row + data[ends.cells + k]] - data[ends.radii + k]
+                first, second = min(first, gap), min(second, max(first, gap))
             state[cell] = FULL if first + second > spare else UNUSED
-    return CONTINUE
