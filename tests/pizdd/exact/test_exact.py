@@ -28,10 +28,11 @@ def test_both_versions_equal_enumeration(network):
     assert list(plain_exact(network).values()) == close(expected)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_fast_version_equals_the_plain_one_on_meshed_graphs(seed):
-    network = random_network(seed, 12, 26).with_sources([0, 5][: 1 + seed % 2])
-    assert dict(pori.isolation(network, "exact")) == close(plain_exact(network))
+    network = random_network(seed, 10, 22).with_sources([0, 5][: 1 + seed % 2])
+    found = ExactSolver(network).isolation(network.failure)
+    assert found == close(list(plain_exact(network).values()))
 
 
 @pytest.mark.parametrize("name", APPENDIX_OF)

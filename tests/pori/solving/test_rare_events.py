@@ -48,7 +48,7 @@ def test_auto_turns_to_hybrid_when_sampling_sees_too_little():
 def test_a_released_sampling_option_keeps_bfs_and_is_told_of_hybrid(option):
     result = pori.isolation(clique(1e-5), **option)
     assert (result.method, result.counts.sum()) == ("bfs", 0)
-    assert "--method hybrid" in result.notes[-1]
+    assert "method='hybrid'" in result.notes[-1]
 
 
 def test_too_many_one_way_links_fall_back_with_the_reason():
