@@ -1,6 +1,7 @@
 import numpy as np
 
 from experiments.benchmark.earthquakes import _covariance_errors
+from pori.hazard.measures import PGA
 from pori.hazard.vecchia import Vecchia
 
 
@@ -12,8 +13,9 @@ def test_correlation_makes_large_losses_likelier(experiment, rows, undrawn):
 
 def test_the_benchmarks_errors_are_those_of_the_drawn_fields():
     points = np.random.default_rng(0).uniform(0, 20, (200, 2))
-    factor = Vecchia.of(points, 8.5).correlated(np.eye(200, dtype=np.float32))
+    model = Vecchia.of([points], np.array([8.5]), np.ones((1, 1)))
+    factor = model.correlated(np.eye(200, dtype=np.float32))
     wanted = np.exp(-3 * np.linalg.norm(points[:, None] - points, axis=2) / 8.5)
     chosen = np.random.default_rng(1).choice(200, 50)
-    errors = _covariance_errors(points, 8.5, np.random.default_rng(1))
+    errors = _covariance_errors(points, [PGA], np.random.default_rng(1))
     np.testing.assert_allclose(errors, np.abs(factor @ factor.T - wanted)[:, chosen], atol=1e-5)

@@ -134,11 +134,14 @@ def test_under_scatter_the_mean_and_the_draws_agree_with_the_integral(curves, at
         (TABLE.replace("PGA", "MMI"), "row 2: the measure is one of"),
         (TABLE.replace("PGA", "PGA (cm/s)"), "row 2: 'cm/s' is no unit of PGA"),
         (TABLE.replace("median", "mean"), "a mean is not a median"),
+        (TABLE.replace("beta", "theta"), "both 'median' and 'theta'"),
+        (TABLE.partition("\n")[0] + "\n", "a header but no curves"),
         (TABLE.replace("steel", "iron"), "c.csv defines iron, masonry"),
         (STATES + "steel,PGA,,1,0.5\n", "row 4 has no state"),
         (POINTS + "steel,PGA,0.7,0.4\n", "row 4: the curve of class 'steel' falls from 0.5 to 0.4"),
         (POINTS + "steel,PGA,0.6,0.7\n", "row 4: .* level 0.6 twice"),
         (POINTS + "steel,PGA,0.7,60\n", "row 4: the probability is 60"),
+        (POINTS + "steel,PGA,-1,0\n", "row 4: the level is -1"),
         (POINTS + "steel,PGV,0.7,0.6\n", "row 4: .* changes its measure"),
         (POINTS + "iron,PGA,0.7,0.6\n", "row 4: .* only this point"),
         (DISCRETE.replace("0.1 0.5", "0.5 0.1"), r"fragilityFunction 1 \(steel\): .* falls"),
@@ -146,6 +149,8 @@ def test_under_scatter_the_mean_and_the_draws_agree_with_the_integral(curves, at
         (CONTINUOUS.replace('"0.6"', '"0"'), r"\(steel\): the stddev is 0"),
         (CONTINUOUS.replace('"0.8"', '"0,8"'), "'0,8' is not a number"),
         (CONTINUOUS.replace(' mean="0.8"', ""), "has no mean"),
+        (CONTINUOUS.replace("logncdf", "normal"), "only logncdf"),
+        (CONTINUOUS.replace('"1.2"', '"0.05"'), "maxIML must be above"),
         (nrml("<ffs/>"), "upgrade_nrml"),
         ("u,v\nA,B\n", "not a table of curves"),
     ],
@@ -154,6 +159,16 @@ def test_under_scatter_the_mean_and_the_draws_agree_with_the_integral(curves, at
 def test_a_bad_curve_is_named_by_its_row(curves, words, write):
     with pytest.raises(InputError, match=words):
         steel(write, curves, [0.4])
+
+
+def test_a_curve_that_looks_to_be_in_another_unit_is_warned_of(write):
+    notes = steel(write, TABLE.replace("0.8", "80"), [0.4]).notes
+    assert "row 2: 80 is taken to be a PGA in g" in " ".join(notes)
+
+
+def test_a_state_that_shaking_never_brings_is_no_failure():
+    shaken = hazard.shake(Network([(0, 1)]), classes="HTU1", pga=1)
+    assert shaken.failure == [0] and "never brings HTU1 to extensive" in " ".join(shaken.notes)
 
 
 def test_own_classes_serve_links_and_vertices_beside_and_before_those_of_hazus(write):
@@ -275,6 +290,12 @@ def test_a_structure_of_openstreetmap_fails_as_one(tags, name, structures, write
     medians = {"sa": 0.35, "pga": 0.7, "damage_state": "moderate"}
     result = pori.isolation(hazard.shake(roads, classes=name, **medians), "exact")
     assert result[str(len(tags))] == pytest.approx(1 - 0.5**structures)
+
+
+def test_a_class_of_the_whole_road_does_not_make_its_pieces_one(write):
+    roads = pori.read_network(write(ways("", "bridge=yes", "bridge=yes"), "a.osm"), sources=["0"])
+    shaken = hazard.shake(roads, classes="masonry", curves=write(TABLE), pga=0.4)
+    assert shaken.failure.tolist() == [0.5] * 3
 
 
 def test_bridges_in_a_row_of_a_plain_table_stay_apart():

@@ -38,6 +38,7 @@ def with_fields(write, fields=FIELDS, sites=SITES, network=None, **model):
 def test_a_link_takes_its_nearest_site_and_a_missing_row_is_no_shaking(changed, write):
     network = with_fields(write, changed(FIELDS), changed(SITES))
     assert network.failure == pytest.approx([0.25])  # a half in one of two events
+    assert network.hazard.median_at(np.array([(-121.5, 37.3)])) == pytest.approx([0.4])
     assert "no row for 1 of its 4 pairs" in " ".join(network.notes)
     result = pori.isolation(network, instances=20_000, seed=1)
     assert result["B"] == pytest.approx(0.25, abs=0.01) and "2 events" in " ".join(result.notes)
@@ -91,6 +92,8 @@ def test_openquakes_zip_serves_as_both_files(write):
         (FIELDS.replace("0.9", "0,9"), SITES, "Expected 4 fields"),
         (FIELDS.replace("0.9", "inf"), SITES, "row 4"),
         (FIELDS.replace("custom_", ""), SITES, "only one of"),
+        ("event_id,gmv_PGA,custom_site_id\n", SITES, "a header but no rows"),
+        (FIELDS, SITES.replace(",lat", ",north"), "no column lat"),
         (FIELDS, SITES.replace("-121", "-100"), "km from the nearest site"),
         (FIELDS, SITES.replace("lon,lat", "lat,lon"), "swapped"),
     ],
@@ -181,6 +184,24 @@ def test_tables_of_different_calculations_are_refused(listed, branches, words, w
         with_fields(write, export, export)
 
 
+def test_weights_that_cannot_be_used_as_they_are_are_noted(write):
+    def shaken(listed, branches):
+        export = archive(gmf_data=FIELDS, sitemesh=SITES, events=listed, realizations=branches)
+        network = with_fields(write, export, export)
+        return pytest.approx(network.failure[0]), " ".join(network.notes)
+
+    failure, notes = shaken(events(0, 1), BRANCHES.replace("e-01", "e+01"))
+    assert failure == 0.45 and "add up to 100" in notes
+    failure, notes = shaken("event_id\n0\n1\n", BRANCHES)
+    assert failure == 0.25 and "realizations_7.csv is not used" in notes
+
+
+def test_too_many_values_are_refused(write, monkeypatch):
+    monkeypatch.setattr("pori.hazard.sources.MOST_FIELD_VALUES", 1)
+    with pytest.raises(pori.LimitError, match="export fewer events"):
+        with_fields(write)
+
+
 def test_a_station_takes_the_nearest_computed_site_and_a_far_site_is_not_shaken(write):
     station = with_fields(write, sites=SITES.replace("-121.5", "-121.52") + "st,-121.5,37.25\n")
     assert station.failure == pytest.approx([0.25])
@@ -235,6 +256,8 @@ def test_columns_and_options_that_are_not_used_are_named(write):
     assert "not used: gmv_MMI, Z_LiqProb; a prob" in notes("gmv_PGV,gmv_MMI,Z_LiqProb", "9,7,1")
     unused = "not used: HazusLiquefaction_LiqProb, HazusDeformation_PGDMax"
     assert unused in notes(LIQUEFIED, "9,1,0.1", **ROADS, measure="PGV")
+    assert "liquefaction= has no effect" in notes("gmv_PGV", "9", liquefaction=0.5)
+    assert "count in every event" in notes("gmv_PGV", "9", pgd=1, years=10)
     assert "ductile= has no effect" in notes("gmv_PGV", "9", fragility="ala", ductile=True)
     with pytest.raises(InputError, match=r"row 2: the HazusLiquefaction_LiqProb is above 1"):
         notes(LIQUEFIED, "9,20,0.1")
@@ -273,6 +296,8 @@ def test_annual_losses_count_the_events_that_exceed_them(write):
     assert [annual.at(years) for years in (10, 100, 250, 475, 1000)] == [0, 10, 16, 18, 19]
     assert annual.interval(100) == (3, 17)  # Poisson's 2.5% and 97.5% points of 10 are 4 and 17
     assert annual.interval(1000)[1] == 21 and annual.return_periods[-1] == 1000
+    row = {"years": 100, "loss": 10, "low": 3, "high": 17}
+    assert row in annual.document()["return_periods"]
     with pytest.raises(InputError, match="return period"):
         annual.at(0)
 

@@ -219,6 +219,20 @@ def test_a_level_of_shaking_is_a_number_0_or_more(level):
         hazard.sweep(pipe(1, "km"), [level], hazard.Earthquake(fragility="hazus"))
 
 
+def test_a_link_without_a_value_takes_the_mean_of_its_ends_and_a_vertex_that_of_its_links():
+    def shaken(**columns):
+        network = Network([(0, 1), (1, 2)], **columns)
+        return hazard.shake(network, classes="class", pga="pga")
+
+    tank = {"class": ["", "PST2", ""]}
+    by_links = shaken(attributes={"pga": [0.6, 0.8]}, vertex_attributes=tank)
+    assert by_links.vertex_failure == pytest.approx([0, 0.5, 0])
+    by_ends = shaken(attributes={"class": ["PST2", ""]}, vertex_attributes={"pga": [0.6, 0.8, ""]})
+    assert by_ends.failure == pytest.approx([0.5, 0])
+    with pytest.raises(InputError, match="vertex 1: the cell in column 'pga' is empty"):
+        shaken(vertex_attributes=tank | {"pga": [1, "", 1]})
+
+
 def test_a_series_is_read_by_its_link_ids():
     pipes = Network([(0, 1), (1, 2)], link_ids="pq", length=[1, 2], length_unit="km")
     models = [

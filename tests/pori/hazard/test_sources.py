@@ -305,6 +305,8 @@ def test_a_pipe_2_km_from_the_fault_breaks_71_times_as_often_as_one_50_km_away(w
     shaken = hazard.shake(pipes_at(2, 50), fragility="hazus", **quake)
     near, far = -np.log1p(-shaken.failure)
     assert round(near / far) == 71
+    on_map = shaken.hazard.median_at(np.array([(50 * KM, 0), (-2 * KM, 0.3)]))
+    assert on_map == pytest.approx(shaken.hazard.description["measures"]["PGV"]["median"], 1e-3)
     assert "fault.wkt is 1 line," in " ".join(shaken.notes)
 
 
@@ -315,6 +317,8 @@ def test_a_pipe_2_km_from_the_fault_breaks_71_times_as_often_as_one_50_km_away(w
         ("lon,lat\n0,0\n", "no line or outline"),
         ("0 -0.4\n0 0.4\n", "a table of lon and lat"),
         (geojson("LineString", [[0], [1]]), "cannot be read"),
+        ("LINESTRING (0 0, 1)", "cannot be read"),
+        ("<nrml><simpleFaultRupture/><simpleFaultRupture/></nrml>", "holds 2 ruptures"),
         ("LINESTRING (37 -122, 38 -122)", "swapped"),
         ("LINESTRING (500000 4000000, 510000 4000000)", "no longitude and latitude"),
         ("LINESTRING (50 50, 51 51)", "the fault is 7,"),
