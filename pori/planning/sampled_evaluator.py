@@ -6,10 +6,13 @@ correlated shaking the fields and their failures are drawn once, and hardening b
 that share of a link's failures stand.
 """
 
+from collections import deque
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
+from itertools import repeat
+from operator import itemgetter
 from threading import Event
 from typing import NamedTuple
 
@@ -19,8 +22,8 @@ from piccc.bitwise import BitwiseBfs
 from pori.planning.bridge_tree import decided_demand, intact_decisions
 from pori.planning.dominators import NodeGraph, decided_by_segments, node_graph
 from pori.planning.estimates import Effects, Estimate, mean_interval
-from pori_shared.arrays import Floats, Ints, Words
-from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, blocks_for, empty_rows
+from pori_shared.arrays import Flags, Floats, Ints, Words
+from pori_shared.compiling.blocks import BLOCK, ROW_BYTES, WORDS, blocks_for, empty_rows, unpack
 from pori_shared.intervals import effective_size
 from pori_shared.model.sampling_form import sampling_form
 from pori_shared.network import Network
@@ -39,6 +42,8 @@ _DOMINATORS_SLOWER = 4
 _PREPARING_SECONDS, _PREPARING_PER_LINK, _COUNTING_PER_LINK = 2e-3, 2e-5, 3e-10
 _CHUNK_LINKS = 4_000_000
 _ENOUGH_ISOLATIONS = 40
+_KNOWN_SUMS = 8
+_FEW_CHANGED = 0.25  # as a share of the instances, each of which is then searched twice
 
 
 class Draws:
@@ -113,6 +118,8 @@ class Sampled:
         self.seconds_for_new = _PREPARING_SECONDS + per_link * len(network.ends)
         self._draws, self._workers, self._form = draws, workers, sampling_form(network)
         self._solver = BitwiseBfs(self._form.network)
+        self._known: deque[tuple[Floats, _Sums]] = deque(maxlen=_KNOWN_SUMS)
+        self._has_decided = False
 
     def of(self, network: Network) -> "Sampled":
         """The evaluator of the same links and vertices with more valves, on the same instances."""
@@ -175,8 +182,12 @@ class Sampled:
         work: Callable[[Span, Tick], Sequence[Floats | Ints]],
         whole: Span,
         progress: Progress = silent,
+        may_compile: bool = True,
     ) -> list[Floats]:
-        """The work's arrays, added up chunk by chunk in order, so that workers round alike."""
+        """The work's arrays, added up chunk by chunk in order, so that workers round alike.
+
+        Work that may compile starts in this thread alone, where Ctrl-C can stop the compiler.
+        """
         (first, total), size = whole, len(self.network.ends) + len(self.network.vertices)
         chunk = BLOCK * max(1, _CHUNK_LINKS // (BLOCK * size))
         starts, done, stop = range(0, total, chunk), 0, Event()
@@ -194,15 +205,16 @@ class Sampled:
             worker_tick(instances)
             progress(done, total)
 
-        sums = [x.astype(np.float64) for x in part(0, own_tick)]  # alone, since it may compile
+        alone = int(may_compile or len(starts) == 1)
+        sums = [x.astype(np.float64) for x in part(0, own_tick)] if alone else []
         with ThreadPoolExecutor(self._workers) as pool:
             try:
-                for k in range(1, len(starts), 2 * self._workers):
+                for k in range(alone, len(starts), 2 * self._workers):
                     batch = starts[k : k + 2 * self._workers]
                     for future in [pool.submit(part, start, worker_tick) for start in batch]:
                         while wait([future], timeout=0.1).not_done:
                             progress(done, total)
-                        sums = list(map(np.add, sums, future.result()))
+                        sums = list(map(np.add, sums or repeat(0.0), future.result()))
                     progress(done, total)
             finally:
                 stop.set()
@@ -227,12 +239,36 @@ class Sampled:
         return Estimate(mean, np.maximum(mean - low, high - mean))
 
     def _sums(self, failure: Floats, progress: Progress) -> _Sums:
-        source, decide = self._draws.under(failure), self._decider
+        """Hardening one link changes few instances, so known sums are corrected where possible."""
+        decide, source = self._decider, self._draws.under(failure)
+        close = [(float(abs(x[0] - failure).sum()), x) for x in self._known]
+        changes, nearest = min(close, key=itemgetter(0), default=(1.0, None))
+        near = nearest if changes < _FEW_CHANGED else None
+        other = None if near is None else self._draws.under(near[0])
 
-        def work(span: Span, tick: Tick) -> _Sums:
-            return decide(_filled(source, self._draws.rows, span), span[1], tick)
+        def work(span: Span, tick: Tick) -> Sequence[Floats]:
+            alive = _filled(source, self._draws.rows, span)
+            if other is None:
+                return decide(alive, span[1], tick)
+            before = _filled(other, self._draws.rows, span)
+            changed = unpack(np.bitwise_or.reduce(alive ^ before, 1, keepdims=True), span[1])[0] > 0
+            tick(span[1] - (count := int(changed.sum())))
+            new = decide(_chosen(alive, changed), count, tick)
+            old = decide(_chosen(before, changed), count, lambda _: tick(0))
+            return list(map(np.subtract, new, old))
 
-        return _Sums(*self.summed(work, (0, self.instances), progress))
+        sums = self.summed(work, (0, self.instances), progress, may_compile=not self._has_decided)
+        found = _Sums(*(sums if near is None else map(np.add, near[1], sums)))
+        self._has_decided = True
+        if self._sums_are_exact:
+            self._known.appendleft((failure.copy(), found))
+        return found
+
+    @cached_property
+    def _sums_are_exact(self) -> bool:
+        """Whole numbers subtract without rounding, which could pass for a gain."""
+        demand = self.network.weights
+        return bool((demand % 1 == 0).all() and demand.sum() ** 2 * self.instances < 2**53)
 
     @cached_property
     def _decider(self) -> Callable[[Words, int, Tick], _Sums]:
@@ -262,6 +298,14 @@ def _filled(source: Instances, rows: int, span: Span) -> Words:
     alive = empty_rows(blocks_for(span[1]), rows)
     source.fill(span[0], alive)
     return alive
+
+
+def _chosen(alive: Words, instances: Flags) -> Words:
+    """A batch of only these instances."""
+    states = np.zeros((alive.shape[1], BLOCK * blocks_for(int(instances.sum()) or 1)), np.uint8)
+    states[:, : instances.sum()] = unpack(alive, len(instances))[:, instances]
+    words = np.packbits(states, axis=1, bitorder="little").view("<u8")
+    return np.ascontiguousarray(words.reshape(len(words), -1, WORDS).transpose(1, 0, 2))
 
 
 def _most_decided(network: Network) -> _MostDecided:

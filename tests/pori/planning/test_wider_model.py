@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 
 from pori import InputError, Network, planning
+from pori.planning.sampled_evaluator import Draws, Sampled
 from pori.planning.valves import with_added
 from pori_shared.compiling.blocks import each_instance, empty_rows
 from pori_shared.sampling.instances import RandomInstances
@@ -65,6 +66,18 @@ def test_sampled_rankings_equal_brute_force_on_the_same_instances(network):
         assert row.loss + row.gain == near(lost(row.link) - lost(row.link, True))
     for row in found["vertices"].rows:
         assert row.loss == near(lost(m + row.vertex) - lost())
+
+
+@pytest.mark.parametrize("one_way", [None, [True, False] * 10])
+def test_sums_that_are_corrected_equal_those_found_anew(one_way, monkeypatch):
+    monkeypatch.setattr("pori.planning.sampled_evaluator._CHUNK_LINKS", 1)
+    network = random_network(1, 12, 20).with_failure(0.1).with_one_way(one_way)
+    remembering, failure = Sampled(network, 1300, Draws(network, 1), 2), network.failure.copy()
+    for link, factor in ((0, 1), (0, 1), (3, 0), (7, 0.5), (9, 0)):
+        failure[link] *= factor
+        anew = Sampled(network, 1300, Draws(network, 1), 1).effects(failure)
+        np.testing.assert_equal(remembering.effects(failure), anew)
+    assert len(remembering._known) == 5
 
 
 def mixed_network(seed):
