@@ -82,11 +82,10 @@ class PlanOutput(Output):
         from pori.views import result_files as files
         from pori.views.plan_tables import with_network
 
-        form = self.checked_format()
+        form, (tables, document) = self.checked_format(), with_network(network, tables, document)
         if form in TABLE_FORMATS:
             _show(self, network, tables, document)
             return
-        tables, document = with_network(network, tables, document)
         lines = [line for table in tables for line in (*table.title.split("\n"), *table.notes)]
         parts = layers()
         header = {key: x for key, x in document.items() if key not in [x.name for x in parts]}
@@ -127,10 +126,11 @@ def critical(
     kinds = [only] if only else findings.KINDS[: 1 if form == "csv" else None]
     with progress_bar("ranking") as progress:
         found = findings.critical(graph, kinds, by=by, progress=progress, **planning.options())
-    shown = [tables.ranking_table(graph, ranking) for ranking in found.values()]
+    table = tables.ranking_table if form == "csv" else tables.readable_ranking
+    shown = [table(graph, found[x], with_baseline=x == kinds[0]) for x in kinds]
     out.export(
         graph,
-        shown if form == "csv" else list(map(tables.readable, shown)),
+        shown,
         tables.rankings_document(graph, found),
         lambda: [tables.ranking_layer(graph, ranking) for ranking in found.values()],
     )
@@ -235,7 +235,7 @@ def repair(
     from pori.planning import recovery
     from pori.views import plan_tables as tables
 
-    out.checked_format()
+    form = out.checked_format()
     check_plot(plot)
     if failed is None and failed_vertices is None:
         raise InputError("say what is down, with --failed or --failed-vertices")
@@ -250,7 +250,9 @@ def repair(
         order = recovery.repair(
             graph, links, failed_vertices=vertices, cost=cost, progress=progress
         )
-    _show(out, graph, tables.recovery_tables(graph, order), tables.recovery_document(graph, order))
+    shown = (tables.recovery_tables if form == "csv" else tables.readable_recovery)(graph, order)
+    document = tables.recovery_document(graph, order)
+    _show(out, graph, *tables.with_network(graph, shown, document, by_chance=False))
     if plot:
         from pori.views.plots.canvas import save
         from pori.views.plots.curves import recovery_figure
@@ -292,10 +294,8 @@ def _draw(found: object, path: Path | None) -> None:
 
 
 def _show(out: Output, network: "Network", tables: list[Table], document: dict[str, Any]) -> None:
-    from pori.views.plan_tables import with_network
     from pori.views.result_files import with_provenance
 
-    tables, document = with_network(network, tables, document)
     if out.checked_format() == "csv":
         tables = [with_provenance(tables[0], network)]
     out.show(*tables, document=document)

@@ -48,8 +48,8 @@ _CUTS, _EXPLAINED_VERTICES = 5, 4000
 class Findings(Displayed):
     """All that a report shows.
 
-    There is one baseline, `result.expected_isolated`. It is the `before` of every ranking and
-    plan, and each plan lowers the isolation of a vertex by the share that its own sample saw.
+    A report has one baseline, `result.expected_isolated`, and shows each plan as a change from
+    it. Here a sampled plan or ranking keeps the `before` of its own sample.
 
     Attributes
     ----------
@@ -144,8 +144,7 @@ def critical(
     Returns
     -------
     dict
-        The `Ranking` of each kind. All have the first one's `before`, and if the links are
-        sampled, their seed.
+        The `Ranking` of each kind. If the links are sampled, their seed serves the others too.
 
     Raises
     ------
@@ -164,7 +163,7 @@ def critical(
         found[kind] = _RANKERS[kind](network, seed=seed, progress=part, **options)
         if kind == "links":
             found[kind], seed = found[kind].sorted_by(by), found[kind].seed
-    return {kind: replace(x, before=found[kinds[0]].before) for kind, x in found.items()}
+    return found
 
 
 def assess(
@@ -244,14 +243,10 @@ def assess(
     def ask(task: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
         return task(network, *arguments, progress=next(parts), **more, **options)
 
-    def plan(task: Callable[..., Plan[Any]], size: float, **more: Any) -> Plan[Any] | None:
-        return _from_baseline(ask(task, size, **more), result) if size else None
-
-    hardening = plan(reinforce, budget, factor=factor, cost=cost)
-    siting, valves = plan(add_sources, add), plan(add_valves, new_valves)
-    links, vertices, sources = (
-        replace(ask(rank), before=result.expected_isolated) for rank in _RANKERS.values()
-    )
+    hardening = ask(reinforce, budget, factor=factor, cost=cost) if budget else None
+    siting = ask(add_sources, add) if add else None
+    valves = ask(add_valves, new_valves) if new_valves else None
+    links, vertices, sources = map(ask, _RANKERS.values())
     worst = [vertex for vertex, _ in result.worst(_EXPLAINED_VERTICES)]
     cuts = why_all(result, _CUTS, vertices=worst, progress=next(parts))
     plans = hardening, siting, valves
@@ -287,7 +282,7 @@ def _isolation_after(plan: Plan[Any], result: Result) -> Floats:
     return np.asarray(result.isolation * np.minimum(left, 1.0))
 
 
-def _from_baseline(plan: Plan[Any], result: Result) -> Plan[Any]:
+def from_baseline(plan: Plan[Any], result: Result) -> Plan[Any]:
     """The plan as a change from the result, whose sample differs a little from the plan's own.
 
     Shares carry over rather than amounts, or a plan could seem to gain more than there is.

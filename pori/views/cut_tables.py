@@ -1,11 +1,13 @@
 """A vertex's cuts as a table and as JSON."""
 
 import math
+import re
 from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
+from pori.io.text.links import street_names
 from pori.io.writing.records import network_document, provenance
-from pori.views.summary import method_line, network_name, provenance_lines
+from pori.views.summary import method_line, network_name, provenance_lines, vertex_name
 from pori.views.tables import Rounded, Table, shown, with_interval
 from pori_shared.network import Network
 from pori_shared.words import counted, listed
@@ -14,19 +16,30 @@ if TYPE_CHECKING:
     from pori.planning.cuts import Cut, Explanation, Part
 
 _NAMED_IN_SEGMENT = 3
+_streets = lru_cache(maxsize=1)(street_names)
 
 
 def part_name(network: Network, part: "Part") -> str:
     if part.kind == "vertex":
-        return f"vertex {part.vertices[0]}"
+        return f"vertex {vertex_name(network, network.index(part.vertices[0]))}"
     if part.kind == "link":
-        return _link_name(network, part.links[0])
+        return on_its_street(network, part.links[0], _link_name(network, part.links[0]))
     names = listed(list(map(str, part.vertices)), _NAMED_IN_SEGMENT)
     return f"segment of {names} ({counted(len(part.links), 'link')})"
 
 
 def cut_name(network: Network, cut: "Cut") -> str:
     return " and ".join(part_name(network, part) for part in cut.parts) or "nothing need fail"
+
+
+def on_its_street(network: Network, link: int, name: str) -> str:
+    return with_street(streets[link] if (streets := _streets(network)) else "", name)
+
+
+def with_street(street: str, name: str) -> str:
+    """Such as "Mill Lane (4 - 7)" or "Mill Lane (R1: 4 - 7)", unless the name holds the street."""
+    short = re.sub(r" \((.*)\)$", r": \1", name)
+    return name if street in name else f"{street} ({short})"
 
 
 def _link_name(network: Network, link: int) -> str:
@@ -78,8 +91,8 @@ def risk_line(found: "Explanation") -> str:
     if low < high:
         method = method_line(result.method, result.instances, result.seed)
         how = f"95% interval {shown(low)} to {shown(high)}; {method}"
-    where = f"{network_name(found.network)}: vertex {found.vertex}"
-    return f"{where} has isolation {shown(value)} ({how})"
+    name = vertex_name(found.network, found.network.index(found.vertex))
+    return f"{network_name(found.network)}: vertex {name} has isolation {shown(value)} ({how})"
 
 
 def cut_table(found: "Explanation") -> Table:
@@ -91,8 +104,8 @@ def cut_table(found: "Explanation") -> Table:
         "union: the probability that this cut or one above it fails; share: union over isolation"
     )
     notes = [share_line(found), *[meaning] * (len(rows) > 1)]
-    notes += provenance_lines(found.network)
-    return Table(["rank", "cut", "probability", "union", "share"], rows, risk_line(found), notes)
+    title = "\n".join([risk_line(found), *provenance_lines(found.network)])
+    return Table(["rank", "cut", "probability", "union", "share"], rows, title, notes)
 
 
 def explanation_document(found: "Explanation") -> dict[str, Any]:

@@ -10,7 +10,7 @@ from pori.io.text.links import link_labels
 from pori.io.writing.frames import link_frame, vertex_frame
 from pori.io.writing.records import provenance
 from pori.planning.cuts import Explanation
-from pori.planning.findings import Findings
+from pori.planning.findings import Findings, from_baseline
 from pori.planning.plans import Plan
 from pori.planning.rankings import LinkRank, Ranking
 from pori.planning.recovery import Recovery, Repair
@@ -18,7 +18,7 @@ from pori.views import plan_tables
 from pori.views.cut_tables import cut_table
 from pori.views.flow_tables import importance_table
 from pori.views.loss_tables import chance_table, size_table
-from pori.views.summary import for_reading, provenance_lines, vertex_table
+from pori.views.summary import for_reading, vertex_table
 from pori.views.tables import Table
 from pori_shared.errors import InputError
 from pori_shared.losses import Losses
@@ -77,23 +77,24 @@ def notebook_html(found: Rows | Explanation | Losses | Findings) -> str | None:
     if isinstance(found, Importance):
         return importance_table(found.network, found, "wfcr").html()
     if isinstance(found, Recovery):
-        table = plan_tables.recovery_tables(found.network, found)[0]
+        table = plan_tables.readable_recovery(found.network, found)[0]
     elif isinstance(found, Plan):
         table = plan_tables.readable_plan(found.network, found)
     else:
-        table = plan_tables.readable(plan_tables.ranking_table(found.network, found))
-    table.notes += provenance_lines(found.network)
-    return table.html()
+        table = plan_tables.readable_ranking(found.network, found)
+    by_chance = not isinstance(found, Recovery)
+    return plan_tables.with_network(found.network, [table], {}, by_chance)[0][0].html()
 
 
 def _findings_tables(found: Findings) -> list[Table]:
     """The baseline with the worst vertices, the critical links, and the plans as changes."""
     result, network = found.result, found.result.network
     worst = for_reading(vertex_table(result), result)
-    links = plan_tables.ranking_table(network, found.links, with_baseline=False)
+    links = plan_tables.readable_ranking(network, found.links, with_baseline=False)
     plans: list[Plan[Any] | None] = [found.hardening, found.siting, found.valves]
-    changes = [plan_tables.readable_plan(network, x, with_baseline=False) for x in plans if x]
-    return [worst, plan_tables.readable(links), *changes]
+    changes = (from_baseline(plan, result) for plan in plans if plan)
+    steps = (plan_tables.readable_plan(network, plan, with_baseline=False) for plan in changes)
+    return [worst, links, *steps]
 
 
 def _frame(rows: tuple[Any, ...], row_type: Any) -> pd.DataFrame:

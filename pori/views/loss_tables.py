@@ -1,8 +1,9 @@
 """The distribution of a result's losses, as tables."""
 
-from pori.views.summary import method_line, network_title
-from pori.views.tables import Rounded, Table, as_counts, as_percent, with_interval
+from pori.views.summary import heading, loss_name, method_line
+from pori.views.tables import Rounded, Table, as_given, as_percent, with_interval
 from pori_shared.losses import QUANTILES, Losses
+from pori_shared.network import Network
 from pori_shared.results import Result
 
 _SHARES = (0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9)
@@ -16,7 +17,7 @@ def loss_tables(result: Result) -> list[Table]:
     if losses is None:
         return []
     if not annual:
-        return [size_table(losses), chance_table(losses)]
+        return [size_table(losses, result.network), chance_table(losses)]
     rows: list[_Statistic] = [("mean annual", annual.mean, *annual.mean_interval)]
     rows += [
         (f"once in {years:,} years", annual.at(years), *annual.interval(years))
@@ -24,16 +25,16 @@ def loss_tables(result: Result) -> list[Table]:
     ]
     chances = chance_table(losses)
     chances.title += ", in one event"
-    return [_sizes(losses, rows), chances]
+    return [_sizes(losses, rows, result.network), chances]
 
 
-def size_table(losses: Losses) -> Table:
+def size_table(losses: Losses, network: Network | None = None) -> Table:
     """The mean and the quantiles."""
     quantiles = [
         (f"{100 * q:g}% quantile", losses.quantile(q), *losses.quantile_interval(q))
         for q in QUANTILES
     ]
-    return _sizes(losses, [("mean", losses.mean, *losses.mean_interval), *quantiles])
+    return _sizes(losses, [("mean", losses.mean, *losses.mean_interval), *quantiles], network)
 
 
 def chance_table(losses: Losses) -> Table:
@@ -50,15 +51,15 @@ def chance_table(losses: Losses) -> Table:
     return Table(headers, rows, "The probability of losing more than")
 
 
-def _sizes(losses: Losses, statistics: list[_Statistic]) -> Table:
-    """The mean comes first. The others are losses that occurred, and so may be counts."""
+def _sizes(losses: Losses, statistics: list[_Statistic], network: Network | None) -> Table:
+    """The mean comes first. The others are losses that occurred, and so may be counts or plain sums."""
     rows, total = [], losses.total or 1
     for k, (name, value, low, high) in enumerate(statistics):
-        margin, whole = (high - low) / 2, as_counts([value, low, high])
-        is_count = k > 0 and isinstance(whole[0], Rounded)
-        cells = whole if is_count else with_interval(value, low, high)
+        margin, whole = (high - low) / 2, as_given([value, low, high])
+        is_plain = k > 0 and isinstance(whole[0], Rounded)
+        cells = whole if is_plain else with_interval(value, low, high)
         rows.append((name, *cells, as_percent(value / total, 0 if k else margin / total)))
-    return Table(["statistic", "loss", "low", "high", "share"], rows, loss_title(losses))
+    return Table(["statistic", "loss", "low", "high", "share"], rows, loss_title(losses, network))
 
 
 def curve_table(result: Result, losses: Losses) -> Table:
@@ -72,9 +73,11 @@ def curve_table(result: Result, losses: Losses) -> Table:
         columns |= {"annual_low": ends[0].tolist(), "annual_high": ends[1].tolist()}
     table = Table.of(columns)
     how = method_line(result.method, result.instances, result.seed)
-    table.title = f"{network_title(result.network)}; {how}\n{loss_title(losses)}"
+    table.title = f"{heading(result.network, how)}\n{loss_title(losses, result.network)}"
     return table
 
 
-def loss_title(losses: Losses) -> str:
-    return f"Isolated {losses.what}, of {losses.total:,.6g}"
+def loss_title(losses: Losses, network: Network | None) -> str:
+    """The network, if it is at hand, knows the demand's unit."""
+    what = losses.what if network is None else loss_name(network, losses)
+    return f"Isolated {what}, of {losses.total:,.6g}"

@@ -1,26 +1,31 @@
 """One offline page for a planner."""
 
 import io
+import re
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from pori._version import __version__
+from pori.io.text.links import street_names
+from pori.io.writing.records import junction_streets
 from pori.planning.cuts import Part
-from pori.planning.findings import Findings, assess
+from pori.planning.findings import Findings, assess, from_baseline
 from pori.planning.plans import Plan
 from pori.planning.rankings import Ranking
 from pori.views import plan_tables
-from pori.views.cut_tables import part_name, share_line
-from pori.views.loss_tables import loss_tables
+from pori.views.cut_tables import part_name, share_line, with_street
+from pori.views.loss_tables import loss_tables, loss_title
 from pori.views.pages.report_map import data_address, map_data, rounded
 from pori.views.pages.template import render_page
-from pori.views.plots.canvas import new_figure
+from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.curves import draw_losses
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.symbols import ring_caption
 from pori.views.summary import (
+    amount,
+    expected_isolated,
     for_reading,
     method_line,
     network_name,
@@ -28,9 +33,8 @@ from pori.views.summary import (
     provenance_lines,
     vertex_table,
 )
-from pori.views.tables import Table, as_percent, shown, with_interval
+from pori.views.tables import Table, as_percent, shown, to_precision, with_interval
 from pori_shared.annual import Catalogue
-from pori_shared.arrays import Floats
 from pori_shared.errors import LimitError
 from pori_shared.files import PathLike, check_writable, write_text
 from pori_shared.network import Network
@@ -40,6 +44,7 @@ from pori_shared.topology import supplied
 MOST_LINKS = 50_000
 _FIRST_ROWS = 10
 _ANNUAL_ENDS = ("annual_low", "annual_high")  # half a page has no room for them
+_OPTION = re.compile(r"(?<![\w-])--([a-z][a-z0-9-]*)|\b([a-z_]+)=")
 _NAMES = ("step", "link", "vertex", "statistic")
 
 Section = dict[str, Any]
@@ -82,7 +87,7 @@ def report_page(findings: Findings) -> str:
         "new sources": findings.siting,
         "new valves": findings.valves,
     }
-    plans = {name: plan for name, plan in named.items() if plan}
+    plans = {name: from_baseline(plan, result) for name, plan in named.items() if plan}
     rankings: list[Ranking[Any]] = [findings.links, findings.vertices, findings.sources]
     sections = [_risk_section(result), *_loss_sections(findings)]
     sections += [_ranking_section(network, ranking) for ranking in rankings if ranking.rows]
@@ -92,18 +97,21 @@ def report_page(findings: Findings) -> str:
         for k, section in enumerate(sections)
         if section["kind"]
     ]
-    drawing = drawing_of(network)
+    drawing, sampled = drawing_of(network), bool(result.instances or findings.links.instances)
     return render_page(
         "report",
         ["svg.js", "report_camera.js", "report_map.js", "report.js"],
-        map_data(findings, drawing) | _cut_data(findings) | {"tables": tables},
+        map_data(findings, drawing)
+        | _cut_data(findings)
+        | _names(network)
+        | {"tables": tables, "sampled": sampled},
         title=f"Isolation risk in {network_name(network)}",
         summary=network_title(network),
         how=method_line(result.method, result.instances, result.seed),
         scenario=provenance_lines(network),
         network=network,
         result=result,
-        headline=[_baseline(result), *_changes(plans)],
+        headline=[_baseline(result), *_changes(network, plans)],
         too_rare=any(plan.saw_too_little for plan in plans.values()),
         sections=sections,
         to_scale=drawing.to_scale,
@@ -115,24 +123,27 @@ def report_page(findings: Findings) -> str:
 
 def _baseline(result: Result) -> tuple[str, str, str]:
     """A figure of the headline: what it is, the figure, and a line below it."""
-    network, losses, value = result.network, result.losses, result.expected_isolated
+    network, losses, (value, margin) = result.network, result.losses, expected_isolated(result)
     total, what = float(network.weights.sum()), "Vertices" if network.demand is None else "Demand"
-    # The vertices' own intervals, added up, are as wide as that of their sum can be.
-    low, high = float(network.weights @ result.low), float(network.weights @ result.high)
-    interval = losses.mean_interval if losses and losses.what == what.lower() else None
-    value, low, high = with_interval(value, *(interval or (low, high)))
-    line = f"{shown(value)} of {total:,.6g}"
-    line += f"; 95% interval {shown(low)} to {shown(high)}" if interval else ""
-    share = as_percent(value / (total or 1), (high - low) / 2 / (total or 1))
+    line = f"{shown(value)} of {amount(network, total)}"
+    if losses and losses.what == what.lower():
+        _, low, high = with_interval(value, *losses.mean_interval)
+        line += f" (95% interval {shown(low)} to {shown(high)})"
+    if catalogue := Catalogue.of(network):
+        yearly = to_precision(catalogue.rate * value, catalogue.rate * margin)
+        line += f" in one event; {shown(yearly)} a year"
+    share = as_percent(value / (total or 1), margin / (total or 1))
     return f"{what} expected to be cut off", share.text, line
 
 
-def _changes(plans: dict[str, Plan[Any]]) -> list[tuple[str, str, str]]:
+def _changes(network: Network, plans: dict[str, Plan[Any]]) -> list[tuple[str, str, str]]:
+    less = " fewer" if network.demand is None else f"{plan_tables.unit(network)} less"
+    less += " in one event" if Catalogue.of(network) else ""
     return [
         (
             f"With {name} ({len(plan.steps)})",
             plan_tables.risk_change(plan, plan.gain).replace("-", "\N{MINUS SIGN}", 1),
-            f"{shown(with_interval(plan.gain, *plan.gain_interval)[0])} less",
+            f"{shown(with_interval(plan.gain, *plan.gain_interval)[0])}{less}",
         )
         for name, plan in plans.items()
         if plan.steps and plan.before and not plan.saw_too_little
@@ -151,7 +162,7 @@ def _section(table: Table, kind: str | None = None, items: Sequence[int] = ()) -
         "shown": _FIRST_ROWS,
         "kind": kind,
         "items": items,
-        "notes": list(filter(None, [*table.notes, how])),
+        "notes": list(map(_plain, filter(None, [*table.notes, how]))),
         "picture": None,
     }
 
@@ -166,9 +177,26 @@ def _narrowed(columns: dict[str, Sequence[str]]) -> dict[str, Sequence[str]]:
             found["link"] = [f"{name} ({x})" if name else x for name, x in named]
         elif header in ("loss", "gain"):
             found[header] = [cell.replace(" ±", "\n±") for cell in cells]
+        elif header == "streets":
+            key = "vertex" if "vertex" in found else "link"
+            found[key] = list(map(with_street, cells, found[key]))
         elif header != "v":
             found[header] = cells
     return found
+
+
+def _plain(note: str) -> str:
+    """The page's reader runs nothing, so advice on options goes and other mentions become words."""
+    first, *others = re.split(r"(?=[;.] )", note)
+    first = _OPTION.sub(lambda x: re.sub("[-_]", " ", x[1] or f"{x[2]} "), first)
+    return first + "".join(clause for clause in others if not _OPTION.search(clause))
+
+
+def _names(network: Network) -> dict[str, Any]:
+    """For the script: the streets of vertices and links, and the unit, or None without demand."""
+    streets = {"vertex": junction_streets(network) or [], "link": street_names(network) or []}
+    unit = None if network.demand is None else plan_tables.unit(network)
+    return {"streets": streets, "unit": unit}
 
 
 def _risk_section(result: Result) -> Section:
@@ -184,7 +212,8 @@ def _loss_sections(findings: Findings) -> list[Section]:
     if result is None or result.losses is None:
         return []
     figure, file = new_figure(6, 3.4), io.BytesIO()
-    draw_losses(figure.add_subplot(), result.losses, catalogue=Catalogue.of(result.network))
+    draw_losses(axes := figure.add_subplot(), result.losses, catalogue=Catalogue.of(result.network))
+    axes.set_xlabel(literal(loss_title(result.losses, result.network)))
     figure.savefig(file, format="png", dpi=200)
     how = method_line(result.method, result.instances, result.seed)
     table = loss_tables(result)[0]
@@ -197,8 +226,8 @@ def _loss_sections(findings: Findings) -> list[Section]:
 
 
 def _ranking_section(network: Network, ranking: Ranking[Any]) -> Section:
-    table = plan_tables.ranking_table(network, ranking, with_baseline=False).without(["redundant"])
-    return _section(plan_tables.readable(table), *_on_the_map(network, ranking.rows))
+    table = plan_tables.readable_ranking(network, ranking, with_baseline=False)
+    return _section(table.without(["redundant"]), *_on_the_map(network, ranking.rows))
 
 
 def _plan_section(network: Network, plan: Plan[Any]) -> Section:
@@ -230,50 +259,44 @@ def _cut_data(findings: Findings) -> dict[str, Any]:
         }
         for part in parts
     ]
-    return {"why": why, "parts": described, "notes": list(notes)}
+    return {"why": why, "parts": described, "notes": list(map(_plain, notes))}
 
 
 def _assumptions(findings: Findings) -> list[str]:
     network = findings.result.network
-    chances = _span(network.require_scenario())
-    if network.shaking is None:
-        failures = (
-            f"Links fail independently, with probability {chances}. A real earthquake damages "
-            "neighbours together, which makes large losses likelier than they are here."
-        )
-    else:
-        failures = (
-            "Failures are independent only given the shaking, which scatters. Over all its fields, "
-            f"links fail with probability {chances}. Plans are compared on the same fields."
-        )
+    failures = (
+        "Links fail independently. A real earthquake damages neighbours together, which makes "
+        "large losses likelier than they are here."
+        if network.shaking is None
+        else "The shaking varies from one simulated earthquake to the next, so neighbours tend to "
+        "fail together. All plans are compared on the same earthquakes."
+    )
     vertices = "Vertices and sources never fail."
     if (own := network.vertex_failure) is not None and own.any():
-        vertices = (
-            f"Vertices that can fail do so with probability {_span(own[own > 0])}. A failed one is "
-            "isolated, and passes nothing on."
-        )
+        vertices = "A vertex that fails is isolated, and passes nothing on."
     factor = f"multiplies a link's failure probability by {findings.factor:g}"
     plans: list[Plan[Any] | None] = [findings.hardening, findings.siting, findings.valves]
     lines = [
         failures,
         vertices,
         network.valves is not None and "A failure shuts off its whole segment, up to the valves.",
-        "Loss and gain are changes in the expected isolated demand, the sum over vertices of "
-        "demand times isolation."
-        + " The network gives no demand, so each vertex counts 1."
-        * (network.demand is None),
+        "A vertex is a junction or an end. Its isolation is its probability of being cut off from "
+        "every source.",
+        "The network gives no demand, so loss and gain count vertices."
+        if network.demand is None
+        else "The expected isolated demand is each vertex's demand times its isolation, added up.",
         f"Hardening {factor if findings.factor else 'makes a link certain to survive'}. A better "
         "choice of links may exist. The plans are alternatives, and their gains do not add.",
         any(findings.is_coarser(plan) for plan in plans if plan)
         and "The map after a plan shows only the changes that its sample saw.",
-        "Each table names its method and, if sampled, its seed.",
+        "Each table says whether its values are exact or sampled. An instance is one simulated "
+        "outcome of what fails, and the seed repeats the sample.",
     ]
     shown_above = provenance_lines(network)
     notes = [note for note in (*network.notes, *findings.result.notes) if note not in shown_above]
     made = f"Made by relative-isolation {__version__}."
-    return [*(line for line in lines if isinstance(line, str)), *(f"{x}." for x in notes), made]
-
-
-def _span(values: Floats) -> str:
-    extremes = (values.min(), values.max()) if len(values) else (0,)
-    return " to ".join(dict.fromkeys(f"{x:.3g}" for x in extremes))
+    return [
+        *(line for line in lines if isinstance(line, str)),
+        *(f"{_plain(x)}." for x in notes),
+        made,
+    ]

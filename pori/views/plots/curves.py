@@ -129,7 +129,7 @@ def recovery_figure(network: Network, recovery: "Recovery", cost: str | None) ->
     total = float(network.weights.sum()) or 1.0
     left = [recovery.before, *(step.isolated for step in recovery.steps)]
     figure = curves_figure(
-        f"{network_name(network)}: recovery under a heuristic order",
+        f"{network_name(network)}: recovery as the repairs go on",
         (
             cost or "repairs",
             f"share of the {'vertices' if network.demand is None else 'demand'} supplied",

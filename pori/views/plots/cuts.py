@@ -17,6 +17,7 @@ from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.layout import Drawing, drawing_of
 from pori.views.plots.maps import NOT_TO_SCALE, SOURCE_COLOUR, draw_sources
 from pori.views.plots.symbols import draw_symbols, places_along
+from pori.views.summary import provenance_lines
 from pori.views.tables import shown
 from pori_shared.arrays import Flags, Floats
 from pori_shared.network import Network
@@ -192,7 +193,7 @@ def _add_legend(
     ]
     caveats = [f"the first {drawn} cuts are drawn"] * (drawn < len(found.cuts))
     caveats += [NOT_TO_SCALE] * (not drawing.to_scale)
-    caveats += [literal(found.network.hazard.summary)] if found.network.hazard else []
+    caveats += [x for line in provenance_lines(found.network) for x in _lines(line, 7)]
     title = "\n".join(caveats) or None
     figure.legend(
         handles=keys,

@@ -1,5 +1,6 @@
 """Where to act: maps of a ranking, of a plan's steps, and of the measures of importance."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -14,14 +15,15 @@ from pori.planning.plans import Plan
 from pori.planning.rankings import LinkRank, Ranking, SourceRank, VertexRank
 from pori.planning.siting import NewSource
 from pori.planning.valves import NewValve
-from pori.views.plan_tables import at_stake
+from pori.views.cut_tables import on_its_street
+from pori.views.plan_tables import at_stake, risk_margin
 from pori.views.plots import maps
 from pori.views.plots.canvas import literal, new_figure
 from pori.views.plots.curves import add_footer
 from pori.views.plots.layout import Drawing, drawing_of
 from pori.views.plots.symbols import places_along, valve_places
-from pori.views.summary import method_line, network_name, provenance_lines
-from pori.views.tables import shown
+from pori.views.summary import method_line, network_name, provenance_lines, vertex_name
+from pori.views.tables import shown, to_precision
 from pori_shared.arrays import Floats
 from pori_shared.network import Network
 from pori_shared.topology import supplied
@@ -49,7 +51,7 @@ def plan_figure(network: Network, plan: Plan[Any]) -> Figure:
     marks = maps.draw_vertex_values(axes, network, drawing, before, scale, ~reached, named=False)
     _add_colour_bar(axes, marks, "isolation probability before the plan")
     hardened = [drawing.lines[step.link] for step in plan.steps if isinstance(step, Hardening)]
-    axes.add_collection(LineCollection(hardened, colors=_CHOSEN, linewidths=4, zorder=2.5))
+    axes.add_collection(LineCollection(hardened, colors=_CHOSEN, linewidths=4, zorder=1.9))
     places = _places(network, drawing, plan.steps)
     if plan.step_type is not Hardening:
         marker = "s" if plan.step_type is NewSource else "D"
@@ -60,6 +62,7 @@ def plan_figure(network: Network, plan: Plan[Any]) -> Figure:
         left.append((str(k), _name(network, step), step.expected_isolated))
     if len(plan.steps) > _MOST_STEPS:
         left.append(("", f"all {len(plan.steps):,} steps", plan.after))
+    left = [(k, name, to_precision(value, risk_margin(plan))) for k, name, value in left]
     _draw_bars(side, left, f"{at_stake(network)}\nafter each step")
     side.patches[0].set_color("#9a9a9a")
     what = _TITLES.get(plan.step_type, "steps") if plan.steps else "no step gains anything"
@@ -89,7 +92,8 @@ def ranking_figure(network: Network, ranking: Ranking[Any]) -> Figure:
     _add_colour_bar(axes, marks, meaning)
     first = rows[:_MOST_RANKED]
     _number(axes, drawing, _places(network, drawing, first))
-    bars = [(str(k + 1), _name(network, row), values[k]) for k, row in enumerate(first)]
+    read = [to_precision(getattr(row, column), getattr(row, f"{column}_margin")) for row in first]
+    bars = [(str(k + 1), _name(network, row), read[k]) for k, row in enumerate(first)]
     _draw_bars(side, bars, meaning.replace(": ", ":\n"))
     _add_captions(figure, network, drawing, _TITLES[kind], ranking)
     return figure
@@ -115,7 +119,9 @@ def _map_and_side() -> tuple[Figure, Axes, Axes]:
 def _name(network: Network, row: Any) -> str:
     if isinstance(row, NewValve):
         return f"{network.link_name(row.link)} at {row.vertex}"
-    return network.link_name(row.link) if hasattr(row, "link") else str(row.vertex)
+    if hasattr(row, "link"):
+        return on_its_street(network, row.link, network.link_name(row.link))
+    return vertex_name(network, network.index(row.vertex))
 
 
 def _places(network: Network, drawing: Drawing, rows: Sequence[Any]) -> Floats:
@@ -148,8 +154,10 @@ def _number(axes: Axes, drawing: Drawing, places: Floats) -> None:
 
 def _draw_bars(axes: Axes, rows: list[tuple[str, str, float]], meaning: str) -> None:
     """Each row is the number of its badge, a name and a value."""
-    names = [literal(name if len(name) <= 32 else f"{name[:29]}...") for _, name, _ in rows]
-    values = [float(value) for *_, value in rows]
+    names = [
+        literal(textwrap.fill(name, 30, max_lines=2, placeholder="...")) for _, name, _ in rows
+    ]
+    values = [value for *_, value in rows]
     bars, top = axes.barh(range(len(rows)), values, 0.65, color=_CHOSEN), max(values, default=0.0)
     axes.bar_label(bars, [shown(value, top) for value in values], padding=3)
     for k, (number, *_) in enumerate(rows):

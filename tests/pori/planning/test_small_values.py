@@ -23,7 +23,7 @@ def test_gains_survive_beside_demand_that_is_always_cut_off(with_an_island):
     assert list(plan.to_pandas()["gain"] / RARE) == pytest.approx([10, 10, 1])
     assert [x / RARE for x in (plan.gain, *plan.gain_interval)] == pytest.approx([21] * 3)
     text = plan_table(with_an_island, plan).render("table")
-    assert "2.10e-19 (7.00e-18%)" in text and "3 is cut off even if nothing fails" in text
+    assert "2.10e-19 (7.00e-18%)" in text and "even if nothing fails: 3" in text
 
 
 def test_valves_are_found_beside_such_demand(with_an_island):

@@ -9,7 +9,8 @@ import pytest
 
 import pori
 from pori import Network, planning
-from pori.views.pages.report import report_page
+from pori.planning.findings import from_baseline
+from pori.views.pages.report import _plain, report_page
 from pori.views.tables import as_percent, shown, to_precision
 from tests.support import EXAMPLES, enumerated, random_network
 
@@ -46,29 +47,31 @@ def test_a_figure_is_read_to_its_precision_and_kept_whole(value, margin, text):
 def test_findings_have_one_baseline_and_plans_are_changes_from_it(sampled):
     result, demand = sampled.result, sampled.result.network.weights
     plans = sampled.hardening, sampled.siting, sampled.valves
-    parts = sampled.links, sampled.vertices, sampled.sources, *plans
-    assert {part.before for part in parts} == {result.expected_isolated}
+    assert result.expected_isolated not in {plan.before for plan in plans}
+    plans = [from_baseline(plan, result) for plan in plans]
+    assert {plan.before for plan in plans} == {result.expected_isolated}
     for plan in plans:
         assert plan.steps and plan.gain_interval[0] < plan.gain < plan.gain_interval[1]
-        assert (plan.isolation_after >= 0).all() and (
-            plan.isolation_after <= result.isolation
-        ).all()
+        assert ((plan.isolation_after >= 0) & (plan.isolation_after <= result.isolation)).all()
         assert plan.after == pytest.approx(demand @ sampled.isolation_after(plan))
         left = [plan.before - sum(plan.step_gains[: k + 1]) for k in range(len(plan.steps))]
         assert [step.expected_isolated for step in plan.steps] == pytest.approx(left)
     failure = result.network.failure.copy()
     failure[[step.link for step in sampled.hardening.steps]] = 0
     true = demand @ (enumerated(result.network) - enumerated(result.network.with_failure(failure)))
-    assert sampled.hardening.gain == pytest.approx(true, rel=0.1)
-    rankings = planning.critical(result.network, instances=100, seed=1).values()
-    assert len({ranking.before for ranking in rankings}) == 1
+    assert plans[0].gain == pytest.approx(true, rel=0.1)
+
+
+def test_three_rankings_state_one_baseline(cli):
+    assert cli("plan", "critical", *TOWN, "--seed", 1).out.count("; expected isolated") == 1
 
 
 def test_a_plan_that_removes_all_risk_leaves_none_of_a_rough_baseline():
     line = Network([(0, 1), (1, 2)], sources=[0], failure=0.3)
     found = pori.assess(line, budget=2, add=0, instances=50, seed=1)
-    assert (found.hardening.after, found.hardening.gain) == (0, found.result.expected_isolated)
-    assert found.hardening.gain_interval[0] < 0.81 < found.hardening.gain_interval[1]
+    plan = from_baseline(found.hardening, found.result)
+    assert (plan.after, plan.gain) == (0, found.result.expected_isolated)
+    assert plan.gain_interval[0] < 0.81 < plan.gain_interval[1]
 
 
 def test_the_report_states_the_baseline_once_and_in_plain_words(sampled):
@@ -76,6 +79,14 @@ def test_the_report_states_the_baseline_once_and_in_plain_words(sampled):
     assert not re.search(r"submodular|heuristic|bridge|cut vertex|--\w|falls from", text)
     assert "splits network" in text and text.count("falls by") == 3
     assert f"{sampled.result.expected_isolated:.4f}" not in text
+
+
+def test_a_note_on_the_page_loses_its_flags_and_keeps_its_facts():
+    assert _plain("1 tank; 2 pumps. To change that, pass --one-way") == "1 tank; 2 pumps"
+    assert (
+        _plain("--pgd has no effect; give one_way=True; it is safe")
+        == "pgd has no effect; it is safe"
+    )
 
 
 def test_answers_have_a_short_repr_and_tables_for_a_notebook():
@@ -143,3 +154,49 @@ def test_rankings_keep_their_places_and_a_roads_own_bridge_column(cli, write, tm
     assert list(first.geometry.coords) == [(600, 0), (700, 50)]
     features = json.loads(cli(*line, "--nodes", nodes, "--format", "geojson").out)["features"]
     assert [x["properties"]["in_layer"][0] for x in features] == list("lllvvvs")
+
+
+STREETS = "id,u,v,street,failure\nr1,1,2,Mill Lane,0.1\nr2,2,3,Quay Street,0.2\n"
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        ["plan", "critical"],
+        ["plan", "reinforce", "--budget", 1],
+        ["plan", "sources", "--add", 1],
+        ["plan", "valves", "--add", 1],
+    ],
+)
+def test_a_plan_says_what_was_run_in_what_unit_and_on_which_street(cli, write, line):
+    town = [*line, EXAMPLES / "town.inp", "--failure", 0.0123]
+    unit, table = pori.read_network(town[-3]).demand_unit, cli(*town).out
+    assert "0.0123" in table.split("\n\n")[0] and re.search(rf"\d {unit}\b", table)
+    assert cli(*town, "--format", "json").json["scenario"]["failure"] == [0.0123] * 2
+    roads = cli(*line, write(STREETS), "--sources", 1).out
+    assert re.search("Mill Lane|Quay Street", roads) and "demand" not in roads
+    assert ("shuts off the whole town" in roads) == (line[1] == "valves")
+
+
+def test_cuts_and_repairs_name_streets_and_repairs_no_probabilities(cli, write):
+    roads = [write(STREETS), "--sources", 1]
+    cuts, repairs = cli("why", *roads, 2).out, cli("plan", "repair", *roads, "--failed", "1-2").out
+    assert "vertex Mill Lane & Quay Street (2) has" in cuts and "Mill Lane (r1)" in cuts
+    assert "cut off now: 2 of 3 vertices" in repairs and "end of Quay Street" in repairs
+    assert "probability" not in repairs
+
+
+def test_the_report_names_streets_and_no_flags(cli, page, write, tmp_path):
+    roads = write("id,u,v,street,oneway\nr1,1,2,Mill Lane,yes\nr2,2,3,Quay Street,no\n")
+    assert "--one-way" in cli("report", roads, "--sources", 1, "--failure", 0.0123).err
+    page.goto((tmp_path / "report.html").as_uri())
+    page.fill("#name", "mill lane")
+    page.press("#name", "Enter")
+    assert page.inner_text("#chosen h2") == "Source end of Mill Lane (1)"
+    assert "0.0123" in page.inner_text("header")
+    text = page.inner_text("body")
+    assert (
+        "Quay Street (r2: 2 - 3)" in text
+        and "one-way" in text
+        and not re.search("--|demand 1", text)
+    )

@@ -118,7 +118,7 @@ def test_it_shows_the_earthquake_and_the_model(cli, page, tmp_path):
     assert page.is_visible("#shaking") and page.evaluate("document.images[0].naturalWidth") > 0
     page.click("button:has-text('With new valves')")
     marks = {
-        x: page.get_attribute(f"path#{x}, #{x} path", "d")
+        x: "".join(path.get_attribute("d") for path in page.locator(f"path#{x}, #{x} > path").all())
         for x in ("arrows", "fragile", "valves", "new-valves")
     }
     assert [d.count("M") for d in marks.values()] == [1, 7, 5, 1]

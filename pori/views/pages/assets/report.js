@@ -3,15 +3,24 @@ const tip = byId("tip"), panel = byId("chosen");
 const MORE_ROWS = 40;
 const clamp = (x, least, most) => Math.min(Math.max(x, least), most);
 
+// A sampled figure's further digits are noise.
+const estimate = (value, digits = 3) => figure(DATA.sampled ? +value.toPrecision(digits) : value);
+
+function nameOf(kind, item) {
+  const name = (kind === "link" ? DATA.links : DATA.names)[item], street = DATA.streets[kind][item] ?? "";
+  return name.includes(street) ? name : `${street} (${name.replace(/ \((.*)\)$/, ": $1")})`;
+}
+
 function describe({ kind, item }) {
+  const unit = DATA.unit ?? "";
   if (kind === "link") {
-    return [`Link ${DATA.links[item]}`, `failure ${figure(DATA.failure[item])}`, `loss ${figure(DATA.loss[item])}, gain ${figure(DATA.gain[item])}`];
+    return [`Link ${nameOf(kind, item)}`, `failure ${figure(DATA.failure[item])}`, `loss ${estimate(DATA.loss[item], 2)}${unit}, gain ${estimate(DATA.gain[item], 2)}${unit}`];
   }
   const { view } = state, own = DATA.vertexFailure[item];
   const role = DATA.sources.includes(item) ? "Source" : view.added.includes(item) ? "New source" : "Vertex";
-  const after = view === DATA.views[0] ? [] : [`${view.name.toLowerCase()} ${figure(view.isolation[item])}`];
-  return [`${role} ${DATA.names[item]}`, `isolation ${figure(DATA.views[0].isolation[item])}`, ...after,
-    ...(own ? [`own failure ${figure(own)}`] : []), `demand ${figure(DATA.demand[item])}`];
+  const after = view === DATA.views[0] ? [] : [`${view.name.toLowerCase()} ${estimate(view.isolation[item])}`];
+  return [`${role} ${nameOf(kind, item)}`, `isolation ${estimate(DATA.views[0].isolation[item])}`, ...after,
+    ...(own ? [`own failure ${figure(own)}`] : []), ...(DATA.unit === null ? [] : [`demand ${figure(DATA.demand[item])}${unit}`])];
 }
 
 function hover(pixel) {
@@ -62,7 +71,7 @@ function showCuts(vertex) {
   const body = add(add(panel, "table"), "tbody");
   for (const cut of cuts) {
     const alone = cuts.length > 1 && state.cuts.length === 1 && state.cuts[0].rank === cut.rank;
-    addRow(body, [cut.name, figure(cut.chance)], ["", "number"], alone, () => {
+    addRow(body, [cut.name, estimate(cut.chance)], ["", "number"], alone, () => {
       state.cuts = alone ? cuts : [cut];
       show();
       frame();
@@ -120,11 +129,11 @@ function find(mark) {
   byId("frame").scrollIntoView({ block: "nearest" });
 }
 
-// A whole name wins over a part of one, and a vertex over a link.
+// A whole name wins over a part of one, a vertex over a link, and both over a street.
 function named(text) {
   const lower = text.toLowerCase();
   for (const fits of [(name) => name === text, (name) => name.startsWith(`${text} (`), (name) => name.toLowerCase().includes(lower)]) {
-    for (const [kind, names] of [["vertex", DATA.names], ["link", DATA.links]]) {
+    for (const [kind, names] of [["vertex", DATA.names], ["link", DATA.links], ...Object.entries(DATA.streets)]) {
       if (names.some(fits)) return { kind, item: names.findIndex(fits) };
     }
   }
