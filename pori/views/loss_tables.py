@@ -52,7 +52,7 @@ def chance_table(losses: Losses) -> Table:
 
 
 def _sizes(losses: Losses, statistics: list[_Statistic], network: Network | None) -> Table:
-    """The mean comes first. The others are losses that occurred, and so may be counts or plain sums."""
+    """The mean comes first. The others are losses that occurred, and so may have few digits."""
     rows, total = [], losses.total or 1
     for k, (name, value, low, high) in enumerate(statistics):
         margin, whole = (high - low) / 2, as_given([value, low, high])
