@@ -212,7 +212,7 @@ class Result(Mapping[Vertex, float]):
     def annual_interval(self) -> tuple[Floats, Floats] | None:
         """The lower and the upper ends of the 95% intervals of `annual_rate`."""
         catalogue = Catalogue.of(self.network)
-        return catalogue and catalogue.interval(self.isolation, self.low, self.high)
+        return catalogue.interval(self.isolation, self.low, self.high) if catalogue else None
 
     @property
     def annual_losses(self) -> AnnualLosses | None:

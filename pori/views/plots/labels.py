@@ -72,7 +72,8 @@ class _Placer(Artist):
         axes, per_pixel = self._map, 72 / self._map.figure.dpi
 
         def box_of(corners: Floats) -> Floats:
-            return np.concatenate((corners.mean(axis=0), np.ptp(corners, axis=0) / 2)) * per_pixel
+            box: Floats = np.concatenate((corners.mean(axis=0), np.ptp(corners, axis=0) / 2))
+            return np.asarray(box * per_pixel)
 
         def text_box(text: Text) -> Floats:
             text.set_visible(True)

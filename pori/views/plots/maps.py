@@ -159,7 +159,8 @@ def draw_network(axes: Axes, network: Network, drawing: Drawing) -> Any:
         draw_links(axes, drawing, colors="#777777", linewidths=width)
     labelled = n <= LABELLED_VERTICES and _longest_name(network) <= 3
     fill, size = ("white", 1.5 * size) if labelled else ("#444444", size / 5)
-    axes.scatter(*drawing.points.T, s=size, c=fill, ec="#444444", lw=float(labelled), zorder=2)
+    x, y = drawing.points.T
+    axes.scatter(x, y, s=size, c=fill, ec="#444444", lw=float(labelled), zorder=2)
     square = max(1.2 * size, 70)
     if network.sources:
         draw_sources(axes, network, drawing, square)

@@ -71,7 +71,8 @@ def test_a_geopackage_keeps_the_inputs_system_and_fields_and_reads_back(tmp_path
         write_result(result, path := tmp_path / "risk.gpkg")
     links, vertices = (pyogrio.read_dataframe(path, layer=x) for x in ("links", "vertices"))
     assert links.crs == vertices.crs == layer.crs
-    pd.testing.assert_frame_equal(links[layer.columns], pyogrio.read_dataframe(tmp_path / "a.gpkg"))
+    given = pyogrio.read_dataframe(tmp_path / "a.gpkg")
+    pd.testing.assert_frame_equal(links[given.columns], given)
     assert dict(zip(vertices.vertex, vertices.isolation, strict=True)) == dict(result)
     assert dict(isolation(read_network(path))) == dict(result)
     assert sorted(file.name for file in tmp_path.iterdir()) == ["a.gpkg", "risk.gpkg"]
