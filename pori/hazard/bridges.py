@@ -75,7 +75,7 @@ def median_factors(network: Network, classes: Mapping[int, str], notes: list[str
 
 def _numbers(network: Network, what: str, rows: Mapping[int, str]) -> dict[int, float]:
     """Of these rows, those whose cell is filled."""
-    found, m = {}, len(network.ends)
+    found, m = dict[int, float](), len(network.ends)
     for side, names in enumerate((network.link_columns, network.vertex_attributes) if rows else ()):
         header = next((name for name in names if re.fullmatch(_HEADERS[what], plain(name))), None)
         if column := columns_named(network, header)[side]:

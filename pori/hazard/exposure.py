@@ -273,7 +273,7 @@ class Exposure:
                 f"ranges, so the correlations were changed by up to {change:.2g}"
             )
         sizes = np.array([len(motion.median) for motion in motions.values()])
-        return JointScatter(np.linalg.cholesky(correlation), within, sizes)
+        return JointScatter(np.linalg.cholesky(correlation).astype(np.float64), within, sizes)
 
     def _points(self, measure: Measure, reach: float) -> Floats:
         """Of the rows that it can break, in km."""

@@ -144,6 +144,7 @@ def _dipping(geometry: Element) -> Iterator[Floats]:
         raise ValueError
     right = np.full(len(trace), earth.inv(*trace[0], *trace[-1])[0] + 90)
     metres = (np.full(len(trace), 1000 * km / math.tan(math.radians(dip))) for km in depths)
-    top, bottom = (np.column_stack(earth.fwd(*trace.T, right, x)[:2]) for x in metres)
+    lon, lat = trace.T
+    top, bottom = (np.column_stack(earth.fwd(lon, lat, right, x)[:2]) for x in metres)
     for k in range(1, len(trace)):
         yield from _between([top[k - 1 : k + 1], bottom[k - 1 : k + 1]])
