@@ -122,7 +122,8 @@ function renderSearch({ arcs, level }) {
   }[arc.kind];
   say(`${nodeName(arc.parent)}: ${arc.take ? "take" : "skip"} ${edgeName(level)} (${edgeEnds(level)})`,
     `${outcome}: ${arc.words}.`,
-    leaving.length && `This is the last edge of vertex ${leaving.map(vertexName).join(" and of vertex ")}.`);
+    leaving.length && `${leaving.length > 1 ? "Vertices" : "Vertex"} ${leaving.map(vertexName).join(" and ")} ` +
+      `${leaving.length > 1 ? "have" : "has"} no later edge.`);
   byId("words").firstChild.className = "verdict";
 }
 
