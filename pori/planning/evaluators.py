@@ -1,7 +1,9 @@
 """Choosing between exact and sampled values of the objective, the expected isolated demand."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import TypeVar
 
@@ -21,6 +23,17 @@ PLANNING_METHODS = ("auto", "exact", "bfs")
 
 Evaluator = Exact | Sampled
 _Outcome = TypeVar("_Outcome")
+_shared: ContextVar[dict[Network, Sampled | None]] = ContextVar("shared")
+
+
+@contextmanager
+def one_sample_for(network: Network) -> Iterator[None]:
+    """Meanwhile, questions about this network with the same options share their sampling."""
+    before = _shared.set({network: None})
+    try:
+        yield
+    finally:
+        _shared.reset(before)
 
 
 def expected_isolated(evaluator: Evaluator, failure: Floats) -> float:
@@ -65,7 +78,13 @@ class Approach:
                 pass  # raised before or during the first run, so little is lost
         count = options.instances or usual_instances or default_instances(network)
         workers = options.workers or available_cores()
-        return task(Sampled(network, count, Draws(network, chosen_seed(self.seed)), workers))
+        shared, seed = _shared.get({}), chosen_seed(self.seed)
+        evaluator = shared.get(network)
+        if evaluator is None or (evaluator.instances, evaluator.seed) != (count, seed):
+            evaluator = Sampled(network, count, Draws(network, seed), workers)
+        if network in shared:
+            shared[network] = evaluator
+        return task(evaluator)
 
 
 def default_instances(network: Network) -> int:

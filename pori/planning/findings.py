@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pori.planning.cuts import Explanation, why_all
-from pori.planning.evaluators import PLANNING_METHODS
+from pori.planning.evaluators import PLANNING_METHODS, one_sample_for
 from pori.planning.hardening import Hardening, reinforce
 from pori.planning.plans import Plan
 from pori.planning.rankings import (
@@ -158,11 +158,12 @@ def critical(
         raise InputError(f"links cannot be sorted by {by!r}; choose loss or gain")
     options: dict[str, Any] = {"method": method, "instances": instances, "workers": workers}
     found: dict[str, Ranking[Any]] = {}
-    for k, kind in enumerate(kinds):
-        part = part_of(progress, k, len(kinds))
-        found[kind] = _RANKERS[kind](network, seed=seed, progress=part, **options)
-        if kind == "links":
-            found[kind], seed = found[kind].sorted_by(by), found[kind].seed
+    with one_sample_for(network):
+        for k, kind in enumerate(kinds):
+            part = part_of(progress, k, len(kinds))
+            found[kind] = _RANKERS[kind](network, seed=seed, progress=part, **options)
+            if kind == "links":
+                found[kind], seed = found[kind].sorted_by(by), found[kind].seed
     return found
 
 
@@ -243,10 +244,11 @@ def assess(
     def ask(task: Callable[..., Any], *arguments: Any, **more: Any) -> Any:
         return task(network, *arguments, progress=next(parts), **more, **options)
 
-    hardening = ask(reinforce, budget, factor=factor, cost=cost) if budget else None
-    siting = ask(add_sources, add) if add else None
+    with one_sample_for(network):
+        links, vertices = ask(rank_links), ask(rank_vertices)
+        hardening = ask(reinforce, budget, factor=factor, cost=cost) if budget else None
+    sources, siting = ask(rank_sources), ask(add_sources, add) if add else None
     valves = ask(add_valves, new_valves) if new_valves else None
-    links, vertices, sources = map(ask, _RANKERS.values())
     worst = [vertex for vertex, _ in result.worst(_EXPLAINED_VERTICES)]
     cuts = why_all(result, _CUTS, vertices=worst, progress=next(parts))
     plans = hardening, siting, valves

@@ -141,11 +141,11 @@ def _exact_order(districts: _Districts, jobs: list[int]) -> list[int]:
 
 def _cut_off_by_subset(districts: _Districts, jobs: list[int]) -> Floats:
     """One search serves all subsets: an integer has a bit for each in which something holds."""
-    count, little = 1 << len(jobs), "little"
+    count = 1 << len(jobs)
     subsets, has = np.arange(count), {}
     for bit, job in enumerate(jobs):
-        flags = np.packbits(subsets >> bit & 1 == 1, bitorder=little)
-        has[job] = int.from_bytes(flags.tobytes(), little)
+        flags = np.packbits(subsets >> bit & 1 == 1, bitorder="little")
+        has[job] = int.from_bytes(flags.tobytes(), "little")
     supplied, changed = [(1 << count) - 1] + [0] * (len(districts.demand) - 1), {SUPPLIED: None}
     while changed:
         del changed[tail := next(iter(changed))]
@@ -158,8 +158,8 @@ def _cut_off_by_subset(districts: _Districts, jobs: list[int]) -> Floats:
                 changed[head] = None
     cut_off = np.zeros(count)
     for bits, demand in zip(supplied, districts.demand, strict=True):
-        packed = np.frombuffer(bits.to_bytes((count + 7) // 8, little), np.uint8)
-        cut_off += demand * np.unpackbits(~packed, count=count, bitorder=little)
+        packed = np.frombuffer(bits.to_bytes((count + 7) // 8, "little"), np.uint8)
+        cut_off += demand * np.unpackbits(~packed, count=count, bitorder="little")
     return cut_off
 
 
@@ -221,7 +221,7 @@ class _TreeSearch:
                 break
             tree = best.copy()
             for _ in range(_SWAPS_PER_RESTART):
-                swaps = []
+                swaps: list[dict[int, int]] = []
                 while not swaps:
                     swaps = list(self.swaps(tree, draw.choice(self._districts.steps)))
                 for district, parent in draw.choice(swaps).items():

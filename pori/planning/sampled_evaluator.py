@@ -119,7 +119,6 @@ class Sampled:
         self._draws, self._workers, self._form = draws, workers, sampling_form(network)
         self._solver = BitwiseBfs(self._form.network)
         self._known: deque[tuple[Floats, _Sums]] = deque(maxlen=_KNOWN_SUMS)
-        self._has_decided = False
 
     def of(self, network: Network) -> "Sampled":
         """The evaluator of the same links and vertices with more valves, on the same instances."""
@@ -243,7 +242,7 @@ class Sampled:
         decide, source = self._decider, self._draws.under(failure)
         close = [(float(abs(x[0] - failure).sum()), x) for x in self._known]
         changes, nearest = min(close, key=itemgetter(0), default=(1.0, None))
-        near = nearest if changes < _FEW_CHANGED else None
+        near = nearest if changes <= _FEW_CHANGED * self._sums_are_exact else None
         other = None if near is None else self._draws.under(near[0])
 
         def work(span: Span, tick: Tick) -> Sequence[Floats]:
@@ -257,11 +256,9 @@ class Sampled:
             old = decide(_chosen(before, changed), count, lambda _: tick(0))
             return list(map(np.subtract, new, old))
 
-        sums = self.summed(work, (0, self.instances), progress, may_compile=not self._has_decided)
+        sums = self.summed(work, (0, self.instances), progress, may_compile=not self._known)
         found = _Sums(*(sums if near is None else map(np.add, near[1], sums)))
-        self._has_decided = True
-        if self._sums_are_exact:
-            self._known.appendleft((failure.copy(), found))
+        self._known.appendleft((failure.copy(), found))
         return found
 
     @cached_property

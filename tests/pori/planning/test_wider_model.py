@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from pori import InputError, Network, planning
+from pori import InputError, Network, assess, planning
 from pori.planning.sampled_evaluator import Draws, Sampled
 from pori.planning.valves import with_added
 from pori_shared.compiling.blocks import each_instance, empty_rows
@@ -78,6 +78,13 @@ def test_sums_that_are_corrected_equal_those_found_anew(one_way, monkeypatch):
         anew = Sampled(network, 1300, Draws(network, 1), 1).effects(failure)
         np.testing.assert_equal(remembering.effects(failure), anew)
     assert len(remembering._known) == 5
+
+
+def test_questions_that_share_a_sample_answer_as_they_would_alone():
+    network, options = mixed_network(1), {"instances": 600, "seed": 2}
+    found = assess(network, budget=2, add=0, new_valves=0, **options)
+    assert found.vertices == planning.rank_vertices(network, **options)
+    assert found.hardening.steps == planning.reinforce(network, 2, **options).steps
 
 
 def mixed_network(seed):

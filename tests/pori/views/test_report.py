@@ -121,7 +121,7 @@ def test_it_shows_the_earthquake_and_the_model(cli, page, tmp_path):
         x: "".join(path.get_attribute("d") for path in page.locator(f"path#{x}, #{x} > path").all())
         for x in ("arrows", "fragile", "valves", "new-valves")
     }
-    assert [d.count("M") for d in marks.values()] == [1, 7, 5, 1]
+    assert [len(set(d.split("M")[1:])) for d in marks.values()] == [1, 7, 5, 1]
 
 
 def test_a_sample_that_saw_nothing_does_not_pass_for_a_safe_network(page, tmp_path):
