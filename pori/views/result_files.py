@@ -17,17 +17,19 @@ from pori.io.writing.records import (
 from pori.views.loss_tables import curve_table, loss_tables
 from pori.views.summary import for_reading, streets_of, vertex_table
 from pori.views.tables import TABLE_FORMATS, Table, check_format, to_json
-from pori_shared.errors import InputError
-from pori_shared.files import PathLike, write_text
+from pori_shared.errors import InputError, LimitError
+from pori_shared.files import PathLike, atomic_path, write_text
 from pori_shared.network import Network
 from pori_shared.results import Result
-from pori_shared.words import option
+from pori_shared.words import option, printable
 
 MAP_FORMATS = ("geojson", "gpkg")
 RESULT_FORMATS = (*TABLE_FORMATS, "xlsx", "graphml", *MAP_FORMATS)
 PLAN_FORMATS = (*TABLE_FORMATS, "xlsx", *MAP_FORMATS)
 _SUFFIXES = {"": "table", "txt": "table", "md": "markdown", "tex": "latex"}
 _VERTICES_AT_ONCE = 100_000
+_MOST_SHEET_ROWS = 1_048_575
+_COLUMN_WIDTHS = {"summary": 120, "streets": 50}
 _BINARY = {"xlsx": "a workbook", "gpkg": "a GeoPackage"}
 
 
@@ -146,9 +148,16 @@ def write_result(result: Result, path: PathLike, format: str | None = None) -> N
 
 
 def write_sheets(sheets: Mapping[str, Table], path: PathLike) -> None:
-    from pori.io.writing.workbook import write_workbook
+    """A workbook with a sheet for each title, in which users' text stays text."""
+    from openpyxl import Workbook
 
-    write_workbook({title: (table.headers, table.rows) for title, table in sheets.items()}, path)
+    if max(len(table.rows) for table in sheets.values()) > _MOST_SHEET_ROWS:
+        raise LimitError(f"a sheet holds at most {_MOST_SHEET_ROWS:,} rows; write CSV instead")
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        book = Workbook(write_only=True)
+        for title, table in sheets.items():
+            _fill_sheet(book.create_sheet(title), table)
+        book.save(file)
 
 
 def write_layers(found: Layers, path: PathLike, form: str) -> None:
@@ -199,6 +208,27 @@ def _sheets(result: Result) -> dict[str, Table]:
         sheets["losses"] = loss_tables(result)[0]
         sheets["exceedance"] = curve_table(result, result.losses)
     return sheets
+
+
+def _fill_sheet(sheet: Any, table: Table) -> None:
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.styles import Font
+    from openpyxl.utils import get_column_letter
+
+    def text_cell(text: str) -> Any:
+        cell = WriteOnlyCell(sheet, printable(text))
+        cell.data_type, cell.number_format = "s", "@"  # or `=1+1` would be a formula
+        return cell
+
+    sheet.freeze_panes = "A2"
+    for column, header in enumerate(table.headers, 1):
+        sheet.column_dimensions[get_column_letter(column)].width = _COLUMN_WIDTHS.get(header, 16)
+    headers = [text_cell(header) for header in table.headers]
+    for cell in headers:
+        cell.font = Font(bold=True)
+    sheet.append(headers)
+    for row in table.rows:
+        sheet.append([text_cell(value) if isinstance(value, str) else value for value in row])
 
 
 def _flattened(document: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:

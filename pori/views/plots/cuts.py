@@ -10,12 +10,12 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
-from matplotlib.patheffects import withStroke
 
 from pori.views.cut_tables import cut_name, percent, risk_line, share_line
 from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.labels import Label, write_labels
 from pori.views.plots.layout import Drawing, drawing_of
-from pori.views.plots.maps import NOT_TO_SCALE, SOURCE_COLOUR, draw_sources
+from pori.views.plots.maps import NOT_TO_SCALE, SOURCE_COLOUR, draw_scale_bar, draw_sources
 from pori.views.plots.symbols import draw_symbols, places_along
 from pori.views.summary import provenance_lines
 from pori.views.tables import shown
@@ -33,7 +33,6 @@ _NAMED_VERTICES = 30
 _DOTTED_VERTICES = 400
 _NEIGHBOURS = 12
 _PANEL = 3.6, 2.7
-_CROSS_REACH, _NAME_GAP = np.array([0.018, 0.024]), np.array([0.012, 0.014])
 _FAILS, _CUT_OFF, _SUPPLIED = "#c1121f", "#f0a030", "#a8a8a8"
 _CROSS: dict[str, Any] = {"marker": "X", "color": _FAILS, "mec": "white", "ms": 10, "ls": ""}
 _STAR: dict[str, Any] = {"marker": "*", "color": "black", "mec": "white", "ms": 15, "ls": ""}
@@ -51,7 +50,8 @@ def cuts_figure(found: "Explanation") -> Figure:
     columns = panels if panels <= 3 else 2 if panels == 4 else 3 if panels <= 9 else 4
     rows = -(-panels // columns)
     width = max(_PANEL[0] * columns, 7)
-    figure = new_figure(width, (width / columns * _PANEL[1] / _PANEL[0] + 0.55) * rows + 1.1)
+    captions = 1.1 + 0.2 * len(provenance_lines(network))
+    figure = new_figure(width, (width / columns * _PANEL[1] / _PANEL[0] + 0.75) * rows + captions)
     grid = [figure.add_subplot(rows, columns, k + 1) for k in range(panels)]
     frames = frames[: len(cuts)] if close_up else [whole] * len(cuts)
     keys: list[Artist] = []
@@ -100,7 +100,7 @@ def _draw_cut(
     dry = ~fed[network.ends].any(axis=1)
     inside = ((points >= frame[0]) & (points <= frame[1])).all(axis=1)
     thickness = float(np.clip(12 / max(inside.sum(), 1) ** 0.5, 0.4, 1.3))
-    _set_frame(axes, frame)
+    _set_frame(axes, drawing, frame)
     _draw_lines(axes, drawing, ~fails & ~dry, _SUPPLIED, thickness)
     _draw_lines(axes, drawing, ~fails & dry, _CUT_OFF, 1.6 * thickness)
     _draw_lines(axes, drawing, fails, _FAILS, 2.6)
@@ -118,7 +118,7 @@ def _draw_cut(
     if inside.sum() > _NAMED_VERTICES:
         inside &= np.isin(np.arange(len(points)), [*rows, *network.ends[fails].ravel()])
     named = sorted(np.flatnonzero(inside).tolist(), key=lambda row: row != asked)
-    _write_names(axes, network, points, named[: 2 * _NAMED_VERTICES], frame, crosses)
+    _write_names(axes, network, drawing, named[: 2 * _NAMED_VERTICES], crosses)
     return keys
 
 
@@ -129,38 +129,24 @@ def _middle(network: Network, drawing: Drawing, part: "Part") -> Floats:
 
 
 def _write_names(
-    axes: Axes,
-    network: Network,
-    points: Floats,
-    rows: list[int],
-    frame: Floats,
-    crosses: list[Floats],
+    axes: Axes, network: Network, drawing: Drawing, rows: list[int], crosses: list[Floats]
 ) -> None:
-    """Each in the first corner of its vertex where it covers no cross and no earlier name.
-
-    A box is its centre and half its size, as shares of the frame.
-    """
-    low, size = frame[0], frame[1] - frame[0]
-    taken = [((cross - low) / size, _CROSS_REACH) for cross in crosses]
-    halo = withStroke(linewidth=1.5, foreground="white")
-    for row in rows:
-        name = literal(str(network.vertices[row])[:16])
-        half = np.array([0.009 * len(name), 0.02])
-        for corner in ((1, 1), (-1, 1), (1, -1), (-1, -1)):
-            centre = (points[row] - low) / size + corner * (half + _NAME_GAP)
-            fits = (abs(centre - 0.5) + half < 0.5).all()
-            if fits and all((abs(centre - at) > half + reach).any() for at, reach in taken):
-                taken.append((centre, half))
-                style: dict[str, Any] = {"ha": "center", "va": "center", "path_effects": [halo]}
-                x, y = low + centre * size
-                axes.text(x, y, name, size=6.5, zorder=6, **style)
-                break
+    """Off the vertices, and off the crosses too. The first row is the vertex with the star."""
+    areas = np.where(network.is_source, 45.0, 12.0)
+    areas[rows[:1]] = 0.6 * _STAR["ms"] ** 2
+    areas = np.append(areas, [_CROSS["ms"] ** 2] * len(crosses))
+    near = np.flatnonzero(np.isin(network.ends, rows).any(axis=1))
+    drawing = Drawing(
+        np.vstack([drawing.points, *crosses]), [drawing.lines[k] for k in near], False
+    )
+    labels = [Label(row, str(network.vertices[row])[:16]) for row in rows]
+    write_labels(axes, drawing, areas, labels, size=6.5)
 
 
 def _draw_overview(
     axes: Axes, network: Network, drawing: Drawing, whole: Floats, frames: list[Floats]
 ) -> None:
-    _set_frame(axes, whole)
+    _set_frame(axes, drawing, whole)
     _draw_lines(axes, drawing, np.ones(len(network.ends), np.bool_), _SUPPLIED, 0.5)
     draw_sources(axes, network, drawing, 22)
     for low, high in frames:
@@ -168,9 +154,11 @@ def _draw_overview(
     axes.set_title("the whole network" + ", and the close-ups" * bool(frames), size=8, loc="left")
 
 
-def _set_frame(axes: Axes, frame: Floats) -> None:
+def _set_frame(axes: Axes, drawing: Drawing, frame: Floats) -> None:
     axes.set(xlim=frame[:, 0], ylim=frame[:, 1], aspect="equal", xticks=[], yticks=[])
     axes.spines[:].set_color("#d8d8d8")
+    below = np.array([0.04, -0.1]) * np.ptp(frame[:, 0])  # a close-up has no empty corner
+    draw_scale_bar(axes, drawing, frame + below)
 
 
 def _draw_lines(axes: Axes, drawing: Drawing, which: Flags, colour: str, thickness: float) -> None:
@@ -193,7 +181,9 @@ def _add_legend(
     ]
     caveats = [f"the first {drawn} cuts are drawn"] * (drawn < len(found.cuts))
     caveats += [NOT_TO_SCALE] * (not drawing.to_scale)
-    caveats += [x for line in provenance_lines(found.network) for x in _lines(line, 7)]
+    caveats += [
+        x for line in provenance_lines(found.network) for x in _lines(line, figure.get_figwidth())
+    ]
     title = "\n".join(caveats) or None
     figure.legend(
         handles=keys,

@@ -34,7 +34,9 @@ class Label(NamedTuple):
     bold: bool = False
 
 
-def write_labels(axes: Axes, drawing: Drawing, areas: Floats, labels: Sequence[Label]) -> None:
+def write_labels(
+    axes: Axes, drawing: Drawing, areas: Floats, labels: Sequence[Label], size: float = 8
+) -> None:
     """`areas` are those of all the vertices' marks. Earlier labels get the better places."""
     texts = {}
     for row, text, bold in labels:
@@ -44,7 +46,7 @@ def write_labels(axes: Axes, drawing: Drawing, areas: Floats, labels: Sequence[L
             (x, y),
             (0, 0),
             textcoords="offset points",
-            size=8,
+            size=size,
             weight="bold" if bold else "normal",
             ha="center",
             va="center",

@@ -214,7 +214,7 @@ def draw_scale_bar(axes: Axes, drawing: Drawing, frame: Floats) -> None:
     for length, name in [bar for bar in drawing.scale_bars if bar[0] <= side / 4][-1:]:
         x, y = frame[0] + 0.025 * side
         style: dict[str, Any] = {"color": INK, "lw": 1.2, "marker": "|", "ms": 6, "zorder": 5}
-        axes.plot([x, x + length], [y, y], gid="scale-bar", **style)
+        axes.plot([x, x + length], [y, y], clip_on=False, **style)
         above = axes.transData + ScaledTranslation(0, 4 / 72, axes.figure.dpi_scale_trans)
         axes.text(x + length / 2, y, name, size=8, ha="center", va="bottom", transform=above)
 
