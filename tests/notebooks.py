@@ -68,7 +68,8 @@ def run(path, write):
     notebook.metadata = nbformat.from_dict(_METADATA)
     with tempfile.TemporaryDirectory() as scratch:
         folder = shutil.copytree(path.parent, Path(scratch, "examples"))
-        NotebookClient(notebook, timeout=900, record_timing=False).execute(cwd=folder)
+        client = NotebookClient(notebook, timeout=900, startup_timeout=300, record_timing=False)
+        client.execute(cwd=folder)
     notebook.metadata = nbformat.from_dict(_METADATA)
     for number, cell in enumerate(notebook.cells, 1):
         cell.id = f"cell-{number}"
