@@ -21,6 +21,7 @@ import numpy as np
 
 from pizdd.diagrams.nodes import BOTTOM, FIRST_NODE, Diagram, Node
 from pizdd.diagrams.packed import Packed, node_rows, under
+from pizdd.diagrams.queries import Counts
 from pizdd.search.frontier import Frontier, Step, Vertex
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike, atomic_path
@@ -35,6 +36,7 @@ _FRONTIER = "edges", "labels", "vertices", "one_way"
 Terminals = Collection[Vertex] | None
 
 keep_importable("pizdd.diagram", Diagram=Diagram, Node=Node)
+keep_importable("pizdd.diagrams.measures", Counts=Counts)
 keep_importable("pizdd.frontier", Frontier=Frontier, Step=Step)
 
 

@@ -6,7 +6,7 @@ Names load on first use, so that `pori --help` need not wait for numpy.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from pori._version import __version__ as __version__
+from pori_shared import __version__ as __version__
 from pori_shared.errors import ClusterError, InputError, LimitError, PoriError
 
 if TYPE_CHECKING:

@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-import pori
 from pori.cli import (
     compare,
     data,
@@ -22,6 +21,7 @@ from pori.cli import (
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command
 from pori.cli.waiting import waiting_shown
+from pori_shared import __version__
 
 app = new_app(
     "Each vertex's probability of being cut off from every source when links fail at random."
@@ -45,7 +45,7 @@ app.add_typer(plan.app, name="plan")
 
 def _print_version(asked: bool) -> None:
     if asked:
-        print(f"relative-isolation {pori.__version__}")
+        print(f"relative-isolation {__version__}")
         raise typer.Exit
 
 

@@ -26,7 +26,7 @@ def printable(text: str) -> str:
 
 
 def option(name: str, value: object = None) -> str:
-    """An option as the reader of a message would type it: `one_way=True`, or `--one-way`.
+    """An option as the reader of a message would type it: `one_way=True`, or as a flag.
 
     `name` is the keyword in Python. Call this when the message is made, not on import.
     """

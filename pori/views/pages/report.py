@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from pori._version import __version__
 from pori.io.text.links import street_names
 from pori.io.writing.records import junction_streets
 from pori.planning.cuts import Part
@@ -34,6 +33,7 @@ from pori.views.summary import (
     vertex_table,
 )
 from pori.views.tables import Table, as_percent, shown, to_precision, with_interval
+from pori_shared import __version__
 from pori_shared.annual import Catalogue
 from pori_shared.errors import LimitError
 from pori_shared.files import PathLike, check_writable, write_text
