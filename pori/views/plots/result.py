@@ -60,6 +60,12 @@ def plot(result: object, path: PathLike | None = None, style: str = "auto") -> "
     InputError
         If there is no picture of such an object or in such a style, or `path` cannot be written.
 
+    Notes
+    -----
+    On a map, marks grow and darken with their value. Colours follow a logarithmic scale only if
+    every value is below 0.001. The scale bar goes by the coordinate system, or else by the links'
+    lengths; if the drawing is not true to those, it counts "map units".
+
     Examples
     --------
     >>> import pori
