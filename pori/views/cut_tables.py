@@ -38,7 +38,7 @@ def on_its_street(network: Network, link: int, name: str) -> str:
 
 def with_street(street: str, name: str) -> str:
     """Such as "Mill Lane (4 - 7)" or "Mill Lane (R1: 4 - 7)", unless the name holds the street."""
-    short = re.sub(r" \((.*)\)$", r": \1", name)
+    short = re.sub(r" \((.*)\)(#\d+)?$", r": \1\2", name)
     return name if street in name else f"{street} ({short})"
 
 
