@@ -12,10 +12,12 @@ from pizdd.hybrid.contraction_samples import LARGEST, NORM, TOTAL, contraction_s
 from pizdd.hybrid.cut_samples import cut_samples, streams_of
 from pizdd.hybrid.design import Design, batches
 from pori_shared.arrays import Floats
+from pori_shared.intervals import relative_error
 from pori_shared.progress import Progress
 
 _TAIL = 0.025
 _UNSEEN_CUT_SAMPLE = 3  # times the largest seen: a few dozen samples say little of the tail
+_ENOUGH_SHOWN = 20  # contraction samples that should show a vertex's cuts, for it to have a say
 
 
 class Bounds(NamedTuple):
@@ -58,7 +60,12 @@ class Estimator:
         columns = design.known + np.array(_gamma_interval(sums, self._samples, unseen))
         if count := cut_sums.shape[1]:
             unseen = _UNSEEN_CUT_SAMPLE * cut_sums[LARGEST]
-            columns[:, design.candidates[:count]] = _gamma_interval(cut_sums, self._rounds, unseen)
+            by_cuts = np.array(_gamma_interval(cut_sums, self._rounds, unseen))
+            vertices = design.candidates[:count]
+            # One outsize cut sample should not spoil what contraction knows well by now.
+            better = relative_error(*by_cuts) < relative_error(*columns[:, vertices])
+            taken = better | (design.shown[:count] * self._samples < _ENOUGH_SHOWN)
+            columns[:, vertices[taken]] = by_cuts[:, taken]
         return Bounds(*np.clip(columns, design.least, 1.0))
 
     def _add(

@@ -83,7 +83,8 @@ class HybridSolver:
             excess = float(relative_error(*bounds).max()) / tolerance if tolerance else 0.0
             if excess <= 1 or goal == most:
                 return bounds, goal
-            goal = min(most, math.ceil(goal * min(max(min(excess, 2) ** 2, 1.5), 4)))
+            # No more than could suffice: the allowance for an unseen cut shrinks this fast.
+            goal = min(most, math.ceil(goal * min(max(excess, 1.2), 4)))
 
     def _solve_narrow_blocks(self, seconds: float) -> Flags:
         """Fill in `_within` where that is cheap. Returns, by edge, whether it was not."""

@@ -11,7 +11,10 @@ import pytest
 
 import pori
 from experiments.benchmark.coverage import coverage, uneven
-from pizdd.hybrid import design, solver
+from pizdd.hybrid import design, estimate, solver
+from pizdd.hybrid.graph import blocks_of
+from pori_shared.intervals import relative_error
+from pori_shared.progress import silent
 
 SEEDS, SAMPLES = range(20), 200
 WORST = 0.75  # a true share of 0.95 falls below this once in 3,000 tries of 20 seeds
@@ -53,3 +56,17 @@ def test_a_note_names_the_vertices_whose_estimates_may_be_far_too_low(monkeypatc
     assert str(min(missed, key=lambda row: result.isolation[row] / truth[row])) in named
     even = pori.isolation(network.with_failure(1e-3), "hybrid", instances=SAMPLES, seed=0)
     assert not even.notes
+
+
+def test_an_outsize_cut_sample_spoils_only_what_contraction_does_not_know(monkeypatch):
+    def outsize(arcs, vertices, streams):
+        return np.where(streams % 500 == 0, 1e-3, 1e-9), None
+
+    graph, samples = solver.rooted(uneven("triangulation")), 4000
+    plan = design.design_for(graph, blocks_of(graph, graph.failure).block_of)
+    monkeypatch.setattr(estimate, "cut_samples", outsize)
+    estimator = estimate.Estimator(plan, seed=0, workers=1)
+    estimator.sample_to(samples, silent)
+    count = plan.allotted(samples)[0]
+    known = plan.candidates[:count][plan.shown[:count] * samples > 20]
+    assert len(known) and relative_error(*estimator.bounds())[known].max() < 1
