@@ -4,8 +4,8 @@ import sys
 
 from experiments import plans, roads
 from experiments.benchmark.command import benchmark
-from experiments.flow import flow
 from experiments.papers import commands
+from experiments.papers.flow import flow
 from experiments.shaking import shaking
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command

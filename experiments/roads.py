@@ -13,8 +13,7 @@ from scipy.stats import spearmanr
 from typer import Argument
 
 import pori
-from experiments.results import Folder, Out
-from experiments.results.pages import Page, Picture, write_pages
+from experiments.results import Folder, Out, Page, Picture, write_pages
 from pori.cli.console import note
 from pori.cli.groups import Text, split_list, text_option
 from pori.cli.inputs import FileOptions, load_network

@@ -15,8 +15,7 @@ from pizdd.specs.degrees import DegreeSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
 from pizdd.specs.paths import DirectedPathSpec, PathSpec
-from pizdd.specs.steiner_trees import SteinerTreeSpec
-from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
+from pizdd.specs.trees import ForestSpec, SpanningTreeSpec, SteinerTreeSpec
 from pizdd.toolkit import (
     build,
     connecting,

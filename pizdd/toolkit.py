@@ -25,8 +25,7 @@ from pizdd.specs.degrees import Degrees, DegreeSpec
 from pizdd.specs.matchings import MatchingSpec
 from pizdd.specs.partitions import PartitionSpec
 from pizdd.specs.paths import DirectedPathSpec, PathSpec, path_spec
-from pizdd.specs.steiner_trees import SteinerTreeSpec
-from pizdd.specs.trees import ForestSpec, SpanningTreeSpec
+from pizdd.specs.trees import ForestSpec, SpanningTreeSpec, SteinerTreeSpec
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError, LimitError
 from pori_shared.files import PathLike

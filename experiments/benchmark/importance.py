@@ -14,7 +14,7 @@ import pori
 from experiments.benchmark import networks
 from experiments.benchmark.harness import Bench, figure, timed, times
 from experiments.benchmark.yardsticks import PlainBfs
-from experiments.flow import SIZES, run_trial
+from experiments.papers.flow import SIZES, run_trial
 from pori.flow.disruption import geometric_network
 from pori.views.tables import Table
 from pori_shared.network import Network

@@ -21,8 +21,16 @@ from experiments.papers.cases import (
 from experiments.papers.cells import DEFAULT_BUDGETS, FULL_BUDGETS, Budgets, Cells, Settings
 from experiments.papers.stopwatch import CLOCK
 from experiments.papers.time_tables import NOTES_2022, NOTES_2024
-from experiments.results import Folder, Out, settings_table
-from experiments.results.pages import Page, Part, Picture, published_folder, write_pages
+from experiments.results import (
+    Folder,
+    Out,
+    Page,
+    Part,
+    Picture,
+    published_folder,
+    settings_table,
+    write_pages,
+)
 from pizdd.engines import available_engines, engine_name
 from pizdd.order.by_name import ORDERS
 from pori.cli.console import note

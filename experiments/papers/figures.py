@@ -15,9 +15,9 @@ from experiments.papers.times import PUBLISHED, Case, Times, variants_in
 from paper_networks import published_times_2022, published_times_2024
 from pori.solving.comparison import PRINTED_METHODS
 from pori.views.plots.canvas import literal, new_figure
+from pori.views.plots.curves import draw_times, method_style
 from pori.views.plots.layout import drawing_of
 from pori.views.plots.maps import draw_vertex_values
-from pori.views.plots.timings import draw_times, method_style
 from pori.views.summary import network_name
 from pori_shared.arrays import Floats
 from pori_shared.results import Result

@@ -15,7 +15,6 @@ from pori.cli import (
     plan,
     report,
     run,
-    sweep,
     why,
 )
 from pori.cli.console import new_app, run_app
@@ -33,7 +32,7 @@ for function in (
     compare.compare,
     data.sample,
     data.networks,
-    sweep.sweep,
+    run.sweep,
     paths.paths,
     explain.explain,
     report.report,

@@ -41,7 +41,7 @@ def compare(
     """
     from pori.solving import comparison
     from pori.views.plots.canvas import save
-    from pori.views.plots.timings import comparison_figure
+    from pori.views.plots.curves import comparison_figure
     from pori.views.timings import comparison_document, comparison_latex, comparison_table
 
     form, sizes = out.checked_format(), _sizes(instances)

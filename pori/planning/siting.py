@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from pori.planning.evaluators import Approach, Evaluator
-from pori.planning.feeders import with_feeders
 from pori.planning.plans import Plan, Stage, measured_plan
+from pori.planning.rankings import with_feeders
 from pori_shared.checks import whole_number
 from pori_shared.errors import InputError
 from pori_shared.network import Network, Vertex

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import pori
-from experiments import flow
 from experiments.benchmark.networks import grid
 from experiments.benchmark.sampler import same_rates
 from experiments.benchmark.yardsticks import PlainBfs
+from experiments.papers import flow
 
 
 def test_the_flow_study(experiment, rows):

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 import paper_networks
+from experiments import results
 from experiments.papers import (
     algorithm1,
     cells,
@@ -23,7 +24,6 @@ from experiments.papers import (
     times,
 )
 from experiments.papers.cases import Selection, Variant
-from experiments.results import pages
 from pori_shared.compiling.blocks import unpack
 
 DRAW, INTERPRETED_DRAW = 1e-4, 1e-3  # seconds an instance, as are these
@@ -250,11 +250,11 @@ def test_an_appendix_is_by_intersection_where_that_fits_and_says_so(experiment, 
 def test_only_the_standard_run_writes_to_the_docs(
     line, published, experiment, machine, monkeypatch, tmp_path
 ):
-    monkeypatch.setattr(pages, "CHECKOUT", tmp_path)
+    monkeypatch.setattr(results, "CHECKOUT", tmp_path)
     monkeypatch.setattr(commands.probabilities, "regenerate", lambda *_: True)
     monkeypatch.setattr(times, "measure", lambda *_: {})
     monkeypatch.setattr(commands, "_write_times", lambda *_: None)
-    monkeypatch.setattr(commands, "pages", lambda _: [pages.Page("page", "Title", ["text"])])
+    monkeypatch.setattr(commands, "pages", lambda _: [results.Page("page", "Title", ["text"])])
     assert experiment("tables", *line).code == 0
     assert (tmp_path / "docs" / "reproduction" / "page.md").exists() == published
     assert (tmp_path / "docs" / "reproduction" / "times.json").exists() == published

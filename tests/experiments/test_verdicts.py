@@ -6,10 +6,9 @@ from scipy.stats import fisher_exact
 
 import paper_networks
 import pori
-from experiments import roads
+from experiments import results, roads
 from experiments.papers.cases import BENCHMARKS
 from experiments.papers.probabilities import ALPHA, Sample, published_sample, verdict
-from experiments.results import pages
 from tests.support import EXAMPLES
 
 RECOVERED = dict.fromkeys(BENCHMARKS, "recovered")
@@ -62,7 +61,7 @@ def test_appendices_and_a_verdict_that_judges_supplied_files_but_not_fitted_ones
 
 
 def test_the_road_study_on_a_users_file(experiment, rows, monkeypatch, tmp_path):
-    monkeypatch.setattr(pages, "CHECKOUT", tmp_path)
+    monkeypatch.setattr(results, "CHECKOUT", tmp_path)
     outcome = experiment("roads", EXAMPLES / "roads.csv", "--sources", "Plaza,Escuela")
     assert outcome.code == 0 and "published, roughly" in outcome.out
     assert "hospital Plaza lost" in outcome.out and "stand-in" not in outcome.out

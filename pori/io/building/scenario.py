@@ -13,7 +13,7 @@ from pori.io.text import headers
 from pori.io.text.cells import Column, identifiers, positions
 from pori.io.text.numerals import looks_numeric
 from pori.io.text.roles import role_column, roles_among
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.arrays import Flags, Floats, Ints
 from pori_shared.errors import InputError
 from pori_shared.words import listed, option
@@ -32,7 +32,9 @@ class Scenario(NamedTuple):
     """The roles that the user named and its columns have filled."""
 
 
-def with_scenario(draft: Draft, table: Table, chosen: Mapping[str, str]) -> tuple[Draft, Scenario]:
+def with_scenario(
+    draft: Draft, table: CellTable, chosen: Mapping[str, str]
+) -> tuple[Draft, Scenario]:
     """Take the table's settings, and add its other columns to the links."""
     draft, name = with_settings(draft, table), table.name
     if not table.rows:
@@ -83,7 +85,7 @@ class _Keys(NamedTuple):
     of_rows: Ints
 
 
-def _match_rows(draft: Draft, table: Table, chosen: Mapping[str, str]) -> _Match:
+def _match_rows(draft: Draft, table: CellTable, chosen: Mapping[str, str]) -> _Match:
     if (table.rows.widths() == 1).all():
         return _by_position(draft, table)
     ends = {role: chosen[role] for role in chosen.keys() & {"u", "v"}}
@@ -113,7 +115,7 @@ def _match_rows(draft: Draft, table: Table, chosen: Mapping[str, str]) -> _Match
     return _Match(columns, _assign(draft, keys, columns, key.where, lambda row: [ids[row]]))
 
 
-def _by_position(draft: Draft, table: Table) -> _Match:
+def _by_position(draft: Draft, table: CellTable) -> _Match:
     start = int(not looks_numeric(table.rows[0][0]))
     columns = table.columns(table.rows[0] if start else ["failure"], start)
     if len(table.rows) - start != len(draft.links):
@@ -124,7 +126,7 @@ def _by_position(draft: Draft, table: Table) -> _Match:
     return _Match(columns, np.arange(len(draft.links)))
 
 
-def _by_ends(draft: Draft, table: Table, chosen: Mapping[str, str] | None) -> _Match:
+def _by_ends(draft: Draft, table: CellTable, chosen: Mapping[str, str] | None) -> _Match:
     other = read_link_table(table, table.name, chosen, [], of_network=False)
     if not other.columns:
         raise InputError(f"{table.name} names links but gives nothing for them; add `failure`")

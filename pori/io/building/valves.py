@@ -11,7 +11,7 @@ from pori.io.formats.side_tables import read_side_table
 from pori.io.text import headers
 from pori.io.text.cells import Column, as_cell, identifiers
 from pori.io.text.links import LinkIndex, LinkName
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.model.segments import segments
@@ -72,7 +72,7 @@ def _from_frame(frame: Any) -> Iterator[_Listed]:
     return _from_columns(columns, name)
 
 
-def _from_table(table: Table) -> Iterator[_Listed]:
+def _from_table(table: CellTable) -> Iterator[_Listed]:
     row = table.find_header(headers.find_valve)
     if row is not None:
         return _from_columns(table.columns(table.rows[row], row + 1), table.name)

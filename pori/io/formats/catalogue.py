@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from pori.io.drafts.draft import Draft
 from pori.io.drafts.vertices import with_node_table
-from pori.io.formats import epanet, graph_files, node_link, numbered, osm, wkt
+from pori.io.formats import epanet, graph_files, numbered, osm, wkt
 from pori.io.formats.geojson import geojson_features
 from pori.io.formats.graph import ListedGraph, read_graph
 from pori.io.formats.input_file import InputFile, as_utf8, is_gis_json, is_gis_xml, system_beside
@@ -23,7 +23,7 @@ from pori.io.text import headers
 from pori.io.text.delimited import read_delimited
 from pori.io.text.dumps import json_table
 from pori.io.text.files import ZIP_MAGIC
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.sampling.instances import StoredInstances
 from pori_shared.words import option
@@ -101,11 +101,11 @@ def _tntp(file: InputFile) -> Draft:
 
 def _json(file: InputFile) -> Draft:
     name, options, notes = file.name, file.options, file.notes
-    if node_link.is_node_link(file.document):
+    if graph_files.is_node_link(file.document):
         return read_graph(
-            node_link.node_link_graph(file.document, name), name, options.chosen, notes
+            graph_files.node_link_graph(file.document, name), name, options.chosen, notes
         )
-    if graph := node_link.neighbours_graph(file.document):
+    if graph := graph_files.neighbours_graph(file.document):
         return read_graph(graph, name, options.chosen, notes)
     if table := json_table(file.documents, name):
         return _tables(file, table)
@@ -119,7 +119,7 @@ def _text_table(file: InputFile) -> Draft:
     return _tables(file, read_delimited(file.text, file.name, file.notes))
 
 
-def _tables(file: InputFile, *tables: Table) -> Draft:
+def _tables(file: InputFile, *tables: CellTable) -> Draft:
     """Several are joined. The user's names for the ends hold for those that have them."""
     name, options, notes = file.name, file.options, file.notes
     drawn = [wkt.table_features(table, options, name, notes) for table in tables]

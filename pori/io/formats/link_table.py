@@ -16,7 +16,7 @@ from pori.io.text.cells import Column
 from pori.io.text.numerals import looks_numeric, number
 from pori.io.text.parts import joined_columns
 from pori.io.text.roles import find_end_columns, named_column, with_ends_filled
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.options import given
 from pori_shared.words import counted, option
@@ -31,7 +31,7 @@ _ONE = {"1", "1.0", "1.00", "1,0", "1,00"}
 
 
 def read_link_table(
-    table: Table, name: str, columns: Columns, notes: list[str], of_network: bool = True
+    table: CellTable, name: str, columns: Columns, notes: list[str], of_network: bool = True
 ) -> Draft:
     """One link for each row. A side table is never a matrix, and has no unnamed weights."""
     if not table.rows:
@@ -42,7 +42,9 @@ def read_link_table(
     return with_settings(matrix or _read_rows(table, name, columns, notes, of_network), table)
 
 
-def _read_rows(table: Table, name: str, columns: Columns, notes: list[str], weights: bool) -> Draft:
+def _read_rows(
+    table: CellTable, name: str, columns: Columns, notes: list[str], weights: bool
+) -> Draft:
     header_row = link_header(table, columns)
     if columns and not isinstance(columns, Mapping):
         names = [str(column) for column in columns]
@@ -90,7 +92,7 @@ def named_ends(fields: Mapping[str, Column], columns: Columns, name: str) -> tup
     return u, v
 
 
-def link_header(table: Table, columns: Columns) -> int | None:
+def link_header(table: CellTable, columns: Columns) -> int | None:
     """The row that names the two ends, if there is one."""
     if isinstance(columns, Mapping) and "u" in columns:
         row = table.find_header(lambda cells: headers.find_named(cells, columns["u"]))
@@ -111,7 +113,7 @@ def link_header(table: Table, columns: Columns) -> int | None:
     return row if row and all(map(looks_numeric, later)) else None
 
 
-def _is_link(table: Table, row: int) -> bool:
+def _is_link(table: CellTable, row: int) -> bool:
     """Whether a row such as `L1,A,B,5` joins vertices that only happen to be called like ends."""
     cells = table.rows[row]
     try:
@@ -137,7 +139,7 @@ def _names_ends(cells: list[str], name: str, columns: Columns) -> bool:
     return bool(pairs)
 
 
-def _check_title(table: Table, header_row: int) -> None:
+def _check_title(table: CellTable, header_row: int) -> None:
     """Refuse a header that may be a link, or links that stand above the header."""
     header = table.rows[header_row]
     above = [row for row in table.rows.some(0, header_row) if len(row) == len(header)]
@@ -154,7 +156,7 @@ def _check_title(table: Table, header_row: int) -> None:
         )
 
 
-def with_settings(draft: Draft, table: Table) -> Draft:
+def with_settings(draft: Draft, table: CellTable) -> Draft:
     """Apply lines such as `sources: 1 6`. They replace those of a table that was read before."""
     if int(_only(table, "format") or 1) > NEWEST_FORMAT:
         raise InputError(
@@ -172,7 +174,7 @@ def with_settings(draft: Draft, table: Table) -> Draft:
     return replace(draft, settings=settings)
 
 
-def _with_sources(draft: Draft, table: Table) -> Draft:
+def _with_sources(draft: Draft, table: CellTable) -> Draft:
     if not (lines := table.settings.get("sources") or table.settings.get("source")):
         return draft
     known = draft.all_vertices()
@@ -184,14 +186,14 @@ def _with_sources(draft: Draft, table: Table) -> Draft:
     return draft
 
 
-def _switch(table: Table, key: str, otherwise: bool, notes: list[str]) -> bool:
+def _switch(table: CellTable, key: str, otherwise: bool, notes: list[str]) -> bool:
     value = _only(table, key)
     if value is not None and value.lower() not in _SWITCH:
         notes.append(f"{table.name}: `{key}: {value}` says neither yes nor no, so is a title")
     return _SWITCH.get((value or "").lower(), otherwise)
 
 
-def _vertex_failure(table: Table) -> str | dict[str, str] | None:
+def _vertex_failure(table: CellTable) -> str | dict[str, str] | None:
     if "=" not in "".join(table.settings.get("vertexfailure", ())):
         return _only(table, "vertex-failure")
     pairs = _pairs(table, "vertex-failure", "Plant=0.2, Tank=0.05")
@@ -200,7 +202,7 @@ def _vertex_failure(table: Table) -> str | dict[str, str] | None:
     return dict(pairs)
 
 
-def _valves(table: Table, notes: list[str]) -> Path | list[tuple[str, str]] | None:
+def _valves(table: CellTable, notes: list[str]) -> Path | list[tuple[str, str]] | None:
     if "=" in "".join(table.settings.get("valves", ())):
         return _pairs(table, "valves", "P1=J1, P4=J3")
     if (value := _only(table, "valves")) is None:
@@ -217,7 +219,7 @@ def _valves(table: Table, notes: list[str]) -> Path | list[tuple[str, str]] | No
     return table.folder / file
 
 
-def _pairs(table: Table, key: str, example: str) -> list[tuple[str, str]]:
+def _pairs(table: CellTable, key: str, example: str) -> list[tuple[str, str]]:
     # A comma between digits is a decimal mark, unless another pair follows at once.
     text = ";".join(table.settings[key.replace("-", "")])
     parts = re.split(r"[;\t]|,(?=[^,;\t]*=)", text)
@@ -234,7 +236,7 @@ def _parts(lines: list[str]) -> list[str]:
     return [part.strip('" ') for line in lines for part in re.split("[,;\t]", line)]
 
 
-def _only(table: Table, key: str) -> str | None:
+def _only(table: CellTable, key: str) -> str | None:
     values = table.settings.get(key.replace("-", ""), [])
     if len(set(values)) > 1:
         raise InputError(f"{table.name} sets `{key}` more than once; keep one line")
@@ -259,7 +261,7 @@ def joined_tables(drafts: list[Draft]) -> Draft:
     )
 
 
-def _first_data_row(table: Table, notes: list[str]) -> int:
+def _first_data_row(table: CellTable, notes: list[str]) -> int:
     """Skip titles: leading rows of words that are not as wide as the rest."""
     width = Counter(map(len, table.rows.some(0, 1000))).most_common(1)[0][0]
     later = {cell for row in table.rows.some(0, 1000) if len(row) == width for cell in row}
@@ -271,7 +273,7 @@ def _first_data_row(table: Table, notes: list[str]) -> int:
     return first
 
 
-def _pandas_margin(table: Table, notes: list[str]) -> int | None:
+def _pandas_margin(table: CellTable, notes: list[str]) -> int | None:
     """If the first row is the 0,1,... that pandas puts above unnamed columns: 1 with its index."""
     header, rows = table.rows[0], table.rows.some(1, 1000)
     margin = int(header[0] in ("", "Unnamed: 0"))
@@ -295,7 +297,7 @@ def _pandas_margin(table: Table, notes: list[str]) -> int | None:
     return None
 
 
-def _has_unknown_header(table: Table, first_row: int, doubt_counts: bool) -> bool:
+def _has_unknown_header(table: CellTable, first_row: int, doubt_counts: bool) -> bool:
     rows = table.rows.some(first_row, 50)
     if len(rows) < 2 or any(map(looks_numeric, rows[0])):
         return False
@@ -315,7 +317,7 @@ def _shape(cell: str) -> str:
     return "letter" if len(cell) == 1 else re.sub(r"\d+", "0", cell)
 
 
-def _refuse_unknown_header(table: Table, first_row: int) -> None:
+def _refuse_unknown_header(table: CellTable, first_row: int) -> None:
     if not _has_unknown_header(table, first_row, True):
         return
     header, below = table.rows.some(first_row, 2)
@@ -331,7 +333,7 @@ def _refuse_unknown_header(table: Table, first_row: int) -> None:
 
 
 def _guess_columns(
-    table: Table, first_row: int, margin: int, weights: bool, notes: list[str]
+    table: CellTable, first_row: int, margin: int, weights: bool, notes: list[str]
 ) -> list[str]:
     """Names for the columns after the first `margin`, from what they hold."""
     where = f"{table.name}, row {table.row_numbers[first_row]}"

@@ -13,7 +13,7 @@ from pori.io.drafts.draft import Draft, Links
 from pori.io.text import headers
 from pori.io.text.cells import Column, identifiers, positions
 from pori.io.text.numerals import looks_numeric, number
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 
 _NO_LINK = {"", "-", "inf", "nan", "na", "n/a", "false"}
@@ -22,7 +22,7 @@ _YES_OR_NO = re.compile(r"[01](\.0+(e\+00)?)?")
 _MOST_TITLE_ROWS = 5
 
 
-def read_matrix(table: Table, network_name: str, notes: list[str]) -> Draft | None:
+def read_matrix(table: CellTable, network_name: str, notes: list[str]) -> Draft | None:
     """None if the table is no matrix.
 
     An entry other than 0 is a link from its row to its column, and is kept as `weight`.
@@ -65,7 +65,7 @@ def read_matrix(table: Table, network_name: str, notes: list[str]) -> Draft | No
     return replace(with_arcs_merged(arcs, any_pair, directed=not half_filled), notes=notes)
 
 
-def _labelled(table: Table) -> tuple[int, int, list[str]] | None:
+def _labelled(table: CellTable) -> tuple[int, int, list[str]] | None:
     """The first row of entries, the number of cells before them, and the columns' labels."""
     for top, header in enumerate(table.rows.some(0, _MOST_TITLE_ROWS)):
         if top and all(map(looks_numeric, table.rows[top - 1])):
@@ -122,7 +122,7 @@ def _are_counted(labels: list[str]) -> bool:
     return any(numbers == list(map(str, range(first, first + len(labels)))) for first in (0, 1))
 
 
-def _unlabelled(table: Table) -> tuple[int, int, list[str]] | None:
+def _unlabelled(table: CellTable) -> tuple[int, int, list[str]] | None:
     """A square of entries, perhaps under a row of labels."""
     size = len(table.rows[-1])
     top = len(table.rows) - size

@@ -10,7 +10,7 @@ from pori.io.formats.link_table import link_header
 from pori.io.formats.side_tables import node_header, node_table
 from pori.io.text import headers
 from pori.io.text.parts import NODE_PARTS, chosen_parts, parts_note, several_parts
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.words import option
 
@@ -22,7 +22,7 @@ def read_sheets(
     name: str,
     options: Reading,
     notes: list[str],
-    read_links: Callable[[list[Table]], Draft],
+    read_links: Callable[[list[CellTable]], Draft],
 ) -> Draft:
     """The links are on the sheets that the user names, or on the only one with their headers."""
     from pori.io.text.workbook import choose_sheet, read_workbook
@@ -54,7 +54,7 @@ def read_sheets(
     return draft
 
 
-def _ends(table: Table, chosen: Mapping[str, str]) -> str | None:
+def _ends(table: CellTable, chosen: Mapping[str, str]) -> str | None:
     """The header of the first end, if the sheet has one."""
     if "u" in chosen:
         row = table.find_header(lambda cells: headers.find_named(cells, chosen["u"]))
@@ -66,7 +66,7 @@ def _ends(table: Table, chosen: Mapping[str, str]) -> str | None:
         return "u"
 
 
-def _may_hold_links(table: Table) -> bool:
+def _may_hold_links(table: CellTable) -> bool:
     def has_two_ends(cells: list[str]) -> bool:
         return sum(bool(_LIKE_AN_END.search(cell)) for cell in cells) > 1
 
@@ -74,7 +74,7 @@ def _may_hold_links(table: Table) -> bool:
     return bool(_ends(table, {})) or is_drawn is not None or has_two_ends(table.rows[0])
 
 
-def _switch_notes(sheets: Mapping[str, Table]) -> Iterator[str]:
+def _switch_notes(sheets: Mapping[str, CellTable]) -> Iterator[str]:
     """pandapower's switches of type `b` join two buses. Others sit on a line or a transformer."""
     for title, table in sheets.items():
         header = table.rows[0]
@@ -87,7 +87,7 @@ def _switch_notes(sheets: Mapping[str, Table]) -> Iterator[str]:
             )
 
 
-def _with_node_sheet(draft: Draft, table: Table, chosen: Mapping[str, str]) -> Draft:
+def _with_node_sheet(draft: Draft, table: CellTable, chosen: Mapping[str, str]) -> Draft:
     """A sheet that only describes the vertices never stops the run."""
     has_roles = node_header(table, chosen) is not None
     try:

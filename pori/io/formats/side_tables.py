@@ -17,7 +17,7 @@ from pori.io.text.cells import identifiers
 from pori.io.text.delimited import read_delimited
 from pori.io.text.files import ZIP_MAGIC
 from pori.io.text.numerals import looks_numeric
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.words import option
@@ -27,7 +27,7 @@ _ENOUGH = (("vertex",), ("x", "y"), ("source",), ("demand",), ("failure",))
 
 def read_side_table(
     path: Path, kind: str, encoding: str | None, notes: list[str], held: int = 0
-) -> Table:
+) -> CellTable:
     """Read a table of "nodes", "links" or "valves" from text or from a workbook.
 
     The cells already `held` count toward the limit.
@@ -63,7 +63,7 @@ def read_nodes(
     return points
 
 
-def node_table(table: Table, chosen: Mapping[str, str]) -> NodeTable:
+def node_table(table: CellTable, chosen: Mapping[str, str]) -> NodeTable:
     """The rows under the header, or else rows of an id, x and y."""
     # An id may stand beside any other column, such as a failure probability.
     headed = (node_header(table, chosen), *(_header_with(table, chosen, *x) for x in _ENOUGH))
@@ -80,13 +80,13 @@ def node_table(table: Table, chosen: Mapping[str, str]) -> NodeTable:
     )
 
 
-def node_header(table: Table, chosen: Mapping[str, str]) -> int | None:
+def node_header(table: CellTable, chosen: Mapping[str, str]) -> int | None:
     """The row that names an id, and any of x, y, demand and source."""
     rows = (_header_with(table, chosen, "vertex", role) for role in headers.NODE_ROLES[1:])
     return min((row for row in rows if row is not None), default=None)
 
 
-def _header_with(table: Table, chosen: Mapping[str, str], *roles: str) -> int | None:
+def _header_with(table: CellTable, chosen: Mapping[str, str], *roles: str) -> int | None:
     def has(cells: list[str], role: str) -> object:
         if role in chosen:
             return headers.find_named(cells, chosen[role])
@@ -95,8 +95,8 @@ def _header_with(table: Table, chosen: Mapping[str, str], *roles: str) -> int | 
     return table.find_header(lambda cells: len(cells) > 1 and all(has(cells, x) for x in roles))
 
 
-def _table(file: InputFile, kind: str, held: int) -> Table:
-    def fits(table: Table) -> bool:
+def _table(file: InputFile, kind: str, held: int) -> CellTable:
+    def fits(table: CellTable) -> bool:
         if kind == "valves":
             return table.find_header(headers.find_valve) is not None
         if kind == "nodes":

@@ -14,7 +14,7 @@ from pori.io.geo.features import Features, Shapes, end_rows
 from pori.io.text import headers
 from pori.io.text.cells import Column, array_columns
 from pori.io.text.files import lines_of
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.words import option
 
@@ -52,7 +52,9 @@ def bare_features(text: str, name: str, notes: list[str]) -> Features | None:
     return wkt_features({}, columns["WKT"], name, notes)
 
 
-def table_features(table: Table, options: Reading, name: str, notes: list[str]) -> Features | None:
+def table_features(
+    table: CellTable, options: Reading, name: str, notes: list[str]
+) -> Features | None:
     """The lines of a table that has no columns for their ends, or that asks to join them anew."""
     found = _shape_columns(table, _LINE, options)
     if found is None:
@@ -63,7 +65,7 @@ def table_features(table: Table, options: Reading, name: str, notes: list[str]) 
     return wkt_features(*found, name, notes)
 
 
-def table_points(table: Table, options: Reading, notes: list[str]) -> Features | None:
+def table_points(table: CellTable, options: Reading, notes: list[str]) -> Features | None:
     """The points of a table of vertices, unless it gives x and y as well."""
     found = _shape_columns(table, _POINT, replace(options, columns=options.chosen))
     if found is None or "x" in options.chosen or any(headers.has_role(h, "x") for h in found[0]):
@@ -111,7 +113,7 @@ def _note_ends_apart(draft: Draft) -> None:
 
 
 def _shape_columns(
-    table: Table, kind: re.Pattern[str], options: Reading
+    table: CellTable, kind: re.Pattern[str], options: Reading
 ) -> tuple[dict[str, Column], Column] | None:
     """The table's columns, and the one with shapes."""
     first = table.find_header(lambda row: any(map(kind.match, row)))

@@ -13,7 +13,7 @@ from pori.io.text.delimited import read_delimited
 from pori.io.text.files import ZIP_MAGIC, decode, read_unpacked
 from pori.io.text.headers import is_percent, plain
 from pori.io.text.markup import parse_xml
-from pori.io.text.table import Table
+from pori.io.text.table import CellTable
 from pori_shared.errors import InputError
 from pori_shared.files import PathLike
 from pori_shared.words import listed
@@ -81,11 +81,11 @@ def _is_header(cells: list[str]) -> bool:
     return len(roles - {None}) > 1 and bool(roles & {"class", "measure"})
 
 
-def _has_header(table: Table) -> bool:
+def _has_header(table: CellTable) -> bool:
     return table.find_header(_is_header) is not None
 
 
-def _columns(table: Table, notes: list[str]) -> dict[str, Column]:
+def _columns(table: CellTable, notes: list[str]) -> dict[str, Column]:
     """By role."""
     if (row := table.find_header(_is_header)) is None:
         raise InputError(f"{table.name} is not a table of curves; head its columns {_FORMS}")
@@ -113,7 +113,7 @@ def _columns(table: Table, notes: list[str]) -> dict[str, Column]:
     return found
 
 
-def _table_curves(table: Table, notes: list[str]) -> list[Curve]:
+def _table_curves(table: CellTable, notes: list[str]) -> list[Curve]:
     columns = _columns(table, notes)
     numeric = columns.keys() & {"median", "beta", "level", "probability"}
     read = {role: columns[role].reader() for role in numeric}

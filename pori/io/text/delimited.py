@@ -11,7 +11,7 @@ from pori.io.text.dumps import read_networkx_list
 from pori.io.text.files import MOST_BYTES, lines_of
 from pori.io.text.markup import is_xml
 from pori.io.text.numerals import LIKELY_COMMA, looks_numeric
-from pori.io.text.table import HEADER_SEARCH_ROWS, MOST_CELLS, Table, has_header
+from pori.io.text.table import HEADER_SEARCH_ROWS, MOST_CELLS, CellTable, has_header
 from pori_shared.errors import InputError
 from pori_shared.words import counted
 
@@ -35,13 +35,13 @@ def words(line: str) -> list[str]:
     return [quoted or bare for quoted, comment, bare in _WORD.findall(line) if not comment]
 
 
-def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> Table:
+def read_delimited(text: str, name: str, notes: list[str], held: int = 0) -> CellTable:
     """Split text into a table."""
     if "\0" in text:
         raise InputError(f"{name} is not text in any known format; export it as CSV or GeoJSON")
     if is_xml(text):
         raise InputError(f"{name} is XML, and a table is needed here; export it as CSV")
-    lines, table = lines_of(text, name), Table(name, held=held)
+    lines, table = lines_of(text, name), CellTable(name, held=held)
     if len(lines) == 1 and (odd := re.search("[\f\x85\u2028\u2029]", text)):
         raise InputError(
             f"{name} ends its lines with U+{ord(odd[0]):04X}; save it with LF or CR LF"
@@ -102,7 +102,7 @@ def _bare_tuple(line: str) -> str:
     return ",".join(cell.strip("' ") for cell in inside[1].split(",")) if inside else line
 
 
-def _check_size_early(lines: list[str], separator: str | None, table: Table) -> None:
+def _check_size_early(lines: list[str], separator: str | None, table: CellTable) -> None:
     """Refuse before the slow part. Quoted separators, and empty cells at the end, do not count."""
     bare = (_QUOTED.sub("x", line) if '"' in line else line for line in lines)
     if separator is None:
@@ -117,7 +117,7 @@ def _used_up(lines: list[str]) -> Iterator[str]:
     return (lines.pop() for _ in range(len(lines)))
 
 
-def _split_at_spaces(lines: list[str], table: Table) -> None:
+def _split_at_spaces(lines: list[str], table: CellTable) -> None:
     last_width = len(words(lines[-1]))
     for line_number, line in enumerate(_used_up(lines), 1):
         cells = words(line.rstrip("; \t"))
@@ -127,7 +127,7 @@ def _split_at_spaces(lines: list[str], table: Table) -> None:
         table.add(cells, line_number)
 
 
-def _split_unquoted(separator: str, lines: list[str], table: Table) -> None:
+def _split_unquoted(separator: str, lines: list[str], table: CellTable) -> None:
     """As `_split_quoted`, but thousands of lines at a time wherever they are equally wide."""
     remaining, first = _used_up(lines), 1
     while batch := list(islice(remaining, _BATCH_LINES)):
@@ -141,7 +141,7 @@ def _split_unquoted(separator: str, lines: list[str], table: Table) -> None:
         first += len(batch)
 
 
-def _split_quoted(separator: str, lines: list[str], table: Table) -> None:
+def _split_quoted(separator: str, lines: list[str], table: CellTable) -> None:
     ended = (f"{line}\n" for line in _used_up(lines))
     reader = csv.reader(ended, delimiter=separator, skipinitialspace=True)
     line_number, limit = 1, csv.field_size_limit(MOST_BYTES)  # a line's WKT can be long
@@ -164,7 +164,7 @@ def _swallowed_rows(cells: list[str], separator: str) -> bool:
     return any(line.count(separator) >= least for line in later_lines)
 
 
-def _blank_out_asides(lines: list[str], table: Table, notes: list[str]) -> None:
+def _blank_out_asides(lines: list[str], table: CellTable, notes: list[str]) -> None:
     """Take out settings, comments and rules, keeping the lines' numbers."""
     comments = []
     for k, _ in enumerate(takewhile(_PERCENT_COMMENT.fullmatch, lines)):  # KONECT's, and MATLAB's

@@ -11,7 +11,7 @@ from typing import Any
 
 from pori.io.text.cells import as_cell
 from pori.io.text.files import clean
-from pori.io.text.table import Table, has_header
+from pori.io.text.table import CellTable, has_header
 from pori_shared.errors import InputError
 
 _VERTEX = re.compile(r"\([^()]*\)|[^\s,;]+")
@@ -24,7 +24,7 @@ _Link = tuple[int, list[str], str]
 _WRAPPERS = ("data", "links", "edges")
 
 
-def read_networkx_list(banner: list[str], lines: list[str], table: Table) -> bool:
+def read_networkx_list(banner: list[str], lines: list[str], table: CellTable) -> bool:
     """Fill the table and return True if networkx wrote the lines. `banner` is the first two."""
     first = next((line for line in lines if line.strip()), "")
     if len(banner) == 2 and banner[0].startswith("#") and banner[1].startswith("# GMT "):
@@ -60,7 +60,7 @@ def _listed(lines: list[str], name: str) -> Iterator[_Link]:
             yield number, ends, data
 
 
-def _adjacent(lines: list[str], table: Table) -> Iterator[_Link]:
+def _adjacent(lines: list[str], table: CellTable) -> Iterator[_Link]:
     """`A B C` joins A to B and C; in the multi-line form, `A 2` stands above `B {}` and `C {}`."""
     several_lines, vertex = any(_WITH_DATA.fullmatch(x) for x in lines if "{" in x), ""
     if not several_lines:
@@ -88,9 +88,9 @@ def _record(data: str, where: str) -> dict[str, str]:
         ) from None
 
 
-def json_table(documents: list[Any], name: str) -> Table | None:
+def json_table(documents: list[Any], name: str) -> CellTable | None:
     """None if the documents are no such table."""
-    content, table = documents[0] if len(documents) == 1 else documents, Table(name, mark=".")
+    content, table = documents[0] if len(documents) == 1 else documents, CellTable(name, mark=".")
     header: list[Any] = []
     if isinstance(content, dict) and (key := _wrapper(content)):
         header, content = content.get("columns") or [], content[key]
@@ -118,7 +118,7 @@ def _wrapper(document: dict[str, Any]) -> str | None:
     return next((key for key in _WRAPPERS if isinstance(document.get(key), list)), None)
 
 
-def _records(document: dict[str, Any], table: Table) -> list[Any] | None:
+def _records(document: dict[str, Any], table: CellTable) -> list[Any] | None:
     """The rows of `{column: {row: cell}}`, `{column: [cell]}` or `{row: {column: cell}}`."""
     parts = [dict(enumerate(x)) if isinstance(x, list) else x for x in document.values()]
     if not all(isinstance(part, dict) for part in parts):

@@ -89,7 +89,7 @@ class Rows:
 
 
 @dataclass
-class Table:
+class CellTable:
     """The rows that are not blank, trimmed, without empty cells at their ends."""
 
     name: str

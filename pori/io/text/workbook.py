@@ -22,7 +22,7 @@ from openpyxl.worksheet._reader import FORMULA_TAG, WorkSheetParser
 from pori.io.text import files
 from pori.io.text.cells import DATE_PREFIX, NO_VALUE, as_cell
 from pori.io.text.files import clean
-from pori.io.text.table import HEADER_SEARCH_ROWS, Table, has_header
+from pori.io.text.table import HEADER_SEARCH_ROWS, CellTable, has_header
 from pori_shared.errors import InputError, LimitError, PoriError
 from pori_shared.words import listed
 
@@ -48,9 +48,9 @@ class _Parser(WorkSheetParser):
         return cell
 
 
-def sheet_table(sheet: Any, name: str, calculated: bool) -> Table:
+def sheet_table(sheet: Any, name: str, calculated: bool) -> CellTable:
     """Unless the workbook was ever `calculated`, a formula's 0 is no value."""
-    table, book = Table(f"{name}, sheet {sheet.title!r}", is_sheet=True), sheet.parent
+    table, book = CellTable(f"{name}, sheet {sheet.title!r}", is_sheet=True), sheet.parent
 
     @cache
     def percent_power(style: int) -> int | None:
@@ -135,7 +135,7 @@ def _text(value: object, percent_power: int | None) -> str:
     return text if text.isascii() else clean(text).strip()
 
 
-def read_workbook(data: bytes, name: str) -> dict[str, Table]:
+def read_workbook(data: bytes, name: str) -> dict[str, CellTable]:
     """The sheets that hold anything, by title. Formulas give the values last saved."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
@@ -159,8 +159,8 @@ def read_workbook(data: bytes, name: str) -> dict[str, Table]:
 
 
 def choose_sheet(
-    sheets: dict[str, Table], name: str, fits: Callable[[Table], bool], cure: str
-) -> Table:
+    sheets: dict[str, CellTable], name: str, fits: Callable[[CellTable], bool], cure: str
+) -> CellTable:
     """The only sheet, or the only one that fits."""
     fitting = list(sheets) if len(sheets) == 1 else [t for t in sheets if fits(sheets[t])]
     if len(fitting) == 1:

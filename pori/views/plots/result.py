@@ -102,13 +102,13 @@ def _figure(found: object) -> "Figure":
     from pori.planning.recovery import Recovery
     from pori.solving.comparison import Comparison
     from pori.solving.sweeps import Sweep
-    from pori.views.plots import cuts, plans, timings
+    from pori.views.plots import cuts, plans
 
     match found:
         case Explanation():
             return cuts.cuts_figure(found)
         case Comparison():
-            return timings.comparison_figure(found)
+            return curves.comparison_figure(found)
         case Sweep():
             return curves.sweep_figure(found)
         case Plan(network=Network() as network):

@@ -10,7 +10,7 @@ import pori
 from experiments.benchmark.networks import KINDS, backbone, lasting, shuffled
 from pizdd.exact import cost, solver
 from pizdd.exact.solver import ExactSolver
-from pizdd.order import annealing
+from pizdd.order import multilevel
 from pizdd.order.beam_search import closing_order
 from pizdd.order.multilevel import coarser_graphs, shape_numbers
 from pizdd.order.narrow import narrow_order
@@ -87,10 +87,10 @@ def test_a_beam_that_holds_every_closed_set_finds_the_least_width(seed):
 def test_annealing_keeps_true_widths_and_narrows_a_random_order():
     graph, draw = nx.Graph(backbone("lasting", 150, 0).links), np.random.default_rng(0)
     joined, start = arrays(graph), draw.permutation(len(graph))
-    order = annealing._laid_out(joined, start)
+    order = multilevel._laid_out(joined, start)
     for heat in (0.5, 0.1, 0.0):
         noise = draw.gumbel(size=2 * len(graph))
-        annealing._sweep(joined.start, joined.neighbour, order, start, noise, heat)
+        multilevel._sweep(joined.start, joined.neighbour, order, start, noise, heat)
         assert order.width.tolist() == widths_by_networkx(graph, order.vertex)
     assert order.width.max() < 0.7 * max(widths_by_networkx(graph, start))
 
