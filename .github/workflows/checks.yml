@@ -31,6 +31,7 @@ jobs:
       - run: ruff format --check .
       - run: mypy --platform linux
       - run: lint-imports
+      - run: python -m tests.docstrings
       - run: pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
   experiments-and-wheel:
