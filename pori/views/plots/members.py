@@ -205,7 +205,8 @@ def _draw_member(
     size = min(0.5 * step, 19) ** 2 if inside else (1.5 * thick) ** 2
     if n <= _DOTTED_VERTICES:
         fill = np.where(touched, _TAKEN, "white") if inside else rims
-        axes.scatter(*points.T, s=size, c=fill, ec=rims, lw=float(inside), zorder=3, clip_on=False)
+        x, y = points.T
+        axes.scatter(x, y, s=size, c=fill, ec=rims, lw=float(inside), zorder=3, clip_on=False)
     if inside:
         for name, (x, y), is_dark in zip(names, points.tolist(), touched, strict=True):
             text = axes.text(x, y, literal(name), size=min(0.28 * step, 11), ha="center")
