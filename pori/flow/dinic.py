@@ -124,7 +124,9 @@ def augment(arcs: Arcs, work: Work, s: int, t: int, wanted: float) -> float:
 
 
 @kernel
-def gomory_hu(arcs: Arcs, work: Work, parent: Ints, value: Floats, first: int, last: int) -> None:
+def gomory_hu(
+    arcs: Arcs, work: Work, parent: Ints, value: Floats, first: int | np.int64, last: int
+) -> None:
     """Gusfield's tree, from n - 1 flows: a pair's maximum flow is the least value on its path.
 
     Vertex s > 0 hangs from `parent[s]`, which is lower, by `value[s]`. This hangs the vertices

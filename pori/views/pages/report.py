@@ -194,7 +194,7 @@ def _plain(note: str) -> str:
 
 def _names(network: Network) -> dict[str, Any]:
     """For the script: the streets of vertices and links, and the unit, or None without demand."""
-    streets = {"vertex": junction_streets(network) or [], "link": street_names(network) or []}
+    streets = {"vertex": junction_streets(network) or (), "link": street_names(network) or ()}
     unit = None if network.demand is None else plan_tables.unit(network)
     return {"streets": streets, "unit": unit}
 

@@ -54,8 +54,8 @@ def plan_figure(network: Network, plan: Plan[Any]) -> Figure:
     axes.add_collection(LineCollection(hardened, colors=_CHOSEN, linewidths=4, zorder=1.9))
     places = _places(network, drawing, plan.steps)
     if plan.step_type is not Hardening:
-        marker = "s" if plan.step_type is NewSource else "D"
-        axes.scatter(*places.T, s=110, marker=marker, fc="none", ec=_CHOSEN, lw=2.5, zorder=4)
+        marker, (x, y) = "s" if plan.step_type is NewSource else "D", places.T
+        axes.scatter(x, y, s=110, marker=marker, fc="none", ec=_CHOSEN, lw=2.5, zorder=4)
     _number(axes, drawing, places[:_MOST_STEPS])
     left = [("", "before", plan.before)]
     for k, step in enumerate(plan.steps[:_MOST_STEPS], 1):
