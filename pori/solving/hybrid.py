@@ -12,7 +12,7 @@ from pori_shared.model.exact_form import exact_form
 from pori_shared.network import Network
 from pori_shared.progress import Progress
 from pori_shared.results import Result, Timing
-from pori_shared.words import counted, listed, option
+from pori_shared.words import counted, listed
 
 DEFAULT_RELATIVE_TOLERANCE = 0.1
 _DEFAULT_WORK, _MOST_WORK = 3 * 10**8, 3 * 10**9  # samples times links and vertices
@@ -72,5 +72,5 @@ def _doubts(result: Result) -> tuple[str, ...]:
     return (
         f"the estimate may be far too low for {counted(len(rows), 'vertex', 'vertices')}, since "
         f"the samples can have missed a likely cut: {names}. Go by the interval's upper end, or "
-        f"raise {option('instances')}",
+        "take more samples",
     )
