@@ -1,14 +1,14 @@
 """Method `exact`: the reduction, and the passes over each core, or block, that it leaves."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from pizdd.exact import cost
 from pizdd.exact.blocks import ROOT
 from pizdd.exact.partitions import PartitionDiagram
-from pizdd.exact.passes import run_passes
+from pizdd.exact.passes import Passes, run_passes
 from pizdd.exact.reach import ReachDiagram
 from pizdd.exact.reduction import Reduction
 from pizdd.exact.tape import ONE, ZERO, differentiate, evaluate
@@ -91,7 +91,8 @@ class _Core:
             progress(furthest, total)
             return budget.segment_bytes
 
-        passes = self._diagram.passes(value[self._diagram.chance_rows], weight, for_slopes)
+        chances = value[self._diagram.chance_rows]
+        passes: Passes[Any, Any] = self._diagram.passes(chances, weight, for_slopes)
         return run_passes(passes, len(states), watch)
 
     def _check(self, states: Floats, weighted: bool, spent: float) -> cost.Budget:

@@ -8,7 +8,7 @@ search heads downhill, so a cut near its vertex costs far less than the whole gr
 """
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -32,7 +32,7 @@ _FLOW, _SEARCH, _SEEN, _STEPS, _CUTS = range(5)
 
 # Arguments of `_send`. For each plain integer among them, numba would compile it once more.
 _INWARD, _OUTWARD = np.int64(0), np.int64(1)  # flow runs to a search's first node, or away from it
-_SOURCE, _NO_CUT = np.int64(ROOT), np.int64(_NEVER // 2)
+_SOURCE, _NO_CUT = cast(int, np.int64(ROOT)), cast(int, np.int64(_NEVER // 2))
 
 
 class Arcs(NamedTuple):
@@ -103,7 +103,8 @@ def arcs_of(graph: RootedGraph) -> Arcs:
 
     nodes, passes = len(own) + len(failing), np.vstack((ends, ends[two_way, ::-1]))
     hops = csr_array((np.ones(len(passes)), tuple(passes.T)), shape=(nodes, nodes))
-    height = np.minimum(dijkstra(hops, indices=ROOT, unweighted=True), nodes).astype(np.int64)
+    distance = dijkstra(hops, indices=[ROOT], unweighted=True)[0]
+    height = np.minimum(distance, nodes).astype(np.int64)
     tail = ends.ravel().astype(np.int64)
     highest_first = np.argsort(-height[tail], kind="stable")
     start, order = grouped(tail[highest_first ^ 1], nodes)
@@ -242,10 +243,10 @@ def _send(
     work: _Work,
     stream: np.uint64,
     first: int,
-    goal: int | np.int64,
+    goal: int,
     height: Ints,
     way: np.int64,
-    most: int | np.int64,
+    most: int,
 ) -> int:
     """Send up to `most` between `first` and `goal`, on their side of the cut if there is one yet.
 

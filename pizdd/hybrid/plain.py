@@ -82,7 +82,7 @@ def cut_sample(network: Network, vertex: Vertex, clocks: Sequence[float]) -> flo
 
 def _lightest_cut(network: Network, vertex: Vertex, capacity: list[float]) -> list[int]:
     """Its links. Of several, it is the nearest to the vertex."""
-    graph = nx.Graph()
+    graph: nx.Graph[Vertex] = nx.Graph()
     for (u, v), amount in zip(network.links, capacity, strict=True):
         parallel = graph.get_edge_data(u, v, {"capacity": 0})["capacity"]
         graph.add_edge(u, v, capacity=parallel + int(amount * 2**40))  # whole, for exact flows
