@@ -340,3 +340,16 @@ def test_a_real_run_on_every_engine(experiment, rows, tmp_path):
     assert all(row["cells"] == row["measured"] == "1" for row in rows("coverage"))
     written = {path.name for path in (tmp_path / "results" / "pages").iterdir()}
     assert {"probabilities.md", "zdd-times.md", "bfs-times.md", "remark_2.png"} <= written
+
+
+def test_the_manuals_figures_are_those_of_the_kept_times(
+    experiment, rows, undrawn, monkeypatch, tmp_path
+):
+    monkeypatch.setattr(commands, "_remark_2", lambda *_: None)
+    manual = commands.published_folder().with_suffix(".md").read_text(encoding="utf-8")
+    assert experiment("redraw").code == 0
+    fair = rows("bfs_times_average")[1]
+    assert (fair["engine"], fair["projected"]) == ("compiled", "")
+    assert f"**{fair['ratio of networks 1-6']}x**" in manual
+    assert rows("coverage")[0]["measured"] == "84"
+    assert (tmp_path / "results" / "pages" / "bfs-times.md").exists()
