@@ -210,7 +210,7 @@ def _trend(claim: str, cause: Floats | Ints, effect: Floats, sign: int) -> _Row:
 
 
 def _rho(a: Floats | Ints, b: Floats) -> float:
-    x, y = np.round(a, 12), np.round(b, 12)  # equal probabilities must tie
+    x, y = (np.round(z, 12).astype(np.float64) for z in (a, b))  # equal probabilities must tie
     varies = len(np.unique(x)) > 1 and len(np.unique(y)) > 1
     return float(spearmanr(x, y).statistic) if varies else np.nan
 

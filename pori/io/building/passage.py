@@ -72,7 +72,7 @@ def _note_rival_directions(draft: Draft) -> None:
                 cure = option("columns", {"oneway": header})
                 draft.notes.append(
                     f"column {used.header!r} gives the directions, and {header!r} differs on "
-                    f"{counted(count, 'link')}; for that, pass {cure}"
+                    f"{counted(int(count), 'link')}; for that, pass {cure}"
                 )
 
 
@@ -202,7 +202,7 @@ def with_closed_settled(draft: Draft, drop: bool) -> Draft:
         draft = replace(draft, direction=np.where(half, np.where(back, 1, -1), draft.direction))
     if kept := np.count_nonzero(there & reopened):
         draft.notes.append(
-            f"kept {counted(kept, 'closed link')} that a control, a rule or a pattern can open"
+            f"kept {counted(int(kept), 'closed link')} that a control, a rule or a pattern can open"
         )
     if not (closed := closed | barred).any():
         return draft

@@ -39,8 +39,10 @@ _LAYER = re.compile(r"(-?[1-5])(\.0)?")
 _PIPE_FIELD = re.compile(r"diam|pipe|^dn$", re.IGNORECASE)
 _LEVEL = "z?(?:level|lev|lvl)|z|elev(?:ation)?|grade(?:sep(?:aration)?)?"
 _END_LEVEL = re.compile(rf"(\w*?)(?:node|jnct)?(?:{_LEVEL})(?:code)?(\w*)")
-_SIDES = (("f", "t"), ("from", "to"), ("fr", "to"), ("start", "end"), ("begin", "end"))
-_SIDES += (("ref", "nref"), ("a", "b"), ("u", "v"), ("source", "target"), ("1", "2"))
+_SIDES = (
+    *(("f", "t"), ("from", "to"), ("fr", "to"), ("start", "end"), ("begin", "end")),
+    *(("ref", "nref"), ("a", "b"), ("u", "v"), ("source", "target"), ("1", "2")),
+)
 
 
 class Junctions(NamedTuple):
