@@ -118,17 +118,18 @@ class LengthLimit:
         graph.add_nodes_from((s, t))
         heaviest_first = sorted(arcs, key=lambda arc: -self.weights[arc[2]])
         graph.add_weighted_edges_from((u, v, self.weights[k]) for u, v, k in heaviest_first)
-        from_s, to_t = (
+        distances: Any = (
             nx.single_source_dijkstra_path_length(way, end, self.max_length)
             for way, end in ((graph, s), (graph.reverse(copy=False), t))
         )
+        from_s, to_t = distances
         near = {
             level: (u, v)
             for u, v, level in arcs
             if u in from_s and v in to_t
             if from_s[u] + self.weights[level] + to_t[v] <= self.max_length
         }
-        blocks = nx.biconnected_components(nx.Graph([*near.values(), (t, s)]))
+        blocks: Any = nx.biconnected_components(nx.Graph([*near.values(), (t, s)]))
         block = next(vertices for vertices in blocks if {s, t} <= vertices)
         usable = [level for level, ends in near.items() if block.issuperset(ends)]
         return usable, {v: from_s[v] for v in frontier.vertices if v in block and v in from_s}, to_t
@@ -224,11 +225,8 @@ def _seconds_to_spare(ends: Indices) -> float:
 
 def _reordered(frontier: Frontier, levels: Sequence[int], vertices: Iterable[Vertex]) -> Frontier:
     """A frontier of the edges at these levels, and of these vertices too."""
-    edges, labels, one_way = (
-        [column[level] for level in levels]
-        for column in (frontier.edges, frontier.labels, frontier.one_way)
-    )
-    other = Frontier(edges, labels, vertices, one_way)
+    edges, labels = [frontier.edges[k] for k in levels], [frontier.labels[k] for k in levels]
+    other = Frontier(edges, labels, vertices, [frontier.one_way[k] for k in levels])
     other.ends_in_order = frontier.ends_in_order
     other.coordinates, other.crs = frontier.coordinates, frontier.crs
     return other

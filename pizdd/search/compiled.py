@@ -21,7 +21,7 @@ from pizdd.search.compiled_spec import (
     width_of,
 )
 from pizdd.search.driver import Job, Space
-from pizdd.search.large_levels import SHARD_ROWS, ShardedLevel
+from pizdd.search.large_levels import ShardedLevel
 from pizdd.search.limits import NodeLimitError, check_size
 from pizdd.search.plain import Tally
 from pori_shared.arrays import Ints
@@ -32,6 +32,8 @@ from pori_shared.words import option
 
 _NODES_PER_CALL = 1 << 20  # a fraction of a second, so that Ctrl-C is heard
 _CHUNK_WORDS = 512  # a chunk of states stays in the first cache
+_SHARED_LEVEL = 16_000
+"""Threads share the levels from the first with twice this many nodes, until one has fewer."""
 _LARGE_DIAGRAM = 1 << 25
 _STATE_BYTES = 2_000_000_000
 
@@ -143,7 +145,7 @@ class CompiledSearch:
             first, end = starts[level : level + 2].tolist()
             self._space = space = _with_room(self._space, job, level, limit)
             states = space.states[level & 1, : (end - first) * len(job.root)]
-            if shared and end - first > (1 + (not in_shards)) * SHARD_ROWS:
+            if shared and end - first > (1 + (not in_shards)) * _SHARED_LEVEL:
                 if not in_shards:
                     shared.load(states.reshape(end - first, -1))
                 fault, in_shards = shared.grow(level, space.arcs, first), True
@@ -170,7 +172,7 @@ class CompiledSearch:
 
         def reduce_span(*arguments: Any) -> int:
             nodes, top, bottom, used = arguments[3:]
-            if shared and np.diff(starts[top : bottom + 1]).mean() > SHARD_ROWS:
+            if shared and np.diff(starts[top : bottom + 1]).mean() > 2 * _SHARED_LEVEL:
                 arcs[:FIRST_NODE, 0] = BOTTOM, TOP
                 for level in reversed(range(top, bottom)):
                     used = shared.reduce(

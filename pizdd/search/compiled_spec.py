@@ -139,7 +139,7 @@ class TrustedSpec(CompiledSpec):
     """One of ours. Its child works on the stored cells, with no check of an index or a value."""
 
     last_edge_is_forced = False
-    """Whether at most one child of a state goes on, at an edge that is some vertex's last."""
+    """Whether every state has a child that is rejected, at an edge that is some vertex's last."""
 
     def largest_cell(self) -> int:
         """What no cell passes, unless in the root. The default covers mates and components."""

@@ -84,7 +84,7 @@ class ShardedLevel:
         if (fault := self._decide(edge, own_arcs)) < 0:
             return fault
         link, level, count = compiled(shards.link), self._level, self._shards
-        self._in_threads(batches, lambda _, *span: link(*span, level, count, end, own_arcs))
+        self._in_threads(batches, lambda _, low, high: link(low, high, level, count, end, own_arcs))
         return 0
 
     def count(self, edge: int, level_sizes: Ints) -> tuple[int, int]:
@@ -121,7 +121,7 @@ class ShardedLevel:
         level, count, flat = self._level, self._shards, arcs.ravel()
         suppress, link = compiled(shards.suppress_zeros), compiled(shards.link)
         self._in_threads(
-            count, lambda k, *part: suppress(*part, self._own[k], level, count, span.start, flat)
+            count, lambda k, a, b: suppress(a, b, self._own[k], level, count, span.start, flat)
         )
         self._merge(count, count)
 
@@ -138,7 +138,7 @@ class ShardedLevel:
         self._make_room(size, int(self._level.sizes[:old].max()))
         expand, level, new = compiled(shards.expand), self._level, _shards_for(size)
         faults = self._in_threads(
-            old, lambda k, *span: expand(*span, self._own[k], level, new, self._jobs[k], edge, arcs)
+            old, lambda k, a, b: expand(a, b, self._own[k], level, new, self._jobs[k], edge, arcs)
         )
         return int(min(faults)) or self._merge(2 * old, new)
 
@@ -149,7 +149,7 @@ class ShardedLevel:
         most = int((ends[1:] - ends[:-1]).max())
         self._own = [_with_table(own, most) for own in self._own]
         return sum(
-            self._in_threads(count, lambda k, *span: merge(*span, self._own[k], level, batches))
+            self._in_threads(count, lambda k, a, b: merge(a, b, self._own[k], level, batches))
         )
 
     def _split(self, size: int) -> None:

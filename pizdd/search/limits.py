@@ -40,7 +40,7 @@ def check_size(made: int, level_size: int, frontier: Frontier, level: int, limit
 def check_memory(sizes: Sequence[int], state_bytes: int, frontier: Frontier, limit: int) -> None:
     """Raise if a count whose levels so far have these sizes needs, or bodes, more than `limit`."""
     needed = sizes[-1] * state_bytes
-    if needed > limit or (needed > limit / 32 and needed * _growth(sizes, frontier) > 10 * limit):
+    if needed > limit or (needed > limit / 32 and needed * _growth(sizes, frontier) > 2 * limit):
         unit, name = (1e9, "GB") if limit >= 1e9 else (1e6, "MB") if limit >= 1e6 else (1e3, "kB")
         raise NodeLimitError(
             f"the count would pass its memory limit of {limit / unit:g} {name}: it has "
@@ -50,12 +50,16 @@ def check_memory(sizes: Sequence[int], state_bytes: int, frontier: Frontier, lim
 
 
 def _growth(sizes: Sequence[int], frontier: Frontier) -> float:
-    """By what factor levels will grow, if each vertex that the frontier has yet to gain does half
-    as much as the last few did. That is cautious, since they tend to do as much.
-    """
-    widths = np.maximum.accumulate([0, *frontier.widths])[: len(sizes)]
-    then = int(widths.searchsorted(widths[-1] - _WIDENINGS_SEEN, "right"))
-    to_come = min(frontier.width - widths[-1], _MOST_WIDENINGS)
-    if not then or not to_come:
+    """A cautious guess at the factor by which levels will yet grow."""
+    widths, done = np.array([0, *frontier.widths]), len(sizes)
+    widest = np.maximum.accumulate(widths)
+    width, peaks = int(widest[done - 1]), np.maximum.accumulate(sizes)
+    if to_come := min(widest[-1] - width, _MOST_WIDENINGS):
+        # Each vertex that the frontier has yet to gain does half as much as the last few did.
+        then = max(int(widest.searchsorted(width - _WIDENINGS_SEEN, "right")) - 1, 0)
+        return float(max(sizes[-1] / peaks[then], 1) ** (to_come / _WIDENINGS_SEEN / 2))
+    # At full width, levels grow until the frontier has been renewed several times.
+    then = done - 1 - width // 2
+    if then < 0 or widest[then] < width or (widths[done:] >= width - 1).sum() < 6 * width:
         return 1.0
-    return float(max(sizes[-1] / max(sizes[:then]), 1) ** (to_come / _WIDENINGS_SEEN / 2))
+    return float((peaks[-1] / peaks[then]) ** 3)

@@ -8,8 +8,8 @@ passes, and within a pass any thread may take any shard:
 2. `merge` collects the children that go to a shard, and keeps one of each.
 3. `link`, if a diagram is being built, points each arc at the node that its child became.
 
-An edge is forced if no state has two children there. A count lets each batch pass such edges within
-`expand`, while it is in the cache, and merges only after them.
+An edge is forced if it rejects one child of every state. A count lets each batch pass such edges
+within `expand`, while it is in the cache, and merges only after them.
 
 Layout: a row is a state's words and then, in a count, the number of ways to reach the state, as
 digits of 62 bits with the lowest first. Shard k has `sizes[k]` rows of `rows`, from `first[k]` on.
@@ -125,20 +125,25 @@ def _children(
 def _pass_forced(
     own: Scratch, level: Level, job: Job, edge: int, batch: Ints, target: Ints, count: int
 ) -> int:
-    """Put both children of each survivor in `target`, and list those that go on in their place."""
-    length, kept = level.words + level.digits, 0
+    """Put each survivor's child in `target`, and list those that go on in the survivors' place.
+
+    The edge is skipped if it can be, and only the other states try to take it.
+    """
+    length, parents, made, kept = level.words + level.digits, own.hashes, 0, 0
     for k in range(count):
-        copy_words(target, k * length, batch, own.survivors[at(k)] * length, length)
-    second = target[count * length :]
-    for word in range(count * length):
-        second[at(word)] = target[at(word)]
+        parents[at(k)] = own.survivors[at(k)]
     for take in range(2):
-        listed = own.survivors[kept:]
-        arrays = second if take else target, own.outcomes, listed
-        more = _children(own, level, job, edge, arrays, count, take)
+        children, listed = target[made * length :], own.survivors[kept:]
+        for k in range(count):
+            copy_words(children, k * length, batch, parents[at(k)] * length, length)
+        more = _children(own, level, job, edge, (children, own.outcomes, listed), count, take)
         for k in range(more * take):
-            listed[at(k)] += count
-        kept += more
+            listed[at(k)] += made
+        rejected = 0
+        for k in range(count * (1 - take)):
+            parents[at(rejected)] = parents[at(k)]
+            rejected += own.outcomes[at(2 * k)] == BOTTOM
+        made, kept, count = count, kept + more, rejected
     return kept
 
 

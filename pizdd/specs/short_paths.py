@@ -6,7 +6,7 @@ sure to take more than is left.
 
 The bound gives each open end a radius, such that no two radii add up to more than the distance
 between their ends. However the ends are paired, the joins are then as long as all radii together.
-Half the distance to the nearest other end is such a radius, and each then grows as far as it can.
+The ends take turns. Each reaches up to the radii that are fixed, and halfway to the other ends.
 
 The compiled twin goes one step further. An unused vertex that is too far out of the way for any
 join is marked as full, so that states which differ only there become one.
@@ -130,11 +130,12 @@ def _joining_length(
     ends: dict[Vertex, Hashable], distances: dict[tuple[Vertex, Vertex], float]
 ) -> float:
     """The sum of the radii. The two ends of one piece may not be joined to each other."""
-    reach = {x: {y: distances[x, y] for y in ends if ends[y] != ends[x]} for x in ends}
-    radius = {x: min(reach[x].values(), default=math.inf) / 2 for x in ends}
-    if math.inf not in radius.values():
-        for x in ends:
-            radius[x] = min(distance - radius[y] for y, distance in reach[x].items())
+    radius: dict[Vertex, float] = {}
+    for x in ends:
+        reach = {y: distances[x, y] for y in ends if ends[y] != ends[x]}
+        if min(reach.values(), default=math.inf) == math.inf:
+            return math.inf
+        radius[x] = min(d - radius.get(y, d / 2) for y, d in reach.items() if d < math.inf)
     return sum(radius.values())
 
 
@@ -264,7 +265,7 @@ def _within_length(
         return outcome
     ends = _Ends(lists, lists + room, lists + 2 * room, data[row + 2], side)
     count = _list_ends(state, step, data, ends, header + 1)
-    spare = 2 * left - _set_radii(data, ends, count, 2 * left)
+    spare = 2 * left - _set_radii(data, ends, count)
     if spare < 0:
         return REJECT
     _fill_remote_vertices(state, step, data, ends, count, spare)
@@ -290,27 +291,19 @@ def _list_ends(state: Cells, step: CellStep, data: Cells, ends: _Ends, entering:
 
 
 @helper
-def _set_radii(data: Cells, ends: _Ends, count: int, enough: int) -> int:
-    """As `_joining_length`, but the radii do not grow if they are more than `enough` already."""
+def _set_radii(data: Cells, ends: _Ends, count: int) -> int:
+    """As `_joining_length`."""
     total = 0
     for k in range(count):
-        data[ends.radii + k] = radius = _room_around(data, ends, count, k, 0) >> 1
-        total += radius
-    for k in range(count - 1 if total <= enough else -1, -1, -1):
-        radius = _room_around(data, ends, count, k, 1)
-        total += radius - data[ends.radii + k]
+        row, piece = ends.table + ends.side * data[ends.cells + k], data[ends.pieces + k]
+        radius = _FAR
+        for other in range(count):
+            distance = data[row + data[ends.cells + other]]
+            room = distance - data[ends.radii + other] if other < k else distance >> 1
+            radius = min(radius, _FAR if data[ends.pieces + other] == piece else room)
         data[ends.radii + k] = radius
-    return int(total)
-
-
-@helper
-def _room_around(data: Cells, ends: _Ends, count: int, k: int, less_radii: int) -> int:
-    """The distance from end k to the nearest that it may be joined to, or to that one's radius."""
-    row, piece, least = ends.table + ends.side * data[ends.cells + k], data[ends.pieces + k], _FAR
-    for other in range(count):
-        gap = data[row + data[ends.cells + other]] - less_radii * data[ends.radii + other]
-        least = min(least, gap + (data[ends.pieces + other] == piece) * _FAR)
-    return least
+        total += radius
+    return total
 
 
 @helper

@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 import signal
 import threading
 
@@ -13,6 +14,7 @@ import pori
 from experiments.benchmark.networks import grid
 from pizdd import length_limit
 from pizdd.search import compiled, large_levels
+from pizdd.search.limits import check_memory
 from pizdd.search.searcher import Searcher
 from pizdd.specs.short_paths import ShortPathSpec
 from pizdd.toolkit import path_search
@@ -24,8 +26,8 @@ A007764 = {7: 575780564, 10: 41044208702632496804}
 @pytest.fixture
 def tiny_shards(monkeypatch):
     """So that small graphs take the code of large ones."""
-    for module in (large_levels, compiled):
-        monkeypatch.setattr(module, "SHARD_ROWS", 8)
+    monkeypatch.setattr(large_levels, "SHARD_ROWS", 8)
+    monkeypatch.setattr(compiled, "_SHARED_LEVEL", 8)
 
 
 def corners(side):
@@ -102,11 +104,26 @@ def test_a_count_that_cannot_fit_is_refused_early(engine):
     assert done[-1] < (40, 1200)
 
 
-def test_a_count_that_just_fits_is_not_refused():
-    largest = max(Searcher("compiled").count(corners(10)).level_sizes)
-    assert pizdd.count(corners(10), memory_limit=200 * largest) == A007764[10]
-    with pytest.raises(LimitError, match="memory_limit"):
-        pizdd.count(corners(10), memory_limit=50 * largest)
+@pytest.mark.parametrize("order", ["given", "bfs"])
+def test_a_count_that_just_fits_is_not_refused(order):
+    frontier = pizdd.frontier_of(grid(10), order)
+    paths = pizdd.PathSpec.between(frontier, 1, 100)
+    short = ShortPathSpec(frontier, 1, 100, [1] * 180, 26)
+    for spec in paths, short, pizdd.MatchingSpec(frontier), pizdd.CycleSpec(frontier):
+        sizes = Searcher("compiled").count(spec).level_sizes
+        for done in range(1, len(sizes)):
+            check_memory(sizes[:done], 100, frontier, 100 * max(sizes))
+        with pytest.raises(LimitError, match="memory_limit"):
+            check_memory(sizes[: sizes.index(max(sizes)) + 1], 100, frontier, 99 * max(sizes))
+
+
+@pytest.mark.parametrize("side", [16, 30])
+def test_a_count_that_keeps_growing_is_refused_before_its_memory_is_taken(side):
+    limit = 40 * 10**6
+    with pytest.raises(LimitError) as refusal:
+        pizdd.count(corners(side), memory_limit=limit)
+    states = int(re.search(r"has ([\d,]+) states", str(refusal.value))[1].replace(",", ""))
+    assert 96 * states < limit / 2
 
 
 def test_ctrl_c_ends_a_count_and_its_threads(tiny_shards):
