@@ -16,6 +16,7 @@ MEMORY_LIMIT = 4 * 10**9
 """The bytes of a count."""
 
 _WIDENINGS_SEEN, _MOST_WIDENINGS = 3, 18
+_TOO_FEW_TO_TELL = 100_000  # states, of how a count will grow
 
 
 class NodeLimitError(LimitError):
@@ -40,7 +41,8 @@ def check_size(made: int, level_size: int, frontier: Frontier, level: int, limit
 def check_memory(sizes: Sequence[int], state_bytes: int, frontier: Frontier, limit: int) -> None:
     """Raise if a count whose levels so far have these sizes needs, or bodes, more than `limit`."""
     needed = sizes[-1] * state_bytes
-    if needed > limit or (needed > limit / 32 and needed * _growth(sizes, frontier) > 2 * limit):
+    telling = needed > limit / 32 and sizes[-1] > _TOO_FEW_TO_TELL
+    if needed > limit or (telling and needed * _growth(sizes, frontier) > 10 * limit):
         unit, name = (1e9, "GB") if limit >= 1e9 else (1e6, "MB") if limit >= 1e6 else (1e3, "kB")
         raise NodeLimitError(
             f"the count would pass its memory limit of {limit / unit:g} {name}: it has "
@@ -50,16 +52,17 @@ def check_memory(sizes: Sequence[int], state_bytes: int, frontier: Frontier, lim
 
 
 def _growth(sizes: Sequence[int], frontier: Frontier) -> float:
-    """A cautious guess at the factor by which levels will yet grow."""
+    """A guess at the factor by which levels will yet grow. It can be several times too high."""
     widths, done = np.array([0, *frontier.widths]), len(sizes)
     widest = np.maximum.accumulate(widths)
     width, peaks = int(widest[done - 1]), np.maximum.accumulate(sizes)
     if to_come := min(widest[-1] - width, _MOST_WIDENINGS):
-        # Each vertex that the frontier has yet to gain does half as much as the last few did.
+        # Each vertex that the frontier has yet to gain does what those before it did.
         then = max(int(widest.searchsorted(width - _WIDENINGS_SEEN, "right")) - 1, 0)
-        return float(max(sizes[-1] / peaks[then], 1) ** (to_come / _WIDENINGS_SEEN / 2))
+        lately = max(sizes[-1] / peaks[then], 1) ** (1 / _WIDENINGS_SEEN)
+        return float(min(lately, sizes[-1] ** (1 / max(width, 1))) ** to_come)
     # At full width, levels grow until the frontier has been renewed several times.
-    then = done - 1 - width // 2
-    if then < 0 or widest[then] < width or (widths[done:] >= width - 1).sum() < 6 * width:
+    then = done - 1 - width
+    if then < 0 or widest[then] < width or (widths[done:] >= 0.75 * width).sum() < 4 * width:
         return 1.0
-    return float((peaks[-1] / peaks[then]) ** 3)
+    return float((peaks[-1] / peaks[then]) ** 2)

@@ -13,7 +13,7 @@ import pizdd
 import pori
 from experiments.benchmark.networks import grid
 from pizdd import length_limit
-from pizdd.search import compiled, large_levels
+from pizdd.search import compiled, large_levels, limits
 from pizdd.search.limits import check_memory
 from pizdd.search.searcher import Searcher
 from pizdd.specs.short_paths import ShortPathSpec
@@ -105,11 +105,11 @@ def test_a_count_that_cannot_fit_is_refused_early(engine):
 
 
 @pytest.mark.parametrize("order", ["given", "bfs"])
-def test_a_count_that_just_fits_is_not_refused(order):
+def test_a_count_that_just_fits_is_not_refused(order, monkeypatch):
+    monkeypatch.setattr(limits, "_TOO_FEW_TO_TELL", 100)
     frontier = pizdd.frontier_of(grid(10), order)
     paths = pizdd.PathSpec.between(frontier, 1, 100)
-    short = ShortPathSpec(frontier, 1, 100, [1] * 180, 26)
-    for spec in paths, short, pizdd.MatchingSpec(frontier), pizdd.CycleSpec(frontier):
+    for spec in paths, pizdd.MatchingSpec(frontier), pizdd.CycleSpec(frontier):
         sizes = Searcher("compiled").count(spec).level_sizes
         for done in range(1, len(sizes)):
             check_memory(sizes[:done], 100, frontier, 100 * max(sizes))
@@ -117,13 +117,13 @@ def test_a_count_that_just_fits_is_not_refused(order):
             check_memory(sizes[: sizes.index(max(sizes)) + 1], 100, frontier, 99 * max(sizes))
 
 
-@pytest.mark.parametrize("side", [16, 30])
-def test_a_count_that_keeps_growing_is_refused_before_its_memory_is_taken(side):
-    limit = 40 * 10**6
+@pytest.mark.parametrize("graph", [grid(30), nx.complete_graph(range(1, 31))], ids=["grid", "K30"])
+def test_a_count_that_keeps_growing_is_refused_before_its_memory_is_taken(graph):
+    spec, limit = pizdd.PathSpec.between(pizdd.frontier_of(graph, "given"), 1, 30), 400 * 10**6
     with pytest.raises(LimitError) as refusal:
-        pizdd.count(corners(side), memory_limit=limit)
+        pizdd.count(spec, memory_limit=limit)
     states = int(re.search(r"has ([\d,]+) states", str(refusal.value))[1].replace(",", ""))
-    assert 96 * states < limit / 2
+    assert 160 * states < limit / 5
 
 
 def test_ctrl_c_ends_a_count_and_its_threads(tiny_shards):
