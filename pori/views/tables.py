@@ -225,9 +225,9 @@ def as_percent(share: float, margin: float = 0.0) -> Rounded:
     if not share:
         return Rounded(share, "0%")
     third_digit = 10.0 ** (math.floor(math.log10(abs(100 * share))) - 2)
-    return Rounded(
-        share, f"{shown(to_precision(100 * share, max(100 * margin, 4 * third_digit)))}%"
-    )
+    text = shown(to_precision(100 * share, max(100 * margin, 4 * third_digit)))
+    # "100%" would say that nothing is left.
+    return Rounded(share, "99.9%" if text == "100.0" and share < 1 - 1e-12 else f"{text}%")
 
 
 def markdown_text(text: str) -> str:

@@ -42,6 +42,7 @@ def sampled():
 def test_a_figure_is_read_to_its_precision_and_kept_whole(value, margin, text):
     assert (shown(to_precision(value, margin)), to_precision(value, margin)) == (text, value)
     assert [as_percent(0.2812, x).text for x in (0, 0.04)] == ["28.1%", "28%"]
+    assert [as_percent(x).text for x in (0.99955, 1.0)] == ["99.9%", "100%"]
 
 
 def test_findings_have_one_baseline_and_plans_are_changes_from_it(sampled):
