@@ -138,7 +138,7 @@ def build(
     Examples
     --------
     >>> pizdd.build(pizdd.CycleSpec(pizdd.frontier_of(nx.complete_graph(4))))
-    <Family of 7 sets in 13 nodes>
+    <Family of 7 sets in 12 nodes>
     """
     check_spec(spec)
     limit = packed.MOST_NODES if node_limit == math.inf else node_limit

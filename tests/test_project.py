@@ -103,13 +103,13 @@ def test_no_module_imports_one_that_imports_it_back(imports):
 
 
 def test_no_folder_imports_one_that_imports_it_back(imports):
-    """`pori/__init__.py` only lists the public names, so it stands above every folder."""
+    """Two modules only list names or commands, so they stand above every folder."""
     packages = {module.rpartition(".")[0] for module in imports}
 
     def folder(module):
         return module if module in packages else module.rpartition(".")[0]
 
-    arrows = [(a, b) for a, b in imports.edges if a != "pori"]
+    arrows = [(a, b) for a, b in imports.edges if a not in ("pori", "experiments.__main__")]
     assert cycles(nx.DiGraph((folder(a), folder(b)) for a, b in arrows)) == []
 
 

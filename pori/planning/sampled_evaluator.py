@@ -302,7 +302,8 @@ def _chosen(alive: Words, instances: Flags) -> Words:
     states = np.zeros((alive.shape[1], BLOCK * blocks_for(int(instances.sum()) or 1)), np.uint8)
     states[:, : instances.sum()] = unpack(alive, len(instances))[:, instances]
     words = np.packbits(states, axis=1, bitorder="little").view("<u8")
-    return np.ascontiguousarray(words.reshape(len(words), -1, WORDS).transpose(1, 0, 2))
+    by_row = words.reshape(len(words), words.shape[1] // WORDS, WORDS)  # there may be no rows
+    return np.ascontiguousarray(by_row.transpose(1, 0, 2))
 
 
 def _most_decided(network: Network) -> _MostDecided:

@@ -112,7 +112,7 @@ def test_plans_follow_the_correlated_model_and_not_its_means():
     assert planning.rank_links(network, seed=2, workers=1) == planning.rank_links(
         network, seed=2, workers=3
     )
-    with pytest.raises(InputError, match="--tau 0"):
+    with pytest.raises(InputError, match="tau=0"):
         planning.reinforce(network, 1, method="exact")
 
 

@@ -79,7 +79,7 @@ def test_a_tolerance_is_met_without_much_to_spare():
 
 @pytest.mark.parametrize("method", ["zdd-paper", "zdd", "zdd-batch"])
 def test_large_diagrams_are_refused_with_the_width_and_the_advice(method):
-    with pytest.raises(LimitError, match=r"width is 12.*--method bfs"):
+    with pytest.raises(LimitError, match=r"width is 12.*method='bfs'"):
         pori.isolation(grid(12), method)
 
 

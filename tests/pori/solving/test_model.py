@@ -127,7 +127,10 @@ def test_a_wrong_model_is_refused(options, words):
 def test_turning_and_dropping_links_keeps_their_lines_and_valves():
     lines = [[(0, 0), (9, 9), (0, 0)], [(0, 0), (1, 5), (2, 0)], None]
     links, valves = [(1, 1), (1, 2), (2, 3)], [(0, 1), (2, 3)]
-    network = Network(links, geometry=lines, one_way=[1, -1, 0], valves=valves)
+    network = Network(links, geometry=lines, one_way=[1, -1, 0])
     assert network.links == ((2, 1), (2, 3)) and network.one_way.tolist() == [True, False]
     assert network.geometry == (((2, 0), (1, 5), (0, 0)), None)
-    assert network.valves.tolist() == [[1, 2]]
+    valved = Network(links, geometry=lines, one_way=[1, -1, 0], valves=valves)
+    assert valved.links == ((1, 1), *network.links)  # a loop's break would shut its segment
+    assert valved.geometry[1:] == network.geometry
+    assert valved.valves.tolist() == [[0, 0], [2, 2]]

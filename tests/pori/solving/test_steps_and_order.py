@@ -4,7 +4,7 @@ import pytest
 
 import pori
 from piccc.paper import PaperBfs
-from pori_shared.sampling import runner, tally
+from pori_shared.sampling import runner
 
 # A ladder whose rungs all come before its rails: narrow in a good order, and wide as given.
 RUNGS = [(k, -k) for k in range(1, 9)]
@@ -13,7 +13,7 @@ ROOM = 3000  # nodes
 
 
 def test_sampling_and_solving_are_each_reported_under_their_own_name(cli, monkeypatch):
-    now, batches = [0.0], tally.batches
+    now, batches = [0.0], runner.batches
 
     def slow_batches(*arguments):
         for alive, instances in batches(*arguments):
@@ -23,9 +23,8 @@ def test_sampling_and_solving_are_each_reported_under_their_own_name(cli, monkey
     def slow_instance(*_):
         now[0] += 70
 
-    for module in (runner, tally):
-        monkeypatch.setattr(module, "perf_counter", lambda: now[0])
-    monkeypatch.setattr(tally, "batches", slow_batches)
+    monkeypatch.setattr(runner, "perf_counter", lambda: now[0])
+    monkeypatch.setattr(runner, "batches", slow_batches)
     monkeypatch.setattr(PaperBfs, "count_instance", slow_instance)
     options = ["--instances", 100, "--workers", 1, "--format", "json"]
     seconds = cli("run", "bursa", "--method", "bfs-paper", *options).json["seconds"]

@@ -141,7 +141,7 @@ def test_what_is_lost_is_chosen_by_name():
 
 def test_the_command_gives_a_table_json_csv_and_a_plot(cli, tmp_path):
     line = ["run", EXAMPLES / "town.inp", "--failure", 1, "--instances", 100, "--losses"]
-    assert "Isolated demand, of 29" in cli(*line, "--plot", "curve.svg").out
+    assert "Isolated demand (LPS), of 29" in cli(*line, "--plot", "curve.svg").out
     assert "probability of losing more" in (tmp_path / "curve.svg").read_text()
     losses = cli(*line, "--losses-of", "vertices", "--format", "json").json["losses"]
     assert losses["mean"] == losses["quantiles"][0]["loss"] == 7

@@ -202,7 +202,7 @@ def test_batches_split_as_single_lines_do(monkeypatch):
     draw = random.Random(1)
     widths = [draw.choice([3] * 9 + [0, 2]) for _ in range(300)]
     lines = [",".join(draw.choices(["a", " b ", "7"] * 4 + [""], k=width)) for width in widths]
-    tuned, plain = table.Table("tuned"), table.Table("plain")
+    tuned, plain = table.CellTable("tuned"), table.CellTable("plain")
     delimited._split_unquoted(",", lines.copy(), tuned)
     delimited._split_quoted(",", lines.copy(), plain)
     assert (list(tuned.rows), tuned.row_numbers) == (list(plain.rows), plain.row_numbers)
