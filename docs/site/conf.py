@@ -23,7 +23,7 @@ nb_execution_mode = "off"  # `make notebooks` runs them
 
 default_role = "py:obj"
 autodoc_typehints = "none"  # the docstrings give the types
-napoleon_use_ivar = True
+napoleon_custom_sections = [("Attributes", "params_style")]  # which allows `u, v : int`
 napoleon_use_rtype = False
 toc_object_entries_show_parents = "hide"
 
@@ -46,8 +46,14 @@ def _add_menu(app: Sphinx, name: str, source: list[str]) -> None:
     listed = {root_doc}.union(*groups.values())
     groups["more"] = sorted(app.env.found_docs - listed)
     for heading, pages in groups.items():
-        lines = ["```{toctree}", ":hidden:", f":caption: {heading}", *pages, "```"]
+        entries = [f"… as a notebook <{x}>" if x.startswith("examples/") else x for x in pages]
+        lines = ["```{toctree}", ":hidden:", f":caption: {heading}", *entries, "```"]
         source[0] += "\n" + "\n".join(lines) + "\n"
+
+
+def _is_tuple_field(app: Sphinx, kind: str, name: str, member: object, *_: object) -> bool | None:
+    """Skip these: their class describes them."""
+    return str(member.__doc__).startswith("Alias for field number") or None
 
 
 def _add_index(app: Sphinx, error: Exception | None) -> None:
@@ -57,4 +63,5 @@ def _add_index(app: Sphinx, error: Exception | None) -> None:
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _add_menu)
+    app.connect("autodoc-skip-member", _is_tuple_field)
     app.connect("build-finished", _add_index)
