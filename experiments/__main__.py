@@ -2,11 +2,11 @@
 
 import sys
 
-from experiments import plans, roads
 from experiments.benchmark.command import benchmark
 from experiments.papers import commands
 from experiments.papers.flow import flow
-from experiments.shaking import shaking
+from experiments.studies import plans, roads
+from experiments.studies.shaking import shaking
 from pori.cli.console import new_app, run_app
 from pori.cli.groups import command
 from pori.cli.waiting import waiting_shown

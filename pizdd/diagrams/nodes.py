@@ -34,13 +34,6 @@ class Diagram(NamedTuple):
         """The number of nodes besides the terminals."""
         return len(self.nodes) - FIRST_NODE
 
-    def counts(self) -> list[int]:
-        """How many sets lie under each node."""
-        counts = [0, 1]
-        for _, low, high in self.nodes[FIRST_NODE:]:
-            counts.append(counts[low] + counts[high])
-        return counts
-
 
 class NodeTable:
     """Makes nodes by the two reduction rules, so that equal families get equal numbers."""

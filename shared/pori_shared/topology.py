@@ -33,14 +33,6 @@ def adjacency(vertex_count: int, ends: Indices) -> Adjacency:
     return Adjacency(start, tails[arcs ^ 1].astype(np.int32, copy=False), arcs >> 1)
 
 
-def directed_adjacency(
-    vertex_count: int, tails: Indices | Ints, heads: Indices | Ints
-) -> Adjacency:
-    """Each arc from its tail only. `link` holds the arcs' positions."""
-    start, arcs = grouped(tails, vertex_count)
-    return Adjacency(start, heads[arcs].astype(np.int32, copy=False), arcs)
-
-
 def component_labels(vertex_count: int, ends: Indices) -> Indices:
     """Label each vertex with the lowest vertex of its component.
 

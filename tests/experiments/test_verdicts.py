@@ -6,9 +6,10 @@ from scipy.stats import fisher_exact
 
 import paper_networks
 import pori
-from experiments import results, roads
+from experiments import results
 from experiments.papers.cases import BENCHMARKS
 from experiments.papers.probabilities import ALPHA, Sample, published_sample, verdict
+from experiments.studies import roads
 from tests.support import EXAMPLES
 
 RECOVERED = dict.fromkeys(BENCHMARKS, "recovered")

@@ -2,7 +2,7 @@ import networkx as nx
 import pytest
 
 import paper_networks
-from experiments.street_plan import street_plan
+from experiments.studies.street_plan import street_plan
 from pori import InputError
 
 

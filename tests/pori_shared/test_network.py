@@ -131,3 +131,8 @@ def test_a_notebook_shows_a_few_links_as_text():
     names = [f"<b>{k}" for k in range(500)]
     page = Network(pairwise(names), sources=names[:1], failure=0.25)._repr_html_()
     assert "&lt;b&gt;4" in page and "494 more links" in page and len(page) < 2000
+
+
+def test_a_value_that_is_no_number_is_named():
+    with pytest.raises(InputError, match="'high' is not a number"):
+        Network([(1, 2), (2, 3)], failure=[0.1, "high"])

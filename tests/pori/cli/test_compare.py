@@ -162,3 +162,10 @@ def test_a_long_latex_table_is_continued_between_its_groups():
     ]
     assert all(page.count(r"$\sim$1.5") == 30 for page in text.split(r"\end{table}")[:-1])
     assert text.count(r"\textbf{g\_") == 3 and text.count("note.") == 1
+
+
+def test_the_decrease_is_the_share_of_the_first_methods_time_that_is_saved():
+    study = pori.compare(pori.read_network("bursa"), ["bfs-paper", "bfs"], instances=10)
+    first, second = (result.timing.total for result in study.results)
+    assert study.decrease == pytest.approx({"bfs-paper": 0, "bfs": 100 * (1 - second / first)})
+    assert repr(study.results[1]).startswith("<Result of bfs on bursa, 10 instances: mean ")

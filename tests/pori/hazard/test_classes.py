@@ -311,3 +311,16 @@ def test_the_codes_of_hazus_4_2_are_taken_or_lead_to_ours():
     assert failure("PSTAS") == failure("PST5") and failure("PWE") == failure("PWE1")
     with pytest.raises(InputError, match="PPP1 if it is anchored, else PPP2"):
         failure("PPPS")
+
+
+def test_curves_are_found_among_a_workbooks_sheets(tmp_path):
+    from openpyxl import Workbook
+
+    book = Workbook()
+    book.active.append(["From the field survey"])
+    sheet = book.create_sheet("curves")
+    for row in (["class", "measure", "median", "beta"], ["pipe", "PGA", 0.4, 0.5]):
+        sheet.append(row)
+    book.save(path := tmp_path / "curves.xlsx")
+    shaken = hazard.shake(Network([(1, 2)], sources=[1]), pga=0.4, classes="pipe", curves=path)
+    assert shaken.failure == pytest.approx([0.5])

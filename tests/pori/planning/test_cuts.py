@@ -197,3 +197,9 @@ def test_the_command(cli, write, tmp_path):
 def test_rounding_never_claims_all_or_nothing():
     shares = 1e-5, 0.5, 0.9999, 1
     assert list(map(percent, shares)) == ["under 0.1%", "50.0%", "over 99.9%", "100%"]
+
+
+def test_cuts_on_a_large_map_are_shown_close_up_beside_an_overview():
+    places = {k: (k % 20, k // 20) for k in range(400)}
+    network = Network(pairwise(places), sources=[0], failure=0.1, coordinates=places)
+    assert len(pori.plot(pori.why(network, 2)).axes) == 2 + 1

@@ -234,3 +234,10 @@ def test_limits_of_size(write, monkeypatch):
     monkeypatch.setattr(files, "MOST_ROWS", 10)
     with pytest.raises(LimitError, match="10 rows"):
         read_network(write("1,2\n" * 11))
+
+
+def test_the_columns_flag_takes_roles_or_names_but_not_both(cli, write):
+    line = ["run", write("Odd,Here,There\n9,a,b\n8,b,c\n"), "--sources", "a", "--failure", 0.5]
+    found = cli(*line, "--columns", "u=Here, v=There", "--format", "json").json["vertices"]
+    assert {row["vertex"]: row["isolation"] for row in found} == {"a": 0, "b": 0.5, "c": 0.75}
+    assert cli(*line, "--columns", "u=Here,There").refused("not both")

@@ -104,7 +104,7 @@ def settings_table(settings: dict[str, str]) -> Table:
     return Table(["setting", "value"], list(settings.items()), "Machine and settings")
 
 
-CHECKOUT = Path(__file__).resolve().parents[2]
+CHECKOUT = Path(__file__).resolve().parents[1]
 
 
 class Picture(NamedTuple):
