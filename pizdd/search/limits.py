@@ -11,7 +11,7 @@ from pori_shared.words import option
 NODE_LIMIT = 5_000_000
 """Nodes before reduction. In Python this many take about a minute and a gigabyte."""
 COMPILED_NODE_LIMIT = 400_000_000
-"""Compiled, this many take under half a minute and under four gigabytes."""
+"""Compiled, this many take about a minute and under four gigabytes."""
 MEMORY_LIMIT = 4 * 10**9
 """The bytes of a count."""
 
